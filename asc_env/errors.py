@@ -1,0 +1,33 @@
+"""Errors whose message is meant for the user."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, an argument or an instance is wrong, or a method does not support it."""
+
+
+class JobError(InputError):
+    """One field of one job is wrong. File readers turn `index` and `field` into a cell."""
+
+    def __init__(self, index: int, field: str, cause: str) -> None:
+        super().__init__(index, field, cause)
+        self.index, self.field, self.cause = index, field, cause
+
+    def __str__(self) -> str:
+        return f"jobs[{self.index}]: {self.field} {self.cause}"
+
+
+def quote(value: object) -> str:
+    """A user's value as a message shows it: escaped, and cut if long."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    if isinstance(value, str) and value in choices:
+        return
+    close = get_close_matches(str(value)[:100], choices, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+    raise InputError(f"unknown {what} {quote(value)}: {hint}")

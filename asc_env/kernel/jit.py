@@ -1,0 +1,86 @@
+"""The `kernel` decorator: Numba, with a disk cache that can be trusted and loads quickly."""
+
+import contextlib
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+# One row of a structured array. Kernels read its fields as attributes, and Python by name.
+Record = Any
+Array = Any
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls.
+
+    Kernels check no bounds and allocate nothing: the caller validates, and brings the arrays.
+    Without allocation there is no reference counting, which would dominate their run time.
+    """
+    dispatcher = numba.njit(_nrt=False, error_model="numpy")(function)
+    # With no writable folder at all, every process compiles for itself.
+    with contextlib.suppress(RuntimeError):
+        dispatcher._cache = _KernelCache(function)
+    return cast(_Function, dispatcher)
+
+
+def inlined(function: _Function) -> _Function:
+    """Compile a function that only kernels call, into each of them."""
+    return cast(_Function, _for_kernels(forceinline=True)(function))
+
+
+def subroutine(function: _Function) -> _Function:
+    """Compile a function that only kernels call, and that is too large to copy into each."""
+    return cast(_Function, _for_kernels()(function))
+
+
+def _for_kernels(**options: bool) -> Any:
+    # A plain call from Python would crash with no wrapper, so only the C callback is left out.
+    return numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
+
+
+class _KernelCache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # Numba watches the function's own file only, and so misses a change to a callee.
+        self._cache_file._source_stamp = _source_digest(function.__module__)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Numba would first import its whole compiler, which takes longer than all of our start-up.
+        with self._guard_against_spurious_io_errors():
+            compiled = self._load_overload(sig, target_context)
+        if compiled is None:
+            _announce_compilation()
+        return compiled
+
+
+@cache
+def _source_digest(module_name: str) -> str:
+    """A hash of a module's source and of every module whose compiled functions it imports."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(inspect.getfile(module)).read_bytes())
+    callees = {
+        value.py_func.__module__
+        for value in vars(module).values()
+        if isinstance(value, numba.core.dispatcher.Dispatcher)
+    }
+    shared = {__name__, "asc_env.kernel.yard"} & sys.modules.keys()
+    for name in sorted(callees - shared - {module_name}):
+        digest.update(_source_digest(name).encode())
+    for name in sorted(shared):
+        digest.update(Path(inspect.getfile(sys.modules[name])).read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def _announce_compilation() -> None:
+    if sys.stderr is not None and sys.stderr.isatty():
+        print("asc-env is compiling its kernels. Later runs reuse them.", file=sys.stderr)

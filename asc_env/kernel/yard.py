@@ -1,0 +1,112 @@
+"""The state that kernels work on, and its translation from instances and into schedules."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asc_env.kernel.jit import Array, Record
+from asc_env.model.instance import CRANES, OBJECTIVES, Block, Instance, Objective
+from asc_env.model.schedule import Schedule, Subtask, Waypoint
+from asc_env.model.values import to_seconds, to_ticks
+
+SEA, LAND = 0, 1
+DONE = -1  # in place of a crane, for a job that needs none any more
+MAKESPAN, FLOW_TIME, TARDINESS = range(3)
+NEVER = 2**60
+
+
+def record(*fields: str) -> np.dtype:
+    return np.dtype([(name, np.int64) for name in fields], align=True)
+
+
+BLOCK = record(
+    "land_end",  # the landside I/O point
+    "handshake",
+    "pace",  # ticks per bay
+    "handling",
+    "safety",
+    "sea_start",
+    "land_start",
+    "flexible",
+    "objective",
+    "n_jobs",
+)
+CRANE = record(
+    "bay",
+    "clock",  # when it is free, at `bay`
+    "booked",  # how many operations it has
+    "passed",  # how many of the other crane's operations can never delay it again
+    "cost",  # the flow time or tardiness of the jobs that it has finished
+)
+OPERATION = record("bay", "start", "job")
+JOB = record(
+    "origin",
+    "destination",
+    "release",
+    "due",
+    # Its route: `first_crane` takes it to `first_stop`, and the other crane on from there.
+    "first_crane",
+    "first_stop",
+    # Its next subtask: `crane` takes it from `bay` to `target`, not before `ready`.
+    "crane",
+    "bay",
+    "target",
+    "ready",
+)
+
+
+class Yard(NamedTuple):
+    """A partly scheduled instance. In a batch, each field has one more leading axis."""
+
+    block: Record
+    cranes: Array  # (2,) CRANE
+    operations: Array  # (2, 2 * capacity) OPERATION: a pick and a drop for each subtask
+    jobs: Array  # (capacity,) JOB, of which the first `block.n_jobs` count
+
+
+def empty_yards(count: int, capacity: int) -> Yard:
+    return Yard(
+        np.zeros(count, BLOCK),
+        np.zeros((count, 2), CRANE),
+        np.zeros((count, 2, 2 * capacity), OPERATION),
+        np.zeros((count, capacity), JOB),
+    )
+
+
+def yard_at(yards: Yard, index: int) -> Yard:
+    return Yard(*(field[index] for field in yards))
+
+
+def block_row(block: Block, objective: Objective, n_jobs: int) -> tuple[int, ...]:
+    return (
+        block.land_end,
+        block.handshake_bay,
+        to_ticks(block.seconds_per_bay),
+        to_ticks(block.handling_seconds),
+        block.safety_bays,
+        *block.start_bays,
+        block.relay == "flexible",
+        OBJECTIVES.index(objective),
+        n_jobs,
+    )
+
+
+def load_into(yards: Yard, index: int, instance: Instance) -> None:
+    """Copy an instance into one yard of a batch. It needs `start_over` before it is used."""
+    yards.block[index] = block_row(instance.block, instance.objective, len(instance.jobs))
+    jobs = yards.jobs[index, : len(instance.jobs)]
+    jobs["origin"] = [job.origin for job in instance.jobs]
+    jobs["destination"] = [job.destination for job in instance.jobs]
+    jobs["release"] = [to_ticks(job.release) for job in instance.jobs]
+    jobs["due"] = [NEVER if job.due is None else to_ticks(job.due) for job in instance.jobs]
+
+
+def read_schedule(yard: Yard, instance: Instance, waypoints: tuple[Waypoint, ...] = ()) -> Schedule:
+    """The subtasks that have been booked so far, in order of their picks."""
+    subtasks = []
+    for index, crane in enumerate(CRANES):
+        booked = yard.operations[index, : yard.cranes[index]["booked"]].tolist()
+        for (origin, pick, job), (target, drop, _) in zip(booked[::2], booked[1::2], strict=True):
+            name = instance.jobs[job].id
+            subtasks.append(Subtask(name, crane, origin, target, to_seconds(pick), to_seconds(drop)))
+    return Schedule(instance, tuple(sorted(subtasks, key=lambda s: s.pick)), waypoints)

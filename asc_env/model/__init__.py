@@ -1,0 +1,1 @@
+"""The problem and its answers, in plain Python."""

@@ -1,0 +1,174 @@
+"""The judge of every schedule. It shares no logic with the kernel, on purpose."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from asc_env.errors import quote
+from asc_env.model.instance import CRANES, Block, Job
+from asc_env.model.schedule import Schedule, Subtask, Visit
+from asc_env.model.values import to_seconds, to_ticks
+
+# A schedule with everything at time 0 breaks the interference rule for every pair.
+MAX_VIOLATIONS_PER_RULE = 100
+
+
+class Violation(NamedTuple):
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
+
+
+def check(schedule: Schedule) -> list[Violation]:
+    """Every rule that `schedule` breaks, up to 100 times each. None means that it is valid."""
+    rules = {
+        "coverage": _coverage,
+        "route": _routes,
+        "reach": _reach,
+        "release": _releases,
+        "handover": _handovers,
+        "overlap": _one_container_at_a_time,
+        "travel": _travel,
+        "interference": _interference,
+    }
+    return [
+        Violation(rule, message)
+        for rule, find in rules.items()
+        for message in islice(find(schedule), MAX_VIOLATIONS_PER_RULE)
+    ]
+
+
+def _legs(schedule: Schedule) -> Iterator[tuple[Job, list[Subtask]]]:
+    """Each scheduled job with its subtasks, the one that leaves its origin first."""
+    by_job = defaultdict(list)
+    for subtask in schedule.subtasks:
+        by_job[subtask.job].append(subtask)
+    for job in schedule.instance.jobs:
+        if job.id in by_job:
+            yield job, sorted(by_job[job.id], key=lambda leg: (leg.origin != job.origin, leg.pick))
+
+
+def _coverage(schedule: Schedule) -> Iterator[str]:
+    listed = dict.fromkeys(job.id for job in schedule.instance.jobs)
+    scheduled = dict.fromkeys(subtask.job for subtask in schedule.subtasks)
+    yield from (f"job {quote(job)} is not scheduled" for job in listed if job not in scheduled)
+    yield from (f"job {quote(job)} is not in the instance" for job in scheduled if job not in listed)
+
+
+def _routes(schedule: Schedule) -> Iterator[str]:
+    for job, legs in _legs(schedule):
+        if fault := _route_fault(job, legs, schedule.instance.block):
+            yield f"job {quote(job.id)} {fault}"
+
+
+def _route_fault(job: Job, legs: list[Subtask], block: Block) -> str | None:
+    first, last = legs[0], legs[-1]
+    if len(legs) > 2:
+        return f"has {len(legs)} subtasks, and may have two at most"
+    if (first.origin, last.destination) != (job.origin, job.destination):
+        return (
+            f"goes from bay {first.origin} to {last.destination}, "
+            f"not from {job.origin} to {job.destination}"
+        )
+    if len(legs) == 1:
+        return None
+    relay = first.destination
+    if last.origin != relay:
+        return f"is dropped at bay {relay} but picked again at {last.origin}"
+    if first.crane == last.crane:
+        return f"is handed over from {first.crane} to itself"
+    if relay in (job.origin, job.destination):
+        return f"is handed over at its own end, bay {relay}"
+    if block.relay == "fixed" and relay != block.handshake_bay:
+        return f"is handed over at bay {relay}, not at the handshake bay {block.handshake_bay}"
+    return None
+
+
+def _reach(schedule: Schedule) -> Iterator[str]:
+    block = schedule.instance.block
+    for subtask in schedule.subtasks:
+        reach = block.reach(subtask.crane)
+        for bay in (subtask.origin, subtask.destination):
+            if bay not in reach:
+                yield (
+                    f"{subtask.crane} works in bays {reach[0]} to {reach[-1]}, "
+                    f"but handles job {quote(subtask.job)} at bay {bay}"
+                )
+    for point in schedule.waypoints:
+        low = 0 if point.crane == "sea" else block.safety_bays
+        if not low <= point.bay <= low + block.land_end - block.safety_bays:
+            yield f"{point.crane} cannot stand at bay {point.bay}"
+
+
+def _releases(schedule: Schedule) -> Iterator[str]:
+    for job, legs in _legs(schedule):
+        if to_ticks(legs[0].pick) < to_ticks(job.release):
+            yield f"job {quote(job.id)} is picked at {legs[0].pick} s, before {job.release} s"
+
+
+def _handovers(schedule: Schedule) -> Iterator[str]:
+    handling = to_ticks(schedule.instance.block.handling_seconds)
+    for job, legs in _legs(schedule):
+        for first, second in pairwise(legs):
+            dropped = to_ticks(first.drop) + handling
+            if to_ticks(second.pick) < dropped:
+                yield (
+                    f"job {quote(job.id)} is picked again at {second.pick} s, "
+                    f"before its first drop ends at {to_seconds(dropped)} s"
+                )
+
+
+def _one_container_at_a_time(schedule: Schedule) -> Iterator[str]:
+    for crane in CRANES:
+        subtasks = schedule.of(crane)
+        for subtask in subtasks:
+            if subtask.drop < subtask.pick:
+                yield f"{crane} drops job {quote(subtask.job)} before it picks it"
+        for earlier, later in pairwise(subtasks):
+            if later.pick < earlier.drop:
+                yield (
+                    f"{crane} picks job {quote(later.job)} at {later.pick} s "
+                    f"while it carries job {quote(earlier.job)}"
+                )
+
+
+def _travel(schedule: Schedule) -> Iterator[str]:
+    pace = to_ticks(schedule.instance.block.seconds_per_bay)
+    for crane in CRANES:
+        for earlier, later in pairwise(schedule.visits(crane)):
+            arrival = earlier.end + abs(later.bay - earlier.bay) * pace
+            if later.start < arrival:
+                yield (
+                    f"{crane}'s {_describe(later)} cannot start before {to_seconds(arrival)} s, "
+                    f"after its {_describe(earlier)}"
+                )
+
+
+def _interference(schedule: Schedule) -> Iterator[str]:
+    block = schedule.instance.block
+    pace = to_ticks(block.seconds_per_bay)
+    land_visits = schedule.visits("land")
+    starts = [visit.start for visit in land_visits]
+    for sea in schedule.visits("sea"):
+        # No visit that starts further away in time can be too close, even one at bay 0.
+        longest_clearance = (block.safety_bays + min(sea.bay, block.land_end)) * pace
+        horizon = longest_clearance + to_ticks(block.handling_seconds)
+        nearby = slice(
+            bisect_left(starts, sea.start - horizon), bisect_right(starts, sea.start + horizon)
+        )
+        for land in land_visits[nearby]:
+            clearance = (block.safety_bays - (land.bay - sea.bay)) * pace
+            if clearance > 0 and max(sea.start - land.end, land.start - sea.end) < clearance:
+                yield (
+                    f"sea's {_describe(sea)} and land's {_describe(land)} "
+                    f"must be {to_seconds(clearance)} s apart"
+                )
+
+
+def _describe(visit: Visit) -> str:
+    what = f"{visit.kind} of job {quote(visit.subtask.job)}" if visit.subtask else "stay"
+    return f"{what} at bay {visit.bay} at {to_seconds(visit.start)} s"

@@ -1,0 +1,158 @@
+"""What every method returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from asc_env.errors import InputError, quote, require_choice
+from asc_env.model.checker import Violation, check
+from asc_env.model.instance import Instance
+from asc_env.model.schedule import Schedule
+from asc_env.model.values import keys_of, number, require_format
+from asc_env.model.waits import Wait, waits
+
+FORMAT = 1
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  # a valid bound equals the value
+    FEASIBLE = "feasible"
+    NO_SOLUTION = "no_solution"  # none was found in time; one always exists
+
+
+class InvalidScheduleError(InputError):
+    """A schedule, or what is claimed of it, failed the checker."""
+
+    def __init__(self, violations: list[Violation]) -> None:
+        super().__init__(violations)
+        self.violations = violations
+
+    def __str__(self) -> str:
+        more = f" (and {len(self.violations) - 1} more)" if len(self.violations) > 1 else ""
+        return f"the result is not valid: {self.violations[0]}{more}"
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A checked schedule and a lower bound. Building one from an invalid schedule raises.
+
+    `value` and `lower_bound` are in the instance's objective, and `seconds` is the run time.
+    `details` holds what is special to the method, as JSON values.
+    """
+
+    method: str
+    instance: Instance
+    schedule: Schedule | None
+    lower_bound: float = 0
+    seconds: float = 0
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.schedule is None:
+            return
+        if self.schedule.instance != self.instance:
+            raise InputError("the schedule belongs to another instance")
+        if violations := check(self.schedule) or _bound_violations(self.schedule, self.lower_bound):
+            raise InvalidScheduleError(violations)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.method}: {self.status}, {self.instance.objective} {self.value}, "
+            f"lower bound {self.lower_bound}>"
+        )
+
+    @property
+    def value(self) -> float | None:
+        return None if self.schedule is None else self.schedule.value
+
+    @property
+    def makespan(self) -> float | None:
+        return None if self.schedule is None else self.schedule.makespan
+
+    @property
+    def status(self) -> Status:
+        if self.schedule is None:
+            return Status.NO_SOLUTION
+        return Status.OPTIMAL if self.lower_bound >= self.schedule.value else Status.FEASIBLE
+
+    @property
+    def waits(self) -> list[Wait]:
+        """Every wait for a release, a handover or the other crane, in order of time."""
+        return [] if self.schedule is None else waits(self.schedule)
+
+    @property
+    def interferences(self) -> list[Wait]:
+        return [wait for wait in self.waits if wait.cause == "interference"]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "method": self.method,
+            "status": self.status.value,
+            "value": self.value,
+            "lower_bound": self.lower_bound,
+            "makespan": self.makespan,
+            "seconds": self.seconds,
+            **(self.schedule or Schedule(self.instance, ())).to_dict(),
+            "waits": [wait._asdict() for wait in self.waits],
+            "details": dict(self.details),
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Result":
+        """Read a result from any source. Only `instance` and `subtasks` are required.
+
+        Raises `InvalidScheduleError`, with every violation, if its schedule or claims are wrong.
+        """
+        require_format("the result", data, FORMAT)
+        schedule = Schedule.from_dict(data)
+        method = data.get("method", "unknown")
+        if not isinstance(method, str):
+            raise InputError(f"method must be text, not {quote(method)}")
+        status = data.get("status", Status.FEASIBLE)
+        require_choice("status", status, [choice.value for choice in Status])
+        claims = {
+            key: number(key, data[key])
+            for key in ("value", "makespan", "lower_bound", "seconds")
+            if data.get(key) is not None
+        }
+        bound, seconds = claims.get("lower_bound", 0), claims.get("seconds", 0)
+        details = keys_of("details", data.get("details", {}), [])
+        if status == Status.NO_SOLUTION and not schedule.subtasks:
+            return cls(method, schedule.instance, None, bound, seconds, details)
+
+        # A bound that another program rounded past the value is the value, if it claims a proof.
+        if _same(bound, schedule.value) and (status == Status.OPTIMAL or bound >= schedule.value):
+            bound = schedule.value
+        violations = check(schedule) + _claim_violations(schedule, claims, status, bound)
+        if violations:
+            raise InvalidScheduleError(violations)
+        return cls(method, schedule.instance, schedule, bound, seconds, details)
+
+
+def _same(claimed: float, actual: float) -> bool:
+    return math.isclose(claimed, actual, rel_tol=0, abs_tol=0.0005)
+
+
+def _bound_violations(schedule: Schedule, bound: float) -> list[Violation]:
+    if bound <= schedule.value:
+        return []
+    return [Violation("bound", f"the lower bound {bound} is above the value {schedule.value}")]
+
+
+def _claim_violations(
+    schedule: Schedule, claims: Mapping[str, float], status: str, bound: float
+) -> list[Violation]:
+    violations = [
+        Violation(key, f"the result says {claims[key]:.15g}, and its subtasks give {actual}")
+        for key, actual in (("value", schedule.value), ("makespan", schedule.makespan))
+        if key in claims and not _same(claims[key], actual)
+    ]
+    if status == Status.OPTIMAL and bound < schedule.value:
+        message = f"optimal needs a lower bound of {schedule.value}, not {bound:.15g}"
+        violations.append(Violation("status", message))
+    if status == Status.NO_SOLUTION:
+        violations.append(Violation("status", "no_solution comes with subtasks"))
+    return violations + _bound_violations(schedule, bound)

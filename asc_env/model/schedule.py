@@ -1,0 +1,157 @@
+"""Who carries what, and when."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from asc_env.errors import InputError, quote, require_choice
+from asc_env.model.instance import CRANES, Crane, Instance
+from asc_env.model.values import keys_of, list_of, number, to_seconds, to_ticks, whole_number
+
+
+class Subtask(NamedTuple):
+    """One crane's part of a job. `pick` and `drop` are start times, in seconds."""
+
+    job: str
+    crane: Crane
+    origin: int
+    destination: int
+    pick: float
+    drop: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(zip(_SUBTASK_KEYS, self, strict=True))
+
+
+class Waypoint(NamedTuple):
+    """Where an idle crane is at some time. Online schedules record their idle moves so."""
+
+    crane: Crane
+    bay: int
+    time: float
+
+
+class Visit(NamedTuple):
+    """A stay of one crane at one bay, in ticks: an operation, a waypoint or the start."""
+
+    bay: int
+    start: int
+    end: int
+    kind: str  # "pick", "drop" or "idle"
+    subtask: Subtask | None = None
+
+
+_SUBTASK_KEYS = ("job", "crane", "from", "to", "pick", "drop")
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule:
+    """The subtasks that carry out an instance, or part of it. `check` says if they are valid."""
+
+    instance: Instance
+    subtasks: tuple[Subtask, ...]
+    waypoints: tuple[Waypoint, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Schedule: {len(self.subtasks)} subtasks, makespan {self.makespan} s>"
+
+    def of(self, crane: Crane) -> list[Subtask]:
+        """One crane's subtasks, in the order in which it runs them."""
+        return sorted((s for s in self.subtasks if s.crane == crane), key=lambda s: s.pick)
+
+    def visits(self, crane: Crane) -> list[Visit]:
+        """Everywhere that `crane` has to be, from its start bay on."""
+        block = self.instance.block
+        handling = to_ticks(block.handling_seconds)
+        visits = [Visit(block.start_bays[CRANES.index(crane)], 0, 0, "idle")]
+        for point in self.waypoints:
+            if point.crane == crane:
+                visits.append(Visit(point.bay, to_ticks(point.time), to_ticks(point.time), "idle"))
+        for subtask in self.of(crane):
+            pick, drop = to_ticks(subtask.pick), to_ticks(subtask.drop)
+            visits.append(Visit(subtask.origin, pick, pick + handling, "pick", subtask))
+            visits.append(Visit(subtask.destination, drop, drop + handling, "drop", subtask))
+        return sorted(visits, key=lambda visit: (visit.start, visit.end))
+
+    @cached_property
+    def _finish_ticks(self) -> dict[str, int]:
+        handling = to_ticks(self.instance.block.handling_seconds)
+        by_drop = sorted(self.subtasks, key=lambda subtask: subtask.drop)
+        return {subtask.job: to_ticks(subtask.drop) + handling for subtask in by_drop}
+
+    @property
+    def makespan(self) -> float:
+        return to_seconds(max(self._finish_ticks.values(), default=0))
+
+    @property
+    def flow_times(self) -> list[float]:
+        """Seconds from release to the end of the last drop, for each job that has been run."""
+        return [to_seconds(ticks) for ticks in self._ticks_after("release")]
+
+    @property
+    def cost(self) -> int:
+        """The objective in ticks, summed over jobs for the two means, so that it is exact."""
+        if self.instance.objective == "makespan":
+            return to_ticks(self.makespan)
+        moment = "release" if self.instance.objective == "flow_time" else "due"
+        return sum(max(0, ticks) for ticks in self._ticks_after(moment))
+
+    @property
+    def value(self) -> float:
+        """The instance's objective, in seconds."""
+        return self.instance.value_of(self.cost)
+
+    def _ticks_after(self, moment: str) -> list[int]:
+        return [
+            self._finish_ticks[job.id] - to_ticks(getattr(job, moment))
+            for job in self.instance.jobs
+            if job.id in self._finish_ticks and getattr(job, moment) is not None
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {
+            "instance": self.instance.to_dict(),
+            "subtasks": [subtask.to_dict() for subtask in self.subtasks],
+        }
+        if self.waypoints:
+            data["waypoints"] = [point._asdict() for point in self.waypoints]
+        return data
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Schedule":
+        """Read the schedule of a result. Only its form is validated, not its feasibility."""
+        keys_of("the result", data, ["instance", "subtasks"])
+        subtasks = list_of("subtasks", data["subtasks"])
+        waypoints = list_of("waypoints", data.get("waypoints", []))
+        return cls(
+            Instance.from_dict(data["instance"]),
+            tuple(_read_subtask(f"subtasks[{i}]", row) for i, row in enumerate(subtasks)),
+            tuple(_read_waypoint(f"waypoints[{i}]", row) for i, row in enumerate(waypoints)),
+        )
+
+
+def _read_subtask(where: str, row: Any) -> Subtask:
+    keys_of(where, row, _SUBTASK_KEYS)
+    require_choice(f"crane in {where}:", row["crane"], CRANES)
+    if isinstance(row["job"], bool) or not isinstance(row["job"], str | int):
+        raise InputError(f"{where}: job must be an id, not {quote(row['job'])}")
+    origin, destination = (_read_bay(f"{where}: {key}", row[key]) for key in ("from", "to"))
+    pick, drop = (_read_time(f"{where}: {key}", row[key]) for key in ("pick", "drop"))
+    return Subtask(str(row["job"]), row["crane"], origin, destination, pick, drop)
+
+
+def _read_waypoint(where: str, row: Any) -> Waypoint:
+    keys_of(where, row, Waypoint._fields)
+    require_choice(f"crane in {where}:", row["crane"], CRANES)
+    bay, time = _read_bay(f"{where}: bay", row["bay"]), _read_time(f"{where}: time", row["time"])
+    return Waypoint(row["crane"], bay, time)
+
+
+def _read_bay(name: str, value: Any) -> int:
+    return whole_number(name, value, -(10**12))
+
+
+def _read_time(name: str, value: Any) -> float:
+    # Other solvers write 271.999999 for 272.
+    return to_seconds(to_ticks(number(name, value)))

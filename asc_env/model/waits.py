@@ -1,0 +1,88 @@
+"""Why the cranes of a valid schedule stand still."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from asc_env.model.instance import CRANES, Crane
+from asc_env.model.schedule import Schedule, Visit
+from asc_env.model.values import to_seconds, to_ticks
+
+Cause = Literal["release", "handover", "interference"]
+_MODE_LETTER = {"pick": "S", "drop": "T"}
+
+
+class Wait(NamedTuple):
+    """An operation at `bay` that could have started at `time`, but for `cause`.
+
+    A `handover` wait lasts until the other crane has dropped the container and cleared the bay.
+    An `interference` has a `mode`: what the earlier and the later crane do, S for a pick and T
+    for a drop.
+    """
+
+    crane: Crane
+    job: str
+    bay: int
+    time: float
+    seconds: float
+    cause: Cause
+    mode: str | None = None
+
+
+def waits(schedule: Schedule) -> list[Wait]:
+    """Every forced wait, in order of time. Idling by choice is not listed."""
+    found = [wait for crane in CRANES for wait in _waits_of(schedule, crane)]
+    return sorted(found, key=lambda wait: wait.time)
+
+
+def utilisation(schedule: Schedule, crane: Crane) -> float:
+    """The share of the makespan that `crane` spends handling and travelling."""
+    pace = to_ticks(schedule.instance.block.seconds_per_bay)
+    busy = sum(
+        abs(later.bay - earlier.bay) * pace + later.end - later.start
+        for earlier, later in pairwise(schedule.visits(crane))
+        if to_seconds(later.end) <= schedule.makespan
+    )
+    return busy / to_ticks(schedule.makespan) if busy else 0.0
+
+
+def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
+    block = schedule.instance.block
+    pace = to_ticks(block.seconds_per_bay)
+    releases = {job.id: to_ticks(job.release) for job in schedule.instance.jobs}
+    others = [v for v in schedule.visits("land" if crane == "sea" else "sea") if v.subtask]
+    drops = {(v.subtask.job, v.bay): v for v in others if v.subtask and v.kind == "drop"}
+
+    def clearance(own: Visit, other: Visit) -> int:
+        apart = other.bay - own.bay if crane == "sea" else own.bay - other.bay
+        return (block.safety_bays - apart) * pace
+
+    def blocker(own: Visit, since: int) -> Visit | None:
+        """The other crane's last conflicting operation, if it kept `own` waiting past `since`."""
+        for index in reversed(range(bisect_right(others, own.start, key=lambda v: v.start))):
+            if others[index].end + clearance(own, others[index]) <= since:
+                break
+            if clearance(own, others[index]) > 0:
+                return others[index]
+        return None
+
+    for previous, visit in pairwise(schedule.visits(crane)):
+        if visit.subtask is None:
+            continue
+        job = visit.subtask.job
+        time = previous.end + abs(visit.bay - previous.bay) * pace
+        holds: list[tuple[int, Cause, str | None]] = []
+        if visit.kind == "pick":
+            if drop := drops.get((job, visit.bay)):
+                holds.append((drop.end + clearance(visit, drop), "handover", None))
+            else:
+                holds.append((releases[job], "release", None))
+        if other := blocker(visit, time):
+            mode = _MODE_LETTER[other.kind] + _MODE_LETTER[visit.kind]
+            holds.append((other.end + clearance(visit, other), "interference", mode))
+        for until, cause, letters in holds:
+            if until > time:
+                length = to_seconds(until - time)
+                yield Wait(crane, job, visit.bay, to_seconds(time), length, cause, letters)
+                time = until

@@ -1,0 +1,1 @@
+"""Rules, the GA, the MILP and the search."""

@@ -1,0 +1,50 @@
+"""Cases, strategies and brute force that several test modules share."""
+
+import json
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from asc_env import Block, Instance, Job
+from asc_env.kernel.dispatch import new_yard
+from asc_env.kernel.yard import read_schedule
+
+CASES = Path(__file__).parent / "cases"
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+
+
+def case(name):
+    return Instance.from_dict(json.loads((CASES / f"{name}.json").read_text()))
+
+
+def replay(instance, order):
+    """The schedule that dispatching jobs in `order` gives."""
+    return read_schedule(new_yard(instance, order), instance)
+
+
+@st.composite
+def blocks(draw, relay="fixed", max_bays=12):
+    safety = draw(st.integers(1, 3))
+    land_end = draw(st.integers(2 * safety, max(max_bays + 1, 2 * safety)))
+    sea = draw(st.integers(0, land_end - safety))
+    return Block(
+        bays=land_end - 1,
+        handshake_bay=draw(st.integers(safety, land_end - safety)),
+        seconds_per_bay=draw(st.sampled_from([1, 0.7, 1.9, 2.125])),
+        handling_seconds=draw(st.sampled_from([3, 0, 0.5, 12.25])),
+        safety_bays=safety,
+        start_bays=draw(st.none() | st.tuples(st.just(sea), st.integers(sea + safety, land_end))),
+        relay=relay,
+    )
+
+
+@st.composite
+def instances(draw, max_jobs=8, relay="fixed", objectives=("makespan",), max_bays=12):
+    """Small crowded instances: any block, any ends, decimal times, releases and due times."""
+    block = draw(blocks(relay, max_bays))
+    ends = st.lists(st.integers(0, block.land_end), min_size=2, max_size=2, unique=True)
+    releases = st.sampled_from([0, 0, 0, 2.5, 11, 40.125])
+    dues = st.sampled_from([None, 5, 20.5, 60])
+    jobs = draw(st.lists(st.tuples(ends, releases, dues), min_size=1, max_size=max_jobs))
+    objective = draw(st.sampled_from(objectives))
+    return Instance([Job(*bays, release, due) for bays, release, due in jobs], block, objective)
