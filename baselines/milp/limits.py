@@ -1,0 +1,18 @@
+"""What the models refuse."""
+
+from asc_env import InputError, Instance
+
+# Variables and rows grow with the square of the jobs.
+MAX_JOBS = {"fixed": 100, "flexible": 10}
+
+
+def require_modellable(instance: Instance, *, strengthened: bool) -> None:
+    """Raise an `InputError` now, without building anything, if the model cannot take `instance`."""
+    method, relay = "milp" if strengthened else "milp-paper", instance.block.relay
+    if relay == "flexible" and not strengthened:
+        raise InputError("milp-paper does not support flexible relay: use milp")
+    if len(instance.jobs) > MAX_JOBS[relay]:
+        raise InputError(
+            f"there are {len(instance.jobs):,} jobs, and {method} models at most "
+            f"{MAX_JOBS[relay]} with {relay} relay: use search"
+        )

@@ -1,0 +1,233 @@
+"""The variables of both models, and the means to add rows. Times are seconds."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import permutations, product
+from typing import Any, NamedTuple
+
+import pulp
+
+from asc_env import Instance, Schedule
+from asc_env.model.instance import CRANES, Crane
+from baselines.milp.horizon import horizon, latest_finishes
+from baselines.milp.routes import Leg, routes_of
+
+Variable = Any
+Linear = Any  # a number, a variable or an expression
+
+_ROUNDING = 1e-9
+
+
+class OutOfTimeError(Exception):
+    """The deadline passed while the model was being built."""
+
+
+class Bay(NamedTuple):
+    """A bay that may depend on the route."""
+
+    value: Linear
+    low: int
+    high: int
+
+    def least_distance(self, other: "Bay") -> int:
+        return max(0, self.low - other.high, other.low - self.high)
+
+    def distances(self, other: "Bay") -> list[Linear]:
+        """Terms whose maximum is the distance."""
+        ahead = [self.value - other.value] if self.high > other.low else []
+        behind = [other.value - self.value] if other.high > self.low else []
+        return ahead + behind or [0]
+
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    """What one crane does for one job: a subtask, or nothing on some flexible routes."""
+
+    name: str
+    job: int
+    crane: Crane
+    options: list[tuple[Linear, Leg]]  # each route that uses it: its binary, and the leg
+    optional: bool
+    origin: Bay
+    destination: Bay
+    start: Variable  # of the pick
+    end: Variable  # of the drop
+    first: Variable
+    last: Variable
+
+    @property
+    def used(self) -> Linear:
+        return self.chosen(lambda _: 1) if self.optional else 1
+
+    def chosen(self, quantity: Callable[[Leg], float]) -> Linear:
+        """A quantity of the leg that is chosen, or 0 if there is none."""
+        return pulp.lpSum(quantity(leg) * taken for taken, leg in self.options)
+
+    def least(self, quantity: Callable[[Leg], float]) -> float:
+        return min(quantity(leg) for _, leg in self.options)
+
+
+class Operation(NamedTuple):
+    slot: Slot
+    letter: str  # the paper's: S for a pick, T for a drop
+    bay: Bay
+    start: Linear
+
+
+class Conflict(NamedTuple):
+    """Two operations that may be too close, and the binaries that order them."""
+
+    sea: Operation
+    land: Operation
+    sea_first: Variable
+    land_first: Variable | None  # None if they always conflict: then it is `1 - sea_first`
+
+
+class Model:
+    """A PuLP problem and its variables. `known`, a schedule, narrows the strengthened model."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        strengthened: bool,
+        known: Schedule | None = None,
+        deadline: float = math.inf,
+    ) -> None:
+        self.instance, self.block, self.strengthened = instance, instance.block, strengthened
+        self.problem = pulp.LpProblem("twin_asc", pulp.LpMinimize)
+        self.variable_count = 0
+        self.row_counts: Counter[str] = Counter()
+        self._deadline = deadline
+
+        self.routes = [routes_of(job, self.block) for job in instance.jobs]
+        self._horizon = horizon(instance, self.routes)
+        self._latest = latest_finishes(instance, self.routes, known)
+        self.taken = [self._route_binaries(job) for job in range(len(instance.jobs))]
+        self.slots = {
+            (job, crane): self._slot(job, crane)
+            for job, crane in product(range(len(instance.jobs)), CRANES)
+            if any(crane in route for route in self.routes[job])
+        }
+        self.follows = {
+            (earlier, later): self._binary(f"next_{earlier.name}_{later.name}")
+            for crane in CRANES
+            for earlier, later in permutations(self.slots_of(crane), 2)
+        }
+        self.conflicts = [
+            self._conflict(sea, land)
+            for sea, land in product(self._operations("sea"), self._operations("land"))
+            # The handover keeps a job's own operations far enough apart.
+            if sea.slot.job != land.slot.job
+            and land.bay.low - sea.bay.high < self.block.safety_bays
+        ]
+        self.costs = self._costs()
+
+    def slots_of(self, crane: Crane) -> list[Slot]:
+        return [slot for slot in self.slots.values() if slot.crane == crane]
+
+    def start_bay(self, crane: Crane) -> Bay:
+        bay = self.block.start_bays[CRANES.index(crane)]
+        return Bay(bay, bay, bay)
+
+    def add(self, family: str, row: Any) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTimeError
+        self.row_counts[family] += 1
+        self.problem += row, f"{family}_{self.row_counts[family]}"
+
+    def add_unless(self, family: str, slack: Linear, excuses: Linear) -> None:
+        """Require `slack >= 0` unless `excuses`, a sum of binaries, is positive."""
+        if self.strengthened:
+            big_m = -_least_value(slack)
+        else:
+            big_m = self._horizon + self.block.land_end * self.block.seconds_per_bay
+        if big_m > _ROUNDING:
+            self.add(family, slack + big_m * excuses >= 0)
+
+    def _variable(self, name: str, low: float, high: float | None, kind: str = "Continuous") -> Any:
+        self.variable_count += 1
+        return self.problem.add_variable(name, low, high, kind)
+
+    def _binary(self, name: str) -> Variable:
+        return self._variable(name, 0, 1, "Integer")
+
+    def _route_binaries(self, job: int) -> list[Linear]:
+        count = len(self.routes[job])
+        return [1] if count == 1 else [self._binary(f"route_{job}_{i}") for i in range(count)]
+
+    def _slot(self, job: int, crane: Crane) -> Slot:
+        name, routes = f"{crane}{job}", self.routes[job]
+        options = [
+            (taken, route[crane])
+            for taken, route in zip(self.taken[job], routes, strict=True)
+            if crane in route
+        ]
+        legs, optional = [leg for _, leg in options], len(options) < len(routes)
+        start = end = (0.0, self._horizon)
+        if self.strengthened:
+            # A slot that is not used takes no time, and must not hold up its job.
+            unused = [Leg(0, 0, self.instance.jobs[job].release, 0, 0)] if optional else []
+            start, end = _windows(legs + unused, self._latest[job])
+        return Slot(
+            name,
+            job,
+            crane,
+            options,
+            optional,
+            self._bay(f"from_{name}", [leg.origin for leg in legs]),
+            self._bay(f"to_{name}", [leg.destination for leg in legs]),
+            self._variable(f"start_{name}", *start),
+            self._variable(f"finish_{name}", *end),
+            self._binary(f"first_{name}"),
+            self._binary(f"last_{name}"),
+        )
+
+    def _bay(self, name: str, bays: list[int]) -> Bay:
+        low, high = min(bays), max(bays)
+        return Bay(low if low == high else self._variable(name, low, high, "Integer"), low, high)
+
+    def _operations(self, crane: Crane) -> list[Operation]:
+        return [
+            operation
+            for slot in self.slots_of(crane)
+            for operation in (
+                Operation(slot, "S", slot.origin, slot.start),
+                Operation(slot, "T", slot.destination, slot.end - self.block.handling_seconds),
+            )
+        ]
+
+    def _conflict(self, sea: Operation, land: Operation) -> Conflict:
+        def before(earlier: Operation, later: Operation) -> Variable:
+            mode = earlier.letter + later.letter
+            return self._binary(f"{mode}_{earlier.slot.name}_{later.slot.name}")
+
+        avoidable = land.bay.high - sea.bay.low >= self.block.safety_bays
+        certain = not (avoidable or sea.slot.optional or land.slot.optional)
+        return Conflict(sea, land, before(sea, land), None if certain else before(land, sea))
+
+    def _costs(self) -> list[Variable]:
+        """The variable that bounds each job's cost. For the makespan, all share one."""
+        objective, count = self.instance.objective, len(self.instance.jobs)
+        if objective == "makespan":
+            return [self._variable(objective, 0, None)] * count
+        return [self._variable(f"{objective}_{job}", 0, None) for job in range(count)]
+
+
+def _windows(legs: list[Leg], latest: float) -> list[tuple[float, float]]:
+    """The ranges of a slot's start and of its end, if its job must be done by `latest`."""
+    windows = [
+        (min(leg.earliest for leg in legs), max(latest - leg.tail - leg.duration for leg in legs)),
+        (min(leg.earliest_end for leg in legs), max(latest - leg.tail for leg in legs)),
+    ]
+    # Times have three decimals. The rest is noise, which could turn a point into an empty range.
+    return [(round(low, 3), round(high, 3)) for low, high in windows]
+
+
+def _least_value(expression: Linear) -> float:
+    return float(expression.constant) + sum(
+        factor * (variable.lowBound if factor > 0 else variable.upBound)
+        for variable, factor in expression.items()
+    )

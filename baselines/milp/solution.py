@@ -1,0 +1,102 @@
+"""From a schedule to the variables' values, and back."""
+
+from itertools import pairwise
+
+from asc_env import Schedule, Subtask
+from asc_env.model.instance import CRANES
+from baselines.milp.horizon import job_target
+from baselines.milp.model import Linear, Model, Operation, Slot
+from baselines.milp.routes import identical_jobs
+from baselines.milp.timetable import timetable
+
+
+def read_schedule(model: Model) -> Schedule:
+    """The schedule with the solver's routes and orders, and exact times."""
+    rough = []
+    for job, (routes, taken) in enumerate(zip(model.routes, model.taken, strict=True)):
+        shares = [1] if len(routes) == 1 else [binary.varValue for binary in taken]
+        for crane, leg in routes[shares.index(max(shares))].items():
+            slot, name = model.slots[job, crane], model.instance.jobs[job].id
+            pick, drop = slot.start.varValue, slot.end.varValue - model.block.handling_seconds
+            rough.append(Subtask(name, crane, leg.origin, leg.destination, pick, drop))
+    return timetable(model.instance, rough)
+
+
+def as_modelled(schedule: Schedule) -> Schedule:
+    """A schedule that is no worse, and that neither the horizon nor symmetry breaking cuts off."""
+    instance = schedule.instance
+    renamed = {}
+    for group in identical_jobs(instance):
+        names = [instance.jobs[job].id for job in group]
+        for crane in CRANES:
+            subtasks = [subtask for subtask in schedule.of(crane) if subtask.job in names]
+            renamed |= {s: s._replace(job=name) for s, name in zip(subtasks, names, strict=False)}
+    return timetable(instance, (renamed.get(subtask, subtask) for subtask in schedule.subtasks))
+
+
+def set_start(model: Model, schedule: Schedule) -> None:
+    """Give every variable its value in `schedule`, which must come from `as_modelled`."""
+    indices = {job.id: index for index, job in enumerate(model.instance.jobs)}
+    by_pick = sorted(schedule.subtasks, key=lambda subtask: subtask.pick)
+    subtasks = {model.slots[indices[s.job], s.crane]: s for s in by_pick}
+    _set_routes(model, subtasks)
+    _set_times(model, subtasks)
+    _set_sequences(model, subtasks)
+    _set_conflicts(model, subtasks)
+
+
+def _set_routes(model: Model, subtasks: dict[Slot, Subtask]) -> None:
+    for job, routes in enumerate(model.routes):
+        legs = [(s.crane, s.origin, s.destination) for k, s in subtasks.items() if k.job == job]
+        for taken, route in zip(model.taken[job], routes, strict=True):
+            _set(taken, legs == [(c, leg.origin, leg.destination) for c, leg in route.items()])
+    for slot in model.slots.values():
+        subtask = subtasks.get(slot)
+        _set(slot.origin.value, subtask.origin if subtask else slot.origin.low)
+        _set(slot.destination.value, subtask.destination if subtask else slot.destination.low)
+
+
+def _set_times(model: Model, subtasks: dict[Slot, Subtask]) -> None:
+    for cost in model.costs:
+        _set(cost, 0)
+    for slot in model.slots.values():
+        start = end = model.instance.jobs[slot.job].release
+        if subtask := subtasks.get(slot):
+            start, end = subtask.pick, round(subtask.drop + model.block.handling_seconds, 3)
+        _set(slot.start, start)
+        _set(slot.end, end)
+        if (target := job_target(model.instance, slot.job)) is not None:
+            _set(model.costs[slot.job], max(model.costs[slot.job].varValue, end - target))
+
+
+def _set_sequences(model: Model, subtasks: dict[Slot, Subtask]) -> None:
+    neighbours: set[tuple[Slot, Slot]] = set()
+    for crane in CRANES:
+        chain = [slot for slot in subtasks if slot.crane == crane]
+        neighbours.update(pairwise(chain))
+        for slot in model.slots_of(crane):
+            _set(slot.first, slot in chain[:1])
+            _set(slot.last, slot in chain[-1:])
+    for pair, follows in model.follows.items():
+        _set(follows, pair in neighbours)
+
+
+def _set_conflicts(model: Model, subtasks: dict[Slot, Subtask]) -> None:
+    def bay_and_time(operation: Operation) -> tuple[int, float]:
+        _, _, origin, destination, pick, drop = subtasks[operation.slot]
+        return (origin, pick) if operation.letter == "S" else (destination, drop)
+
+    for sea, land, sea_first, land_first in model.conflicts:
+        lead = 0.0  # of sea over land, if they do conflict
+        if sea.slot in subtasks and land.slot in subtasks:
+            (sea_bay, sea_time), (land_bay, land_time) = bay_and_time(sea), bay_and_time(land)
+            if land_bay - sea_bay < model.block.safety_bays:
+                lead = land_time - sea_time
+        _set(sea_first, lead > 0)
+        _set(land_first, lead < 0)
+
+
+def _set(term: Linear | None, value: float) -> None:
+    """Terms that the instance decides are plain numbers, or missing, and need no value."""
+    if term is not None and not isinstance(term, int):
+        term.setInitialValue(float(value))
