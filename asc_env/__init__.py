@@ -7,3 +7,5 @@ from asc_env.model.result import Result, Status
 from asc_env.model.schedule import Schedule, Subtask
 
 __all__ = ["Block", "InputError", "Instance", "Job", "Result", "Schedule", "Status", "Subtask", "check"]
+from asc_env.envs.variants import register
+register()

@@ -5,9 +5,12 @@ import math
 import numpy as np
 
 from asc_env.kernel.jit import Array, inlined
+from asc_env.model.values import valid_seed
 
 
 def new_stream(seed: int | np.random.Generator | None) -> Array:
+    if not (seed is None or isinstance(seed, np.random.Generator)):
+        seed = valid_seed(seed)
     return np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from asc_env.kernel.jit import Array, Record, inlined, kernel
-from asc_env.kernel.transition import place
+from asc_env.kernel.transition import place, travel
 from asc_env.kernel.yard import (
     DONE,
     FLOW_TIME,
@@ -13,8 +13,9 @@ from asc_env.kernel.yard import (
     MAKESPAN,
     SEA,
     Yard,
+    block_row,
     empty_yards,
-    load_into,
+    job_rows,
     yard_at,
 )
 from asc_env.model.instance import Instance
@@ -38,11 +39,34 @@ def is_route(block: Record, job: Record, crane: int, stop: int) -> bool:
 
 
 @inlined
-def route_by_handshake(block: Record, job: Record) -> None:
-    """The paper's route: split at the handshake bay, if that lies strictly between the ends."""
+def handshake_route(block: Record, job: Record) -> tuple[int, int]:
+    """The paper's first crane and stop: split at the handshake bay if it is between the ends."""
     low, high = min(job.origin, job.destination), max(job.origin, job.destination)
-    job.first_stop = block.handshake if low < block.handshake < high else job.destination
-    job.first_crane = SEA if min(job.origin, job.first_stop) < block.handshake else LAND
+    stop = block.handshake if low < block.handshake < high else job.destination
+    return SEA if min(job.origin, stop) < block.handshake else LAND, stop
+
+
+@inlined
+def duration(block: Record, origin: int, target: int) -> int:
+    """The ticks of a subtask's pick, loaded travel and drop."""
+    return 2 * block.handling + travel(block, origin, target)
+
+
+@inlined
+def handover_gap(block: Record) -> int:
+    """The least ticks between the end of a job's first drop and its second pick."""
+    return block.safety * block.pace
+
+
+@inlined
+def tail(block: Record, stop: int, destination: int) -> int:
+    """The least ticks from the end of a drop at `stop` to the end of that job."""
+    return 0 if stop == destination else handover_gap(block) + duration(block, stop, destination)
+
+
+@inlined
+def start_bay(block: Record, crane: int) -> int:
+    return block.sea_start if crane == SEA else block.land_start
 
 
 @inlined
@@ -52,11 +76,21 @@ def rewind_job(job: Record) -> None:
 
 
 @inlined
+def route_directly(block: Record, job: Record) -> None:
+    """Give a job that has not started to one crane alone, if either reaches both of its ends."""
+    nearer = SEA if job.origin + job.destination < block.land_end else LAND
+    for crane in (1 - nearer, nearer):
+        if is_route(block, job, crane, job.destination):
+            job.first_crane, job.first_stop = crane, job.destination
+    rewind_job(job)
+
+
+@inlined
 def rewind(yard: Yard) -> None:
     """Go back to time 0, keeping the jobs' routes."""
     for crane in range(2):
         state = yard.cranes[crane]
-        state.bay = yard.block.sea_start if crane == SEA else yard.block.land_start
+        state.bay = start_bay(yard.block, crane)
         state.clock = state.booked = state.passed = state.cost = 0
     for index in range(yard.block.n_jobs):
         rewind_job(yard.jobs[index])
@@ -66,7 +100,8 @@ def rewind(yard: Yard) -> None:
 def start_over(yard: Yard) -> None:
     """Go back to time 0, with every job routed by the handshake bay."""
     for index in range(yard.block.n_jobs):
-        route_by_handshake(yard.block, yard.jobs[index])
+        job = yard.jobs[index]
+        job.first_crane, job.first_stop = handshake_route(yard.block, job)
     rewind(yard)
 
 
@@ -114,7 +149,8 @@ def run_order(yard: Yard, order: Array) -> int:
 def new_yard(instance: Instance, order: Iterable[int] = ()) -> Yard:
     """A yard for `instance`, routed by the handshake bay, after dispatching `order`."""
     yards = empty_yards(1, len(instance.jobs))
-    load_into(yards, 0, instance)
+    yards.block[0] = block_row(instance.block, instance.objective, len(instance.jobs))
+    yards.jobs[0] = job_rows(instance.jobs)
     yard = yard_at(yards, 0)
     start_over(yard)
     if indices := [range(len(instance.jobs))[index] for index in order]:

@@ -25,7 +25,7 @@ def kernel(function: _Function) -> _Function:
     Kernels check no bounds and allocate nothing: the caller validates, and brings the arrays.
     Without allocation there is no reference counting, which would dominate their run time.
     """
-    dispatcher = numba.njit(_nrt=False, error_model="numpy")(function)
+    dispatcher = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
     # With no writable folder at all, every process compiles for itself.
     with contextlib.suppress(RuntimeError):
         dispatcher._cache = _KernelCache(function)
@@ -33,7 +33,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """Compile a function that only kernels call, into each of them."""
+    """Compile a function into each kernel that calls it. Python itself must never call it."""
     return cast(_Function, _for_kernels(forceinline=True)(function))
 
 
@@ -42,9 +42,13 @@ def subroutine(function: _Function) -> _Function:
     return cast(_Function, _for_kernels()(function))
 
 
-def _for_kernels(**options: bool) -> Any:
-    # A plain call from Python would crash with no wrapper, so only the C callback is left out.
-    return numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
+def template(function: _Function) -> _Function:
+    """Like `inlined`, for a function that takes compiled functions, or returns a tuple with records."""
+    return cast(_Function, _for_kernels(inline="always")(function))
+
+
+def _for_kernels(**options: bool | str) -> Any:
+    return numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options)
 
 
 class _KernelCache(FunctionCache):

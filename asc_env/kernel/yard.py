@@ -1,11 +1,12 @@
 """The state that kernels work on, and its translation from instances and into schedules."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from asc_env.kernel.jit import Array, Record
-from asc_env.model.instance import CRANES, OBJECTIVES, Block, Instance, Objective
+from asc_env.model.instance import CRANES, OBJECTIVES, RELAYS, Block, Instance, Job, Objective
 from asc_env.model.schedule import Schedule, Subtask, Waypoint
 from asc_env.model.values import to_seconds, to_ticks
 
@@ -91,14 +92,32 @@ def block_row(block: Block, objective: Objective, n_jobs: int) -> tuple[int, ...
     )
 
 
-def load_into(yards: Yard, index: int, instance: Instance) -> None:
-    """Copy an instance into one yard of a batch. It needs `start_over` before it is used."""
-    yards.block[index] = block_row(instance.block, instance.objective, len(instance.jobs))
-    jobs = yards.jobs[index, : len(instance.jobs)]
-    jobs["origin"] = [job.origin for job in instance.jobs]
-    jobs["destination"] = [job.destination for job in instance.jobs]
-    jobs["release"] = [to_ticks(job.release) for job in instance.jobs]
-    jobs["due"] = [NEVER if job.due is None else to_ticks(job.due) for job in instance.jobs]
+def job_rows(jobs: Sequence[Job]) -> Array:
+    rows = np.zeros(len(jobs), JOB)
+    rows["origin"] = [job.origin for job in jobs]
+    rows["destination"] = [job.destination for job in jobs]
+    rows["release"] = [to_ticks(job.release) for job in jobs]
+    rows["due"] = [NEVER if job.due is None else to_ticks(job.due) for job in jobs]
+    return rows
+
+
+def read_instance(yard: Yard, name: str = "") -> Instance:
+    row = dict(zip(yard.block.dtype.names, yard.block.tolist(), strict=True))
+    block = Block(
+        bays=row["land_end"] - 1,
+        handshake_bay=row["handshake"],
+        seconds_per_bay=to_seconds(row["pace"]),
+        handling_seconds=to_seconds(row["handling"]),
+        safety_bays=row["safety"],
+        start_bays=(row["sea_start"], row["land_start"]),
+        relay=RELAYS[row["flexible"]],
+    )
+    rows = yard.jobs[: row["n_jobs"]][["origin", "destination", "release", "due"]].tolist()
+    jobs = [
+        Job(origin, destination, to_seconds(release), None if due == NEVER else to_seconds(due))
+        for origin, destination, release, due in rows
+    ]
+    return Instance(jobs, block, OBJECTIVES[row["objective"]], name)
 
 
 def read_schedule(yard: Yard, instance: Instance, waypoints: tuple[Waypoint, ...] = ()) -> Schedule:

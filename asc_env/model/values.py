@@ -34,6 +34,10 @@ def whole_number(name: str, value: Any, low: int, high: int = 10**12) -> int:
     return int(value)
 
 
+def valid_seed(value: Any) -> int:
+    return whole_number("seed", value, 0, 2**64)
+
+
 def time_in_seconds(name: str, value: Any, low: float, high: float) -> float:
     seconds = number(name, value, low, high)
     ticks = to_ticks(seconds)

@@ -1,0 +1,65 @@
+"""The instances that agents train and validate on. None comes from a suite."""
+
+import numpy as np
+
+from agents.settings import Settings
+from asc_env import Block
+from asc_env.generator import Generator
+
+_GENERATORS = 1000
+_PAPER_SHARE = {"fixed": 0.6, "relay": 0.8, "online": 0.8}
+# Short episodes come most often: the start and the end of a schedule are the hard parts.
+_SIZES = {
+    "fixed": {(5, 12): 0.6, (12, 24): 0.33, (24, 50): 0.07},
+    "relay": {(6, 14): 0.3, (14, 26): 0.6, (26, 40): 0.1},
+    "online": {(40, 80): 1.0},
+}
+
+
+def training_generators(settings: Settings) -> list[Generator]:
+    """Mostly the paper's block and job mix, and otherwise a wide variety of both."""
+    rng = np.random.default_rng(0)
+    sizes = _SIZES[settings.variant]
+    picks = rng.choice(len(sizes), _GENERATORS, p=list(sizes.values()))
+    share = _PAPER_SHARE[settings.variant]
+    return [_generator(settings, list(sizes)[pick], rng.random() > share, rng) for pick in picks]
+
+
+def _generator(
+    settings: Settings, sizes: tuple[int, int], varied: bool, rng: np.random.Generator
+) -> Generator:
+    relay = "flexible" if settings.variant == "relay" else "fixed"
+    block = _varied_block(relay, rng) if varied else Block(relay=relay)
+    # The crane time of a job, roughly. It is 26 s in the paper's block.
+    unit = 2 * block.handling_seconds + block.land_end * block.seconds_per_bay / 2
+    timed = settings.objective != "makespan" or (varied and rng.random() < 0.15)
+    return Generator(
+        sizes,
+        block=block,
+        objective=settings.objective,
+        mix=tuple(rng.dirichlet([2] * 4)) if varied and rng.random() < 0.5 else (1, 1, 1, 1),
+        stack_moves=rng.uniform(0, 0.5) if varied and rng.random() < 0.2 else 0,
+        interarrival=unit * _spacing(settings, rng) if timed else None,
+        vessel_peak=rng.uniform(2, 5) if timed and rng.random() < 0.25 else 1,
+        allowance=(round(2 * unit), round(6 * unit)) if settings.objective == "tardiness" else None,
+    )
+
+
+def _spacing(settings: Settings, rng: np.random.Generator) -> float:
+    """The mean time between releases, in jobs' crane time. The cranes keep up from about 0.75."""
+    if settings.variant == "online":
+        return rng.uniform(0.55, 1) if rng.random() < 0.7 else rng.uniform(1, 2)
+    return rng.uniform(0.1, 1)
+
+
+def _varied_block(relay: str, rng: np.random.Generator) -> Block:
+    bays = int(rng.integers(16, 65))
+    pace = round(rng.uniform(1, 2.5), 1)
+    return Block(
+        bays=bays,
+        handshake_bay=round((bays + 1) * rng.triangular(0.2, 0.5, 0.8)),
+        seconds_per_bay=pace,
+        handling_seconds=round(pace * np.exp(rng.uniform(np.log(1.5), np.log(40))), 1),
+        safety_bays=int(rng.integers(1, 4)),
+        relay="flexible" if relay == "flexible" else "fixed",
+    )

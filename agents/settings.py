@@ -1,0 +1,76 @@
+"""Everything that decides the outcome of a training run."""
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from asc_env.envs.variants import ENV_IDS
+from asc_env.errors import InputError, quote, require_choice
+from asc_env.model.instance import OBJECTIVES, Objective
+from asc_env.model.values import keys_of, number, valid_seed, whole_number
+
+# Where a variant differs from the fields' defaults.
+_VARIANT_DEFAULTS: dict[str, dict[str, Any]] = {
+    "fixed": {},
+    "relay": {},
+    "online": {"objective": "flow_time", "discount": 0.97},
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The same settings give the same weights, on the same machine and library versions."""
+
+    variant: str = "fixed"
+    objective: Objective = "makespan"
+    steps: int = 2_000_000
+    seed: int = 0
+    bound_features: bool = True
+    width: int = 64
+    envs: int = 256
+    rollout_steps: int = 32
+    batch_size: int = 1024
+    epochs: int = 2
+    learning_rate: float = 2e-3  # falls linearly to 0, as does the entropy bonus
+    entropy_bonus: float = 0.01
+    discount: float = 1.0
+    gae_lambda: float = 0.9
+    slack_weight: float = 0.1
+    checkpoint_steps: int = 250_000
+    validation_instances: int = 256
+    threads: int = 1
+
+    def __post_init__(self) -> None:
+        require_choice("variant", self.variant, ENV_IDS)
+        require_choice("objective", self.objective, OBJECTIVES)
+        valid_seed(self.seed)
+        if not isinstance(self.bound_features, bool):
+            raise InputError(f"bound_features must be a bool, not {quote(self.bound_features)}")
+        for field in dataclasses.fields(self):
+            if field.type is float:
+                number(field.name, getattr(self, field.name), 0, 1)
+            elif field.type is int and field.name != "seed":
+                count = whole_number(field.name, getattr(self, field.name), 1)
+                object.__setattr__(self, field.name, count)
+
+    @classmethod
+    def of(cls, variant: str = "fixed", **changes: Any) -> "Settings":
+        """A variant's defaults, with some of them changed."""
+        require_choice("variant", variant, ENV_IDS)
+        keys_of("the settings", changes, [], [field.name for field in dataclasses.fields(cls)])
+        return cls(variant, **_VARIANT_DEFAULTS[variant] | changes)
+
+    @property
+    def env_id(self) -> str:
+        return ENV_IDS[self.variant]
+
+    @property
+    def command(self) -> str:
+        """The command line that trains with these settings."""
+        words, defaults = ["asc train", f"--variant {self.variant}"], Settings.of(self.variant)
+        for name, value in dataclasses.asdict(self).items():
+            if value != getattr(defaults, name):
+                has_flag = name in ("objective", "steps", "seed")
+                words.append(f"--{name} {value}" if has_flag else f"--set {name}={json.dumps(value)}")
+        return " ".join(words)

@@ -1,0 +1,68 @@
+"""A run's folder: `agent.json` with its settings, and safetensors files. Nothing is pickled."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from safetensors import SafetensorError, safe_open
+from safetensors.numpy import save
+
+from agents.settings import Settings
+from asc_env.errors import InputError
+from asc_env.files.atomic import write_atomically
+from asc_env.files.json_io import read_json, write_json
+from asc_env.kernel.jit import Array
+from asc_env.model.values import keys_of, require_format
+
+FORMAT = 1
+SETTINGS_FILE = "agent.json"
+WEIGHTS_FILE = "agent.safetensors"
+CHECKPOINT_FILE = "checkpoint.safetensors"
+CURVE_FILE = "curve.json"
+
+
+def save_settings(folder: Path, settings: Settings) -> None:
+    data = {"format": FORMAT, "env_id": settings.env_id, "command": settings.command}
+    write_json(folder / SETTINGS_FILE, data | {"settings": dataclasses.asdict(settings)})
+
+
+def load_settings(path: Path) -> Settings:
+    data = read_json(path)
+    try:
+        require_format("it", data, FORMAT)
+        return Settings.of(**keys_of("settings", keys_of("it", data, ["settings"])["settings"], []))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def save_tensors(path: Path, tensors: Mapping[str, Array], notes: Mapping[str, Any]) -> None:
+    """`notes` are JSON values that must change together with the tensors."""
+    text = json.dumps({"format": FORMAT, "sha256": _digest(tensors), **notes})
+    write_atomically(path, save(dict(tensors), {"asc_env": text}))
+
+
+def load_tensors(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
+    if not path.is_file():
+        raise InputError(f"{path} does not exist")
+    try:
+        with safe_open(path, "numpy") as file:
+            tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
+            notes = json.loads((file.metadata() or {})["asc_env"])
+    except KeyError:
+        raise InputError(f"{path} is damaged, or was not written by asc-env") from None
+    except (SafetensorError, OSError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+    require_format(str(path), notes, FORMAT)
+    if notes.get("sha256") != _digest(tensors):
+        raise InputError(f"{path} is damaged: its numbers do not match their checksum")
+    return tensors, notes
+
+
+def _digest(tensors: Mapping[str, Array]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(tensors):
+        digest.update(name.encode() + tensors[name].tobytes())
+    return digest.hexdigest()

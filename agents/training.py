@@ -1,0 +1,219 @@
+"""Training with MaskablePPO, in rounds that each end in a validation and a checkpoint.
+
+Each round seeds everything anew from the run's seed and its own number. A checkpoint therefore
+needs no random or environment state, and a resumed run ends with the same weights.
+"""
+
+import dataclasses
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from sb3_contrib import MaskablePPO
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
+
+from agents import storage
+from agents.agent import Agent, load
+from agents.curriculum import training_generators
+from agents.policy import SharedPolicy
+from agents.settings import Settings
+from agents.vec_env import BatchedVecEnv
+from asc_env import InputError
+from asc_env.envs.rollout import play_batch
+from asc_env.envs.simulator import Simulator
+from asc_env.files.atomic import StrPath, make_folder
+from asc_env.files.json_io import write_json
+from asc_env.kernel.jit import Array
+
+# Steps so far, steps in all, and the best validation gap so far.
+Progress = Callable[[int, int, float | None], None]
+_VALIDATION_SEED = 2**40  # training seeds stay below 2**32
+
+
+def run_training(
+    folder: StrPath,
+    settings: Settings,
+    *,
+    device: str = "cpu",
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> Agent:
+    _require_device(device)
+    threads = torch.get_num_threads()
+    torch.set_num_threads(settings.threads)
+    try:
+        run = _Run(Path(folder), settings, device)
+        run.open(resume)
+        run.learn(progress)
+    finally:
+        torch.set_num_threads(threads)
+    return load(Path(folder))
+
+
+class _Run:
+    def __init__(self, folder: Path, settings: Settings, device: str) -> None:
+        self.folder, self.settings = folder, settings
+        problem = {
+            "generator": training_generators(settings),
+            "bound_features": settings.bound_features,
+        }
+        self.validation = Simulator(settings.env_id, settings.validation_instances, **problem)
+        # A short run still gets a few updates.
+        envs = max(2, min(settings.envs, settings.steps // (4 * settings.rollout_steps)))
+        self.rollout = envs * settings.rollout_steps
+        self.rollouts = math.ceil(settings.steps / self.rollout)
+        env = BatchedVecEnv(
+            settings.env_id,
+            envs,
+            scale_rewards=True,
+            reward="shaped",
+            slack_weight=settings.slack_weight,
+            **problem,
+        )
+        self.model = MaskablePPO(
+            SharedPolicy,
+            env,
+            learning_rate=lambda _: settings.learning_rate * self.share_left,
+            n_steps=settings.rollout_steps,
+            batch_size=settings.batch_size if self.rollout % settings.batch_size == 0 else self.rollout,
+            n_epochs=settings.epochs,
+            gamma=settings.discount,
+            gae_lambda=settings.gae_lambda,
+            policy_kwargs={"width": settings.width},
+            seed=self._seed_of(-1),
+            device=device,
+        )
+        self.network: Any = self.model.policy.network
+        self.curve: list[dict[str, float]] = []
+
+    @property
+    def share_left(self) -> float:
+        steps = self.model.num_timesteps if hasattr(self, "model") else 0
+        return 1 - steps / ((self.rollouts + 1) * self.rollout)
+
+    @property
+    def best_gap(self) -> float | None:
+        return min((point["gap"] for point in self.curve), default=None)
+
+    def open(self, resume: bool) -> None:
+        """Claim the folder, or take up the run that is in it."""
+        folder = make_folder(self.folder)
+        begun = any((folder / f).exists() for f in (storage.WEIGHTS_FILE, storage.CHECKPOINT_FILE))
+        if begun and not resume:
+            raise InputError(f"{folder} holds a run already: resume it, or choose another folder")
+        if not begun:
+            storage.save_settings(folder, self.settings)
+            return
+        stored = dataclasses.asdict(storage.load_settings(folder / storage.SETTINGS_FILE))
+        for name, value in dataclasses.asdict(self.settings).items():
+            if stored[name] != value:
+                raise InputError(f"{folder} was trained with {name} {stored[name]}, not {value}")
+        self._restore(*storage.load_tensors(folder / storage.CHECKPOINT_FILE))
+
+    def learn(self, progress: Progress | None) -> None:
+        model, total = self.model, self.rollouts * self.rollout
+        per_round = max(1, self.settings.checkpoint_steps // self.rollout) * self.rollout
+        model.set_logger(Logger(None, [TensorBoardOutputFormat(str(self.folder / "tensorboard"))]))
+        report = _Report(lambda: progress and progress(model.num_timesteps, total, self.best_gap))
+        try:
+            while model.num_timesteps < total:
+                started = time.perf_counter()
+                model.set_random_seed(self._seed_of(model.num_timesteps))
+                model._last_obs = None  # has `learn` start new episodes, from the new seeds
+                model.ent_coef = self.settings.entropy_bonus * self.share_left
+                steps = min(per_round, total - model.num_timesteps)
+                model.learn(steps, report, reset_num_timesteps=False)
+                self._end_round(started)
+                report.show()
+        finally:
+            model.logger.close()
+
+    def _seed_of(self, steps: int) -> int:
+        return int(np.random.SeedSequence([self.settings.seed, steps + 1]).generate_state(1)[0]) // 2
+
+    def _end_round(self, started: float) -> None:
+        gap, steps = self._validate(), self.model.num_timesteps
+        seconds = time.perf_counter() - started + (self.curve[-1]["seconds"] if self.curve else 0)
+        self.curve.append({"steps": steps, "gap": gap, "seconds": round(seconds, 1)})
+        self.model.logger.record("validation/gap_percent", 100 * gap)
+        self.model.logger.dump(steps)
+        # The checkpoint goes first: `_restore` can redo the rest from it.
+        notes = {"curve": self.curve}
+        storage.save_tensors(self.folder / storage.CHECKPOINT_FILE, self._state(), notes)
+        self._publish()
+
+    def _publish(self) -> None:
+        latest = self.curve[-1]
+        if latest["gap"] == self.best_gap:
+            notes = {"steps": latest["steps"], "gap": latest["gap"]}
+            storage.save_tensors(self.folder / storage.WEIGHTS_FILE, self._actor(), notes)
+        write_json(self.folder / storage.CURVE_FILE, {"format": storage.FORMAT, "curve": self.curve})
+
+    def _validate(self) -> float:
+        """By how much the greedy policy's values exceed their bounds, on the same instances."""
+        for index in range(self.validation.count):
+            self.validation.seed(index, _VALIDATION_SEED + index)
+        agent = Agent(self.settings, self._actor())
+        summary = play_batch(self.validation, lambda views: agent(views._asdict()))
+        # The bound on tardiness is often 0, so measure that against the makespan.
+        scale = summary["makespan" if self.settings.objective == "tardiness" else "lower_bound"]
+        return float(np.mean((summary["value"] - summary["lower_bound"]) / scale))
+
+    def _actor(self) -> dict[str, Array]:
+        return _arrays(self.network.actor.state_dict())
+
+    def _state(self) -> dict[str, Array]:
+        state = self._actor() | _arrays(self.network.critic.state_dict(), "critic.")
+        for index, moments in self.model.policy.optimizer.state_dict()["state"].items():
+            state |= _arrays(moments, f"adam.{index}.")
+        return state
+
+    def _restore(self, state: dict[str, Array], notes: dict[str, Any]) -> None:
+        def tensors(names: Any, prefix: str = "") -> dict[str, torch.Tensor]:
+            return {name: torch.tensor(state[prefix + name]) for name in names}
+
+        network, optimizer = self.network, self.model.policy.optimizer
+        try:
+            network.actor.load_state_dict(tensors(network.actor.state_dict()))
+            network.critic.load_state_dict(tensors(network.critic.state_dict(), "critic."))
+            moments = {
+                index: tensors(("step", "exp_avg", "exp_avg_sq"), f"adam.{index}.")
+                for index, _ in enumerate(network.parameters())
+            }
+            optimizer.load_state_dict(optimizer.state_dict() | {"state": moments})
+            self.curve = notes["curve"]
+        except (KeyError, RuntimeError):
+            raise InputError(f"the checkpoint in {self.folder} does not fit its settings") from None
+        self.model.num_timesteps = int(self.curve[-1]["steps"])
+        self._publish()
+
+
+class _Report(BaseCallback):
+    def __init__(self, show: Callable[[], object]) -> None:
+        super().__init__()
+        self.show = show
+
+    def _on_rollout_end(self) -> None:
+        self.show()
+
+    def _on_step(self) -> bool:
+        return True
+
+
+def _arrays(tensors: dict[str, torch.Tensor], prefix: str = "") -> dict[str, Array]:
+    return {prefix + name: tensor.cpu().numpy().copy() for name, tensor in tensors.items()}
+
+
+def _require_device(device: str) -> None:
+    # stable-baselines3 would fall back to the CPU without a word.
+    try:
+        if device != "auto":
+            torch.ones(1, device=device).cpu()
+    except (RuntimeError, AssertionError, ImportError) as error:
+        cause = str(error).partition("\n")[0].partition(". ")[0]
+        raise InputError(f"cannot use the device {device!r}: {cause}") from None

@@ -1,0 +1,271 @@
+"""The kernels of `TwinASC-Relay-v0`: the agent also chooses the crane and the relay bay.
+
+Action `4 * job + 2 * crane` has that crane finish the job. One more than that starts a handover,
+and the next step then chooses its bay, as action `4 * capacity + bay`. Until a job is dispatched,
+the workloads count it for the crane that would most plainly carry it.
+"""
+
+from asc_env.envs.episode import (
+    Batch,
+    Episode,
+    Variant,
+    View,
+    advance_batch,
+    dispatch_and_account,
+    few,
+    flag,
+    offline_score,
+    scaled,
+    write,
+)
+from asc_env.kernel.dispatch import duration, handover_gap, is_route, reaches, route_directly
+from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.transition import clearance, preview, travel
+from asc_env.kernel.workload import (
+    added_travel,
+    clear,
+    crane_bound,
+    map_empty_flow,
+    regret,
+    replan,
+    saved_travel,
+    tally,
+)
+from asc_env.kernel.yard import DONE, LAND, SEA, record
+from asc_env.model.instance import OBJECTIVES
+
+_NONE = -1
+# Moving work to the other crane costs about a quarter of the imbalance that it removes.
+_REBALANCING_COST = 0.25
+
+_ACTION_FEATURES = (
+    "crane",
+    "hands_over",
+    "chooses_bay",
+    "takes_over",
+    "empty_travel",
+    "loaded_travel",
+    "onward_travel",
+    "pick_wait",
+    "drop_wait",
+    "pick_reach",
+    "drop_reach",
+    "pick_push",
+    "drop_push",
+    "time_to_due",
+    "own_rise",
+    "other_rise",
+    "outlook_rise",
+)
+_CRANE_FEATURES = (
+    "reach",
+    "lead",
+    "handling",
+    "clearance",
+    "subtasks",
+    "work",
+    "to_take_over",
+    "bound_lead",
+    "bound_lead_coarse",
+    "needed_empty_travel",
+)
+
+
+@subroutine
+def _begin(episode: Episode) -> float:
+    yard = episode.yard
+    clear(episode.load)
+    for job in yard.jobs[: yard.block.n_jobs]:
+        route_directly(yard.block, job)
+        tally(episode.load, yard.block, job, 1)
+    episode.own.handover = _NONE
+    return _score(episode)
+
+
+@inlined
+def _relay_bays(block: Record, job: Record) -> tuple[int, int]:
+    """The lowest and the highest bay between the job's ends that both cranes reach."""
+    low, high = min(job.origin, job.destination) + 1, max(job.origin, job.destination) - 1
+    return max(low, block.safety), min(high, block.land_end - block.safety)
+
+
+@inlined
+def _is_open(episode: Episode, action: int) -> bool:
+    block, jobs = episode.yard.block, episode.yard.jobs
+    if episode.own.handover != _NONE:
+        low, high = _relay_bays(block, jobs[episode.own.handover // 4])
+        return low <= action - 4 * len(jobs) <= high
+    if action // 4 >= block.n_jobs:
+        return False
+    job, crane, hands_over = jobs[action // 4], action // 2 % 2, action % 2
+    if job.bay != job.origin:
+        return crane == job.crane and not hands_over
+    if not hands_over:
+        return is_route(block, job, crane, job.destination)
+    low, high = _relay_bays(block, job)
+    return (
+        low <= high
+        and reaches(block, crane, job.origin)
+        and reaches(block, 1 - crane, job.destination)
+    )
+
+
+@inlined
+def _act(episode: Episode, action: int) -> float:
+    yard, own = episode.yard, episode.own
+    if own.handover == _NONE and action % 2:
+        own.handover = action
+        return episode.progress.score
+    choice = action if own.handover == _NONE else own.handover
+    job = yard.jobs[choice // 4]
+    tally(episode.load, yard.block, job, -1)
+    job.crane = choice // 2 % 2
+    job.target = job.destination if own.handover == _NONE else action - 4 * len(yard.jobs)
+    own.handover = _NONE
+    dispatch_and_account(episode, choice // 4)
+    if job.crane != DONE:
+        tally(episode.load, yard.block, job, 1)
+    return _score(episode)
+
+
+@subroutine
+def _score(episode: Episode) -> float:
+    for crane in range(2):
+        replan(episode.load, episode.yard, crane)
+        map_empty_flow(episode.load, episode.yard, crane)
+    return offline_score(episode, _outlook(episode, SEA, 0, 0))
+
+
+@inlined
+def _outlook(episode: Episode, crane: int, own_rise: int, other_rise: int) -> float:
+    """The makespan to expect if the cranes' bounds rise so. It is exact once no job is left."""
+    own = crane_bound(episode.load, episode.yard, crane) + own_rise
+    other = crane_bound(episode.load, episode.yard, 1 - crane) + other_rise
+    left = episode.progress.unfinished / 3
+    lasting = _REBALANCING_COST + (1 - _REBALANCING_COST) / (1 + left * left)
+    return (own + other + lasting * abs(own - other)) / 2
+
+
+@inlined
+def _rises(episode: Episode, job: Record, crane: int, stop: int) -> tuple[int, int]:
+    """About how much the crane's and the other's bounds rise if it takes `job` to `stop` next."""
+    yard, load = episode.yard, episode.load
+    block, other = yard.block, 1 - crane
+    if crane != job.crane:
+        own = travel(block, yard.cranes[crane].bay, job.bay) + duration(block, job.bay, stop)
+        if load.totals[crane].subtasks:
+            own += load.bays[crane, stop].best - load.totals[crane].empty
+        relief = saved_travel(load, block, other, job.bay, stop)
+        return own, -relief - 2 * block.handling * (stop == job.destination)
+    own = regret(load, yard, job)
+    if abs(stop - job.bay) < abs(job.target - job.bay):
+        burden = added_travel(load, block, other, stop, job.target)
+        burden += 2 * block.handling * (job.target == job.destination)
+        return own - saved_travel(load, block, crane, stop, job.target), burden
+    relief = saved_travel(load, block, other, job.target, stop)
+    return own + added_travel(load, block, crane, job.target, stop), -relief
+
+
+@inlined
+def _likely_stop(episode: Episode, job: Record, crane: int) -> int:
+    """The relay bay with the best outlook, which stands for a handover until its bay is chosen."""
+    low, high = _relay_bays(episode.yard.block, job)
+    best, best_outlook = low, 1e300
+    for stop in range(low, high + 1):
+        own_rise, other_rise = _rises(episode, job, crane, stop)
+        outlook = _outlook(episode, crane, own_rise, other_rise)
+        if outlook < best_outlook:
+            best, best_outlook = stop, outlook
+    return best
+
+
+@inlined
+def _reach(block: Record, crane: int, bay: int) -> int:
+    """The travel time between a bay and the crane's own end of the block."""
+    return travel(block, 0 if crane == SEA else block.land_end, bay)
+
+
+@subroutine
+def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) -> None:
+    yard = episode.yard
+    block, per_tick = yard.block, 1 / episode.progress.unit
+    state, other = yard.cranes[crane], yard.cranes[1 - crane]
+    empty, loaded = travel(block, state.bay, job.bay), travel(block, job.bay, stop)
+    pick, drop = preview(yard, crane, job.bay, stop, job.ready)
+    pick_wait, drop_wait = pick - state.clock - empty, drop - pick - block.handling - loaded
+    own_rise, other_rise = _rises(episode, job, crane, stop)
+    outlook = _outlook(episode, crane, own_rise + pick_wait + drop_wait, other_rise)
+    # How long after it is free the other crane could first work again where it now stands.
+    pick_push = pick + block.handling + clearance(block, crane, job.bay, other.bay) - other.clock
+    drop_push = drop + block.handling + clearance(block, crane, stop, other.bay) - other.clock
+    features = (
+        float(crane),
+        flag(stop != job.destination),
+        flag(episode.own.handover != _NONE),
+        flag(job.bay != job.origin),
+        empty * per_tick,
+        loaded * per_tick,
+        travel(block, stop, job.destination) * per_tick,
+        scaled(pick_wait, 2 * per_tick),
+        scaled(drop_wait, 2 * per_tick),
+        _reach(block, crane, job.bay) * per_tick,
+        _reach(block, crane, stop) * per_tick,
+        scaled(pick_push, per_tick),
+        scaled(drop_push, per_tick),
+        scaled(job.due - drop, per_tick / 8) / 8,
+        scaled(own_rise, 2 * per_tick),
+        scaled(other_rise, 2 * per_tick),
+        scaled(outlook - _outlook(episode, crane, 0, 0), 4 * per_tick),
+    )
+    write(row, features)
+
+
+@inlined
+def _observe(episode: Episode, view: View) -> None:
+    yard, load, handover = episode.yard, episode.load, episode.own.handover
+    block, per_tick = yard.block, 1 / episode.progress.unit
+    for action in range(len(view.action_mask)):
+        if _is_open(episode, action):
+            choice = action if handover == _NONE else handover
+            job, crane = yard.jobs[choice // 4], choice // 2 % 2
+            if handover != _NONE:
+                stop = action - 4 * len(yard.jobs)
+            else:
+                stop = _likely_stop(episode, job, crane) if action % 2 else job.destination
+            _describe(episode, job, crane, stop, view.actions[action])
+            view.action_mask[action] = 1
+
+    for crane in (SEA, LAND):
+        state, total = yard.cranes[crane], load.totals[crane]
+        bound_lead = crane_bound(load, yard, crane) - crane_bound(load, yard, 1 - crane)
+        summary = (
+            _reach(block, crane, state.bay) * per_tick,
+            scaled(state.clock - yard.cranes[1 - crane].clock, per_tick),
+            4 * block.handling * per_tick,
+            4 * handover_gap(block) * per_tick,
+            few(total.subtasks),
+            few(total.work * per_tick / 4),
+            few(total.to_take_over),
+            scaled(bound_lead, 4 * per_tick) / 4,
+            scaled(bound_lead, per_tick / 2) / 4,
+            few(total.empty * per_tick),
+        )
+        write(view.cranes[crane], summary)
+
+
+@kernel
+def _advance(batch: Batch, actions: Array, views: View) -> None:
+    advance_batch(batch, actions, views, _begin, _is_open, _act, _observe)
+
+
+VARIANT = Variant(
+    relay="flexible",
+    objectives=OBJECTIVES,
+    generator_defaults={"n_jobs": 50},
+    action_features=_ACTION_FEATURES,
+    crane_features=_CRANE_FEATURES,
+    bound_features=(3, 3),
+    action_count=lambda jobs, land_end: 4 * jobs + land_end,
+    own_state=record("handover"),  # the action whose bay is still to be chosen
+    advance=_advance,
+)

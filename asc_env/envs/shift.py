@@ -1,0 +1,228 @@
+"""The clock of an online episode: releases, idle moves and whose turn it is to decide.
+
+Jobs lie in the yard in order of release, and nothing here reads one before its time. At every
+event (a release, the end of a subtask, a handover being booked) each idle crane decides once.
+An idle crane never stays within the safety distance of the handshake bay, so a crane that is
+dispatched never depends on the other having made way in advance.
+"""
+
+import math
+
+import numpy as np
+
+from asc_env.envs.episode import Episode, dispatch_and_account
+from asc_env.kernel.dispatch import duration, job_cost, tail
+from asc_env.kernel.jit import Record, inlined, subroutine
+from asc_env.kernel.transition import travel
+from asc_env.kernel.workload import clear, replan, tally, tally_next
+from asc_env.kernel.yard import DONE, LAND, NEVER, SEA
+
+WINDOW = 16  # actions 0 to 15 dispatch the deciding crane's oldest subtasks
+WAIT = WINDOW
+POSTS = 5  # the last actions move it to evenly spaced posts, from its I/O point inwards
+ACTIONS = WAIT + 1 + POSTS
+NOBODY = -1
+PATIENCE = 2  # how many typical subtasks' time a crane with work may stay idle
+MAX_SKIPS = 64  # how often in a row a crane may pass over its oldest subtask
+RATE_MEMORY = 8  # in typical subtasks
+# A job causes at most six events, and each event two waypoints for each crane.
+WAYPOINTS_PER_JOB = 28
+
+SHIFT = np.dtype(
+    [
+        ("now", np.int64),
+        ("horizon", np.int64),  # the clock stops here, as later jobs are not in the yard yet
+        ("known", np.int64),  # how many jobs have been released
+        ("oldest", np.int64),  # no job before this one is unfinished
+        ("finished", np.int64),
+        ("unavoidable", np.int64),  # what the known jobs would cost with the yard to themselves
+        ("crane", np.int64),  # who decides
+        ("queued", np.int64),  # how much of `window` counts
+        ("waypoints", np.int64),
+        ("window", np.int64, WINDOW),
+        ("undecided", np.int64, 2),
+        ("free_at", np.int64, 2),
+        ("heading", np.int64, 2),  # where an idle crane is going
+        ("work_since", np.int64, 2),  # since when it has been idle with work, or NEVER
+        ("skips", np.int64, 2),
+        ("last_pinned", np.int64, 2),  # the time of its last waypoint or drop
+        ("recent_jobs", np.float64, 2),  # releases that it picks first, fading with time
+    ],
+    align=True,
+)
+
+
+@subroutine
+def open_shift(episode: Episode, horizon: int) -> None:
+    shift = episode.own
+    clear(episode.load)
+    shift.now = shift.known = shift.oldest = shift.finished = 0
+    shift.unavoidable = shift.waypoints = 0
+    shift.horizon, shift.crane = horizon, NOBODY
+    for crane in range(2):
+        shift.undecided[crane] = True
+        shift.free_at[crane] = shift.skips[crane] = shift.last_pinned[crane] = 0
+        shift.heading[crane] = episode.yard.cranes[crane].bay
+        shift.work_since[crane], shift.recent_jobs[crane] = NEVER, 0.0
+
+
+@inlined
+def post(block: Record, crane: int, number: int) -> int:
+    if crane == SEA:
+        return (block.handshake - block.safety) * number // (POSTS - 1)
+    span = block.land_end - block.handshake - block.safety
+    return block.land_end - span * number // (POSTS - 1)
+
+
+@inlined
+def idle_target(episode: Episode, action: int) -> int:
+    """Where the deciding crane goes if it waits or moves."""
+    block, crane = episode.yard.block, episode.own.crane
+    if action > WAIT:
+        return post(block, crane, action - WAIT - 1)
+    innermost, heading = post(block, crane, POSTS - 1), episode.own.heading[crane]
+    return min(heading, innermost) if crane == SEA else max(heading, innermost)
+
+
+@inlined
+def _out_of_patience_at(episode: Episode, crane: int) -> int:
+    return episode.own.work_since[crane] + int(PATIENCE * episode.progress.unit)
+
+
+@inlined
+def is_open(episode: Episode, action: int) -> bool:
+    shift = episode.own
+    if shift.crane == NOBODY:
+        return False
+    if action >= WAIT:
+        return shift.now < _out_of_patience_at(episode, shift.crane)
+    return action < (shift.queued if shift.skips[shift.crane] < MAX_SKIPS else min(shift.queued, 1))
+
+
+@subroutine
+def decide(episode: Episode, action: int) -> None:
+    """Carry out an open action of the deciding crane."""
+    shift = episode.own
+    if action >= WAIT:
+        shift.heading[shift.crane] = idle_target(episode, action)
+    else:
+        _dispatch_slot(episode, shift.crane, action)
+    shift.undecided[shift.crane] = False
+    shift.crane = NOBODY
+
+
+@inlined
+def _dispatch_slot(episode: Episode, crane: int, slot: int) -> None:
+    yard, shift = episode.yard, episode.own
+    state = yard.cranes[crane]
+    _pin(episode, crane, state.bay, state.clock)
+    job = yard.jobs[shift.window[slot]]
+    tally_next(episode.load, yard.block, job, -1)
+    dispatch_and_account(episode, shift.window[slot])
+    shift.free_at[crane] = shift.last_pinned[crane] = state.clock
+    shift.heading[crane], shift.work_since[crane] = state.bay, NEVER
+    shift.skips[crane] = shift.skips[crane] + 1 if slot else 0
+    if job.crane == DONE:
+        shift.finished += 1
+    elif shift.free_at[job.crane] <= shift.now:
+        shift.undecided[job.crane] = True
+
+
+@subroutine
+def run_to_decision(episode: Episode) -> None:
+    """Let time pass until a crane has to decide, or up to the horizon."""
+    shift = episode.own
+    while True:
+        _release(episode)
+        for crane in range(2):
+            if shift.undecided[crane]:
+                _prepare_turn(episode, crane)
+                return
+        event = next_event(episode)
+        if event > shift.horizon:
+            return
+        fading = math.exp((shift.now - event) / (RATE_MEMORY * episode.progress.unit))
+        shift.now = event
+        for crane in range(2):
+            shift.recent_jobs[crane] *= fading
+            if shift.free_at[crane] <= event:
+                shift.undecided[crane] = True
+                _drive_until_now(episode, crane)
+
+
+@inlined
+def next_event(episode: Episode) -> int:
+    yard, shift = episode.yard, episode.own
+    event = yard.jobs[shift.known].release if shift.known < yard.block.n_jobs else NEVER
+    for crane in range(2):
+        busy = shift.free_at[crane] > shift.now
+        event = min(event, shift.free_at[crane] if busy else _out_of_patience_at(episode, crane))
+    return event
+
+
+@inlined
+def _release(episode: Episode) -> None:
+    yard, shift = episode.yard, episode.own
+    block = yard.block
+    while shift.known < block.n_jobs and yard.jobs[shift.known].release <= shift.now:
+        job = yard.jobs[shift.known]
+        tally(episode.load, block, job, 1)
+        shift.unavoidable += job_cost(block, job, soonest_finish(block, job, job.release))
+        shift.recent_jobs[job.crane] += 1
+        shift.known += 1
+        for crane in range(2):
+            shift.undecided[crane] = shift.free_at[crane] <= shift.now
+
+
+@inlined
+def soonest_finish(block: Record, job: Record, pick: int) -> int:
+    return pick + duration(block, job.bay, job.target) + tail(block, job.target, job.destination)
+
+
+@inlined
+def _prepare_turn(episode: Episode, crane: int) -> None:
+    yard, shift = episode.yard, episode.own
+    while shift.oldest < shift.known and yard.jobs[shift.oldest].crane == DONE:
+        shift.oldest += 1
+    shift.crane, shift.queued = crane, 0
+    for index in range(shift.oldest, shift.known):
+        if yard.jobs[index].crane == crane and shift.queued < WINDOW:
+            shift.window[shift.queued] = index
+            shift.queued += 1
+    if shift.queued:
+        shift.work_since[crane] = min(shift.work_since[crane], shift.now)
+    replan(episode.load, yard, crane)
+
+
+@inlined
+def _drive_until_now(episode: Episode, crane: int) -> None:
+    """Follow an idle crane to the next whole bay, where it can change its plan."""
+    block, state = episode.yard.block, episode.yard.cranes[crane]
+    distance = episode.own.heading[crane] - state.bay
+    bays = min(abs(distance), -((state.clock - episode.own.now) // block.pace))
+    if bays > 0:
+        _pin(episode, crane, state.bay, state.clock)
+        state.bay += bays if distance > 0 else -bays
+        state.clock += bays * block.pace
+        _pin(episode, crane, state.bay, state.clock)
+    state.clock = max(state.clock, episode.own.now)
+
+
+@inlined
+def close_shift(episode: Episode) -> None:
+    """Record the moves that are under way when the last job has been dispatched."""
+    for crane in (SEA, LAND):
+        state, heading = episode.yard.cranes[crane], episode.own.heading[crane]
+        if heading != state.bay:
+            _pin(episode, crane, state.bay, state.clock)
+            _pin(episode, crane, heading, state.clock + travel(episode.yard.block, state.bay, heading))
+
+
+@inlined
+def _pin(episode: Episode, crane: int, bay: int, time: int) -> None:
+    shift = episode.own
+    if time > shift.last_pinned[crane]:
+        waypoint = episode.trail[shift.waypoints]
+        waypoint.crane, waypoint.bay, waypoint.time = crane, bay, time
+        shift.waypoints += 1
+        shift.last_pinned[crane] = time

@@ -1,0 +1,66 @@
+"""What an episode reports beside its observations."""
+
+import numpy as np
+
+from asc_env.envs.episode import Batch, episode_at
+from asc_env.kernel.bound import tour_bound, yard_bound
+from asc_env.kernel.dispatch import cost
+from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.tour import ARC, new_line
+from asc_env.kernel.yard import LAND, MAKESPAN, SEA, yard_at
+from asc_env.model.instance import CRANES
+from asc_env.model.schedule import Waypoint
+from asc_env.model.values import TICKS_PER_SECOND, to_seconds
+
+_TIMES = ("value", "lower_bound", "makespan")
+_WAITS = ("interference_seconds", "handover_seconds", "release_seconds")
+_SUMMARY = np.dtype([*((name, float) for name in _TIMES + _WAITS), ("interferences", np.int64)])
+_UNKNOWN = -1.0
+
+
+def summarise(batch: Batch) -> dict[str, Array]:
+    """The figures of the episodes that are over, and zeros for the others."""
+    summaries = np.zeros(len(batch.progress), _SUMMARY)
+    arcs, line = np.empty(batch.yards.jobs.shape[1], ARC), new_line(batch.loads.bays.shape[2])
+    if _summarise(batch, arcs, line, summaries):
+        for index in np.flatnonzero(summaries["lower_bound"] == _UNKNOWN):
+            yard = yard_at(batch.yards, int(index))
+            jobs = 1 if yard.block["objective"] == MAKESPAN else yard.block["n_jobs"]
+            summaries["lower_bound"][index] = yard_bound(yard) / TICKS_PER_SECOND / jobs
+    return {name: summaries[name].copy() for name in _SUMMARY.names or ()}
+
+
+@kernel
+def _summarise(batch: Batch, arcs: Array, line: Array, summaries: Array) -> int:
+    """Returns how many bounds it has left to Python: all but those of the paper's problem."""
+    unknown = 0
+    for index in range(len(summaries)):
+        if not batch.progress[index].over:
+            continue
+        episode, summary = episode_at(batch, index), summaries[index]
+        yard, progress = episode.yard, episode.progress
+        block, jobs = yard.block, yard.jobs[: yard.block.n_jobs]
+        summary.makespan = max(yard.cranes[SEA].clock, yard.cranes[LAND].clock) / TICKS_PER_SECOND
+        summary.value = cost(yard) / TICKS_PER_SECOND
+        if block.objective != MAKESPAN:
+            summary.value /= block.n_jobs
+        summary.interferences = progress.interferences
+        summary.interference_seconds = progress.interference / TICKS_PER_SECOND
+        summary.handover_seconds = progress.handover / TICKS_PER_SECOND
+        summary.release_seconds = progress.release / TICKS_PER_SECOND
+
+        plain = block.objective == MAKESPAN and not block.flexible
+        for job in jobs:
+            plain = plain and job.release == 0
+        if plain:
+            summary.lower_bound = tour_bound(block, jobs, arcs, line) / TICKS_PER_SECOND
+        else:
+            summary.lower_bound = _UNKNOWN
+            unknown += 1
+    return unknown
+
+
+def read_waypoints(batch: Batch, index: int) -> tuple[Waypoint, ...]:
+    count = batch.own["waypoints"][index] if batch.trails.size else 0
+    rows = batch.trails[index, :count].tolist()
+    return tuple(Waypoint(CRANES[crane], bay, to_seconds(time)) for crane, bay, time in rows)

@@ -1,0 +1,105 @@
+"""Seeded random instances."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from asc_env.errors import InputError, quote, require_choice
+from asc_env.kernel.chance import new_stream
+from asc_env.kernel.draw import RECIPE, draw_jobs
+from asc_env.kernel.yard import block_row, empty_yards, read_instance, yard_at
+from asc_env.model.instance import MAX_JOBS, MAX_TIME, OBJECTIVES, Block, Instance, Objective
+from asc_env.model.values import list_of, number, whole_number
+
+
+@dataclass(frozen=True)
+class Generator:
+    """A distribution of instances. The defaults give the paper's kind.
+
+    Attributes:
+        n_jobs: A size, or the least and the greatest size.
+        mix: Weights of seaside storage, seaside retrieval, landside storage and landside retrieval.
+        crossing: The share of those jobs that cross the handshake bay. By default, target bays are
+            uniform.
+        stack_moves: The share of jobs that go from stack to stack instead.
+        interarrival: The mean seconds between Poisson releases. By default, all are at time 0.
+        vessel_peak: How many times faster seaside jobs arrive while a vessel is in, which is for
+            10 of every 30 mean interarrival times. The mean rate stays the same.
+        allowance: The least and the greatest whole seconds from a job's release to its due time.
+    """
+
+    n_jobs: int | tuple[int, int]
+    _: KW_ONLY
+    block: Block = field(default_factory=Block)
+    objective: Objective = "makespan"
+    mix: Sequence[float] = (1, 1, 1, 1)
+    crossing: float | None = None
+    stack_moves: float = 0
+    interarrival: float | None = None
+    vessel_peak: float = 1
+    allowance: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.block, Block):
+            raise InputError(f"block must be a Block, not {quote(self.block)}")
+        require_choice("objective", self.objective, OBJECTIVES)
+        self._recipe()
+
+    def instance(self, seed: int | None = None, name: str = "") -> Instance:
+        """One instance, the same for the same seed."""
+        recipes = np.array([self._recipe()], RECIPE)
+        yards = empty_yards(1, recipes["max_jobs"][0])
+        yards.block[0] = block_row(self.block, self.objective, 0)
+        yard = yard_at(yards, 0)
+        draw_jobs(recipes[0], yard.block, yard.jobs, new_stream(seed))
+        return read_instance(yard, name)
+
+    def _recipe(self) -> tuple[float, ...]:
+        """The validated settings, as a row of `RECIPE`."""
+        sizes = _span("n_jobs", self.n_jobs, 1, MAX_JOBS)
+        mix = [number("mix", weight, 0) for weight in list_of("mix", self.mix)]
+        if len(mix) != 4 or not sum(mix):
+            raise InputError(f"mix must be four weights that are not all 0, not {quote(self.mix)}")
+        sea, land = sum(mix[:2]), sum(mix[2:])
+        block = self.block
+        if self.crossing and (
+            (sea and block.handshake_bay == block.bays) or (land and block.handshake_bay == 1)
+        ):
+            raise InputError("crossing needs stack bays beyond the handshake bay")
+        if self.stack_moves and block.bays < 2:
+            raise InputError("stack_moves needs at least two bays")
+        if self.vessel_peak != 1 and self.interarrival is None:
+            raise InputError("vessel_peak needs interarrival")
+        # Half of the limit on times, so that chance cannot take a release past it.
+        slowest = MAX_TIME / 2 / (sizes[1] + 200)
+        gap = self.interarrival
+        return (
+            *sizes,
+            sea / (sea + land),
+            mix[0] / (sea or 1),
+            mix[2] / (land or 1),
+            -1 if self.crossing is None else number("crossing", self.crossing, 0, 1),
+            number("stack_moves", self.stack_moves, 0, 1),
+            -1 if gap is None else number("interarrival", gap, 0.001, int(slowest)),
+            number("vessel_peak", self.vessel_peak, 1, 100),
+            *((-1, -1) if self.allowance is None else _span("allowance", self.allowance, 0, 10**6)),
+        )
+
+
+def generate(n_jobs: int | tuple[int, int], seed: int | None = None, **settings: Any) -> Instance:
+    """One random instance. The settings are those of `Generator`."""
+    return Generator(n_jobs, **settings).instance(seed)
+
+
+def recipes_of(generators: Sequence[Generator]) -> np.ndarray:
+    return np.array([generator._recipe() for generator in generators], RECIPE)
+
+
+def _span(name: str, value: Any, low: int, high: int) -> tuple[int, int]:
+    ends = list(value) if isinstance(value, list | tuple) else [value, value]
+    if len(ends) != 2:
+        raise InputError(f"{name} must be a number or a pair (least, greatest), not {quote(value)}")
+    least = whole_number(name, ends[0], low, high)
+    return least, whole_number(name, ends[1], least, high)
