@@ -5,7 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 from typing import Any, NamedTuple
 
 import pulp
@@ -14,6 +14,7 @@ from asc_env import Instance, Schedule
 from asc_env.model.instance import CRANES, Crane
 from baselines.milp.horizon import horizon, latest_finishes
 from baselines.milp.routes import Leg, routes_of
+from baselines.milp.symmetry import twin_subtasks
 
 Variable = Any
 Linear = Any  # a number, a variable or an expression
@@ -116,6 +117,11 @@ class Model:
             for crane in CRANES
             for earlier, later in permutations(self.slots_of(crane), 2)
         }
+        self.twins = twin_subtasks(instance) if strengthened else []
+        self.precedes = {
+            (one, other): self._binary(f"before_{one.name}_{other.name}")
+            for one, other in self._pairs_to_order()
+        }
         self.conflicts = [
             self._conflict(sea, land)
             for sea, land in product(self._operations("sea"), self._operations("land"))
@@ -127,6 +133,16 @@ class Model:
 
     def slots_of(self, crane: Crane) -> list[Slot]:
         return [slot for slot in self.slots.values() if slot.crane == crane]
+
+    def before(self, one: Slot, other: Slot) -> Linear:
+        """1 if `one` comes at any time before `other`, for the pairs in `precedes`."""
+        return self.precedes[one, other] if one.job < other.job else 1 - self.precedes[other, one]
+
+    @property
+    def orders_every_pair(self) -> bool:
+        """That raises the bound on a mean a great deal, and only slows a makespan down."""
+        mean = self.instance.objective != "makespan"
+        return self.strengthened and mean and self.block.relay == "fixed"
 
     def start_bay(self, crane: Crane) -> Bay:
         bay = self.block.start_bays[CRANES.index(crane)]
@@ -188,6 +204,19 @@ class Model:
     def _bay(self, name: str, bays: list[int]) -> Bay:
         low, high = min(bays), max(bays)
         return Bay(low if low == high else self._variable(name, low, high, "Integer"), low, high)
+
+    def _pairs_to_order(self) -> list[tuple[Slot, Slot]]:
+        twins = {
+            (crane, frozenset((pair.one, pair.other)))
+            for pair in self.twins
+            for crane in ([pair.crane] if pair.settled else CRANES)
+        }
+        return [
+            (one, other)
+            for crane in CRANES
+            for one, other in combinations(self.slots_of(crane), 2)
+            if self.orders_every_pair or (crane, frozenset((one.job, other.job))) in twins
+        ]
 
     def _operations(self, crane: Crane) -> list[Operation]:
         return [

@@ -1,10 +1,9 @@
-"""The ways to carry each job, and which jobs are interchangeable."""
+"""The ways to carry each job."""
 
-from collections import defaultdict
 from itertools import permutations
 from typing import NamedTuple
 
-from asc_env import Block, Instance, Job
+from asc_env import Block, Job
 from asc_env.model.instance import CRANES, Crane
 
 
@@ -61,14 +60,3 @@ def _relayed(job: Job, block: Block, giver: Crane, taker: Crane, bay: int) -> Ro
     first = _leg(block, giver, job.origin, bay, job.release)
     second = _leg(block, taker, bay, job.destination, first.earliest_end + handover_seconds(block))
     return {giver: first._replace(tail=handover_seconds(block) + second.duration), taker: second}
-
-
-def identical_jobs(instance: Instance) -> list[list[int]]:
-    """Groups of job indices whose subtasks can swap places at no cost."""
-    if instance.block.relay == "flexible":
-        return []  # equal jobs may take different routes, and then have unequal subtasks
-    groups = defaultdict(list)
-    for index, job in enumerate(instance.jobs):
-        due = job.due if instance.objective == "tardiness" else None
-        groups[job.origin, job.destination, job.release, due].append(index)
-    return [group for group in groups.values() if len(group) > 1]

@@ -6,7 +6,7 @@ from asc_env import Schedule, Subtask
 from asc_env.model.instance import CRANES
 from baselines.milp.horizon import job_target
 from baselines.milp.model import Linear, Model, Operation, Slot
-from baselines.milp.routes import identical_jobs
+from baselines.milp.symmetry import without_symmetry
 from baselines.milp.timetable import timetable
 
 
@@ -24,14 +24,7 @@ def read_schedule(model: Model) -> Schedule:
 
 def as_modelled(schedule: Schedule) -> Schedule:
     """A schedule that is no worse, and that neither the horizon nor symmetry breaking cuts off."""
-    instance = schedule.instance
-    renamed = {}
-    for group in identical_jobs(instance):
-        names = [instance.jobs[job].id for job in group]
-        for crane in CRANES:
-            subtasks = [subtask for subtask in schedule.of(crane) if subtask.job in names]
-            renamed |= {s: s._replace(job=name) for s, name in zip(subtasks, names, strict=False)}
-    return timetable(instance, (renamed.get(subtask, subtask) for subtask in schedule.subtasks))
+    return timetable(schedule.instance, without_symmetry(schedule))
 
 
 def set_start(model: Model, schedule: Schedule) -> None:
@@ -79,6 +72,8 @@ def _set_sequences(model: Model, subtasks: dict[Slot, Subtask]) -> None:
             _set(slot.last, slot in chain[-1:])
     for pair, follows in model.follows.items():
         _set(follows, pair in neighbours)
+    for (one, other), precedes in model.precedes.items():
+        _set(precedes, subtasks[one].pick < subtasks[other].pick)
 
 
 def _set_conflicts(model: Model, subtasks: dict[Slot, Subtask]) -> None:

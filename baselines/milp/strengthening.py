@@ -1,12 +1,11 @@
 """Constraint families that keep some optimal schedule, and raise the relaxation."""
 
-from itertools import combinations, pairwise
+from itertools import combinations
 
 from pulp import lpSum
 
-from asc_env.model.instance import CRANES
+from asc_env.model.instance import CRANES, Crane
 from baselines.milp.model import Linear, Model, Slot
-from baselines.milp.routes import identical_jobs
 
 
 def crane_load(model: Model) -> None:
@@ -57,17 +56,52 @@ def no_two_cycles(model: Model) -> None:
             model.add("two_cycle", model.follows[one, other] + model.follows[other, one] <= 1)
 
 
-def identical_jobs_in_order(model: Model) -> None:
-    """Each crane takes the subtasks of identical jobs in the order of the job list."""
-    for group in identical_jobs(model.instance):
-        for crane in model.routes[group[0]][0]:
-            slots = [model.slots[job, crane] for job in group]
-            for earlier, later in pairwise(slots):
-                back = earlier.destination.least_distance(later.origin)
-                travel = back * model.block.seconds_per_bay
-                model.add("symmetry", later.start >= earlier.end + travel)
-            backwards = (model.follows[later, earlier] for earlier, later in combinations(slots, 2))
-            model.add("symmetry", lpSum(backwards) == 0)
+def pair_order(model: Model) -> None:
+    """Of two subtasks of one crane, the later waits for the earlier, whatever runs in between."""
+    for pair in model.precedes:
+        for earlier, later in (pair, pair[::-1]):
+            before = model.before(earlier, later)
+            # A detour over other subtasks is never shorter.
+            bays = earlier.destination.least_distance(later.origin)
+            slack = later.start - earlier.end - bays * model.block.seconds_per_bay
+            model.add_unless("pair_order", slack, 1 - before)
+            model.add("next_is_later", model.follows[earlier, later] <= before)
 
 
-STRENGTHENING = (crane_load, earliest_start, no_two_cycles, identical_jobs_in_order)
+def work_before(model: Model) -> None:
+    """A subtask starts after all the work that its crane does before it."""
+    if not model.orders_every_pair:
+        return
+    for crane in CRANES:
+        slots = model.slots_of(crane)
+        begins = min((slot.least(lambda leg: leg.earliest) for slot in slots), default=0)
+        for slot in slots:
+            work = lpSum(
+                other.least(lambda leg: leg.duration) * model.before(other, slot)
+                for other in slots
+                if other is not slot
+            )
+            model.add("work_before", slot.start >= begins + work)
+
+
+def twins_in_order(model: Model) -> None:
+    """Subtasks that could swap places keep one order."""
+
+    def before(crane: Crane, one: int, other: int) -> Linear:
+        return model.before(model.slots[one, crane], model.slots[other, crane])
+
+    for crane, one, other, settled in model.twins:
+        if settled:
+            model.add("symmetry", before(crane, one, other) == 1)
+        else:
+            model.add("symmetry", before("sea", one, other) == before("land", one, other))
+
+
+STRENGTHENING = (
+    crane_load,
+    earliest_start,
+    no_two_cycles,
+    pair_order,
+    work_before,
+    twins_in_order,
+)

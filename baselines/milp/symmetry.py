@@ -1,0 +1,105 @@
+"""Subtasks that can swap places at no cost, so that one of their orders is enough.
+
+With flexible relay there are none: equal jobs may take different routes.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from asc_env import Instance, Job, Schedule, Subtask
+from asc_env.model.instance import CRANES, Crane
+from baselines.milp.routes import Route, routes_of
+
+
+class Twins(NamedTuple):
+    """Two jobs, by index, that give `crane` the same subtask."""
+
+    crane: Crane
+    one: int
+    other: int
+    settled: bool  # `one` goes first; if not settled, both cranes take them in the same order
+
+
+def twin_subtasks(instance: Instance) -> list[Twins]:
+    """The orders that some optimal schedule keeps, all at once."""
+    identical = [
+        Twins(crane, one, other, settled=True)
+        for group in _identical_jobs(instance)
+        for crane in routes_of(instance.jobs[group[0]], instance.block)[0]
+        for one, other in combinations(group, 2)
+    ]
+    return identical + list(_twins_at_the_handshake(instance))
+
+
+def without_symmetry(schedule: Schedule) -> list[Subtask]:
+    """The same subtasks at the same times, given to jobs as `twin_subtasks` wants them."""
+    instance = schedule.instance
+    indices = {job.id: index for index, job in enumerate(instance.jobs)}
+    subtasks = {(indices[subtask.job], subtask.crane): subtask for subtask in schedule.subtasks}
+
+    def in_order(crane: Crane, one: int, other: int, settled: bool) -> bool:
+        orders = {
+            subtasks[one, each].pick < subtasks[other, each].pick
+            for each in ([crane] if settled else CRANES)
+        }
+        return orders == {True} if settled else len(orders) == 1
+
+    # This ends, since each swap leaves fewer containers that overtake one another.
+    pairs, swapped = list(_twins_at_the_handshake(instance)), True
+    while swapped:
+        swapped = False
+        for twins in pairs:
+            if not in_order(*twins):
+                one, other = (twins.one, twins.crane), (twins.other, twins.crane)
+                subtasks[one], subtasks[other], swapped = subtasks[other], subtasks[one], True
+
+    for group in _identical_jobs(instance):
+        for crane in CRANES:
+            keys = [(job, crane) for job in group if (job, crane) in subtasks]
+            by_pick = sorted((subtasks[key] for key in keys), key=lambda subtask: subtask.pick)
+            subtasks.update(zip(keys, by_pick, strict=True))
+    return [subtask._replace(job=instance.jobs[job].id) for (job, _), subtask in subtasks.items()]
+
+
+def _identical_jobs(instance: Instance) -> list[list[int]]:
+    groups = defaultdict(list)
+    if instance.block.relay == "fixed":
+        for index, job in enumerate(instance.jobs):
+            groups[job.origin, job.destination, job.release, _due(instance, job)].append(index)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _twins_at_the_handshake(instance: Instance) -> Iterator[Twins]:
+    """Equal trips to the handshake bay, or from it: first in, first out."""
+    if instance.block.relay == "flexible":
+        return
+    routes = [routes_of(job, instance.block)[0] for job in instance.jobs]
+    groups = defaultdict(list)
+    for index, (job, route) in enumerate(zip(instance.jobs, routes, strict=True)):
+        for trip in _trips(instance, job, route):
+            groups[trip].append(index)
+    for (crane, inbound, *_), group in groups.items():
+        # A container that stays at the bay can come last, and one that lies there can go first.
+        group.sort(key=lambda job: len(routes[job]), reverse=inbound)
+        for one, other in combinations(group, 2):
+            relayed = [len(routes[job]) == 2 for job in (one, other)]
+            if any(relayed):
+                yield Twins(crane, one, other, settled=not all(relayed))
+
+
+def _trips(
+    instance: Instance, job: Job, route: Route
+) -> Iterator[tuple[Crane, bool, int, float | None]]:
+    """What makes the job's trips like others: the crane, inbound or not, the far bay, a time."""
+    handshake, relayed = instance.block.handshake_bay, len(route) == 2
+    for crane, leg in route.items():
+        if leg.destination == handshake and (relayed or instance.objective == "makespan"):
+            yield crane, True, leg.origin, job.release
+        if leg.origin == handshake and (relayed or job.release == 0):
+            yield crane, False, leg.destination, _due(instance, job)
+
+
+def _due(instance: Instance, job: Job) -> float | None:
+    return job.due if instance.objective == "tardiness" else None
