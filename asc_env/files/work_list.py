@@ -1,0 +1,49 @@
+"""What each crane does, in order, as a table for the yard."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from asc_env.files.access import require_suffix
+from asc_env.files.atomic import StrPath
+from asc_env.files.tables import TABLE_SUFFIXES, write_table, write_workbook
+from asc_env.model.instance import CRANES, Crane
+from asc_env.model.schedule import Schedule
+from asc_env.model.values import to_seconds, to_ticks
+from asc_env.model.waits import Wait, waits
+
+WORK_LIST_SUFFIXES = TABLE_SUFFIXES
+_HEADER = ("step", "job", "from", "to", "pick", "drop", "end", "handover", "wait", "waits_for")
+
+
+def save_work_list(schedule: Schedule, path: StrPath) -> None:
+    """Write xlsx with a sheet for each crane, or CSV or TSV with a `crane` column."""
+    suffix = require_suffix(path, WORK_LIST_SUFFIXES)
+    delays = defaultdict(list)
+    for wait in waits(schedule):
+        delays[wait.crane, wait.job].append(wait)
+    lists = {str(crane): list(_steps(schedule, crane, delays)) for crane in CRANES}
+    if suffix == ".xlsx":
+        write_workbook(path, _HEADER, lists)
+    else:
+        rows = [(crane, *step) for crane, steps in lists.items() for step in steps]
+        write_table(path, ("crane", *_HEADER), rows)
+
+
+def _steps(
+    schedule: Schedule, crane: Crane, delays: dict[tuple[Crane, str], list[Wait]]
+) -> Iterator[tuple[Any, ...]]:
+    jobs = {job.id: job for job in schedule.instance.jobs}
+    handling = to_ticks(schedule.instance.block.handling_seconds)
+    other = "land" if crane == "sea" else "sea"
+    for step, (job, _, origin, destination, pick, drop) in enumerate(schedule.of(crane), 1):
+        handover = None
+        if origin != jobs[job].origin:
+            handover = f"from {other}"
+        elif destination != jobs[job].destination:
+            handover = f"to {other}"
+        own = delays.get((crane, job), [])
+        waited = to_seconds(sum(to_ticks(wait.seconds) for wait in own))
+        causes = ", ".join(f"{wait.cause} {wait.mode or ''}".strip() for wait in own) or None
+        end = to_seconds(to_ticks(drop) + handling)
+        yield step, job, origin, destination, pick, drop, end, handover, waited, causes

@@ -1,0 +1,143 @@
+"""Reading xlsx. openpyxl is imported on first use, since it is slow to load."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import repeat
+from typing import Any
+
+from asc_env.errors import InputError, quote, require_choice
+from asc_env.files.access import naming
+from asc_env.files.header import header_row
+from asc_env.files.rows import MAX_CELLS, MAX_ROWS, Cell, Row, Unusable, is_empty, take_rows
+
+MAX_UNPACKED_BYTES = 50_000_000
+_MERGE = re.compile(rb"mergeCell\s+ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
+_NOT_CALCULATED = Unusable("is a formula with no saved value: open the workbook and save it again")
+
+
+def read_sheet(content: bytes, sheet: str | None) -> tuple[str, list[Row]]:
+    """The name and rows of `sheet`, or else of the only visible sheet that holds a job table."""
+    with _as_input_errors(), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        book = _Workbook(content)
+        if sheet is None:
+            sheet = book.job_sheet()
+        require_choice("sheet", sheet, book.sheets)
+        with naming(f"sheet {quote(sheet)}"):
+            return sheet, take_rows(book.rows(sheet))
+
+
+@contextmanager
+def _as_input_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets any kind through from a damaged file
+        raise InputError(f"it is not a readable xlsx workbook: {quote(str(error))}") from None
+
+
+class _Workbook:
+    def __init__(self, content: bytes) -> None:
+        if content.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("it is an old .xls workbook or has a password: save it as plain .xlsx")
+        if not content.startswith(b"PK"):
+            raise InputError("it is not an xlsx workbook: if it is text, name it .csv")
+        self._archive = zipfile.ZipFile(io.BytesIO(content))
+        # zipfile never unpacks more than the size that a member declares.
+        if sum(member.file_size for member in self._archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
+            )
+        self._content = content
+        self._cells_read = 0
+        self.sheets = self._load(saved_values=False)
+
+    def _load(self, saved_values: bool) -> dict[str, Any]:
+        from openpyxl import load_workbook
+
+        file = io.BytesIO(self._content)
+        book = load_workbook(file, read_only=True, data_only=saved_values, keep_links=False)
+        sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
+        for sheet in sheets.values():
+            sheet.reset_dimensions()  # some programs record too few rows
+        return sheets
+
+    @cached_property
+    def _saved_values(self) -> dict[str, Any]:
+        return self._load(saved_values=True)
+
+    @cached_property
+    def _awaits_calculation(self) -> bool:
+        """Libraries that cannot calculate save 0 for each formula, and set this flag."""
+        return b'fullCalcOnLoad="1"' in self._archive.read("xl/workbook.xml")
+
+    def job_sheet(self) -> str:
+        visible = [name for name, sheet in self.sheets.items() if sheet.sheet_state == "visible"]
+        with_jobs = [name for name in visible if header_row(self.rows(name))]
+        if len(with_jobs) > 1:
+            names = ", ".join(map(quote, with_jobs))
+            raise InputError(f"several sheets hold jobs, so choose the sheet: {names}")
+        filled = (name for name in with_jobs or visible if next(self.rows(name), None))
+        if (name := next(filled, None)) is None:
+            raise InputError("the workbook is empty")
+        return name
+
+    def rows(self, name: str) -> Iterator[Row]:
+        sheet = self.sheets[name]
+        xml = self._archive.read(sheet._worksheet_path)  # read-only sheets do not list merges
+        merges = _merges(xml)
+        has_formulas = re.search(rb"<(\w+:)?f[\s>/]", xml)
+        saved = self._saved_values[name].iter_rows() if has_formulas else repeat(None)
+        merged: dict[int, tuple[int, Cell]] = {}
+        for number, (written, values) in enumerate(zip(sheet.iter_rows(), saved, strict=False), 1):
+            self._cells_read += len(written)
+            if number > MAX_ROWS or self._cells_read > MAX_CELLS:
+                raise InputError(
+                    f"it is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells"
+                )
+            cells = [self._cell(*pair) for pair in zip(written, values or written, strict=True)]
+            if all(map(is_empty, cells)):
+                continue
+            # A cell that is merged downwards stands for each of its rows.
+            merged = {column: merge for column, merge in merged.items() if number <= merge[0]}
+            for column, (_, cell) in merged.items():
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = cell
+            for column, cell in enumerate(cells):
+                if last_row := merges.get((number, column)):
+                    merged[column] = last_row, cell
+            yield Row(number, cells)
+
+    def _cell(self, written: Any, saved: Any) -> Cell:
+        value = saved.value
+        if written.data_type == "f":
+            missing = value is None and saved.data_type != "str"
+            if missing or (value == 0 and self._awaits_calculation):
+                return _NOT_CALCULATED
+        if value is None:
+            return ""
+        if saved.data_type == "e":
+            return Unusable(f"holds the error {quote(value)}")
+        if isinstance(value, str | bool):
+            return str(value)
+        if not isinstance(value, int | float):
+            return Unusable(f"is a date or a time, {value}: give a plain number or text")
+        if isinstance(value, int) and re.fullmatch("00+", saved.number_format):
+            return str(value).zfill(len(saved.number_format))  # an id that is shown as 007
+        return value
+
+
+def _merges(xml: bytes) -> dict[tuple[int, int], int]:
+    """The last row of each merged range, by the row and column of its first cell."""
+    from openpyxl.utils import column_index_from_string
+
+    return {
+        (int(first), column_index_from_string(letters.decode()) - 1): int(last)
+        for letters, first, last in _MERGE.findall(xml)
+    }
