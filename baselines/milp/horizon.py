@@ -11,13 +11,9 @@ from baselines.milp.timetable import timetable
 def horizon(instance: Instance, routes: Sequence[list[Route]]) -> float:
     """No schedule without needless waits is longer: at worst, a full trip for each operation."""
     block = instance.block
-    trips = sum(
-        max(sum(2 * (len(block.reach(crane)) - 1) for crane in route) for route in choices)
-        for choices in routes
-    )
     operations = sum(2 * max(map(len, choices)) for choices in routes)
-    last_release = max(job.release for job in instance.jobs)
-    return last_release + trips * block.seconds_per_bay + operations * block.handling_seconds
+    longest = block.land_end * block.seconds_per_bay + block.handling_seconds
+    return max(job.release for job in instance.jobs) + operations * longest
 
 
 def latest_finishes(

@@ -104,7 +104,7 @@ class Model:
         self._deadline = deadline
 
         self.routes = [routes_of(job, self.block) for job in instance.jobs]
-        self._horizon = horizon(instance, self.routes)
+        self.horizon = horizon(instance, self.routes)
         self._latest = latest_finishes(instance, self.routes, known)
         self.taken = [self._route_binaries(job) for job in range(len(instance.jobs))]
         self.slots = {
@@ -159,7 +159,7 @@ class Model:
         if self.strengthened:
             big_m = -_least_value(slack)
         else:
-            big_m = self._horizon + self.block.land_end * self.block.seconds_per_bay
+            big_m = self.horizon + self.block.land_end * self.block.seconds_per_bay
         if big_m > _ROUNDING:
             self.add(family, slack + big_m * excuses >= 0)
 
@@ -182,7 +182,7 @@ class Model:
             if crane in route
         ]
         legs, optional = [leg for _, leg in options], len(options) < len(routes)
-        start = end = (0.0, self._horizon)
+        start = end = (0.0, self.horizon)
         if self.strengthened:
             # A slot that is not used takes no time, and must not hold up its job.
             unused = [Leg(0, 0, self.instance.jobs[job].release, 0, 0)] if optional else []

@@ -14,6 +14,8 @@ from baselines.outcome import Outcome
 # In grains. The gap and the tolerance add up to less than one, so a closed gap rounds to a proof.
 _GAP = 0.75
 _TOLERANCE = 0.1
+# A solver's rounding errors also grow with the largest time in the model.
+_RELATIVE_TOLERANCE = 1e-9
 
 
 def optimise(
@@ -38,7 +40,7 @@ def optimise(
 
     found = read_schedule(model) if answer.has_solution else None
     best = min(filter(None, [start, known, found]), key=lambda s: s.cost, default=None)
-    bound = bound_in_ticks(instance, answer.bound)
+    bound = bound_in_ticks(instance, answer.bound - _RELATIVE_TOLERANCE * model.horizon)
     if best is not None and bound > best.cost:
         bound = 0  # a valid schedule refutes it, so the solver's arithmetic has failed
     details = {

@@ -132,7 +132,7 @@ def _run_cplex(problem: Any, settings: Settings) -> Answer:
 
 
 def _run_gurobi(problem: Any, settings: Settings) -> Answer:
-    options = {"MIPGapAbs": settings.gap, "Seed": settings.seed, "Threads": 1}
+    options = {"OutputFlag": 0, "MIPGapAbs": settings.gap, "Seed": settings.seed, "Threads": 1}
     _solve(problem, pulp.GUROBI(**settings.for_pulp(), **options))
     return Answer(problem.solverModel.SolCount > 0, problem.solverModel.ObjBound)
 

@@ -94,7 +94,8 @@ def twins_in_order(model: Model) -> None:
         if settled:
             model.add("symmetry", before(crane, one, other) == 1)
         else:
-            model.add("symmetry", before("sea", one, other) == before("land", one, other))
+            # A difference, because PuLP 4 takes `==` between two variables to ask for identity.
+            model.add("symmetry", before("sea", one, other) - before("land", one, other) == 0)
 
 
 STRENGTHENING = (
