@@ -1,0 +1,21 @@
+"""The time-bay chart as pixels, for Gymnasium's `rgb_array` mode."""
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from numpy.typing import NDArray
+
+from asc_env.model.schedule import Schedule
+from asc_env.plots.time_bay import draw_time_bay
+from asc_env.plots.timeline import new_timeline
+
+
+def time_bay_frame(schedule: Schedule) -> NDArray[np.uint8]:
+    """The chart in one row, always of shape (400, 800, 3): video codecs need even sides."""
+    figure, panels = new_timeline(schedule, None, rows=1, row_height=3)
+    draw_time_bay(figure, panels, schedule)
+    # Fixed margins halve the time, and keep the axes still from one frame to the next.
+    figure.set_layout_engine("none")
+    panels[0].axes.set_position((0.1, 0.19, 0.87, 0.72))
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())[:, :, :3].copy()

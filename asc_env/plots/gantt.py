@@ -1,0 +1,107 @@
+"""The Gantt chart: how each crane spends its time."""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from asc_env.model.instance import CRANES, Crane
+from asc_env.model.schedule import Schedule
+from asc_env.model.values import to_seconds
+from asc_env.model.waits import Wait, waits
+from asc_env.plots.lettering import literal, short_id, width_in_points
+from asc_env.plots.style import CRANE_COLOURS, FONT_SIZE, GREY, INK, YELLOW, blend
+from asc_env.plots.timeline import Panel, new_timeline, row_count
+
+_LABEL_SIZE = 6.5
+_THICKNESS = 0.62
+
+
+class _Bar(NamedTuple):
+    kind: str
+    start: float
+    seconds: float
+    label: str = ""
+
+
+def gantt_chart(schedule: Schedule, *, title: str | None = None) -> Figure:
+    """A lane for each crane: travel, handling and waits by cause. Long ones wrap over rows.
+
+    The schedule may be partial. `title` defaults to the instance's name and makespan.
+    """
+    figure, panels = new_timeline(schedule, title, row_count(schedule), 1.0)
+    delays = waits(schedule)
+    lanes = {crane: _bars(schedule, crane, delays) for crane in CRANES}
+    for panel in panels:
+        panel.axes.set_ylim(-0.65, 1.65)
+        panel.axes.set_yticks([0, 1], CRANES)
+        panel.axes.tick_params(axis="y", length=0)
+        for crane, bars in lanes.items():
+            shown = [bar for bar in bars if panel.shows(bar.start, bar.start + bar.seconds)]
+            _draw_lane(panel, crane, shown)
+            _label_lane(panel, crane, shown)
+    used = {bar.kind for bars in lanes.values() for bar in bars}
+    entries = [
+        Patch(label=kind, **fill) for kind, fill in _fills("#666666").items() if kind in used
+    ]
+    if entries:
+        place: dict[str, Any] = {"loc": "outside lower center", "ncols": len(entries)}
+        figure.legend(handles=entries, fontsize=FONT_SIZE, frameon=False, **place)
+    return figure
+
+
+def _fills(colour: str) -> dict[str, dict[str, Any]]:
+    hatched = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0}
+    return {
+        "loaded": {"facecolor": colour, "linewidth": 0},
+        "empty": {"facecolor": blend(colour, "white", 0.72), "linewidth": 0},
+        "handling": {"facecolor": blend(colour, "black", 0.55), "linewidth": 0},
+        "release wait": hatched | {"hatch": "...."},
+        "handover wait": hatched | {"hatch": "//////"},
+        "interference": {"facecolor": YELLOW, "linewidth": 0},
+    }
+
+
+def _bars(schedule: Schedule, crane: Crane, delays: list[Wait]) -> list[_Bar]:
+    """Travel comes first and waiting after it, as `waits` counts them."""
+    pace = schedule.instance.block.seconds_per_bay
+    bars = []
+    carried = ""
+    for here, there in pairwise(schedule.visits(crane)):
+        travel = abs(there.bay - here.bay) * pace
+        bars.append(_Bar("loaded" if carried else "empty", to_seconds(here.end), travel, carried))
+        if there.subtask:
+            start, end = to_seconds(there.start), to_seconds(there.end)
+            bars.append(_Bar("handling", start, end - start))
+            carried = short_id(there.subtask.job) if there.kind == "pick" else ""
+    for wait in delays:
+        if wait.crane == crane:
+            kind = wait.cause if wait.mode else f"{wait.cause} wait"
+            bars.append(_Bar(kind, wait.time, wait.seconds, wait.mode or ""))
+    return [bar for bar in bars if bar.seconds > 0]
+
+
+def _draw_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
+    lane = CRANES.index(crane) - _THICKNESS / 2, _THICKNESS
+    for kind, fill in _fills(CRANE_COLOURS[crane]).items():
+        if spans := [(bar.start, bar.seconds) for bar in bars if bar.kind == kind]:
+            panel.axes.broken_barh(spans, lane, gid=f"{crane} {kind}", **fill)
+
+
+def _label_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
+    lane = CRANES.index(crane)
+    outside = lane + (0.48 if crane == "land" else -0.52)
+    style = {"size": _LABEL_SIZE, "ha": "center", "va": "center", "in_layout": False} | literal()
+    modes_fit = sum(bar.kind == "interference" for bar in bars) * 4 * _LABEL_SIZE < panel.width
+    for bar in bars:
+        start, end = max(bar.start, panel.start), min(bar.start + bar.seconds, panel.end)
+        if bar.kind == "interference":
+            if modes_fit and panel.holds(bar.start):
+                panel.axes.text((start + end) / 2, outside, bar.label, color=INK, **style)
+        elif bar.label:
+            room, needed = panel.points(end - start), width_in_points(bar.label, _LABEL_SIZE)
+            upright = needed > room
+            if not upright or (room > _LABEL_SIZE and needed < panel.height * _THICKNESS / 2.3):
+                turned = style | {"rotation": 90 * upright}
+                panel.axes.text((start + end) / 2, lane, bar.label, color="white", **turned)

@@ -1,0 +1,49 @@
+"""The time-bay chart in characters, for Gymnasium's `ansi` mode."""
+
+import numpy as np
+
+from asc_env.model.instance import CRANES
+from asc_env.model.paths import crane_paths
+from asc_env.model.schedule import Schedule
+from asc_env.plots.activity import duration, stretches
+
+_COLUMNS = 72
+_MAX_LINES = 21
+# Where several fall on one character, the last one listed shows.
+_SIGNS = {"waiting": "--", "empty": "sl", "loaded": "SL", "handling": "##"}
+_LEGEND = "S L: sea, land loaded   s l: empty   #: handling   -: waiting"
+
+
+def time_bay_text(schedule: Schedule) -> str:
+    """Plain ASCII, at most 80 characters wide, with time across and bays upwards."""
+    block = schedule.instance.block
+    end = duration(schedule)
+    top = min(block.land_end, _MAX_LINES - 1)
+    grid = np.full((top + 1, _COLUMNS), " ")
+
+    def line_of(bay: float) -> int:
+        return round(bay / block.land_end * top)
+
+    labels = {}
+    if block.relay == "fixed":
+        grid[line_of(block.handshake_bay)] = "."
+        labels[line_of(block.handshake_bay)] = f"h {block.handshake_bay}"
+    labels |= {0: "0", top: str(block.land_end)}
+
+    paths = crane_paths(schedule)
+    pieces = {crane: stretches(schedule, crane, paths[crane]) for crane in CRANES}
+    for side, crane in enumerate(CRANES):
+        grid[line_of(block.start_bays[side]), 0] = _SIGNS["empty"][side]
+    for activity, signs in _SIGNS.items():
+        for crane, sign in zip(CRANES, signs, strict=True):
+            for corners in (piece.corners for piece in pieces[crane] if piece.activity == activity):
+                start, stop = corners[[0, -1], 0]
+                samples = 1 + int((stop - start) / end * _COLUMNS * 4)
+                for time in start + (np.arange(samples) + 0.5) / samples * (stop - start):
+                    column = min(int(time / end * _COLUMNS), _COLUMNS - 1)
+                    grid[line_of(float(paths[crane].at(time))), column] = sign
+
+    lines = [f"{labels.get(i, ''):>6} |{''.join(grid[i])}".rstrip() for i in range(top, -1, -1)]
+    heading = f"{len(schedule.subtasks)} subtasks, makespan {schedule.makespan} s"
+    axis = [f"{'+':>8}{'-' * _COLUMNS}", f"{'0':>9}{f'{end:.10g} s':>{_COLUMNS - 1}}"]
+    return "\n".join([heading, *lines, *axis, _LEGEND]) + "\n"
