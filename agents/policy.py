@@ -15,19 +15,23 @@ _CLOSED = -1e9  # finite, so that the entropy's 0 × log 0 is 0
 
 
 class TorchNetwork(nn.Module):
-    def __init__(self, action_features: int, crane_features: int, width: int) -> None:
+    def __init__(self, action_features: int, crane_features: int, width: int, foresight: int = 0) -> None:
         super().__init__()
         shapes = layer_shapes(action_features, crane_features, width)
         self.actor = nn.ModuleDict({name: nn.Linear(n, m) for name, (m, n) in shapes.items()})
         self.critic = nn.Sequential(
-            nn.Linear(shapes["context"][1], width), nn.ReLU(), nn.Linear(width, 1)
+            nn.Linear(shapes["context"][1] + 2 * foresight, width),
+            nn.ReLU(),
+            nn.Linear(width, width),
+            nn.ReLU(),
+            nn.Linear(width, 1),
         )
         for layer in self.modules():
             if isinstance(layer, nn.Linear):
                 nn.init.orthogonal_(layer.weight, 0.01 if layer.out_features == 1 else 1)
                 nn.init.zeros_(layer.bias)
 
-    def forward(self, actions: Tensor, cranes: Tensor, action_mask: Tensor) -> tuple[Tensor, Tensor]:
+    def forward(self, actions: Tensor, cranes: Tensor, action_mask: Tensor, foresight: Tensor | None = None) -> tuple[Tensor, Tensor]:
         """Logits and values. Only open actions are computed, so padding costs nothing."""
         layers, (count, capacity, _) = self.actor, actions.shape
         is_open, is_land = action_mask > 0, actions[:, :, 0] > 0
@@ -46,6 +50,8 @@ class TorchNetwork(nn.Module):
 
         logits = actions.new_full((count * capacity,), _CLOSED)
         logits = logits.index_copy(0, row, layers["score"](hidden.relu_())[:, 0])
+        if foresight is not None:
+            situation = torch.cat([situation, _own_and_other(foresight)], dim=1)
         return logits.view(count, capacity), self.critic(situation).view(count, 2).sum(1, True)
 
 
@@ -70,7 +76,10 @@ class SharedPolicy(MaskableMultiInputActorCriticPolicy):
 
     def _build(self, lr_schedule: Schedule) -> None:
         spaces: Any = self.observation_space
-        self.network = TorchNetwork(spaces["actions"].shape[1], spaces["cranes"].shape[1], self.width)
+        features = {key: space.shape[-1] for key, space in spaces.items()}
+        self.network = TorchNetwork(
+            features["actions"], features["cranes"], self.width, features.get("foresight", 0)
+        )
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-5, fused=True)
 
     def forward(

@@ -14,7 +14,7 @@ from asc_env.model.values import keys_of, number, valid_seed, whole_number
 _VARIANT_DEFAULTS: dict[str, dict[str, Any]] = {
     "fixed": {},
     "relay": {},
-    "online": {"objective": "flow_time", "discount": 0.97},
+    "online": {"objective": "flow_time", "discount": 0.98, "reward_scale": 0.1},
 }
 
 
@@ -36,6 +36,7 @@ class Settings:
     entropy_bonus: float = 0.01
     discount: float = 1.0
     gae_lambda: float = 0.9
+    reward_scale: float = 1.0
     slack_weight: float = 0.1
     checkpoint_steps: int = 250_000
     validation_instances: int = 256

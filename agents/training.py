@@ -22,7 +22,7 @@ from agents.agent import Agent, load
 from agents.curriculum import training_generators
 from agents.policy import SharedPolicy
 from agents.settings import Settings
-from agents.vec_env import BatchedVecEnv
+from agents.training_env import TrainingEnv
 from asc_env import InputError
 from asc_env.envs.rollout import play_batch
 from asc_env.envs.simulator import Simulator
@@ -67,17 +67,9 @@ class _Run:
         envs = max(2, min(settings.envs, settings.steps // (4 * settings.rollout_steps)))
         self.rollout = envs * settings.rollout_steps
         self.rollouts = math.ceil(settings.steps / self.rollout)
-        env = BatchedVecEnv(
-            settings.env_id,
-            envs,
-            scale_rewards=True,
-            reward="shaped",
-            slack_weight=settings.slack_weight,
-            **problem,
-        )
         self.model = MaskablePPO(
             SharedPolicy,
-            env,
+            TrainingEnv(settings, envs, **problem),
             learning_rate=lambda _: settings.learning_rate * self.share_left,
             n_steps=settings.rollout_steps,
             batch_size=settings.batch_size if self.rollout % settings.batch_size == 0 else self.rollout,

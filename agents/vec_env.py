@@ -9,23 +9,15 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from asc_env.envs.simulator import Observation, Simulator
 from asc_env.kernel.jit import Array
-from asc_env.model.values import TICKS_PER_SECOND
 
 
 class BatchedVecEnv(VecEnv):
-    """`num_envs` episodes of `env_id`, which takes the same options as in `gymnasium.make`.
-
-    With `scale_rewards`, rewards are in typical subtasks instead of seconds, so that fast and slow
-    blocks weigh the same in training.
-    """
+    """`num_envs` episodes of `env_id`, which takes the same options as in `gymnasium.make`."""
 
     render_mode = None
 
-    def __init__(
-        self, env_id: str, num_envs: int, *, scale_rewards: bool = False, **options: Any
-    ) -> None:
+    def __init__(self, env_id: str, num_envs: int, **options: Any) -> None:
         self.simulator = Simulator(env_id.removeprefix("asc_env:"), num_envs, **options)
-        self._scale_rewards = scale_rewards
         action_space = spaces.Discrete(self.simulator.action_count)
         super().__init__(num_envs, self.simulator.observation_space(), action_space)
         for index in range(num_envs):
@@ -45,12 +37,9 @@ class BatchedVecEnv(VecEnv):
         views = self.simulator.step(self._actions)
         progress = self.simulator.batch.progress
         rewards, dones = progress["reward"].astype(np.float32), progress["over"].copy()
-        if self._scale_rewards:
-            rewards *= TICKS_PER_SECOND / progress["unit"]
         infos: list[dict[str, Any]] = [{"invalid_action": x} for x in progress["invalid"].tolist()]
         if dones.any():
-            # Scaled rewards are for our own training, which has no use for the figures.
-            summaries = {} if self._scale_rewards else self.simulator.summaries()
+            summaries = self.simulator.summaries()
             for index in np.flatnonzero(dones):
                 last = {key: array[index].copy() for key, array in views._asdict().items()}
                 infos[index] |= {key: values[index].item() for key, values in summaries.items()}

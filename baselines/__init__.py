@@ -1,1 +1,6 @@
-"""Rules, the GA, the MILP and the search."""
+"""Rules, the GA, the MILP and the search, behind one `solve`."""
+
+from baselines.methods import METHODS, solve
+from baselines.milp import export_milp
+
+__all__ = ["METHODS", "export_milp", "solve"]

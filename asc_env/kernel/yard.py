@@ -101,6 +101,11 @@ def job_rows(jobs: Sequence[Job]) -> Array:
     return rows
 
 
+def release_order(yard: Yard) -> Array:
+    """The dispatch order that finishes the jobs one by one, first in, first out."""
+    return np.argsort(yard.jobs["release"][: yard.block["n_jobs"]], kind="stable").repeat(2)
+
+
 def read_instance(yard: Yard, name: str = "") -> Instance:
     row = dict(zip(yard.block.dtype.names, yard.block.tolist(), strict=True))
     block = Block(

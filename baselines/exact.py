@@ -1,0 +1,29 @@
+"""The two MILP methods, as `solve` offers them."""
+
+from asc_env import Instance
+from baselines.deadline import Deadline
+from baselines.ga import ga
+from baselines.milp import require_modellable, solve_milp
+from baselines.outcome import Outcome
+
+DEFAULT_TIME_LIMIT = 60
+
+
+def milp(
+    instance: Instance, *, seed: int, deadline: Deadline, solver: str = "highs", warm_start: bool = True
+) -> Outcome:
+    """The strengthened model, started from the GA's schedule."""
+    require_modellable(instance, strengthened=True)
+    deadline = deadline if deadline.limited else Deadline(DEFAULT_TIME_LIMIT)
+    start = None
+    if warm_start:
+        start = ga(instance, seed=seed, deadline=Deadline(deadline.left / 4)).schedule
+    return solve_milp(
+        instance, strengthened=True, start=start, seed=seed, time_limit=deadline.left, solver=solver
+    )
+
+
+def milp_paper(instance: Instance, *, seed: int, deadline: Deadline, solver: str = "highs") -> Outcome:
+    """The model as the paper has it, with no warm start."""
+    seconds = deadline.left if deadline.limited else DEFAULT_TIME_LIMIT
+    return solve_milp(instance, strengthened=False, seed=seed, time_limit=seconds, solver=solver)

@@ -1,0 +1,110 @@
+"""Online baselines. They play `TwinASC-Online-v0`, and so know what an agent knows."""
+
+import numpy as np
+
+from asc_env import Instance
+from asc_env.envs.online import VARIANT
+from asc_env.envs.rollout import Policy, env_for, play
+from asc_env.envs.shift import POSTS, WAIT
+from asc_env.envs.simulator import Observation, Simulator
+from asc_env.kernel.bound import cost_bound
+from asc_env.kernel.chance import new_stream
+from asc_env.kernel.jit import Array
+from asc_env.kernel.yard import DONE, Yard, release_order, yard_at
+from asc_env.model.values import whole_number
+from baselines.outcome import Outcome
+from baselines.search.anneal import anneal, best_plan, new_chain, temperatures
+
+# Weights on an action's features, of which the least total wins. The blend's weights and its post
+# were tuned on generated instances at all three loads.
+NEAREST = {"empty_travel": 1.0, "pick_wait": 1.0}
+BLEND = NEAREST | {"loaded_travel": 0.3, "drop_wait": 1.0, "tail": 0.3}
+IDLE_POST = 1
+_MAX_REPLANNED_JOBS = 40
+
+
+def fifo(instance: Instance) -> Outcome:
+    """Dispatch the crane's oldest subtask."""
+    return _play(instance, rule({}))
+
+
+def nearest(instance: Instance) -> Outcome:
+    """Dispatch the subtask that can start first."""
+    return _play(instance, rule(NEAREST))
+
+
+def shortest(instance: Instance) -> Outcome:
+    """Prefer subtasks that are near and short. An idle crane stays where it is."""
+    return _play(instance, rule(BLEND))
+
+
+def blend(instance: Instance) -> Outcome:
+    """Like `shortest`, and an idle crane goes to the post that serves the next job best."""
+    return _play(instance, rule(BLEND, IDLE_POST))
+
+
+def replan(instance: Instance, *, seed: int, steps: int = 10_000) -> Outcome:
+    """At each decision, plan all known jobs with up to `steps` steps of the search's annealing."""
+    env = env_for(instance, online=True)
+    planner = _Replanner(env.simulator, new_stream(seed), whole_number("steps", steps, 1))
+    schedule, details = play(env, planner)
+    return Outcome(schedule, cost_bound(instance), details)
+
+
+def rule(weights: dict[str, float], post: int | None = None) -> Policy:
+    """A policy that is never idle while it has work. It also takes a batch of observations."""
+    vector = np.array([weights.get(name, 0) for name in VARIANT.action_features], np.float32)
+    idle = WAIT if post is None else WAIT + 1 + post
+
+    def policy(observation: Observation) -> Array:
+        is_open = observation["action_mask"][..., :WAIT]
+        scores = np.where(is_open, observation["actions"][..., :WAIT, :] @ vector, np.inf)
+        return np.where(is_open[..., 0], scores.argmin(axis=-1), idle)
+
+    return policy
+
+
+def _play(instance: Instance, policy: Policy) -> Outcome:
+    schedule, details = play(env_for(instance, online=True), policy)
+    return Outcome(schedule, cost_bound(instance), details)
+
+
+class _Replanner:
+    def __init__(self, simulator: Simulator, stream: Array, steps: int) -> None:
+        self._yard, self._shift = yard_at(simulator.batch.yards, 0), simulator.batch.own[0]
+        self._stream, self._steps = stream, steps
+
+    def __call__(self, observation: Observation) -> int:
+        shift, is_open = self._shift, observation["action_mask"]
+        known = np.arange(shift["oldest"], shift["known"])
+        known = known[self._yard.jobs["crane"][known] != DONE][:_MAX_REPLANNED_JOBS]
+        slots = {job: slot for slot, job in enumerate(shift["window"].tolist()) if is_open[slot]}
+        for job in self._plan(known, shift["crane"]) if len(known) else ():
+            if job in slots:
+                return slots[job]
+            if self._yard.jobs[job]["crane"] != shift["crane"] and is_open[WAIT]:
+                return WAIT + POSTS  # go to meet a container that is yet to be brought
+        return 0 if slots else WAIT + 1 + IDLE_POST
+
+    def _plan(self, known: Array, crane: int) -> list[int]:
+        """The jobs that `crane` should handle, in order."""
+        yard = self._what_is_left(known)
+        chain = new_chain(yard, release_order(yard), self._stream)
+        steps = min(self._steps, 50 * len(chain.genes) ** 2)
+        anneal(chain, steps, *temperatures(yard), -1)
+        planned = slice(chain.outset[crane]["booked"], best_plan(chain).cranes[crane]["booked"], 2)
+        return known[yard.operations[crane, planned]["job"]].tolist()
+
+    def _what_is_left(self, known: Array) -> Yard:
+        """A yard whose jobs start where the known containers now are."""
+        source = self._yard
+        jobs, cranes, block = source.jobs[known], source.cranes.copy(), source.block.copy()
+        block["n_jobs"] = len(jobs)
+        jobs["origin"], jobs["release"] = jobs["bay"], jobs["ready"]
+        jobs["first_crane"], jobs["first_stop"] = jobs["crane"], jobs["target"]
+        # Only a crane's last subtask can still be in the other's way.
+        operations = np.zeros((2, 2 + 2 * len(jobs)), source.operations.dtype)
+        for crane, booked in enumerate(cranes["booked"].tolist()):
+            operations[crane, : min(booked, 2)] = source.operations[crane, :booked][-2:]
+        cranes["booked"], cranes["passed"] = cranes["booked"].clip(max=2), 0
+        return Yard(block, cranes, operations, jobs)

@@ -1,0 +1,81 @@
+"""Dispatching rules. With flexible relay, `fifo` and `nearest` carry directly where they can."""
+
+import numpy as np
+
+from asc_env import Instance
+from asc_env.kernel.bound import yard_bound
+from asc_env.kernel.chance import below, new_stream
+from asc_env.kernel.dispatch import dispatch, new_yard, rewind, run_order
+from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.transition import preview, travel
+from asc_env.kernel.yard import DONE, NEVER, Yard, read_schedule, release_order
+from baselines.outcome import Outcome
+from baselines.routes import random_route, route_all_directly, set_route
+from baselines.search.dive import descend, new_dive
+
+
+def random(instance: Instance, *, seed: int) -> Outcome:
+    """Dispatch any unfinished job, each as likely as another."""
+    yard = new_yard(instance)
+    _dispatch_at_random(yard, np.arange(len(instance.jobs)), new_stream(seed))
+    return outcome_of(yard, instance)
+
+
+def fifo(instance: Instance) -> Outcome:
+    """Finish the jobs one by one, in order of release and then as they are listed."""
+    yard = new_yard(instance)
+    route_all_directly(yard)
+    run_order(yard, release_order(yard))
+    return outcome_of(yard, instance)
+
+
+def nearest(instance: Instance) -> Outcome:
+    """Dispatch the subtask that can start first."""
+    yard = new_yard(instance)
+    route_all_directly(yard)
+    _dispatch_earliest(yard)
+    return outcome_of(yard, instance)
+
+
+def guided(instance: Instance) -> Outcome:
+    """Dispatch what raises a crane's bound least, as the agents' features tell it."""
+    dive = new_dive(instance, 0)
+    descend(dive, NEVER, 0.0, len(dive.order))
+    return outcome_of(dive.yard, instance)
+
+
+def outcome_of(yard: Yard, instance: Instance) -> Outcome:
+    return Outcome(read_schedule(yard, instance), yard_bound(yard), {})
+
+
+@kernel
+def _dispatch_at_random(yard: Yard, unfinished: Array, stream: Array) -> None:
+    for job in yard.jobs:
+        if yard.block.flexible:
+            set_route(job, random_route(yard.block, job, 0.5, stream))
+    rewind(yard)
+    count = len(unfinished)
+    while count:
+        slot = below(stream, count)
+        dispatch(yard, unfinished[slot])
+        if yard.jobs[unfinished[slot]].crane == DONE:
+            count -= 1
+            unfinished[slot] = unfinished[count]
+
+
+@kernel
+def _dispatch_earliest(yard: Yard) -> None:
+    while True:
+        chosen, earliest = DONE, NEVER
+        for index in range(yard.block.n_jobs):
+            job = yard.jobs[index]
+            if job.crane == DONE:
+                continue
+            state = yard.cranes[job.crane]
+            if state.clock + travel(yard.block, state.bay, job.bay) < earliest:
+                pick, _ = preview(yard, job.crane, job.bay, job.target, job.ready)
+                if pick < earliest:
+                    chosen, earliest = index, pick
+        if chosen == DONE:
+            return
+        dispatch(yard, chosen)

@@ -1,0 +1,61 @@
+"""What the search's workers share: the best schedule, the best bound and the budget."""
+
+import math
+
+import numpy as np
+
+from asc_env import Instance, Schedule
+from asc_env.kernel.bound import yard_bound
+from asc_env.kernel.dispatch import new_yard, run_order
+from asc_env.kernel.yard import LAND, MAKESPAN, NEVER, SEA, Yard, read_schedule, release_order
+from baselines.deadline import Deadline
+from baselines.routes import route_all_directly
+
+
+class Board:
+    def __init__(
+        self, instance: Instance, rng: np.random.Generator, deadline: Deadline, slices: float
+    ) -> None:
+        self.instance, self.rng, self.deadline, self.slices = instance, rng, deadline, slices
+        yard = new_yard(instance)
+        route_all_directly(yard)
+        self.order = release_order(yard)  # the best dispatch order for those routes
+        self.order_cost = run_order(yard, self.order)
+        # One tuple, so that Ctrl-C cannot come between a cost and its schedule.
+        self._best: tuple[int, Yard | Schedule] = self.order_cost, yard
+
+        times = [yard.block["pace"], yard.block["handling"], *yard.jobs["release"]]
+        dues = yard.jobs["due"][yard.jobs["due"] != NEVER] if instance.objective == "tardiness" else []
+        self.grain = math.gcd(*times, *dues)  # an optimal cost is a multiple of this
+        self.dived = False  # whether the first dive has ended
+        self.bound = 0
+        self.raise_bound(yard_bound(yard))
+
+    @property
+    def cost(self) -> int:
+        return self._best[0]
+
+    @property
+    def is_over(self) -> bool:
+        return self.bound >= self.cost or self.slices <= 0 or self.deadline.passed
+
+    def raise_bound(self, bound: int) -> None:
+        self.bound = max(self.bound, -(-bound // self.grain) * self.grain)
+
+    def offer(self, yard: Yard) -> int:
+        """Keep a completely booked yard if it is the best so far. Returns its cost."""
+        sea, land = yard.cranes[SEA], yard.cranes[LAND]
+        makespan, total = max(sea["clock"], land["clock"]), sea["cost"] + land["cost"]
+        cost = int(makespan if yard.block["objective"] == MAKESPAN else total)
+        if cost < self.cost:
+            copy = yard._replace(cranes=yard.cranes.copy(), operations=yard.operations.copy())
+            self._best = cost, copy
+        return cost
+
+    def offer_schedule(self, schedule: Schedule) -> None:
+        if schedule.cost < self.cost:
+            self._best = schedule.cost, Schedule(self.instance, schedule.subtasks)
+
+    def schedule(self) -> Schedule:
+        best = self._best[1]
+        return best if isinstance(best, Schedule) else read_schedule(best, self.instance)

@@ -1,0 +1,130 @@
+"""Dives: build a schedule step by step, keeping both cranes' bounds as low as possible.
+
+Each crane proposes the subtask that raises its own bound least, and the proposal that needs the
+handshake bay sooner goes first. A dive whose bound passes its target backs up a random way.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asc_env import Instance
+from asc_env.kernel.chance import new_stream, uniform
+from asc_env.kernel.dispatch import dispatch, new_yard, rewind
+from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.transition import preview, travel
+from asc_env.kernel.workload import (
+    Workload,
+    clear,
+    crane_bound,
+    empty_workloads,
+    regret,
+    replan,
+    tally,
+    tally_next,
+)
+from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard
+from baselines.routes import route_all_directly
+
+_EARLY_HANDOVER = 0.5  # in bays: what it is worth to supply the other crane early
+
+
+class Dive(NamedTuple):
+    yard: Yard
+    load: Workload
+    order: Array  # the jobs dispatched so far, and room for the rest
+    depth: Array  # (1,) how many those are
+    stream: Array
+
+
+def new_dive(instance: Instance, seed: int | np.random.Generator) -> Dive:
+    yard = new_yard(instance)
+    route_all_directly(yard)
+    load = Workload(*(array[0] for array in empty_workloads(1, instance.block.land_end)))
+    subtasks = len(yard.jobs) + np.count_nonzero(yard.jobs["target"] != yard.jobs["destination"])
+    dive = Dive(yard, load, np.zeros(subtasks, np.int64), np.zeros(1, np.int64), new_stream(seed))
+    back_up(dive, 0)
+    return dive
+
+
+@kernel
+def back_up(dive: Dive, depth: int) -> None:
+    """Keep only the first `depth` dispatches."""
+    yard = dive.yard
+    rewind(yard)
+    for index in dive.order[:depth]:
+        dispatch(yard, index)
+    clear(dive.load)
+    for job in yard.jobs:
+        if job.crane != DONE:
+            tally(dive.load, yard.block, job, 1)
+    for crane in range(2):
+        replan(dive.load, yard, crane)
+    dive.depth[0] = depth
+
+
+@kernel
+def descend(dive: Dive, target: int, noise: float, steps: int) -> int:
+    """Go on until the schedule is complete within `target`. Returns how many steps are left.
+
+    `noise` is in bays of travel.
+    """
+    yard, load = dive.yard, dive.load
+    while steps and dive.depth[0] < len(dive.order):
+        steps -= 1
+        index = _choose(dive, target, noise)
+        crane = yard.jobs[index].crane
+        tally_next(load, yard.block, yard.jobs[index], -1)
+        dispatch(yard, index)
+        replan(load, yard, crane)
+        dive.order[dive.depth[0]] = index
+        dive.depth[0] += 1
+        if crane_bound(load, yard, crane) > target:
+            # Mostly a few steps, and now and then all of them.
+            distance = int((2.0 * dive.depth[0]) ** (uniform(dive.stream) ** 2)) + 1
+            back_up(dive, max(0, dive.depth[0] - distance))
+    return steps
+
+
+@inlined
+def _choose(dive: Dive, target: int, noise: float) -> int:
+    sea, sea_time = _propose(dive, SEA, target, noise)
+    land, land_time = _propose(dive, LAND, target, noise)
+    if sea == DONE or land == DONE:
+        return max(sea, land)
+    block = dive.yard.block
+    # A near tie goes to the crane with the larger bound.
+    near = block.handling + block.safety * block.pace
+    sea_lead = crane_bound(dive.load, dive.yard, SEA) - crane_bound(dive.load, dive.yard, LAND)
+    favour = min(max(sea_lead, -near), near) + (uniform(dive.stream) - 0.5) * noise * near
+    return sea if sea_time - favour <= land_time else land
+
+
+@subroutine
+def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, int]:
+    """The crane's best next job, and when it would need the right of way."""
+    yard, load = dive.yard, dive.load
+    block, state = yard.block, yard.cranes[crane]
+    slack = target - crane_bound(load, yard, crane)
+    best, best_score, best_time = DONE, 1e300, NEVER
+    for index in range(block.n_jobs):
+        job = yard.jobs[index]
+        if job.crane != crane:
+            continue
+        detour = regret(load, yard, job)
+        score = detour + noise * block.pace * uniform(dive.stream)
+        if job.target != job.destination:
+            score -= _EARLY_HANDOVER * block.pace
+        if score >= best_score:
+            continue
+        pick, drop = preview(yard, crane, job.bay, job.target, job.ready)
+        unhindered = travel(block, state.bay, job.bay) + travel(block, job.bay, job.target)
+        waits = drop - state.clock - unhindered - block.handling
+        score += waits
+        time = drop if job.target == block.handshake else pick
+        if detour + waits > slack:
+            # It would end the dive, unless the other crane first brings something better.
+            score, time = score + 1e15, time + 2**50
+        if score < best_score:
+            best, best_score, best_time = index, score, time
+    return best, best_time
