@@ -15,6 +15,7 @@ ENDS = ("origin", "destination")
 REQUEST = ("type", "side", "bay")
 TIMES = ("release", "due")
 MAX_TITLE_ROWS = 50
+MAX_HEADINGS = 1_000
 _MAX_HEADING_LENGTH = 100
 
 
@@ -63,9 +64,12 @@ def _field(heading: Cell) -> str | None:
 
 
 def _named_columns(row: Row) -> dict[str, list[int]]:
+    headings = {column: heading for column, heading in enumerate(row.cells) if heading}
+    if len(headings) > MAX_HEADINGS:
+        return {}
     named = defaultdict(list)
-    for column, heading in enumerate(row.cells):
-        if heading and (field := _field(heading)):
+    for column, heading in headings.items():
+        if field := _field(heading):
             named[field].append(column)
     return named
 

@@ -14,6 +14,7 @@ from asc_env.files.atomic import StrPath, write_atomically
 from asc_env.files.decoding import ASK_FOR_ENCODING, decode
 
 MAX_NESTING = 32
+MAX_VALUES = 2_000_000
 MAX_NUMBER_LENGTH = 100
 _LINE_WIDTH = 100
 
@@ -31,6 +32,8 @@ def read_json(path: StrPath, *, encoding: str | None = None) -> Any:
         text, known = decode(read_bytes(path), encoding)
         if not known:
             raise InputError(f"it is not UTF-8: {ASK_FOR_ENCODING}")
+        if text.count(",") > MAX_VALUES:
+            raise InputError(f"there are more values than the limit of {MAX_VALUES:,}")
         try:
             _screen(text)
             return json.loads(text)

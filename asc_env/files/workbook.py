@@ -112,6 +112,7 @@ class _Workbook:
             for column, cell in enumerate(cells):
                 if last_row := merges.get((number, column)):
                     merged[column] = last_row, cell
+            self._cells_read += len(cells) - len(written)
             yield Row(number, cells)
 
     def _cell(self, written: Any, saved: Any) -> Cell:
@@ -128,6 +129,8 @@ class _Workbook:
             return str(value)
         if not isinstance(value, int | float):
             return Unusable(f"is a date or a time, {value}: give a plain number or text")
+        if not abs(value) < 1e15:
+            return Unusable("has more digits than a spreadsheet keeps")
         if isinstance(value, int) and re.fullmatch("00+", saved.number_format):
             return str(value).zfill(len(saved.number_format))  # an id that is shown as 007
         return value
