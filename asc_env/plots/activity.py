@@ -1,5 +1,6 @@
 """Each crane's path, cut into stretches by what the crane is doing."""
 
+from bisect import bisect_left
 from itertools import groupby
 from typing import Literal, NamedTuple
 
@@ -10,6 +11,7 @@ from asc_env.model.instance import Crane
 from asc_env.model.paths import CranePath
 from asc_env.model.schedule import Schedule, Subtask
 from asc_env.model.values import to_seconds, to_ticks
+from asc_env.model.waits import Wait
 
 Activity = Literal["loaded", "empty", "handling", "waiting"]
 ACTIVITIES: tuple[Activity, ...] = ("loaded", "empty", "handling", "waiting")
@@ -58,6 +60,19 @@ def _activity(phase: int, moves: bool) -> Activity:
     if not moves:
         return "waiting"
     return "loaded" if phase else "empty"
+
+
+def held_up_at(wait: Wait, pieces: list[Stretch]) -> float:
+    """When the path shows `wait`. The crane stops short of the bay, which may be long before."""
+    middle = wait.time + wait.seconds / 2
+    for index in reversed(range(bisect_left(pieces, middle, key=lambda p: p.corners[0, 0]))):
+        activity, corners = pieces[index]
+        if activity == "handling":
+            break
+        if activity == "waiting":
+            start, end = corners[[0, -1], 0].tolist()
+            return float(end - min(end - start, wait.seconds) / 2)
+    return middle
 
 
 def handovers(schedule: Schedule) -> list[Handover]:

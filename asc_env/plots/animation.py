@@ -1,6 +1,7 @@
 """A GIF of the block from the side. Pillow draws it, many times faster than matplotlib would."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from matplotlib.font_manager import findfont
@@ -29,6 +30,14 @@ _ZONE_COLOURS = {
     "land": blend(CRANE_COLOURS["land"], "white", 0.85),
 }
 _HANDSHAKE_COLOUR = blend(YELLOW, "white", 0.7)
+_COLOURS = (
+    *(blend(INK, "white", share / 7) for share in range(8)),  # for the soft edges of text
+    *(GREY, FAINT, _HANDSHAKE_COLOUR),
+    *_ZONE_COLOURS.values(),
+    *CRANE_COLOURS.values(),
+    *_STAGE_COLOURS.values(),
+)
+_UNCHANGED = len(_COLOURS)  # the palette's transparent entry
 
 
 def save_animation(schedule: Schedule, path: StrPath) -> None:
@@ -38,17 +47,31 @@ def save_animation(schedule: Schedule, path: StrPath) -> None:
     count = min(math.ceil(end / block.seconds_per_bay) + 1, MAX_FRAMES)
     with atomic_path(path) as scratch:
         painter = _Painter(block, end)
-        first, *rest = map(painter.frame, scenes(schedule, np.linspace(0, end, count)))
-        durations = [_FRAME_MS] * len(rest) + [_LAST_FRAME_MS]
+        frames = map(painter.frame, scenes(schedule, np.linspace(0, end, count)))
+        first, *rest = _changes(frames)
         first.save(
             scratch,
             "GIF",
             save_all=True,
             append_images=rest,
-            duration=durations,
+            duration=[_FRAME_MS] * len(rest) + [_LAST_FRAME_MS],
             loop=0,
+            transparency=_UNCHANGED,
+            disposal=1,  # each frame is drawn over the one before
             optimize=False,
         )
+
+
+def _changes(frames: Iterable[Image.Image]) -> Iterator[Image.Image]:
+    """Each frame with its unchanged pixels transparent. Pillow's `optimize` is far slower."""
+    before = None
+    for frame in frames:
+        pixels = np.asarray(frame)
+        if before is not None:
+            frame.paste(_UNCHANGED, mask=Image.fromarray(pixels == before))
+        frame.putpalette([*(frame.getpalette() or [])[: 3 * _UNCHANGED], 255, 0, 255])
+        before = pixels
+        yield frame
 
 
 class _Painter:
@@ -147,10 +170,6 @@ class _Painter:
 
 
 def _palette() -> Image.Image:
-    """One palette for all frames, so that the file holds only what changes between them."""
-    colours = [blend(INK, "white", share / 7) for share in range(8)]
-    colours += [GREY, FAINT, _HANDSHAKE_COLOUR, *_ZONE_COLOURS.values()]
-    colours += [*CRANE_COLOURS.values(), *_STAGE_COLOURS.values()]
     palette = Image.new("P", (1, 1))
-    palette.putpalette([part for colour in colours for part in ImageColor.getrgb(colour)])
+    palette.putpalette([part for colour in _COLOURS for part in ImageColor.getrgb(colour)])
     return palette

@@ -40,7 +40,7 @@ def gantt_chart(schedule: Schedule, *, title: str | None = None) -> Figure:
         for crane, bars in lanes.items():
             shown = [bar for bar in bars if panel.shows(bar.start, bar.start + bar.seconds)]
             _draw_lane(panel, crane, shown)
-            _label_lane(panel, crane, shown)
+            _label_lane(panel, crane, shown, schedule.instance.block.handling_seconds)
     used = {bar.kind for bars in lanes.values() for bar in bars}
     entries = [
         Patch(label=kind, **fill) for kind, fill in _fills("#666666").items() if kind in used
@@ -89,10 +89,15 @@ def _draw_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
             panel.axes.broken_barh(spans, lane, gid=f"{crane} {kind}", **fill)
 
 
-def _label_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
+def _label_lane(panel: Panel, crane: Crane, bars: list[_Bar], handling: float) -> None:
     lane = CRANES.index(crane)
     outside = lane + (0.48 if crane == "land" else -0.52)
-    style = {"size": _LABEL_SIZE, "ha": "center", "va": "center", "in_layout": False} | literal()
+    style: dict[str, Any] = {
+        "size": _LABEL_SIZE,
+        "ha": "center",
+        "va": "center",
+        "in_layout": False,
+    } | literal()
     modes_fit = sum(bar.kind == "interference" for bar in bars) * 4 * _LABEL_SIZE < panel.width
     for bar in bars:
         start, end = max(bar.start, panel.start), min(bar.start + bar.seconds, panel.end)
@@ -100,8 +105,11 @@ def _label_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
             if modes_fit and panel.holds(bar.start):
                 panel.axes.text((start + end) / 2, outside, bar.label, color=INK, **style)
         elif bar.label:
-            room, needed = panel.points(end - start), width_in_points(bar.label, _LABEL_SIZE)
+            # An id may run on into the pick and the drop, which are dark as well.
+            spread = min(handling, start - panel.start, panel.end - end)
+            room = panel.points(end - start + 2 * spread)
+            needed = width_in_points(bar.label, _LABEL_SIZE) + 1
             upright = needed > room
             if not upright or (room > _LABEL_SIZE and needed < panel.height * _THICKNESS / 2.3):
-                turned = style | {"rotation": 90 * upright}
+                turned: dict[str, Any] = style | {"rotation": 90 * upright}
                 panel.axes.text((start + end) / 2, lane, bar.label, color="white", **turned)

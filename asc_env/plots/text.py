@@ -32,8 +32,8 @@ def time_bay_text(schedule: Schedule) -> str:
 
     paths = crane_paths(schedule)
     pieces = {crane: stretches(schedule, crane, paths[crane]) for crane in CRANES}
-    for side, crane in enumerate(CRANES):
-        grid[line_of(block.start_bays[side]), 0] = _SIGNS["empty"][side]
+    for bay, sign in zip(block.start_bays, _SIGNS["empty"], strict=True):
+        grid[line_of(bay), 0] = sign
     for activity, signs in _SIGNS.items():
         for crane, sign in zip(CRANES, signs, strict=True):
             for corners in (piece.corners for piece in pieces[crane] if piece.activity == activity):

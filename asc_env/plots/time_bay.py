@@ -10,9 +10,17 @@ from matplotlib.lines import Line2D
 from asc_env.model.instance import CRANES, Block, Crane
 from asc_env.model.paths import CranePath, crane_paths
 from asc_env.model.schedule import Schedule
-from asc_env.model.waits import waits
-from asc_env.plots.activity import ACTIVITIES, Activity, handovers, mid_carry, stretches
-from asc_env.plots.lettering import literal, short_id, width_in_points
+from asc_env.model.waits import Wait, waits
+from asc_env.plots.activity import (
+    ACTIVITIES,
+    Activity,
+    Stretch,
+    handovers,
+    held_up_at,
+    mid_carry,
+    stretches,
+)
+from asc_env.plots.labels import Labels
 from asc_env.plots.style import CRANE_COLOURS, FAINT, FONT_SIZE, GREY, INK, YELLOW
 from asc_env.plots.timeline import SUBTASKS_PER_ROW, Panel, new_timeline, row_count
 
@@ -25,7 +33,6 @@ _LINES: dict[Activity, dict[str, Any]] = {
 _MARK = {"linestyle": "none", "markeredgecolor": INK, "markeredgewidth": 0.5}
 _HANDOVER: dict[str, Any] = _MARK | {"marker": "o", "markersize": 3, "markerfacecolor": "white"}
 _INTERFERENCE: dict[str, Any] = _MARK | {"marker": "X", "markersize": 6, "markerfacecolor": YELLOW}
-_LABEL_SIZE = 6
 _BAY_MARGIN = 0.07  # of the block's length, above and below it
 
 
@@ -43,33 +50,29 @@ def time_bay_chart(schedule: Schedule, *, title: str | None = None) -> Figure:
 def draw_time_bay(figure: Figure, panels: list[Panel], schedule: Schedule) -> None:
     block = schedule.instance.block
     paths = crane_paths(schedule)
+    pieces = {crane: stretches(schedule, crane, paths[crane]) for crane in CRANES}
     # Past the most rows, finer lines keep the pattern visible where single moves are not.
     crowding = len(schedule.subtasks) / (2 * SUBTASKS_PER_ROW * len(panels))
-    scale = min(1.0, max(0.2, 1.5 / max(crowding, 1)))
+    scale = min(1.0, max(0.35, 1.5 / max(crowding, 1)))
     for panel in panels:
         _draw_block(panel.axes, block)
     for crane in CRANES:
-        _draw_path(panels, schedule, crane, paths[crane], scale)
+        _draw_path(panels, crane, pieces[crane], block.start_bays[CRANES.index(crane)], scale)
 
     relays = [(handover.time, float(handover.bay)) for handover in handovers(schedule)]
     delays = [wait for wait in waits(schedule) if wait.mode]
-    middles = [(wait, wait.time + wait.seconds / 2) for wait in delays]
-    # The marks stand on the waiting crane's side, clear of the operations that they explain.
-    aside = {"sea": -0.09 * block.land_end, "land": 0.09 * block.land_end}
-    clashes = [
-        (time, min(max(wait.bay + aside[wait.crane], 0), block.land_end)) for wait, time in middles
-    ]
+    clashes = [_mark_of(wait, pieces[wait.crane], paths[wait.crane], block) for wait in delays]
     for panel in panels:
         _draw_marks(panel, relays, "handover", _HANDOVER, scale)
         _draw_marks(panel, clashes, "interference", _INTERFERENCE, scale)
         if scale > 0.5:
-            labels = _Labels(panel, block)
+            labels = Labels(panel)
+            labels.keep_clear(relays + clashes)
             for wait, (time, bay) in zip(delays, clashes, strict=True):
                 labels.add_mode(str(wait.mode), time, bay, wait.crane)
             for subtask in schedule.subtasks:
                 time = mid_carry(schedule, subtask)
-                bay = float(paths[subtask.crane].at(time))
-                labels.add_job(short_id(subtask.job), time, bay, subtask.crane)
+                labels.add_job(subtask, time, float(paths[subtask.crane].at(time)))
     _add_legend(figure, bool(relays), bool(clashes))
 
 
@@ -91,10 +94,9 @@ def _draw_block(axes: Axes, block: Block) -> None:
 
 
 def _draw_path(
-    panels: list[Panel], schedule: Schedule, crane: Crane, path: CranePath, scale: float
+    panels: list[Panel], crane: Crane, pieces: list[Stretch], start_bay: int, scale: float
 ) -> None:
     colour = CRANE_COLOURS[crane]
-    pieces = stretches(schedule, crane, path)
     for activity in ACTIVITIES:
         lines = [piece.corners for piece in pieces if piece.activity == activity]
         style = _LINES[activity] | {"linewidth": _LINES[activity]["linewidth"] * scale}
@@ -102,8 +104,17 @@ def _draw_path(
             shown = [line for line in lines if panel.shows(line[0, 0], line[-1, 0])]
             collection = LineCollection(shown, color=colour, gid=f"{crane} {activity}", **style)
             panel.axes.add_collection(collection, autolim=False)
-    start = {"marker": ">", "markersize": 4, "color": colour}
-    panels[0].axes.add_line(Line2D([0], [path.bays[0]], clip_on=False, **start))
+    start: dict[str, Any] = {"marker": ">", "markersize": 4, "color": colour}
+    panels[0].axes.add_line(Line2D([0], [start_bay], clip_on=False, **start))
+
+
+def _mark_of(
+    wait: Wait, pieces: list[Stretch], path: CranePath, block: Block
+) -> tuple[float, float]:
+    """Beside the place where the crane is held up, on its own side."""
+    time = held_up_at(wait, pieces)
+    aside = 0.07 * block.land_end * (1 if wait.crane == "land" else -1)
+    return time, min(max(float(path.at(time)) + aside, 0), block.land_end)
 
 
 def _draw_marks(
@@ -113,46 +124,6 @@ def _draw_marks(
         times, bays = zip(*shown, strict=True)
         sizes = {key: style[key] * scale for key in ("markersize", "markeredgewidth")}
         panel.axes.add_line(Line2D(times, bays, gid=name, zorder=4, **style | sizes))
-
-
-class _Labels:
-    """The texts of one row. A job's id is left out where it would cover an earlier text."""
-
-    def __init__(self, panel: Panel, block: Block) -> None:
-        self._panel = panel
-        self._points_per_bay = panel.height / (block.land_end * (1 + 2 * _BAY_MARGIN))
-        self._taken: list[tuple[float, float, float]] = []  # centre and width, in points
-
-    def add_mode(self, mode: str, time: float, bay: float, crane: Crane) -> None:
-        if self._panel.holds(time):
-            rise = (_LABEL_SIZE + 2) * (1 if crane == "land" else -1) / self._points_per_bay
-            self._claim("X", time, bay)
-            self._claim(mode, time, bay + rise)
-            self._write(mode, time, bay + rise, color=INK, fontweight="bold", zorder=6)
-
-    def add_job(self, name: str, time: float, bay: float, crane: Crane) -> None:
-        if self._panel.holds(time) and self._is_free(name, time, bay):
-            self._claim(name, time, bay)
-            self._write(name, time, bay, color=CRANE_COLOURS[crane], zorder=3)
-
-    def _box(self, text: str, time: float, bay: float) -> tuple[float, float, float]:
-        width = width_in_points(text, _LABEL_SIZE)
-        return self._panel.points(time), bay * self._points_per_bay, width
-
-    def _claim(self, text: str, time: float, bay: float) -> None:
-        self._taken.append(self._box(text, time, bay))
-
-    def _is_free(self, text: str, time: float, bay: float) -> bool:
-        x, y, width = self._box(text, time, bay)
-        return all(
-            abs(x - other_x) > (width + other_width) / 2 + 1 or abs(y - other_y) > _LABEL_SIZE + 1
-            for other_x, other_y, other_width in self._taken
-        )
-
-    def _write(self, text: str, time: float, bay: float, **style: Any) -> None:
-        backing = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.9}
-        style |= {"size": _LABEL_SIZE, "ha": "center", "va": "center_baseline", "bbox": backing}
-        self._panel.axes.text(time, bay, text, in_layout=False, **style, **literal())
 
 
 def _add_legend(figure: Figure, with_handover: bool, with_interference: bool) -> None:

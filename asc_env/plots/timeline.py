@@ -73,6 +73,8 @@ def _default_title(schedule: Schedule) -> str:
     instance = schedule.instance
     count = len(instance.jobs)
     facts = f"{count:,} job{'s' * (count != 1)}, makespan {schedule.makespan:,} s"
-    if instance.objective != "makespan":
+    ends = {(subtask.job, subtask.destination) for subtask in schedule.subtasks}
+    finished = all((job.id, job.destination) in ends for job in instance.jobs)
+    if finished and instance.objective != "makespan":
         facts += f", mean {instance.objective.replace('_', ' ')} {schedule.value:,.1f} s"
     return f"{instance.name[:40]}: {facts}" if instance.name else facts

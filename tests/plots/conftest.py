@@ -1,0 +1,31 @@
+import pytest
+from support import EXPECTED, case, replay
+
+from asc_env import Block, Instance, Job, Schedule, Subtask
+from asc_env.model.schedule import Waypoint
+
+
+@pytest.fixture(scope="session")
+def plan():
+    """The paper's GA plan: 8 handovers, and the interferences TS and SS."""
+    return replay(case("paper-10"), EXPECTED["paper-10"]["plans"]["ga"]["dispatch"])
+
+
+@pytest.fixture(scope="session")
+def flexible():
+    instance = Instance([Job(0, 40, id="a")], Block(relay="flexible"))
+    legs = Subtask("a", "sea", 0, 7, 0, 10), Subtask("a", "land", 7, 40, 33, 69)
+    return Schedule(instance, legs)
+
+
+@pytest.fixture(params=["empty", "partial", "flexible", "online", "instant"])
+def unusual(request, plan, flexible):
+    """Each kind of schedule that a picture must take, beside a finished plan."""
+    waypoints = Waypoint("sea", 0, 4), Waypoint("sea", 9, 13)
+    return {
+        "empty": Schedule(plan.instance, ()),
+        "partial": replay(plan.instance, [6, 0, 7]),
+        "flexible": flexible,
+        "online": Schedule(Instance([Job(0, 5, 50)]), (), waypoints),
+        "instant": replay(Instance([Job(0, 2)], Block(bays=1, handling_seconds=0)), [0, 0]),
+    }[request.param]

@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+from support import replay
+
+from asc_env import Block, InputError, Instance, Job, Schedule, Subtask
+from asc_env.plots import gantt_chart, save_figure, time_bay_chart
+from asc_env.plots.activity import ACTIVITIES
+from asc_env.plots.timeline import MAX_ROWS
+
+pytestmark = pytest.mark.filterwarnings("error")
+charts = pytest.mark.parametrize("chart", [time_bay_chart, gantt_chart])
+
+
+def artists(figure, gid):
+    return figure.findobj(lambda artist: artist.get_gid() == gid)
+
+
+def seconds(figure, gid):
+    paths = [path for collection in artists(figure, gid) for path in collection.get_paths()]
+    return sum(np.ptp(path.vertices[:, 0]) for path in paths)
+
+
+def texts(figure):
+    return [text.get_text() for axes in figure.axes for text in axes.texts]
+
+
+def shuttle(count):
+    return replay(Instance([Job(0, 10)] * count), list(range(count)))
+
+
+@charts
+@pytest.mark.parametrize("crane", ["sea", "land"])
+def test_the_drawn_times_are_the_schedules(chart, crane, plan):
+    figure, subtasks = chart(plan), plan.of(crane)
+    assert seconds(figure, f"{crane} handling") == 6 * len(subtasks)
+    assert seconds(figure, f"{crane} loaded") == sum(
+        abs(s.destination - s.origin) for s in subtasks
+    )
+
+
+def test_every_second_has_one_activity_and_each_its_own_line(plan):
+    figure = time_bay_chart(plan)
+    assert sum(seconds(figure, f"land {activity}") for activity in ACTIVITIES) == plan.makespan
+    lines = [artists(figure, f"land {activity}")[0] for activity in ACTIVITIES]
+    assert len({(str(line.get_linestyle()), line.get_linewidth()[0]) for line in lines}) == 4
+
+
+@charts
+def test_jobs_and_interference_modes_are_labelled(chart, plan):
+    assert set(texts(chart(plan))) == {"TS", "SS", *"0123456789"}
+
+
+def test_handovers_are_marked_at_the_handshake_bay(plan):
+    figure = time_bay_chart(plan)
+    assert list(artists(figure, "handover")[0].get_ydata()) == [18] * 16
+    assert len(artists(figure, "interference")[0].get_xdata()) == 2
+    assert list(artists(figure, "handshake")[0].get_ydata()) == [18, 18]
+
+
+def test_flexible_relay_has_handovers_but_no_handshake_line(flexible):
+    figure = time_bay_chart(flexible)
+    assert list(artists(figure, "handover")[0].get_ydata()) == [7, 7]
+    assert not artists(figure, "handshake")
+
+
+def test_an_interference_is_marked_where_the_crane_stands():
+    instance = Instance([Job(0, 30, id="a"), Job(5, 2, id="b")], Block(relay="flexible"))
+    legs = Subtask("a", "sea", 0, 30, 0, 73), Subtask("b", "land", 5, 2, 35, 41)
+    (time,), (bay,) = artists(time_bay_chart(Schedule(instance, legs)), "interference")[
+        0
+    ].get_data()
+    assert 3 < time < 44
+    assert bay <= 1
+
+
+def test_the_gantt_chart_tells_waits_apart():
+    figure = gantt_chart(replay(Instance([Job(0, 30, 5)]), [0, 0]))
+    assert (seconds(figure, "sea release wait"), seconds(figure, "land handover wait")) == (5, 12)
+
+
+@charts
+@pytest.mark.parametrize(("count", "rows"), [(20, 1), (50, 3), (1000, MAX_ROWS)])
+def test_rows_cover_the_time_without_gaps(chart, count, rows):
+    schedule = shuttle(count)
+    figure = chart(schedule)
+    starts, ends = zip(*(axes.get_xlim() for axes in figure.axes), strict=True)
+    assert len(starts) == rows
+    assert starts == (0, *ends[:-1])
+    assert starts[-1] < schedule.makespan <= ends[-1]
+
+
+@charts
+def test_unusual_schedules_fit_on_the_time_axis(chart, unusual):
+    last = max(unusual.visits(crane)[-1].end for crane in ("sea", "land")) / 1000
+    assert last < chart(unusual).axes[-1].get_xlim()[1] <= 1.2 * max(last, 1)
+
+
+@charts
+def test_ids_and_titles_are_literal_text(chart, tmp_path):
+    schedule = replay(Instance([Job(0, 15, id=r"$\x$<b>"), Job(40, 25, id="箱1")]), [0, 1])
+    figure = chart(schedule, title=r"$\nonsense$ 堆场")
+    save_figure(figure, tmp_path / "chart.svg")
+    assert r"$\x$<b>" in texts(figure)
+    assert figure.get_suptitle().startswith(r"$\nonsense$")
+    assert "<b>" not in (tmp_path / "chart.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [(".png", b"\x89PNG"), (".svg", b"<?xml"), (".PDF", b"%PDF")]
+)
+def test_a_figure_is_saved_in_the_format_of_its_suffix(tmp_path, plan, suffix, start):
+    save_figure(gantt_chart(Schedule(plan.instance, ())), tmp_path / f"chart{suffix}")
+    assert [path.read_bytes()[: len(start)] for path in tmp_path.iterdir()] == [start]
+
+
+def test_another_suffix_is_refused(tmp_path, plan):
+    with pytest.raises(InputError, match=r"\.png, \.svg, \.pdf, not '\.bmp'"):
+        save_figure(gantt_chart(plan), tmp_path / "chart.bmp")
