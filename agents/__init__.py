@@ -1,10 +1,13 @@
 """PPO agents: `load` a trained one, or `train` your own. Only training needs PyTorch."""
 
+from dataclasses import asdict
 from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agents.agent import Agent, load
 from agents.settings import Settings
+from agents.storage import SETTINGS_FILE, load_settings
 from asc_env import InputError
 from asc_env.files.atomic import StrPath
 
@@ -18,7 +21,6 @@ __all__ = ["Agent", "load", "make_vec_env", "train"]
 
 def train(
     folder: StrPath,
-    variant: str = "fixed",
     *,
     device: str = "cpu",
     resume: bool = False,
@@ -27,10 +29,14 @@ def train(
 ) -> Agent:
     """Train an agent into `folder`, and return the one that validated best.
 
-    `settings` include `steps`, `seed` and `objective`; docs/agents.md lists them all.
+    `settings` include `variant`, `steps`, `seed` and `objective`; docs/agents.md lists them all.
+    With `resume`, the run in `folder` goes on with its own settings, and refuses others.
     `progress(steps, total, best_gap)` is called after each rollout.
     """
-    chosen = Settings.of(variant, **settings)
+    stored = Path(folder) / SETTINGS_FILE
+    if resume and stored.exists():
+        settings = asdict(load_settings(stored)) | settings
+    chosen = Settings.of(**settings)
     _require_torch()
     from agents.training import run_training
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from agents.network import Network, layer_shapes
 from agents.settings import Settings
-from agents.storage import SETTINGS_FILE, WEIGHTS_FILE, load_settings, load_tensors
+from agents.storage import SETTINGS_FILE, WEIGHTS_FILE, digest, load_settings, load_tensors
 from asc_env import InputError, Instance, Result, Schedule
 from asc_env.envs.episode import View
 from asc_env.envs.rollout import env_for, play, play_batch
 from asc_env.envs.simulator import Simulator
+from asc_env.envs.single import TwinASCEnv
 from asc_env.envs.variants import ENV_IDS, variant_named
 from asc_env.files.atomic import StrPath
 from asc_env.kernel.bound import lower_bound
@@ -36,6 +37,7 @@ class Agent:
                 if not np.isfinite(tensors[name]).all():
                     raise InputError(f"the weights are damaged: {name} is not finite")
         self.settings = settings
+        self.checksum = digest(tensors)
         self._network = Network(tensors)
 
     def __repr__(self) -> str:
@@ -58,6 +60,7 @@ class Agent:
         samples, seed = whole_number("samples", samples, 1, 100_000), valid_seed(seed)
         if online and samples > 1:
             raise InputError("an online agent takes no samples: keeping the best needs hindsight")
+        _warm_up(self.settings.env_id)
         started = time.perf_counter()
         env = env_for(instance, online=online, bound_features=self.settings.bound_features)
         schedule, details = play(env, self)
@@ -67,7 +70,7 @@ class Agent:
             sampled = self._best_sample(instance, min(batch, samples - done), rng)
             schedule = min(schedule, sampled, key=lambda candidate: candidate.cost)
         bound, seconds = lower_bound(instance), time.perf_counter() - started
-        method = "ppo" if samples == 1 else f"ppo-best-of-{samples}"
+        method = "online-ppo" if online else "ppo" if samples == 1 else f"ppo-best-of-{samples}"
         return Result(method, instance, schedule, bound, seconds, details)
 
     def require_supported(self, instance: Instance) -> None:
@@ -108,6 +111,14 @@ def load(source: StrPath = "fixed") -> Agent:
         return Agent(settings, tensors)
     except InputError as error:
         raise InputError(f"{weights}: {error}") from None
+
+
+@cache
+def _warm_up(env_id: str) -> None:
+    """Compile or load the kernels before the clock starts."""
+    env = TwinASCEnv(env_id, n_jobs=1)
+    play(env, lambda observation: observation["action_mask"].argmax())
+    lower_bound(env.instance)
 
 
 @cache

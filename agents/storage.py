@@ -40,7 +40,7 @@ def load_settings(path: Path) -> Settings:
 
 def save_tensors(path: Path, tensors: Mapping[str, Array], notes: Mapping[str, Any]) -> None:
     """`notes` are JSON values that must change together with the tensors."""
-    text = json.dumps({"format": FORMAT, "sha256": _digest(tensors), **notes})
+    text = json.dumps({"format": FORMAT, "sha256": digest(tensors), **notes})
     write_atomically(path, save(dict(tensors), {"asc_env": text}))
 
 
@@ -56,13 +56,13 @@ def load_tensors(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
     except (SafetensorError, OSError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
     require_format(str(path), notes, FORMAT)
-    if notes.get("sha256") != _digest(tensors):
+    if notes.get("sha256") != digest(tensors):
         raise InputError(f"{path} is damaged: its numbers do not match their checksum")
     return tensors, notes
 
 
-def _digest(tensors: Mapping[str, Array]) -> str:
-    digest = hashlib.sha256()
+def digest(tensors: Mapping[str, Array]) -> str:
+    checksum = hashlib.sha256()
     for name in sorted(tensors):
-        digest.update(name.encode() + tensors[name].tobytes())
-    return digest.hexdigest()
+        checksum.update(name.encode() + tensors[name].tobytes())
+    return checksum.hexdigest()

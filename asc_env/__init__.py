@@ -1,11 +1,77 @@
-"""Scheduling twin automated stacking cranes: the model, environments and evaluation."""
+"""Scheduling twin automated stacking cranes: the model, its environments and evaluation.
 
+Importing this package registers `TwinASC-v0`, `TwinASC-Relay-v0` and `TwinASC-Online-v0`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from asc_env.envs.variants import register as _register
 from asc_env.errors import InputError
 from asc_env.model.checker import check
 from asc_env.model.instance import Block, Instance, Job
 from asc_env.model.result import Result, Status
 from asc_env.model.schedule import Schedule, Subtask
 
-__all__ = ["Block", "InputError", "Instance", "Job", "Result", "Schedule", "Status", "Subtask", "check"]
-from asc_env.envs.variants import register
-register()
+if TYPE_CHECKING:
+    from asc_env.envs.dispatcher import Dispatcher
+    from asc_env.envs.rollout import rollout
+    from asc_env.evaluation.evaluate import evaluate
+    from asc_env.evaluation.study import Study
+    from asc_env.evaluation.suites import best_known, load_suite
+    from asc_env.files.instances import load_instance, save_instance
+    from asc_env.files.results import load_result, save_result
+    from asc_env.generator import Generator, generate
+    from asc_env.kernel.bound import lower_bound
+
+__all__ = [
+    "Block",
+    "Dispatcher",
+    "Generator",
+    "InputError",
+    "Instance",
+    "Job",
+    "Result",
+    "Schedule",
+    "Status",
+    "Study",
+    "Subtask",
+    "best_known",
+    "check",
+    "evaluate",
+    "generate",
+    "load_instance",
+    "load_result",
+    "load_suite",
+    "lower_bound",
+    "rollout",
+    "save_instance",
+    "save_result",
+]
+
+# These load on first use, so that a program pays only for what it needs.
+_LAZY = {
+    "envs.dispatcher": ["Dispatcher"],
+    "envs.rollout": ["rollout"],
+    "evaluation.evaluate": ["evaluate"],
+    "evaluation.study": ["Study"],
+    "evaluation.suites": ["best_known", "load_suite"],
+    "files.instances": ["load_instance", "save_instance"],
+    "files.results": ["load_result", "save_result"],
+    "generator": ["Generator", "generate"],
+    "kernel.bound": ["lower_bound"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(f"asc_env.{module}"), name)
+    raise AttributeError(f"module 'asc_env' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+_register()

@@ -1,6 +1,7 @@
 """Rules, the GA, the MILP and the search, behind one `solve`."""
 
+from baselines.handshake import sweep
 from baselines.methods import METHODS, solve
 from baselines.milp import export_milp
 
-__all__ = ["METHODS", "export_milp", "solve"]
+__all__ = ["METHODS", "export_milp", "solve", "sweep"]

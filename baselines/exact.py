@@ -3,7 +3,7 @@
 from asc_env import Instance
 from baselines.deadline import Deadline
 from baselines.ga import ga
-from baselines.milp import require_modellable, solve_milp
+from baselines.milp import solve_milp
 from baselines.outcome import Outcome
 
 DEFAULT_TIME_LIMIT = 60
@@ -13,7 +13,6 @@ def milp(
     instance: Instance, *, seed: int, deadline: Deadline, solver: str = "highs", warm_start: bool = True
 ) -> Outcome:
     """The strengthened model, started from the GA's schedule."""
-    require_modellable(instance, strengthened=True)
     deadline = deadline if deadline.limited else Deadline(DEFAULT_TIME_LIMIT)
     start = None
     if warm_start:

@@ -2,7 +2,7 @@
 
 import inspect
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -11,6 +11,7 @@ from asc_env import Block, InputError, Instance, Job, Result
 from asc_env.errors import quote, require_choice
 from asc_env.model.values import number, valid_seed
 from baselines.deadline import Deadline
+from baselines.milp import require_modellable
 from baselines.outcome import Outcome
 
 # A method is a function from an instance to an `Outcome`. It gets `seed` and `deadline` if it
@@ -47,21 +48,36 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance must be an asc_env.Instance, not {quote(instance)}")
-    require_choice("method", method, METHODS)
+    require_options(method, options)
+    require_supported(method, instance)
     if time_limit is not None:
         number("time_limit", time_limit, 0, 1e9)
-    known = [name for name in _keywords(method) if name not in ("seed", "deadline")]
-    for name in options:
-        if not known:
-            raise InputError(f"{method} takes no options, but got {name}")
-        require_choice(f"option of {method}:", name, known)
     seed = valid_seed(seed)
-    _warm_up(method, instance.block.relay == "flexible")
+    _warm_up(method, instance.block.relay == "flexible" and method == "search")
 
     started = time.perf_counter()
     schedule, bound, details = _run(method, instance, seed, time_limit, options)
     seconds = time.perf_counter() - started
     return Result(method, instance, schedule, instance.value_of(bound), seconds, details)
+
+
+def require_options(method: str, options: Collection[str]) -> None:
+    require_choice("method", method, METHODS)
+    known = [name for name in _keywords(method) if name not in ("seed", "deadline")]
+    for name in options:
+        if not known:
+            raise InputError(f"{method} takes no options, but got {name}")
+        require_choice(f"option of {method}:", name, known)
+
+
+def require_supported(method: str, instance: Instance) -> None:
+    """Refuse by name, and at once, a problem that the method cannot solve."""
+    if method.startswith("milp"):
+        require_modellable(instance, strengthened=method == "milp")
+    elif method.startswith("online") and instance.block.relay != "fixed":
+        raise InputError(f"{method} does not support flexible relay")
+    elif method.startswith("online") and instance.objective == "makespan":
+        raise InputError(f"{method} does not support the objective makespan: use flow_time or tardiness")
 
 
 def _run(

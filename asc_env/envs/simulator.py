@@ -110,12 +110,15 @@ class Simulator:
         """Start new episodes where `over` says, and put their observations into `views`."""
         return self._advance(np.where(over, START, SKIP), views)
 
-    def _advance(self, actions: Array, views: View | None = None) -> View:
-        views = views or View(
+    def blank_views(self) -> View:
+        return View(
             np.zeros((self.count, *self.action_shape), np.float32),
             np.empty((self.count, *self.crane_shape), np.float32),
             np.zeros((self.count, self.action_count), np.int8),
         )
+
+    def _advance(self, actions: Array, views: View | None = None) -> View:
+        views = views or self.blank_views()
         variant_named(self.env_id).advance(self.batch, actions, views)
         self._mask = views.action_mask.copy()
         return views
@@ -172,7 +175,7 @@ def _problems(
 
     chosen, kind = options[given[0]], Generator if generator is not None else Instance
     if isinstance(suite, str):
-        from asc_env.evaluation.suites import load_suite  # which needs the environments in turn
+        from asc_env.evaluation.suites import load_suite  # most programs need no suite
 
         chosen = load_suite(suite)
     problems = list(chosen) if isinstance(chosen, list | tuple) else [chosen]

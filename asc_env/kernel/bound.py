@@ -1,6 +1,7 @@
 """Quick lower bounds on an instance's cost. They ignore whatever the yard has booked."""
 
 import heapq
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -32,6 +33,15 @@ def cost_bound(instance: Instance) -> int:
 def lower_bound(instance: Instance) -> float:
     """A lower bound on the instance's objective, in seconds. It takes no search."""
     return instance.value_of(cost_bound(instance))
+
+
+def bounds_by_bay(instance: Instance) -> Iterator[tuple[int, int]]:
+    """Each possible handshake bay, and the bound on the cost if it were the fixed one."""
+    yard = new_yard(instance)
+    yard.block["flexible"] = False
+    for bay in instance.block.relay_bays:
+        yard.block["handshake"] = bay
+        yield bay, yard_bound(yard)
 
 
 def yard_bound(yard: Yard) -> int:

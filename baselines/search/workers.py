@@ -7,10 +7,9 @@ from importlib import import_module
 import numpy as np
 
 from asc_env import Instance
-from asc_env.kernel.bound import tour_bound
+from asc_env.kernel.bound import bounds_by_bay
 from asc_env.kernel.chance import new_stream
 from asc_env.kernel.dispatch import new_yard
-from asc_env.kernel.tour import ARC, new_line
 from asc_env.kernel.yard import NEVER
 from baselines.deadline import Deadline
 from baselines.routes import route_all_directly
@@ -138,11 +137,8 @@ def _fixed_bays(board: Board) -> Worker:
     instance = board.instance
     bounds = {instance.block.handshake_bay: 0}
     if instance.objective == "makespan":
-        yard = new_yard(instance.with_block(relay="fixed"))
-        arcs, line = np.empty(len(yard.jobs), ARC), new_line(instance.block.land_end)
-        for count, bay in enumerate(instance.block.relay_bays, 1):
-            yard.block["handshake"] = bay
-            bounds[bay] = tour_bound(yard.block, yard.jobs, arcs, line)
+        for count, (bay, bound) in enumerate(bounds_by_bay(instance), 1):
+            bounds[bay] = bound
             if count * len(yard.jobs) % 20_000 < len(yard.jobs):
                 yield
     for bay in sorted(bounds, key=bounds.__getitem__):

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import asc_env
+from asc_cli.console import say, seconds
+from asc_env import Status
+from asc_env.model.result import InvalidScheduleError
+
+
+def check(file: Annotated[Path, typer.Argument(help="A result as JSON, from any program.")]) -> None:
+    """Judge a result, and name each rule that it breaks. Exits with 1 if there is one.
+
+    Example: asc solve jobs.csv --json plan.json && asc check plan.json
+    """
+    try:
+        result = asc_env.load_result(file)
+    except InvalidScheduleError as error:
+        say("\n".join([f"{file} is not valid:", *(f"  {rule}" for rule in error.violations)]))
+        raise typer.Exit(1) from None
+    if result.schedule is None:
+        say(f"{file} holds no schedule")
+        raise typer.Exit(1)
+    instance = result.instance
+    say(f"{file} is valid: {len(instance.jobs)} jobs, {instance.objective} {seconds(result.value)} s")
+    if result.status == Status.OPTIMAL:
+        say("it is optimal if its lower bound is right, which a check cannot tell")

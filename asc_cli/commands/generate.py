@@ -1,0 +1,60 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import asc_env
+from asc_cli import options as opt
+from asc_cli.console import STDOUT, complain, send_json
+from asc_env import Block
+from asc_env.files.instances import INSTANCE_SUFFIXES
+
+
+@opt.with_problem
+def generate(
+    problem: opt.Problem,
+    output: Annotated[
+        str, typer.Argument(help="JSON, CSV, TSV or xlsx; - is JSON on standard output.")
+    ] = STDOUT,
+    jobs: Annotated[int, typer.Option(help="How many.")] = 20,
+    seed: opt.Seed = 0,
+    mix: Annotated[
+        str, typer.Option(help="Weights of sea storage, sea retrieval, land storage and retrieval.")
+    ] = "1,1,1,1",
+    crossing: Annotated[
+        float | None, typer.Option(help="The share of jobs that cross the handshake bay.")
+    ] = None,
+    stack_moves: Annotated[float, typer.Option(help="The share of stack-to-stack jobs.")] = 0,
+    interarrival: Annotated[
+        float | None, typer.Option(help="Mean time between releases.", metavar="SECONDS")
+    ] = None,
+    vessel_peak: Annotated[
+        float, typer.Option(help="How much faster seaside jobs arrive while a vessel is in.")
+    ] = 1,
+    allowance: Annotated[
+        str | None, typer.Option(help="Seconds from release to due time.", metavar="LEAST,MOST")
+    ] = None,
+) -> None:
+    """Make a random list of jobs.
+
+    Example: asc generate jobs.csv --jobs 50 --seed 1
+    """
+    opt.require_outputs((output, INSTANCE_SUFFIXES))
+    settings: dict[str, Any] = {
+        "block": Block(**problem.block_fields()),
+        "objective": problem.objective or "makespan",
+        "mix": opt.numbers("--mix", mix, 4),
+        "crossing": crossing,
+        "stack_moves": stack_moves,
+        "interarrival": interarrival,
+        "vessel_peak": vessel_peak,
+        "allowance": allowance and opt.whole_numbers("--allowance", allowance, 2),
+    }
+    name = "generated" if output == STDOUT else Path(output).stem
+    instance = asc_env.Generator(jobs, **settings).instance(seed, name)
+    if output == STDOUT:
+        send_json(output, instance.to_dict())
+        return
+    asc_env.save_instance(instance, output)
+    if Path(output).suffix.lower() != ".json" and problem != opt.Problem():
+        complain(f"{output} holds only the jobs: give the same problem flags when you solve it")

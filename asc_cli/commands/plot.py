@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import asc_env
+from asc_cli.options import require_outputs
+from asc_cli.pictures import PICTURES, draw
+from asc_env import InputError
+from asc_env.errors import require_choice
+from asc_env.model.result import InvalidScheduleError
+
+
+def plot(
+    file: Annotated[Path, typer.Argument(help="A result as JSON.")],
+    output: Annotated[Path, typer.Argument(help="PNG, SVG or PDF for a chart, GIF to animate.")],
+    kind: Annotated[str, typer.Option(help="The chart: time-bay or gantt.")] = "time-bay",
+    title: Annotated[str | None, typer.Option(help="In place of the result's own.")] = None,
+) -> None:
+    """Draw a result.
+
+    Example: asc plot plan.json gantt.pdf --kind gantt
+    """
+    require_choice("kind", kind, ("time-bay", "gantt"))
+    require_outputs((output, PICTURES), inputs=[file])
+    if kind == "gantt" and output.suffix.lower() == ".gif":
+        raise InputError("a Gantt chart is written as PNG, SVG or PDF")
+    try:
+        result = asc_env.load_result(file)
+    except InvalidScheduleError as error:
+        raise InputError(f"{file}: {error}") from None
+    if result.schedule is None:
+        raise InputError(f"{file} holds no schedule")
+    draw(result, output, kind, title)

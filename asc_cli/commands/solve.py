@@ -1,0 +1,115 @@
+import dataclasses
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asc_cli import options as opt
+from asc_cli.console import STDOUT, complain, say, seconds, send_json, show_table, working
+from asc_cli.pictures import PICTURES, draw
+from asc_env import Result, Schedule, Status
+from asc_env.files.work_list import WORK_LIST_SUFFIXES, save_work_list
+from asc_env.model.instance import CRANES
+from asc_env.model.waits import utilisation
+
+_MAX_LISTED = 200
+
+
+@opt.with_problem
+def solve(
+    file: opt.JobFile,
+    problem: opt.ProblemFile,
+    method: opt.Method = "search",
+    time_limit: opt.TimeLimit = None,
+    seed: opt.Seed = 0,
+    agent: opt.AgentPath = None,
+    settings: opt.Settings = None,
+    json: opt.JsonTarget = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            help="Draw the time-bay chart as PNG, SVG or PDF, or animate it as a GIF.",
+            rich_help_panel="Output",
+        ),
+    ] = None,
+    work_list: Annotated[
+        Path | None,
+        typer.Option(help="Write each crane's work: CSV or xlsx.", rich_help_panel="Output"),
+    ] = None,
+) -> None:
+    """Plan a list of jobs. Ctrl-C ends the search with its best plan so far.
+
+    Example: asc solve jobs.csv --handshake-bay best --plot plan.png --work-list plan.xlsx
+    """
+    best_bay = problem.handshake_bay == "best"
+    instance = (dataclasses.replace(problem, handshake_bay=None) if best_bay else problem).load(file)
+    opt.require_outputs((json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES), inputs=[file])
+
+    from asc_cli.solvers import Solver, load_agent
+    from asc_env import Study
+    from baselines import sweep
+
+    if agent is not None and method == "search":
+        method = "ppo"
+    solver = Solver(method, seed, time_limit, opt.parse_settings(settings), load_agent(agent))
+    solver.require_supported(instance)
+    with working("solving") as progress:
+        bays = sweep(instance, solver, study=Study(progress=progress)) if best_bay else None
+        result = bays.best if bays else solver(instance)
+
+    if json is not None:
+        send_json(json, result.to_dict())
+    if result.schedule is None:
+        complain(f"{method} found no schedule in time; the lower bound is {result.lower_bound} s")
+        raise typer.Exit(1)
+    if plot:
+        draw(result, plot)
+    if work_list:
+        save_work_list(result.schedule, work_list)
+    if json != STDOUT:
+        _report(result, result.schedule, None if bays is None else bays.proven)
+
+
+def _report(result: Result, schedule: Schedule, bay_is_proven: bool | None) -> None:
+    instance, block = result.instance, result.instance.block
+    relay = f"handshake bay {block.handshake_bay}" if block.relay == "fixed" else "flexible relay"
+    if bay_is_proven is not None:
+        relay += " (the best one)" if bay_is_proven else " (the best one found)"
+    say(f"{instance.name}: {len(instance.jobs)} jobs, {block.bays} bays, {relay}")
+    proof = "proven optimal"
+    if result.status != Status.OPTIMAL:
+        proof = f"not proven optimal; the lower bound is {seconds(result.lower_bound)} s"
+    if instance.objective == "makespan":
+        say(f"makespan {seconds(schedule.makespan)} s, {proof}")
+    else:
+        say(f"mean {instance.objective.replace('_', ' ')} {seconds(schedule.value)} s, {proof}")
+        say(f"makespan {seconds(schedule.makespan)} s")
+    notes = ", interrupted" if result.details.get("interrupted") else ""
+    if warm_start := result.details.get("warm_start"):
+        notes += f", warm start {warm_start}"
+    say(f"by {result.method} in {result.seconds:.2f} s{notes}\n")
+
+    causes = ("release", "handover", "interference")
+    rows = []
+    for crane in CRANES:
+        waits = [wait for wait in result.waits if wait.crane == crane]
+        waited = [sum(wait.seconds for wait in waits if wait.cause == cause) for cause in causes]
+        modes = sorted(Counter(wait.mode for wait in waits if wait.mode).items())
+        rows.append(
+            [
+                crane,
+                str(len(schedule.of(crane))),
+                f"{utilisation(schedule, crane):.0%}",
+                *(f"{seconds(total)} s" for total in waited),
+                ", ".join(f"{count} {mode}" for mode, count in modes) or "–",
+            ]
+        )
+    header = ["crane", "subtasks", "utilisation", *(f"{cause} wait" for cause in causes), "modes"]
+    show_table(header, rows)
+    say()
+    for crane in CRANES:
+        moves = [f"{s.job} ({s.origin}→{s.destination})" for s in schedule.of(crane)]
+        if len(moves) > _MAX_LISTED:
+            moves[_MAX_LISTED:] = [f"and {len(moves) - _MAX_LISTED} more: see --work-list"]
+        say(f"{crane}: {', '.join(moves) or 'nothing'}")

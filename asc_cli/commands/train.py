@@ -1,0 +1,92 @@
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from asc_cli import options as opt
+from asc_cli.console import complain, say, working
+from asc_env import InputError
+
+
+def train(
+    variant: Annotated[
+        str | None, typer.Option(help="The problem: fixed (default), relay or online.")
+    ] = None,
+    steps: Annotated[int | None, typer.Option(help="The budget; 2,000,000 by default.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Repeats a run; 0 by default.")] = None,
+    objective: Annotated[str | None, typer.Option(help="makespan, flow_time or tardiness.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The run's folder; runs/VARIANT by default.", metavar="DIR")
+    ] = None,
+    device: Annotated[str, typer.Option(help="cpu, cuda, mps or auto.")] = "cpu",
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from the folder's checkpoint, with its settings.")
+    ] = False,
+    settings: opt.Settings = None,
+    seeds: Annotated[
+        str | None,
+        typer.Option(help="One run for each, in DIR/seed-N.", rich_help_panel="Long studies"),
+    ] = None,
+    workers: opt.Workers = 1,
+    scheduler: opt.Scheduler = None,
+) -> None:
+    """Train a PPO agent. Its best weights, its settings and TensorBoard logs go to one folder.
+
+    Example: asc train --steps 500000 --out runs/quick && asc evaluate --agent runs/quick
+    """
+    flags = {"variant": variant, "steps": steps, "seed": seed, "objective": objective}
+    given = opt.parse_settings(settings) | {k: v for k, v in flags.items() if v is not None}
+    folder = out or Path("runs", variant or "fixed")
+    if seeds is None and (workers != 1 or scheduler):
+        raise InputError("--workers and --scheduler need --seeds")
+    if seeds is not None and "seed" in given:
+        raise InputError("give --seed or --seeds, not both")
+    run = partial(_train, device=device, resume=resume)
+    try:
+        if seeds is None:
+            with working("steps") as progress:
+                outcome = run(folder, given, progress=partial(_show, progress))
+            say(outcome)
+        else:
+            tasks = {
+                f"seed {n}": partial(run, (folder / f"seed-{n}").absolute(), given | {"seed": n})
+                for n in opt.whole_numbers("--seeds", seeds)
+            }
+            _train_all(tasks, workers, scheduler)
+    except KeyboardInterrupt:
+        complain(f"interrupted: go on with asc train --resume --out {folder}")
+        raise
+
+
+def _train(folder: Path, given: dict[str, Any], **how: Any) -> str:
+    import agents
+    from agents.storage import WEIGHTS_FILE, load_tensors
+
+    agents.train(folder, **given, **how)
+    best = load_tensors(folder / WEIGHTS_FILE)[1]
+    return (
+        f"{folder}: the best weights, from step {best['steps']:,}, are {best['gap']:.2%} above "
+        "the lower bound in validation"
+    )
+
+
+def _show(progress: Callable[..., None], done: int, total: int, gap: float | None) -> None:
+    progress(done, total, "" if gap is None else f"(validation gap {gap:.2%})")
+
+
+def _train_all(tasks: dict[str, Any], workers: int, scheduler: str | None) -> None:
+    from asc_cli.solvers import open_study
+    from asc_env.evaluation.study import Failure
+
+    # Each run's own checkpoint is what resumes it, so the study needs no folder.
+    with open_study("seeds", workers, scheduler, None, {}) as study:
+        outcomes = study.run(tasks)
+    failures = {name: value for name, value in outcomes.items() if isinstance(value, Failure)}
+    for name, outcome in outcomes.items():
+        if name in failures:
+            complain(f"{name} failed: {outcome.message}")
+        else:
+            say(outcome)
+    raise typer.Exit(1 if failures else 0)

@@ -1,0 +1,68 @@
+"""An evaluation as a table."""
+
+from collections.abc import Callable
+
+from asc_cli.console import say, show_table
+from asc_env.evaluation.report import Evaluation, Summary
+
+
+def show_comparison(evaluation: Evaluation) -> None:
+    summaries = evaluation.summary()
+    solved = [summary for summary in summaries if summary.solved]
+    objectives = {entry.instance.objective for entry in evaluation.entries}
+    online = {r.method for r in evaluation.results if r.details.get("online")}
+    unproven = not all(summary.proven for summary in solved)
+
+    columns: dict[str, Callable[[Summary], str]] = {}
+    title = next(iter(objectives)).replace("_", " ") if len(objectives) == 1 else "value"
+    columns[f"{title} (s)"] = lambda s: f"{s.value:.1f}"
+    if online:
+        columns["p95 flow (s)"] = lambda s: f"{s.flow_time_p95:.0f}"
+    columns["gap (%)"] = lambda s: "–" if s.gap is None else f"{s.gap}{' *'[not s.proven] * unproven}"
+    if unproven:
+        columns["to best known (%)"] = lambda s: str(s.gap_to_best or "–")
+    columns["interferences"] = lambda s: f"{s.interferences:.1f}"
+    columns["time (s)"] = lambda s: f"{s.seconds:.3f}"
+    if online:
+        columns["per decision (ms)"] = lambda s: (
+            f"{1000 * (s.seconds_per_decision or 0):.3f}" if s.method in online else "–"
+        )
+
+    rows: list[list[str] | None] = []
+    for summary in summaries:
+        first = summary.method == evaluation.methods[0]
+        if first and rows:
+            rows.append(None)
+        method = summary.method
+        if online and summary.solved and method not in online:
+            method += " (hindsight)"
+        if 0 < summary.solved < summary.instances:
+            method += f" ({summary.solved} of {summary.instances})"
+        cells = [cell(summary) for cell in columns.values()] if summary.solved else [_why(summary)]
+        rows.append([summary.group * first, method, *cells])
+    show_table(["instances", "method", *columns], rows, left=2)
+
+    say("\nMeans, ± their 95% confidence intervals. The gap is to the proven optimum.")
+    if unproven:
+        say("* Only a lower bound is known for some instances, so the true gap may be smaller.")
+    for method in sorted({r.method for r in evaluation.results if r.details.get("warm_start")}):
+        starts = [r.details.get("warm_start") for r in evaluation.results if r.method == method]
+        say(f"{method} did not improve its warm start in {starts.count('not improved')} of {len(starts)} runs.")
+    if "online-ppo" in online and len(online) > 1:
+        _show_paired(evaluation, "online-ppo", [m for m in evaluation.methods if m in online])
+
+
+def _why(summary: Summary) -> str:
+    if summary.left_out == summary.instances:
+        return "left out"
+    return "failed" if summary.failed else "no solution"
+
+
+def _show_paired(evaluation: Evaluation, method: str, others: list[str]) -> None:
+    say(f"\n{method} minus each other method, paired by instance (s):")
+    rows = []
+    for other in others:
+        if other != method:
+            differences = evaluation.compare(method, other)
+            rows.append([other, *(str(differences.get(g, "–")) for g in evaluation.groups)])
+    show_table(["method", *evaluation.groups], rows)

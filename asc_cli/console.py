@@ -1,0 +1,95 @@
+"""Data goes to standard output, and progress to standard error if that is a terminal."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+from rich.table import Table
+
+from asc_env.files.json_io import to_json, write_json
+
+STDOUT = "-"
+
+
+def _console(stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
+    # Job ids and file names are text, whatever brackets or colons they hold.
+    width = None if stream.isatty() else 200
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def say(text: str = "") -> None:
+    _console().print(text, soft_wrap=True)
+
+
+def complain(text: str) -> None:
+    _console(stderr=True).print(text, soft_wrap=True)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str] | None], left: int = 1) -> None:
+    """The first `left` columns hold text, and the others numbers. `None` starts a new section."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for index, title in enumerate(header):
+        table.add_column(title, justify="left" if index < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row or ())
+    _console().print(table)
+
+
+def send_json(target: str, data: Any) -> None:
+    if target != STDOUT:
+        write_json(target, data)
+        return
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    print(to_json(data))
+
+
+def seconds(value: float | None) -> str:
+    return "–" if value is None else f"{value:.3f}".rstrip("0").rstrip(".")
+
+
+@contextmanager
+def working(title: str) -> Iterator[Callable[..., None]]:
+    """A progress bar, moved by calling `(done, total, note)`. Output is kept off standard output."""
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    console, shown = _console(stderr=True), sys.stderr.isatty()
+    progress = Progress(
+        *columns, TimeRemainingColumn(), console=console, transient=True, disable=not shown
+    )
+    bar = progress.add_task(title, total=None)
+
+    def update(done: int, total: int, note: str = "") -> None:
+        text = f"{title} {done:,} of {total:,} {note}".strip()
+        progress.update(bar, completed=done, total=total, description=text)
+
+    with _stdout_to_stderr():
+        if shown:
+            progress.start()
+        try:
+            yield update
+        finally:
+            if shown:
+                progress.stop()
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    # Some MILP solvers print their licence from C, which would spoil `--json -`.
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,49 @@
+"""The `asc` command. Bad input exits with 2, a failed check or task with 1, and Ctrl-C with 130."""
+
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from asc_cli.commands.check import check
+from asc_cli.commands.evaluate import evaluate
+from asc_cli.commands.generate import generate
+from asc_cli.commands.plot import plot
+from asc_cli.commands.solve import solve
+from asc_cli.commands.sweep import sweep
+from asc_cli.commands.train import train
+from asc_cli.console import complain
+from asc_env import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (solve, check, plot, generate, sweep, train, evaluate):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"asc-env {version('asc-env')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _asc(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Schedule two stacking cranes that share one rail.
+
+    Example: asc generate jobs.csv --jobs 20 && asc solve jobs.csv --plot plan.png
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="asc")
+    except InputError as error:
+        complain(f"error: {error}")
+        sys.exit(2)

@@ -1,0 +1,160 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import asc_env
+from asc_cli.console import STDOUT
+from asc_env import InputError, Instance
+from asc_env.errors import quote
+from asc_env.files.access import require_suffix
+from asc_env.files.atomic import require_writable
+
+
+def _option(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel)
+
+
+JobFile = Annotated[Path, typer.Argument(help="Jobs as JSON, CSV, TSV or xlsx.", metavar="FILE")]
+Method = Annotated[
+    str,
+    typer.Option(
+        help="search, ppo, ga, milp, milp-paper, guided, nearest, fifo or random. Online: "
+        "online-ppo, online-replan, online-blend, online-shortest, online-nearest or online-fifo."
+    ),
+]
+Seed = Annotated[int, typer.Option(help="Repeats a run.")]
+TimeLimit = Annotated[float | None, typer.Option(help="For each solve.", metavar="SECONDS")]
+AgentPath = Annotated[
+    Path | None, typer.Option("--agent", help="A training run's folder, for the method ppo.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", help="A further setting; may be repeated.", metavar="NAME=VALUE"),
+]
+JsonTarget = Annotated[
+    str | None, _option("Output", "Write JSON; - is standard output.", "--json", metavar="PATH|-")
+]
+PlotPath = Annotated[Path | None, _option("Output", "Draw a chart: PNG, SVG or PDF.", "--plot")]
+CsvPath = Annotated[Path | None, _option("Output", "Write a table: CSV, TSV or xlsx.", "--csv")]
+Workers = Annotated[int, _option("Long studies", "Local processes.")]
+Scheduler = Annotated[
+    str | None, _option("Long studies", "Run on this Dask cluster.", metavar="ADDRESS")
+]
+StudyFolder = Annotated[
+    Path | None,
+    _option("Long studies", "Store each result here, and resume from it.", "--study", metavar="DIR"),
+]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The block's fields and the objective. A flag that is left out keeps the file's value."""
+
+    bays: Annotated[int | None, _option("Problem", "Stack bays; 39 by default.")] = None
+    handshake_bay: Annotated[
+        str | None, _option("Problem", "The middle by default; solve takes best.", metavar="N")
+    ] = None
+    seconds_per_bay: Annotated[float | None, _option("Problem", "Travel; 1 by default.")] = None
+    handling_seconds: Annotated[
+        float | None, _option("Problem", "One pick or drop; 3 by default.")
+    ] = None
+    safety_bays: Annotated[
+        int | None, _option("Problem", "The cranes' least distance; 1 by default.")
+    ] = None
+    start_bays: Annotated[
+        str | None, _option("Problem", "The block's ends by default.", metavar="SEA,LAND")
+    ] = None
+    relay: Annotated[str | None, _option("Problem", "fixed (default) or flexible.")] = None
+    objective: Annotated[
+        str | None, _option("Problem", "makespan (default), flow_time or tardiness.")
+    ] = None
+
+    def block_fields(self) -> dict[str, Any]:
+        fields = {name: getattr(self, name) for name in inspect.signature(asc_env.Block).parameters}
+        if self.handshake_bay is not None:
+            [fields["handshake_bay"]] = whole_numbers("--handshake-bay", self.handshake_bay, 1)
+        if self.start_bays is not None:
+            fields["start_bays"] = whole_numbers("--start-bays", self.start_bays, 2)
+        return {name: value for name, value in fields.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class ProblemFile(Problem):
+    encoding: Annotated[str | None, _option("Problem", "The file's, if an error asks.")] = None
+    sheet: Annotated[str | None, _option("Problem", "Which sheet of an xlsx file.")] = None
+
+    def load(self, path: Path) -> Instance:
+        options: dict[str, Any] = {"objective": self.objective, "encoding": self.encoding}
+        return asc_env.load_instance(path, sheet=self.sheet, **options, **self.block_fields())
+
+
+def with_problem(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread a command's `problem` parameter into one flag for each of its fields."""
+    own = dict(inspect.signature(command).parameters)
+    kind = own.pop("problem").annotation
+    fields = dict(inspect.signature(kind).parameters)
+
+    @functools.wraps(command)
+    def spread(**values: Any) -> None:
+        command(problem=kind(**{name: values.pop(name) for name in fields}), **values)
+
+    parameters = [*own.values(), *fields.values()]
+    vars(spread)["__signature__"] = inspect.Signature(parameters)
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread
+
+
+def numbers(flag: str, text: str, count: int | None = None) -> list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = []
+    if not values or count not in (None, len(values)):
+        wanted = "a number" if count == 1 else f"{count or 'some'} numbers with commas between them"
+        raise InputError(f"{flag} takes {wanted}, not {quote(text)}")
+    return values
+
+
+def whole_numbers(flag: str, text: str, count: int | None = None) -> list[int]:
+    values = numbers(flag, text, count)
+    if not all(value.is_integer() for value in values):
+        raise InputError(f"{flag} takes whole numbers, not {quote(text)}")
+    return [int(value) for value in values]
+
+
+def parse_settings(pairs: Sequence[str] | None) -> dict[str, Any]:
+    settings = {}
+    for pair in pairs or ():
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, not {quote(pair)}")
+        try:
+            value = json.loads(text.lower())
+        except ValueError:
+            value = text
+        settings[name.replace("-", "_")] = value
+    return settings
+
+
+def require_outputs(
+    *outputs: tuple[Path | str | None, Sequence[str]], inputs: Sequence[Path] = ()
+) -> None:
+    """Fail before the work starts if an output, with its allowed suffixes, cannot be written."""
+    taken = {path.resolve(): "an input" for path in inputs}
+    for path, suffixes in outputs:
+        if path is None or path == STDOUT:
+            continue
+        if suffixes:
+            require_suffix(path, suffixes)
+        require_writable(path)
+        if clash := taken.get(Path(path).resolve()):
+            raise InputError(f"cannot write {path}: it is {clash}")
+        taken[Path(path).resolve()] = "another output too"

@@ -1,0 +1,23 @@
+"""Which picture an output path asks for."""
+
+from pathlib import Path
+
+from asc_env import Result
+
+CHARTS = (".png", ".svg", ".pdf")
+PICTURES = (*CHARTS, ".gif")
+
+
+def draw(result: Result, path: Path, kind: str = "time-bay", title: str | None = None) -> None:
+    """A chart of that `kind`, or for a GIF the animation."""
+    from asc_env import plots
+
+    assert result.schedule is not None
+    if path.suffix.lower() == ".gif":
+        plots.save_animation(result.schedule, path)
+        return
+    if title is None:
+        name = f"{result.instance.name}, " if result.instance.name else ""
+        title = f"{name}{result.method}: makespan {result.makespan} s"
+    chart = plots.gantt_chart if kind == "gantt" else plots.time_bay_chart
+    plots.save_figure(chart(result.schedule, title=title), path)

@@ -1,0 +1,96 @@
+"""A method and its settings as one function of an instance, which workers can be sent."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import agents
+import baselines
+from asc_cli.console import working
+from asc_env import InputError, Instance, Result, Study
+from asc_env.errors import require_choice
+from asc_env.evaluation.executors import open_executor
+from asc_env.model.values import number, valid_seed
+from baselines.methods import require_options, require_supported
+
+AGENT_METHODS = ("ppo", "online-ppo")
+
+
+@dataclass(frozen=True)
+class Solver:
+    method: str
+    seed: int = 0
+    time_limit: float | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    agent: agents.Agent | None = None  # in place of the shipped one
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, (*baselines.METHODS, *AGENT_METHODS))
+        valid_seed(self.seed)
+        if self.time_limit is not None:
+            number("--time-limit", self.time_limit, 0, 1e9)
+        if self.method in AGENT_METHODS:
+            for name in self.options:
+                require_choice(f"option of {self.method}:", name, ["samples"])
+        elif self.agent is not None:
+            raise InputError(f"--agent goes with the method ppo, not with {self.method}")
+        else:
+            require_options(self.method, self.options)
+
+    def __call__(self, instance: Instance) -> Result:
+        if self.method not in AGENT_METHODS:
+            limits: dict[str, Any] = {"seed": self.seed, "time_limit": self.time_limit}
+            return baselines.solve(instance, self.method, **limits, **self.options)
+        return self._agent_for(instance).solve(instance, seed=self.seed, **self.options)
+
+    def require_supported(self, instance: Instance) -> None:
+        if self.method in AGENT_METHODS:
+            self._agent_for(instance).require_supported(instance)
+        else:
+            require_supported(self.method, instance)
+
+    def describe(self) -> dict[str, Any]:
+        """All that its results depend on, as JSON."""
+        return vars(self) | {"agent": self.agent and self.agent.checksum}
+
+    def _agent_for(self, instance: Instance) -> agents.Agent:
+        if self.method == "online-ppo":
+            if self.agent and self.agent.settings.variant != "online":
+                raise InputError(f"online-ppo needs an online agent, not {self.agent}")
+            return self.agent or agents.load("online")
+        return self.agent or agents.load("relay" if instance.block.relay == "flexible" else "fixed")
+
+
+@dataclass(frozen=True)
+class Selective:
+    """A solver that leaves out what it does not support, or what is larger than `max_jobs`."""
+
+    solver: Solver
+    max_jobs: int | None = None
+
+    def __call__(self, instance: Instance) -> Result | None:
+        return None if self.refusal(instance) else self.solver(instance)
+
+    def refusal(self, instance: Instance) -> str | None:
+        try:
+            self.solver.require_supported(instance)
+        except InputError as error:
+            return str(error)
+        if self.max_jobs and len(instance.jobs) > self.max_jobs:
+            method = self.solver.method
+            return f"{method} runs above {self.max_jobs} jobs only if --methods names it"
+        return None
+
+
+def load_agent(path: Path | None) -> agents.Agent | None:
+    return None if path is None else agents.load(path if path.exists() else str(path))
+
+
+@contextmanager
+def open_study(
+    title: str, workers: int, scheduler: str | None, folder: Path | None, settings: Mapping[str, Any]
+) -> Iterator[Study]:
+    with open_executor(workers, scheduler) as executor, working(title) as progress:
+        yield Study(executor, folder, settings, progress)

@@ -1,0 +1,153 @@
+"""An online policy in charge of real or simulated cranes: jobs go in, and moves come out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asc_env.envs.episode import Batch, View, episode_at, restart
+from asc_env.envs.online import observe
+from asc_env.envs.rollout import Policy
+from asc_env.envs.shift import (
+    NOBODY,
+    WAIT,
+    decide,
+    next_event,
+    open_shift,
+    run_to_decision,
+)
+from asc_env.envs.simulator import Simulator
+from asc_env.envs.variants import ENV_IDS
+from asc_env.errors import InputError, quote
+from asc_env.kernel.dispatch import handshake_route, rewind_job
+from asc_env.kernel.jit import kernel
+from asc_env.kernel.yard import NEVER, job_rows
+from asc_env.model.instance import CRANES, MAX_TIME, Block, Crane, Job, validate_job
+from asc_env.model.values import time_in_seconds, to_seconds, to_ticks
+
+
+class Move(NamedTuple):
+    """An order that is given at `time`: carry `job`, or with no job, drive to `destination`."""
+
+    time: float
+    crane: Crane
+    job: str | None
+    origin: int
+    destination: int
+    pick: float | None = None
+    drop: float | None = None
+
+
+class Dispatcher:
+    """Runs a policy of `TwinASC-Online-v0` on jobs that are not known in advance."""
+
+    def __init__(self, policy: Policy, block: Block | None = None) -> None:
+        self._policy, self._block = policy, block or Block()
+        self._simulator = Simulator(ENV_IDS["online"], 1, n_jobs=64, block=self._block)
+        self._batch = self._simulator.batch
+        self._batch.yards.block[0] = self._batch.source.blocks[0]
+        self._ids: list[str] = []
+        self._taken: set[str] = set()
+        self._time = 0.0
+        _open(self._batch)
+
+    def add(self, job: Job) -> None:
+        """Announce a job. Releases must not go back in time, nor before the last `advance`."""
+        index = len(self._ids)
+        job = validate_job(job, index, self._block)
+        if job.id in self._taken:
+            raise InputError(f"job {quote(job.id)} has been added already")
+        if job.release < self._time:
+            raise InputError(f"job {quote(job.id)} is released at {job.release} s, before {self._time} s")
+        if index == self._batch.yards.jobs.shape[1]:
+            self._grow()
+        self._batch.yards.jobs[0, index] = job_rows([job])[0]
+        _admit(self._batch)
+        self._ids.append(job.id)
+        self._taken.add(job.id)
+        self._time = job.release
+
+    def advance(self, until: float | None = None) -> list[Move]:
+        """Take every decision that is due up to and at `until`, or until all work is given out."""
+        shift = self._batch.own[0]
+        if until is not None:
+            self._time = max(self._time, time_in_seconds("until", until, 0, MAX_TIME))
+        shift["horizon"] = NEVER - 1 if until is None else to_ticks(until)
+        moves = []
+        while until is not None or self._batch.progress[0]["unfinished"]:
+            views = self._simulator.blank_views()
+            if not _look(self._batch, views):
+                break
+            observation = {key: array[0] for key, array in views._asdict().items()}
+            action = int(self._policy(observation))
+            if not (0 <= action < len(mask := observation["action_mask"]) and mask[action]):
+                raise InputError(f"the policy chose action {action}, which is not open")
+            moves += self._carry_out(action)
+        self._time = max(self._time, to_seconds(shift["now"]))
+        return moves
+
+    @property
+    def next_decision(self) -> float | None:
+        """When to `advance` next, unless a job comes sooner. `None` if only a new job needs it."""
+        ticks = _next_decision(self._batch)
+        return None if ticks >= NEVER else to_seconds(ticks)
+
+    def _carry_out(self, action: int) -> list[Move]:
+        shift, yards = self._batch.own[0], self._batch.yards
+        crane, time = int(shift["crane"]), to_seconds(shift["now"])
+        state, heading = yards.cranes[0, crane], shift["heading"][crane]
+        _decide(self._batch, action)
+        if action >= WAIT:
+            move = Move(time, CRANES[crane], None, int(state["bay"]), int(shift["heading"][crane]))
+            return [move] if move.destination != heading else []
+        booked = yards.operations[0, crane, state["booked"] - 2 : state["booked"]]
+        (origin, pick, job), (target, drop, _) = booked.tolist()
+        times = to_seconds(pick), to_seconds(drop)
+        return [Move(time, CRANES[crane], self._ids[job], origin, target, *times)]
+
+    def _grow(self) -> None:
+        yards = self._batch.yards
+        self._batch = self._batch._replace(
+            yards=yards._replace(
+                jobs=np.concatenate([yards.jobs] * 2, axis=1),
+                operations=np.concatenate([yards.operations] * 2, axis=2),
+            )
+        )
+
+
+@kernel
+def _open(batch: Batch) -> None:
+    episode = episode_at(batch, 0)
+    restart(episode)
+    open_shift(episode, 0)
+
+
+@kernel
+def _admit(batch: Batch) -> None:
+    block = batch.yards.block[0]
+    job = batch.yards.jobs[0, block.n_jobs]
+    job.first_crane, job.first_stop = handshake_route(block, job)
+    rewind_job(job)
+    block.n_jobs += 1
+    batch.progress[0].unfinished += 1
+
+
+@kernel
+def _look(batch: Batch, views: View) -> bool:
+    """Observe the next decision, if one is due by the horizon."""
+    episode = episode_at(batch, 0)
+    episode.own.waypoints = 0  # the moves are the record here, so the trail never fills up
+    run_to_decision(episode)
+    observe(episode, View(views.actions[0], views.cranes[0], views.action_mask[0]))
+    return episode.own.crane != NOBODY
+
+
+@kernel
+def _decide(batch: Batch, action: int) -> None:
+    decide(episode_at(batch, 0), action)
+
+
+@kernel
+def _next_decision(batch: Batch) -> int:
+    episode = episode_at(batch, 0)
+    undecided = episode.own.undecided[0] or episode.own.undecided[1]
+    return episode.own.now if undecided else next_event(episode)

@@ -1,0 +1,1 @@
+"""Comparing solvers: suites, studies and their statistics."""

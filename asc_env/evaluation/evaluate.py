@@ -1,0 +1,74 @@
+"""Run solvers on instances, and check and collect what they return."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from asc_env.errors import InputError, quote
+from asc_env.evaluation.report import Evaluation, Run
+from asc_env.evaluation.study import Failure, Study, fingerprint
+from asc_env.evaluation.suites import Entry, suite_entries
+from asc_env.kernel.bound import lower_bound
+from asc_env.model.instance import Instance
+from asc_env.model.result import Result
+from asc_env.model.schedule import Schedule
+
+Solver = Callable[[Instance], Result | Schedule | None]
+
+
+def evaluate(
+    solvers: Mapping[str, Solver],
+    instances: str | Sequence[Instance] = "paper",
+    *,
+    study: Study | None = None,
+) -> Evaluation:
+    """Run each named solver on each instance of a suite, or of a list.
+
+    A solver returns a `Result` or a `Schedule`, or `None` to leave the instance out. One that
+    raises, or returns an invalid schedule, fails on that instance alone.
+    """
+    if not isinstance(solvers, Mapping) or not solvers or not all(map(callable, solvers.values())):
+        raise InputError(f"solvers must map names to functions, not {quote(solvers)}")
+    entries = suite_entries(instances) if isinstance(instances, str) else _entries(instances)
+    pairs = [(index, name) for index in range(len(entries)) for name in solvers]
+    tasks = {f"{i}/{name}": partial(run_solver, solvers[name], entries[i].instance) for i, name in pairs}
+    values = (study or Study()).run(
+        tasks, instances=fingerprint([entry.instance.to_dict() for entry in entries])
+    )
+    runs = []
+    for (index, name), value in zip(pairs, values.values(), strict=True):
+        if isinstance(value, Failure):
+            runs.append(Run(index, name, None, value.message))
+        else:
+            runs.append(Run(index, name, value and Result.from_dict(value | {"method": name})))
+    return Evaluation(entries, runs)
+
+
+def run_solver(solver: Solver, instance: Instance) -> dict[str, Any] | None:
+    """A study's task: the checked result as JSON."""
+    started = time.perf_counter()
+    answer = solver(instance)
+    if isinstance(answer, Schedule):
+        seconds = time.perf_counter() - started
+        answer = Result("solver", instance, answer, lower_bound(instance), seconds)
+    if answer is None:
+        return None
+    if not isinstance(answer, Result) or answer.instance != instance:
+        raise InputError(f"the solver returned no result for this instance, but {quote(answer)}")
+    if answer.details.get("interrupted"):
+        raise KeyboardInterrupt  # the search caught it, but it was meant for the whole study
+    return answer.to_dict()
+
+
+def _entries(instances: Sequence[Instance]) -> list[Entry]:
+    given = list(instances) if isinstance(instances, Sequence) else []
+    if not given or not all(isinstance(instance, Instance) for instance in given):
+        raise InputError(f"instances must be a suite's name or a list, not {quote(instances)}")
+    mixed = len({(instance.block.relay, instance.objective) for instance in given}) > 1
+
+    def group(instance: Instance) -> str:
+        size = f"{len(instance.jobs)} jobs"
+        return f"{size}, {instance.block.relay}, {instance.objective}" if mixed else size
+
+    return [Entry(instance, group(instance), lower_bound(instance)) for instance in given]

@@ -1,0 +1,99 @@
+"""Executors for studies: processes on this machine, or a Dask cluster."""
+
+import multiprocessing
+import os
+import queue
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from multiprocessing.connection import wait
+from typing import Any
+
+from asc_env.errors import InputError
+from asc_env.model.values import whole_number
+
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def open_executor(workers: int = 1, scheduler: str | None = None) -> Iterator[Executor | None]:
+    """Local processes, or the Dask cluster at `scheduler`. One worker needs no executor."""
+    if whole_number("workers", workers, 1, 1024) > 1 and scheduler:
+        raise InputError("give workers or a scheduler, not both")
+    if scheduler:
+        with _connect(scheduler) as client:
+            yield client.get_executor(pure=False)
+    elif workers > 1:
+        with LocalWorkers(workers) as executor:
+            yield executor
+    else:
+        yield None
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install asc-env with its 'dask' extra") from None
+    try:
+        return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+
+
+class LocalWorkers(Executor):
+    """Worker processes of which one can die, and fail only the task that it was running.
+
+    In a single `ProcessPoolExecutor` it would fail every task that is left.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._threads = ThreadPoolExecutor(count)
+        self._idle: queue.SimpleQueue[ProcessPoolExecutor] = queue.SimpleQueue()
+        self._context = multiprocessing.get_context("spawn")
+        # Workers end when this pipe closes, which also happens if we are killed.
+        self._lifeline, self._held_end = self._context.Pipe(duplex=False)
+        for _ in range(count):
+            self._idle.put(self._new_worker())
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return self._threads.submit(self._run, function, args, kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._threads.shutdown(wait, cancel_futures=cancel_futures)
+        while not self._idle.empty():
+            self._idle.get().shutdown(wait)
+
+    def __exit__(self, error_type: Any, *_: Any) -> None:
+        if error_type is not None:
+            self._threads.shutdown(wait=False, cancel_futures=True)
+            self._held_end.close()
+        self.shutdown()
+
+    def _new_worker(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, self._context, _start_worker, (self._lifeline,))
+
+    def _run(self, function: Callable[..., Any], args: Any, kwargs: Any) -> Any:
+        worker = self._idle.get()
+        try:
+            return worker.submit(function, *args, **kwargs).result()
+        except BrokenProcessPool:
+            worker = self._new_worker()
+            raise RuntimeError("its worker process died") from None
+        finally:
+            self._idle.put(worker)
+
+
+def _start_worker(lifeline: Any) -> None:
+    from threadpoolctl import threadpool_limits
+
+    def end_with_the_parent() -> None:
+        wait([lifeline])
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threadpool_limits(1)
+    threading.Thread(target=end_with_the_parent, daemon=True).start()

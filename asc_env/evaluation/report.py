@@ -1,0 +1,189 @@
+"""What an evaluation found: every run, and means with confidence intervals."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean, stdev
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from asc_env.errors import require_choice
+from asc_env.evaluation.suites import Entry
+from asc_env.model.result import Result
+
+FORMAT = 1
+
+
+class Run(NamedTuple):
+    """One method on one instance. With neither a result nor an error, it was left out."""
+
+    entry: int
+    method: str
+    result: Result | None
+    error: str | None = None
+
+
+class Estimate(NamedTuple):
+    """A mean, and half the width of its 95% confidence interval where there are two samples."""
+
+    mean: float
+    margin: float | None
+
+    def __str__(self) -> str:
+        return f"{self.mean:.2f}" + ("" if self.margin is None else f" ± {self.margin:.2f}")
+
+
+class Summary(NamedTuple):
+    """One method's means over the instances of one group that it solved.
+
+    `gap` is in percent above the best known bound, which is the optimum if `proven`, and
+    `gap_to_best` above the best known schedule. A gap above 0 has no percentage, and is `None`.
+    """
+
+    group: str
+    method: str
+    instances: int
+    solved: int
+    left_out: int
+    failed: int
+    proven: bool = False
+    value: float | None = None
+    makespan: float | None = None
+    gap: Estimate | None = None
+    gap_to_best: Estimate | None = None
+    interferences: float | None = None
+    flow_time_p95: float | None = None
+    seconds: float | None = None
+    seconds_per_decision: float | None = None
+
+
+class Evaluation:
+    """`runs` are in the order of instance and then method."""
+
+    def __init__(self, entries: Sequence[Entry], runs: Sequence[Run]) -> None:
+        self.runs = list(runs)
+        self.entries = list(entries)
+        for run in self.runs:
+            if run.result is not None:
+                self.entries[run.entry] = _improved(self.entries[run.entry], run.result)
+        self.methods = list(dict.fromkeys(run.method for run in runs))
+        self.groups = list(dict.fromkeys(entry.group for entry in entries))
+
+    @property
+    def results(self) -> list[Result]:
+        return [run.result for run in self.runs if run.result is not None]
+
+    @property
+    def failures(self) -> list[str]:
+        return [f"{r.method} on {self._name(r)}: {r.error}" for r in self.runs if r.error]
+
+    def summary(self) -> list[Summary]:
+        return [self._summarise(group, method) for group in self.groups for method in self.methods]
+
+    def compare(self, method: str, other: str) -> dict[str, Estimate]:
+        """By group, `method`'s value minus `other`'s, paired over the instances that both solved."""
+        for name in (method, other):
+            require_choice("method", name, self.methods)
+        values = {(r.entry, r.method): r.result.value for r in self.runs if r.result}
+        differences: dict[str, list[float]] = {}
+        for index, entry in enumerate(self.entries):
+            one, two = values.get((index, method)), values.get((index, other))
+            if one is not None and two is not None:
+                differences.setdefault(entry.group, []).append(one - two)
+        return {group: estimate(samples) for group, samples in differences.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        missing = [run for run in self.runs if run.result is None]
+        return {
+            "format": FORMAT,
+            "results": [result.to_dict() for result in self.results],
+            "left_out": [
+                {"instance": self._name(r), "method": r.method} for r in missing if not r.error
+            ],
+            "failed": [
+                {"instance": self._name(r), "method": r.method, "error": r.error}
+                for r in missing
+                if r.error
+            ],
+        }
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One flat record for each run, for a CSV file or a data frame."""
+        return [self._row(run) for run in self.runs]
+
+    def _name(self, run: Run) -> str:
+        return self.entries[run.entry].instance.name or f"instance {run.entry}"
+
+    def _row(self, run: Run) -> dict[str, Any]:
+        entry, result = self.entries[run.entry], run.result
+        value = result and result.value
+        return {
+            "format": FORMAT,
+            "instance": self._name(run),
+            "group": entry.group,
+            "jobs": len(entry.instance.jobs),
+            "objective": entry.instance.objective,
+            "method": run.method,
+            "status": result.status.value if result else "failed" if run.error else "left_out",
+            "value": value,
+            "makespan": result and result.makespan,
+            "best_bound": entry.lower_bound,
+            "bound_is_optimum": entry.lower_bound == entry.best_value,
+            "gap_percent": _gap(value, entry.lower_bound),
+            "interferences": None if result is None or value is None else len(result.interferences),
+            "seconds": result and result.seconds,
+        }
+
+    def _summarise(self, group: str, method: str) -> Summary:
+        runs = [r for r in self.runs if r.method == method and self.entries[r.entry].group == group]
+        solved = [
+            (self.entries[run.entry], run.result, run.result.schedule)
+            for run in runs
+            if run.result and run.result.schedule
+        ]
+        failed = sum(run.error is not None for run in runs)
+        left_out = sum(run.result is None for run in runs) - failed
+        counts = Summary(group, method, len(runs), len(solved), left_out, failed)
+        if not solved:
+            return counts
+        thinking = [result.details.get("seconds_per_decision") for _, result, _ in solved]
+        return counts._replace(
+            proven=all(entry.lower_bound == entry.best_value for entry, _, _ in solved),
+            value=fmean(plan.value for _, _, plan in solved),
+            makespan=fmean(plan.makespan for _, _, plan in solved),
+            gap=_mean_gap([_gap(plan.value, entry.lower_bound) for entry, _, plan in solved]),
+            gap_to_best=_mean_gap([_gap(plan.value, entry.best_value) for entry, _, plan in solved]),
+            interferences=fmean(len(result.interferences) for _, result, _ in solved),
+            flow_time_p95=float(np.percentile([t for *_, p in solved for t in p.flow_times], 95)),
+            seconds=fmean(result.seconds for _, result, _ in solved),
+            seconds_per_decision=None if None in thinking else fmean(x or 0 for x in thinking),
+        )
+
+
+def estimate(samples: Sequence[float]) -> Estimate:
+    """The mean with Student's t interval."""
+    if len(samples) < 2:
+        return Estimate(fmean(samples), None)
+    from scipy.special import stdtrit  # SciPy is slow to import
+
+    error = stdev(samples) / math.sqrt(len(samples))
+    return Estimate(fmean(samples), float(stdtrit(len(samples) - 1, 0.975)) * error)
+
+
+def _improved(entry: Entry, result: Result) -> Entry:
+    values = [value for value in (entry.best_value, result.value) if value is not None]
+    best = min(values, default=None)
+    return entry._replace(lower_bound=max(entry.lower_bound, result.lower_bound), best_value=best)
+
+
+def _gap(value: float | None, reference: float | None) -> float | None:
+    if value is None or reference is None:
+        return None
+    if reference == 0:
+        return 0.0 if value == 0 else None
+    return 100 * (value - reference) / reference
+
+
+def _mean_gap(gaps: Sequence[float | None]) -> Estimate | None:
+    known = [gap for gap in gaps if gap is not None]
+    return estimate(known) if len(known) == len(gaps) else None

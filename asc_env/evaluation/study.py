@@ -1,0 +1,115 @@
+"""Independent tasks on any executor, with each result stored as it comes."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError, Executor, as_completed
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from asc_env.errors import InputError
+from asc_env.files.atomic import StrPath, make_folder
+from asc_env.files.json_io import read_json, write_json
+from asc_env.model.values import keys_of, require_format
+
+FORMAT = 1
+_SETTINGS_FILE = "study.json"
+
+Task = Callable[[], Any]  # returns a JSON value
+Progress = Callable[[int, int], None]  # tasks done, and tasks in all
+
+
+class Failure(NamedTuple):
+    """A task raised, or its worker died. It is not stored, so resuming tries it again."""
+
+    message: str
+
+
+class Study:
+    """Where tasks run and where their results are kept. By default: here, and nowhere.
+
+    A `folder` that holds results of the same `settings` is resumed. One with other settings is
+    refused, so `settings` must cover all that the results depend on.
+    """
+
+    def __init__(
+        self,
+        executor: Executor | None = None,
+        folder: StrPath | None = None,
+        settings: Mapping[str, Any] | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self._executor, self._progress = executor, progress
+        self._folder = None if folder is None else make_folder(folder)
+        self._settings = dict(settings or {})
+
+    def run(self, tasks: Mapping[str, Task], **settings: Any) -> dict[str, Any]:
+        """Each task's value or `Failure`, in the order of `tasks`. `settings` add to the study's."""
+        self._claim(self._settings | settings)
+        values = {key: self._read(key) for key in tasks if self._is_stored(key)}
+        self._report(len(values), len(tasks))
+        waiting = {key: task for key, task in tasks.items() if key not in values}
+        for key, value in self._finish(waiting):
+            if self._folder and not isinstance(value, Failure):
+                write_json(self._path(key), {"format": FORMAT, "task": key, "value": value})
+            values[key] = value
+            self._report(len(values), len(tasks))
+        return {key: values[key] for key in tasks}
+
+    def _finish(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, Any]]:
+        if self._executor is None:
+            yield from ((key, _attempt(task)) for key, task in tasks.items())
+            return
+        futures = {self._executor.submit(task): key for key, task in tasks.items()}
+        try:
+            yield from ((futures[done], _attempt(done.result)) for done in as_completed(futures))
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def _claim(self, settings: Mapping[str, Any]) -> None:
+        if self._folder is None:
+            return
+        path, wanted = self._folder / _SETTINGS_FILE, json.loads(json.dumps(settings))
+        if not path.exists():
+            write_json(path, {"format": FORMAT, "settings": wanted})
+        stored = keys_of(f"settings in {path}", _read_part(path, "settings"), [])
+        if changed := [key for key in wanted | dict(stored) if stored.get(key) != wanted.get(key)]:
+            raise InputError(
+                f"{self._folder} holds a study with other settings ({', '.join(changed)}): "
+                "repeat them, or choose another folder"
+            )
+
+    def _path(self, key: str) -> Path:
+        assert self._folder is not None
+        return self._folder / f"task-{fingerprint(key)}.json"
+
+    def _is_stored(self, key: str) -> bool:
+        return self._folder is not None and self._path(key).exists()
+
+    def _read(self, key: str) -> Any:
+        return _read_part(self._path(key), "value")
+
+    def _report(self, done: int, total: int) -> None:
+        if self._progress:
+            self._progress(done, total)
+
+
+def fingerprint(data: Any) -> str:
+    """A short hash of a JSON value, for settings that are too large to store."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def _attempt(task: Task) -> Any:
+    try:
+        return task()
+    except InputError as error:
+        return Failure(str(error))
+    except (Exception, CancelledError) as error:
+        return Failure(f"{type(error).__name__}: {error}")
+
+
+def _read_part(path: Path, key: str) -> Any:
+    data = read_json(path)
+    require_format(str(path), data, FORMAT)
+    return keys_of(str(path), data, [key])[key]

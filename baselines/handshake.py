@@ -1,0 +1,93 @@
+"""The best handshake bay for a list of jobs."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from asc_env import InputError, Instance, Result
+from asc_env.evaluation.evaluate import Solver, run_solver
+from asc_env.evaluation.study import Failure, Study, fingerprint
+from asc_env.kernel.bound import bounds_by_bay
+from baselines.methods import solve
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """By bay: a lower bound for all, and a result or an error for those that were tried."""
+
+    bounds: dict[int, float]
+    results: dict[int, Result]
+    errors: dict[int, str]
+
+    @property
+    def values(self) -> dict[int, float]:
+        return {bay: r.value for bay, r in sorted(self.results.items()) if r.value is not None}
+
+    @property
+    def best_bay(self) -> int:
+        values = self.values
+        if not values:
+            cause = next(iter(self.errors.values()), "none was found in time")
+            raise InputError(f"no bay has a schedule: {cause}")
+        return min(values, key=values.__getitem__)
+
+    @property
+    def best(self) -> Result:
+        return self.results[self.best_bay]
+
+    @property
+    def proven(self) -> bool:
+        """Whether no schedule at any bay is better than the best one."""
+        return self.values[self.best_bay] <= min(self.bounds.values())
+
+    def status(self, bay: int) -> str:
+        if bay in self.results:
+            return self.results[bay].status.value
+        return "failed" if bay in self.errors else "ruled_out"
+
+    def to_dict(self) -> dict[str, Any]:
+        values = self.values
+        return {
+            "format": FORMAT,
+            "best_bay": self.best_bay,
+            "proven": self.proven,
+            "bays": [
+                {"bay": bay, "status": self.status(bay), "value": values.get(bay), "lower_bound": b}
+                for bay, b in self.bounds.items()
+            ],
+            "result": self.best.to_dict(),
+        }
+
+
+def sweep(
+    instance: Instance, solver: Solver = solve, *, whole_curve: bool = False, study: Study | None = None
+) -> Sweep:
+    """Solve `instance` at each handshake bay, with the search or any other `solver`.
+
+    Unless `whole_curve` is set, a bay is skipped when its bound shows that it cannot be better.
+    """
+    if instance.block.relay != "fixed":
+        raise InputError("a sweep does not support flexible relay, which has no handshake bay")
+    found = Sweep({bay: instance.value_of(b) for bay, b in bounds_by_bay(instance)}, {}, {})
+    waiting = sorted(found.bounds, key=found.bounds.__getitem__)
+    # The waves do not depend on the number of workers, and so neither does the outcome.
+    wave = len(waiting) if whole_curve else 1
+    while waiting:
+        bays, waiting, wave = waiting[:wave], waiting[wave:], 2 * wave
+        tasks = {f"bay {bay}": partial(_solve_at, solver, instance, bay) for bay in bays}
+        values = (study or Study()).run(tasks, sweep=fingerprint(instance.to_dict()))
+        for bay, value in zip(bays, values.values(), strict=True):
+            if isinstance(value, Failure) or value is None:
+                found.errors[bay] = value.message if value else "the solver left it out"
+            else:
+                found.results[bay] = Result.from_dict(value)
+                found.bounds[bay] = max(found.bounds[bay], found.results[bay].lower_bound)
+        best = min(found.values.values(), default=float("inf"))
+        waiting = [bay for bay in waiting if found.bounds[bay] < best]
+    return found
+
+
+def _solve_at(solver: Solver, instance: Instance, bay: int) -> dict[str, Any] | None:
+    return run_solver(solver, instance.with_block(handshake_bay=bay))
