@@ -34,7 +34,9 @@ def train(
     `progress(steps, total, best_gap)` is called after each rollout.
     """
     stored = Path(folder) / SETTINGS_FILE
-    if resume and stored.exists():
+    if resume and not stored.exists():
+        raise InputError(f"there is no run to resume in {folder}")
+    if resume:
         settings = asdict(load_settings(stored)) | settings
     chosen = Settings.of(**settings)
     _require_torch()

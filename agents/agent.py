@@ -92,7 +92,9 @@ class Agent:
             return (logits + rng.gumbel(size=logits.shape)).argmax(axis=1)
 
         features = self.settings.bound_features
-        simulator = Simulator(self.settings.env_id, count, instance=instance, bound_features=features)
+        simulator = Simulator(
+            self.settings.env_id, count, instance=instance, bound_features=features
+        )
         return simulator.schedule(int(play_batch(simulator, sample)["value"].argmin()))
 
 

@@ -13,7 +13,9 @@ import numpy as np
 from asc_env.kernel.jit import Array
 
 
-def layer_shapes(action_features: int, crane_features: int, width: int) -> dict[str, tuple[int, int]]:
+def layer_shapes(
+    action_features: int, crane_features: int, width: int
+) -> dict[str, tuple[int, int]]:
     """Each layer's outputs and inputs. The first feature, the crane, only groups the actions."""
     return {
         "action_in": (width, action_features - 1),

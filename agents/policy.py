@@ -15,7 +15,9 @@ _CLOSED = -1e9  # finite, so that the entropy's 0 × log 0 is 0
 
 
 class TorchNetwork(nn.Module):
-    def __init__(self, action_features: int, crane_features: int, width: int, foresight: int = 0) -> None:
+    def __init__(
+        self, action_features: int, crane_features: int, width: int, foresight: int = 0
+    ) -> None:
         super().__init__()
         shapes = layer_shapes(action_features, crane_features, width)
         self.actor = nn.ModuleDict({name: nn.Linear(n, m) for name, (m, n) in shapes.items()})
@@ -31,7 +33,9 @@ class TorchNetwork(nn.Module):
                 nn.init.orthogonal_(layer.weight, 0.01 if layer.out_features == 1 else 1)
                 nn.init.zeros_(layer.bias)
 
-    def forward(self, actions: Tensor, cranes: Tensor, action_mask: Tensor, foresight: Tensor | None = None) -> tuple[Tensor, Tensor]:
+    def forward(
+        self, actions: Tensor, cranes: Tensor, action_mask: Tensor, foresight: Tensor | None = None
+    ) -> tuple[Tensor, Tensor]:
         """Logits and values. Only open actions are computed, so padding costs nothing."""
         layers, (count, capacity, _) = self.actor, actions.shape
         is_open, is_land = action_mask > 0, actions[:, :, 0] > 0

@@ -73,5 +73,7 @@ class Settings:
         for name, value in dataclasses.asdict(self).items():
             if value != getattr(defaults, name):
                 has_flag = name in ("objective", "steps", "seed")
-                words.append(f"--{name} {value}" if has_flag else f"--set {name}={json.dumps(value)}")
+                words.append(
+                    f"--{name} {value}" if has_flag else f"--set {name}={json.dumps(value)}"
+                )
         return " ".join(words)

@@ -72,7 +72,9 @@ class _Run:
             TrainingEnv(settings, envs, **problem),
             learning_rate=lambda _: settings.learning_rate * self.share_left,
             n_steps=settings.rollout_steps,
-            batch_size=settings.batch_size if self.rollout % settings.batch_size == 0 else self.rollout,
+            batch_size=settings.batch_size
+            if self.rollout % settings.batch_size == 0
+            else self.rollout,
             n_epochs=settings.epochs,
             gamma=settings.discount,
             gae_lambda=settings.gae_lambda,
@@ -126,7 +128,9 @@ class _Run:
             model.logger.close()
 
     def _seed_of(self, steps: int) -> int:
-        return int(np.random.SeedSequence([self.settings.seed, steps + 1]).generate_state(1)[0]) // 2
+        return (
+            int(np.random.SeedSequence([self.settings.seed, steps + 1]).generate_state(1)[0]) // 2
+        )
 
     def _end_round(self, started: float) -> None:
         gap, steps = self._validate(), self.model.num_timesteps
@@ -144,7 +148,9 @@ class _Run:
         if latest["gap"] == self.best_gap:
             notes = {"steps": latest["steps"], "gap": latest["gap"]}
             storage.save_tensors(self.folder / storage.WEIGHTS_FILE, self._actor(), notes)
-        write_json(self.folder / storage.CURVE_FILE, {"format": storage.FORMAT, "curve": self.curve})
+        write_json(
+            self.folder / storage.CURVE_FILE, {"format": storage.FORMAT, "curve": self.curve}
+        )
 
     def _validate(self) -> float:
         """By how much the greedy policy's values exceed their bounds, on the same instances."""

@@ -18,7 +18,9 @@ def show_comparison(evaluation: Evaluation) -> None:
     columns[f"{title} (s)"] = lambda s: f"{s.value:.1f}"
     if online:
         columns["p95 flow (s)"] = lambda s: f"{s.flow_time_p95:.0f}"
-    columns["gap (%)"] = lambda s: "–" if s.gap is None else f"{s.gap}{' *'[not s.proven] * unproven}"
+    columns["gap (%)"] = lambda s: (
+        "–" if s.gap is None else f"{s.gap}{' *'[not s.proven] * unproven}"
+    )
     if unproven:
         columns["to best known (%)"] = lambda s: str(s.gap_to_best or "–")
     columns["interferences"] = lambda s: f"{s.interferences:.1f}"
@@ -47,7 +49,9 @@ def show_comparison(evaluation: Evaluation) -> None:
         say("* Only a lower bound is known for some instances, so the true gap may be smaller.")
     for method in sorted({r.method for r in evaluation.results if r.details.get("warm_start")}):
         starts = [r.details.get("warm_start") for r in evaluation.results if r.method == method]
-        say(f"{method} did not improve its warm start in {starts.count('not improved')} of {len(starts)} runs.")
+        say(
+            f"{method} did not improve its warm start in {starts.count('not improved')} of {len(starts)} runs."
+        )
     if "online-ppo" in online and len(online) > 1:
         _show_paired(evaluation, "online-ppo", [m for m in evaluation.methods if m in online])
 

@@ -50,7 +50,9 @@ Scheduler = Annotated[
 ]
 StudyFolder = Annotated[
     Path | None,
-    _option("Long studies", "Store each result here, and resume from it.", "--study", metavar="DIR"),
+    _option(
+        "Long studies", "Store each result here, and resume from it.", "--study", metavar="DIR"
+    ),
 ]
 
 

@@ -90,7 +90,11 @@ def load_agent(path: Path | None) -> agents.Agent | None:
 
 @contextmanager
 def open_study(
-    title: str, workers: int, scheduler: str | None, folder: Path | None, settings: Mapping[str, Any]
+    title: str,
+    workers: int,
+    scheduler: str | None,
+    folder: Path | None,
+    settings: Mapping[str, Any],
 ) -> Iterator[Study]:
     with open_executor(workers, scheduler) as executor, working(title) as progress:
         yield Study(executor, folder, settings, progress)

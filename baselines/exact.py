@@ -10,7 +10,12 @@ DEFAULT_TIME_LIMIT = 60
 
 
 def milp(
-    instance: Instance, *, seed: int, deadline: Deadline, solver: str = "highs", warm_start: bool = True
+    instance: Instance,
+    *,
+    seed: int,
+    deadline: Deadline,
+    solver: str = "highs",
+    warm_start: bool = True,
 ) -> Outcome:
     """The strengthened model, started from the GA's schedule."""
     deadline = deadline if deadline.limited else Deadline(DEFAULT_TIME_LIMIT)
@@ -22,7 +27,9 @@ def milp(
     )
 
 
-def milp_paper(instance: Instance, *, seed: int, deadline: Deadline, solver: str = "highs") -> Outcome:
+def milp_paper(
+    instance: Instance, *, seed: int, deadline: Deadline, solver: str = "highs"
+) -> Outcome:
     """The model as the paper has it, with no warm start."""
     seconds = deadline.left if deadline.limited else DEFAULT_TIME_LIMIT
     return solve_milp(instance, strengthened=False, seed=seed, time_limit=seconds, solver=solver)

@@ -62,7 +62,11 @@ class Sweep:
 
 
 def sweep(
-    instance: Instance, solver: Solver = solve, *, whole_curve: bool = False, study: Study | None = None
+    instance: Instance,
+    solver: Solver = solve,
+    *,
+    whole_curve: bool = False,
+    study: Study | None = None,
 ) -> Sweep:
     """Solve `instance` at each handshake bay, with the search or any other `solver`.
 

@@ -77,7 +77,9 @@ def require_supported(method: str, instance: Instance) -> None:
     elif method.startswith("online") and instance.block.relay != "fixed":
         raise InputError(f"{method} does not support flexible relay")
     elif method.startswith("online") and instance.objective == "makespan":
-        raise InputError(f"{method} does not support the objective makespan: use flow_time or tardiness")
+        raise InputError(
+            f"{method} does not support the objective makespan: use flow_time or tardiness"
+        )
 
 
 def _run(

@@ -3,12 +3,15 @@
 import json
 from pathlib import Path
 
+import numpy as np
 from hypothesis import strategies as st
 
 from asc_env import Block, Instance, Job
 from asc_env.kernel.dispatch import new_yard
 from asc_env.kernel.yard import read_schedule
+from asc_env.model.paths import crane_paths
 
+ENV_IDS = ["TwinASC-v0", "TwinASC-Relay-v0", "TwinASC-Online-v0"]
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 
@@ -48,3 +51,37 @@ def instances(draw, max_jobs=8, relay="fixed", objectives=("makespan",), max_bay
     jobs = draw(st.lists(st.tuples(ends, releases, dues), min_size=1, max_size=max_jobs))
     objective = draw(st.sampled_from(objectives))
     return Instance([Job(*bays, release, due) for bays, release, due in jobs], block, objective)
+
+
+def assert_drivable(schedule):
+    """The drawn paths keep their distance and the speed limit, and pass through every visit."""
+    block, paths = schedule.instance.block, crane_paths(schedule)
+    times = np.union1d(paths["sea"].times, paths["land"].times)
+    assert (paths["land"].at(times) - paths["sea"].at(times) >= block.safety_bays - 1e-6).all()
+    for crane, path in paths.items():
+        assert (abs(np.diff(path.bays)) * block.seconds_per_bay <= np.diff(path.times) + 1e-6).all()
+        assert -1e-6 <= path.bays.min() <= path.bays.max() <= block.land_end + 1e-6
+        for visit in schedule.visits(crane):
+            during = np.linspace(visit.start, visit.end, 5) / 1000
+            assert np.allclose(path.at(during), visit.bay, atol=1e-6, rtol=0)
+
+
+def random_actions(observation, rng):
+    """An open action, or one for each environment of a batch."""
+    mask = observation["action_mask"]
+    return (mask * (1 + rng.random(mask.shape))).argmax(axis=-1)
+
+
+def run_episode(env, policy=None, seed=0):
+    """The rewards and the last info. The policy is a random one by default."""
+    rng = np.random.default_rng(seed)
+    observation, _ = env.reset(seed=seed)
+    rewards, over = [], False
+    while not over:
+        assert observation in env.observation_space
+        action = policy(observation) if policy else random_actions(observation, rng)
+        observation, reward, over, truncated, info = env.step(action)
+        assert (type(reward), type(over), truncated) == (float, bool, False)
+        rewards.append(reward)
+    assert observation in env.observation_space
+    return rewards, info

@@ -9,7 +9,9 @@ from asc_env import Status
 from asc_env.model.result import InvalidScheduleError
 
 
-def check(file: Annotated[Path, typer.Argument(help="A result as JSON, from any program.")]) -> None:
+def check(
+    file: Annotated[Path, typer.Argument(help="A result as JSON, from any program.")],
+) -> None:
     """Judge a result, and name each rule that it breaks. Exits with 1 if there is one.
 
     Example: asc solve jobs.csv --json plan.json && asc check plan.json
@@ -23,6 +25,8 @@ def check(file: Annotated[Path, typer.Argument(help="A result as JSON, from any 
         say(f"{file} holds no schedule")
         raise typer.Exit(1)
     instance = result.instance
-    say(f"{file} is valid: {len(instance.jobs)} jobs, {instance.objective} {seconds(result.value)} s")
+    say(
+        f"{file} is valid: {len(instance.jobs)} jobs, {instance.objective} {seconds(result.value)} s"
+    )
     if result.status == Status.OPTIMAL:
         say("it is optimal if its lower bound is right, which a check cannot tell")

@@ -126,7 +126,9 @@ def _solvers(
     solvers = {}
     for name in names:
         limit = _MILP_SECONDS if name in _MILP_JOBS and time_limit is None else time_limit
-        options: dict[str, Any] = {"effort": _SEARCH_EFFORT} if name == "search" and limit is None else {}
+        options: dict[str, Any] = (
+            {"effort": _SEARCH_EFFORT} if name == "search" and limit is None else {}
+        )
         solver = Solver(name, seed, limit, options, agent if name in AGENT_METHODS else None)
         solvers[name] = Selective(solver, _MILP_JOBS.get(name) if by_default else None)
         if name in AGENT_METHODS and samples != 1:

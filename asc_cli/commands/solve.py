@@ -43,8 +43,12 @@ def solve(
     Example: asc solve jobs.csv --handshake-bay best --plot plan.png --work-list plan.xlsx
     """
     best_bay = problem.handshake_bay == "best"
-    instance = (dataclasses.replace(problem, handshake_bay=None) if best_bay else problem).load(file)
-    opt.require_outputs((json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES), inputs=[file])
+    instance = (dataclasses.replace(problem, handshake_bay=None) if best_bay else problem).load(
+        file
+    )
+    opt.require_outputs(
+        (json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES), inputs=[file]
+    )
 
     from asc_cli.solvers import Solver, load_agent
     from asc_env import Study

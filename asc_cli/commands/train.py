@@ -22,7 +22,8 @@ def train(
     ] = None,
     device: Annotated[str, typer.Option(help="cpu, cuda, mps or auto.")] = "cpu",
     resume: Annotated[
-        bool, typer.Option("--resume", help="Go on from the folder's checkpoint, with its settings.")
+        bool,
+        typer.Option("--resume", help="Go on from the folder's checkpoint, with its settings."),
     ] = False,
     settings: opt.Settings = None,
     seeds: Annotated[
@@ -43,20 +44,21 @@ def train(
         raise InputError("--workers and --scheduler need --seeds")
     if seeds is not None and "seed" in given:
         raise InputError("give --seed or --seeds, not both")
-    run = partial(_train, device=device, resume=resume)
     try:
         if seeds is None:
             with working("steps") as progress:
-                outcome = run(folder, given, progress=partial(_show, progress))
+                outcome = _train(
+                    folder, given, device=device, resume=resume, progress=partial(_show, progress)
+                )
             say(outcome)
         else:
             tasks = {
-                f"seed {n}": partial(run, (folder / f"seed-{n}").absolute(), given | {"seed": n})
+                f"seed {n}": partial(_train_seed, folder.absolute(), n, given, device, resume)
                 for n in opt.whole_numbers("--seeds", seeds)
             }
             _train_all(tasks, workers, scheduler)
     except KeyboardInterrupt:
-        complain(f"interrupted: go on with asc train --resume --out {folder}")
+        complain("interrupted: the same command with --resume goes on from the last checkpoint")
         raise
 
 
@@ -70,6 +72,14 @@ def _train(folder: Path, given: dict[str, Any], **how: Any) -> str:
         f"{folder}: the best weights, from step {best['steps']:,}, are {best['gap']:.2%} above "
         "the lower bound in validation"
     )
+
+
+def _train_seed(parent: Path, seed: int, given: dict[str, Any], device: str, resume: bool) -> str:
+    from agents.storage import SETTINGS_FILE
+
+    folder = parent / f"seed-{seed}"
+    begun = (folder / SETTINGS_FILE).exists()
+    return _train(folder, given | {"seed": seed}, device=device, resume=resume and begun)
 
 
 def _show(progress: Callable[..., None], done: int, total: int, gap: float | None) -> None:

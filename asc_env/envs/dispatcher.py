@@ -47,7 +47,7 @@ class Dispatcher:
         self._batch.yards.block[0] = self._batch.source.blocks[0]
         self._ids: list[str] = []
         self._taken: set[str] = set()
-        self._time = 0.0
+        self.time: float = 0  # no job can be added before this
         _open(self._batch)
 
     def add(self, job: Job) -> None:
@@ -56,21 +56,23 @@ class Dispatcher:
         job = validate_job(job, index, self._block)
         if job.id in self._taken:
             raise InputError(f"job {quote(job.id)} has been added already")
-        if job.release < self._time:
-            raise InputError(f"job {quote(job.id)} is released at {job.release} s, before {self._time} s")
+        if job.release < self.time:
+            raise InputError(
+                f"job {quote(job.id)} is released at {job.release} s, before {self.time} s"
+            )
         if index == self._batch.yards.jobs.shape[1]:
             self._grow()
         self._batch.yards.jobs[0, index] = job_rows([job])[0]
         _admit(self._batch)
         self._ids.append(job.id)
         self._taken.add(job.id)
-        self._time = job.release
+        self.time = job.release
 
     def advance(self, until: float | None = None) -> list[Move]:
         """Take every decision that is due up to and at `until`, or until all work is given out."""
         shift = self._batch.own[0]
         if until is not None:
-            self._time = max(self._time, time_in_seconds("until", until, 0, MAX_TIME))
+            self.time = max(self.time, time_in_seconds("until", until, 0, MAX_TIME))
         shift["horizon"] = NEVER - 1 if until is None else to_ticks(until)
         moves = []
         while until is not None or self._batch.progress[0]["unfinished"]:
@@ -82,7 +84,7 @@ class Dispatcher:
             if not (0 <= action < len(mask := observation["action_mask"]) and mask[action]):
                 raise InputError(f"the policy chose action {action}, which is not open")
             moves += self._carry_out(action)
-        self._time = max(self._time, to_seconds(shift["now"]))
+        self.time = max(self.time, to_seconds(shift["now"]))
         return moves
 
     @property

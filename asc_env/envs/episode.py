@@ -55,6 +55,7 @@ class Episode(NamedTuple):
     progress: Record
     own: Record  # the variant's own state
     trail: Array  # WAYPOINT rows, for a variant that moves idle cranes
+    scratch: Array  # (2, capacity) uint32, shared by the whole batch
 
 
 class Batch(NamedTuple):
@@ -65,6 +66,7 @@ class Batch(NamedTuple):
     progress: Array
     own: Array
     trails: Array
+    scratch: Array
     streams: Array  # (episodes, 1) uint64
     source: Source
 
@@ -126,14 +128,19 @@ def advance_batch(
 
 
 @template
+def yard_in(yards: Yard, index: int) -> Yard:
+    return Yard(yards.block[index], yards.cranes[index], yards.operations[index], yards.jobs[index])
+
+
+@template
 def episode_at(batch: Batch, index: int) -> Episode:
-    yards, loads = batch.yards, batch.loads
     return Episode(
-        Yard(yards.block[index], yards.cranes[index], yards.operations[index], yards.jobs[index]),
-        Workload(loads.totals[index], loads.bays[index]),
+        yard_in(batch.yards, index),
+        Workload(batch.loads.totals[index], batch.loads.bays[index]),
         batch.progress[index],
         batch.own[index],
         batch.trails[index],
+        batch.scratch,
     )
 
 
@@ -197,6 +204,17 @@ def scaled(ticks: float, per_tick: float) -> float:
 
 
 @inlined
+def capped(value: float) -> float:
+    return min(value, LIMIT)
+
+
+@inlined
+def time_to_due(ticks: float, per_tick: float) -> float:
+    """From -1 to 1, which is also what a job with no due time has."""
+    return min(max(ticks * (per_tick / 64), -1.0), 1.0)
+
+
+@inlined
 def flag(condition: bool) -> float:
     return 1.0 if condition else 0.0
 
@@ -208,8 +226,15 @@ def few(count: float) -> float:
 
 
 @inlined
-def write(row: Array, features: tuple[float, ...]) -> None:
-    """Fill a row with as many features as it has room for."""
+def fill(row: Array, features: tuple[float, ...]) -> None:
     for column in range(len(features)):
-        if column < len(row):
-            row[column] = features[column]
+        row[column] = features[column]
+
+
+@inlined
+def write(row: Array, features: tuple[float, ...], from_bound: tuple[float, ...]) -> None:
+    """Fill a row, which is shorter where the features that come from the bound are left out."""
+    fill(row, features)
+    if len(row) > len(features):
+        for column in range(len(from_bound)):
+            row[len(features) + column] = from_bound[column]

@@ -6,32 +6,35 @@ from asc_env.envs.episode import (
     Variant,
     View,
     advance_batch,
+    capped,
     dispatch_and_account,
     few,
     flag,
     offline_score,
     scaled,
+    time_to_due,
     write,
 )
 from asc_env.kernel.dispatch import handover_gap, tail
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.transition import preview, travel
-from asc_env.kernel.workload import clear, crane_bound, regret, replan, tally, tally_next
-from asc_env.kernel.yard import DONE, LAND, SEA, record
+from asc_env.kernel.transition import clearance
+from asc_env.kernel.workload import clear, crane_bound, replan, rise_from_pick, tally, tally_next
+from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard, record
 from asc_env.model.instance import OBJECTIVES
+
+_Spans = tuple[float, float, float, float]
 
 _ACTION_FEATURES = (
     "crane",
     "empty_travel",
-    "pick_wait",
-    "drop_wait",
+    "container_wait",
+    "interference",
     "pick_depth",
     "drop_depth",
     "takes_over",
     "tail",
     "time_to_due",
     "regret",
-    "bound_rise",
 )
 _CRANE_FEATURES = (
     "depth",
@@ -90,42 +93,95 @@ def _score(episode: Episode) -> float:
 
 
 @inlined
+def _blocked_starts(yard: Yard, crane: int) -> _Spans:
+    """The next two spans, from its clock, in which `crane` cannot start at the handshake bay."""
+    block, state = yard.block, yard.cranes[crane]
+    opens = closes = next_opens = next_closes = -NEVER
+    for booked in yard.operations[1 - crane, state.passed : yard.cranes[1 - crane].booked]:
+        margin = block.handling + clearance(block, crane, block.handshake, booked.bay)
+        start = booked.start - state.clock
+        if margin <= block.handling or start + margin <= 0:
+            continue
+        if start - margin >= next_closes:
+            if closes != -NEVER:
+                break
+            opens, closes, next_opens = next_opens, next_closes, start - margin
+        next_closes = start + margin
+    return float(opens), float(closes), float(next_opens), float(next_closes)
+
+
+@inlined
+def _delay(start: float, depth: float, gap: float, blocked: _Spans) -> float:
+    """The wait of an operation that is `depth` ticks from the handshake bay.
+
+    This is much quicker than the transition's `preview`, and differs from it only for a crane
+    that lags far behind, or near the handshake bay with a wide safety distance.
+    """
+    opens, closes, next_opens, next_closes = blocked
+    until = closes if start - depth > opens else 0.0
+    until = next_closes if start - depth > next_opens else until
+    return max(0.0, min(until - depth - start, (gap - depth) * NEVER))
+
+
+@inlined
+def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> None:
+    """Most of a step's time is spent here, so it has no branch that is hard to predict."""
+    yard, per_tick = episode.yard, 1 / episode.progress.unit
+    block, state, blocked = yard.block, yard.cranes[crane], _blocked_starts(yard, crane)
+    total, bays = episode.load.totals[crane], episode.load.bays[crane]
+    pace, handshake, handling, gap = (
+        block.pace,
+        block.handshake,
+        block.handling,
+        handover_gap(block),
+    )
+    position, clock = state.bay, state.clock
+    for index in indices:
+        job = yard.jobs[index]
+        pick_depth, drop_depth = abs(job.bay - handshake) * pace, abs(job.target - handshake) * pace
+        onward = abs(job.destination - job.target) * pace
+        takes_over = job.bay != job.origin
+        empty = abs(job.bay - position) * pace
+        pick = max(empty, job.ready - clock + takes_over * gap)
+        drop = pick + handling + abs(pick_depth - drop_depth)
+        delay = 0.0
+        if blocked[3] > 0:
+            nearest = pick if pick_depth < drop_depth else drop
+            delay = _delay(float(nearest), float(min(pick_depth, drop_depth)), float(gap), blocked)
+        features = (
+            float(crane),
+            empty * per_tick,
+            capped((pick - empty) * (4 * per_tick)),
+            capped(delay * (4 * per_tick)),
+            pick_depth * per_tick,
+            drop_depth * per_tick,
+            flag(takes_over),
+            (onward + min(onward, 1) * (gap + 2 * handling)) * per_tick,
+            1.0 if job.due == NEVER else time_to_due(job.due - clock - drop, per_tick),
+        )
+        regret = empty + rise_from_pick(total, bays, block, job)
+        write(view.actions[index], features, (capped(regret * (4 * per_tick)),))
+        view.action_mask[index] = 1
+
+
+@inlined
 def _observe(episode: Episode, view: View) -> None:
-    yard, load = episode.yard, episode.load
+    yard, load, queues = episode.yard, episode.load, episode.scratch
     block, per_tick = yard.block, 1 / episode.progress.unit
     per_bay = block.pace * per_tick
-    bounds = crane_bound(load, yard, SEA), crane_bound(load, yard, LAND)
+    # Sorting the jobs by crane with no branch saves more in mispredictions than it costs.
+    sea = land = 0
     for index in range(block.n_jobs):
-        job = yard.jobs[index]
-        if job.crane == DONE:
-            continue
-        state = yard.cranes[job.crane]
-        empty = travel(block, state.bay, job.bay)
-        pick, drop = preview(yard, job.crane, job.bay, job.target, job.ready)
-        pick_wait = pick - state.clock - empty
-        drop_wait = drop - pick - block.handling - travel(block, job.bay, job.target)
-        detour = regret(load, yard, job)
-        slack = max(bounds[SEA], bounds[LAND]) - bounds[job.crane]
-        features = (
-            float(job.crane),
-            empty * per_tick,
-            scaled(pick_wait, 4 * per_tick),
-            scaled(drop_wait, 4 * per_tick),
-            abs(job.bay - block.handshake) * per_bay,
-            abs(job.target - block.handshake) * per_bay,
-            flag(job.bay != job.origin),
-            tail(block, job.target, job.destination) * per_tick,
-            scaled(job.due - drop, per_tick / 8) / 8,
-            scaled(detour, 4 * per_tick),
-            scaled(max(0, detour + pick_wait + drop_wait - slack), 4 * per_tick),
-        )
-        write(view.actions[index], features)
-        view.action_mask[index] = 1
+        queues[SEA, sea] = queues[LAND, land] = index
+        sea += yard.jobs[index].crane == SEA
+        land += yard.jobs[index].crane == LAND
 
     for crane in range(2):
         state, total = yard.cranes[crane], load.totals[crane]
         to_come = load.totals[1 - crane].to_hand_over
-        bound_lead = bounds[crane] - bounds[1 - crane]
+        bound_lead = crane_bound(load, yard, crane) - crane_bound(load, yard, 1 - crane)
+        queue = queues[crane, : sea if crane == SEA else land]
+        _describe_jobs(episode, crane, queue, view)
         summary = (
             abs(state.bay - block.handshake) * per_bay,
             scaled(state.clock - yard.cranes[1 - crane].clock, 2 * per_tick),
@@ -137,12 +193,14 @@ def _observe(episode: Episode, view: View) -> None:
             few(total.to_hand_over),
             few(total.to_take_over - to_come),
             few(to_come),
+        )
+        from_bound = (
             scaled(bound_lead, 8 * per_tick) / 4,
             scaled(bound_lead, per_tick) / 4,
             few(total.empty * per_tick),
             abs(total.end - block.handshake) * per_bay,
         )
-        write(view.cranes[crane], summary)
+        write(view.cranes[crane], summary, from_bound)
 
 
 @kernel
@@ -156,7 +214,7 @@ VARIANT = Variant(
     generator_defaults={"n_jobs": 50},
     action_features=_ACTION_FEATURES,
     crane_features=_CRANE_FEATURES,
-    bound_features=(2, 4),
+    bound_features=(1, 4),
     action_count=lambda jobs, land_end: jobs,
     own_state=record("latest_finish"),  # no job that has been started can end before this
     advance=_advance,

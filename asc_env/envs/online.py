@@ -8,8 +8,10 @@ from asc_env.envs.episode import (
     advance_batch,
     available_at,
     few,
+    fill,
     flag,
     scaled,
+    time_to_due,
     write,
 )
 from asc_env.envs.shift import (
@@ -125,11 +127,10 @@ def _describe_subtask(episode: Episode, slot: int, row: Array) -> None:
         flag(job.bay != job.origin),
         tail(block, job.target, job.destination) * per_tick,
         few((shift.now - job.release) * per_tick),
-        scaled(job.due - drop, per_tick / 8) / 8,
+        time_to_due(job.due - drop, per_tick),
         2 * _next_gap(episode, slot, drop + block.handling) * per_tick,
-        scaled(regret(episode.load, yard, job), per_tick),
     )
-    write(row, features)
+    write(row, features, (scaled(regret(episode.load, yard, job), per_tick),))
 
 
 @inlined
@@ -139,7 +140,8 @@ def _describe_idling(episode: Episode, action: int, row: Array) -> None:
     empty = 2 * travel(block, episode.yard.cranes[crane].bay, target) * per_tick
     depth = travel(block, target, block.handshake) * per_tick
     waits = flag(action == WAIT)
-    write(row, (float(crane), waits, 1 - waits, empty, 0.0, 0.0, 0.0, depth, depth))
+    features = (float(crane), waits, 1 - waits, empty, 0.0, 0.0, 0.0, depth, depth)
+    fill(row, features)
 
 
 @subroutine
@@ -172,7 +174,7 @@ def observe(episode: Episode, view: View) -> None:
             few(to_come),
             few(shift.recent_jobs[crane]),
         )
-        write(view.cranes[crane], summary)
+        fill(view.cranes[crane], summary)
 
 
 @kernel

@@ -16,6 +16,7 @@ from asc_env.envs.episode import (
     flag,
     offline_score,
     scaled,
+    time_to_due,
     write,
 )
 from asc_env.kernel.dispatch import duration, handover_gap, is_route, reaches, route_directly
@@ -25,6 +26,7 @@ from asc_env.kernel.workload import (
     added_travel,
     clear,
     crane_bound,
+    empty_from,
     map_empty_flow,
     regret,
     replan,
@@ -154,7 +156,7 @@ def _rises(episode: Episode, job: Record, crane: int, stop: int) -> tuple[int, i
     if crane != job.crane:
         own = travel(block, yard.cranes[crane].bay, job.bay) + duration(block, job.bay, stop)
         if load.totals[crane].subtasks:
-            own += load.bays[crane, stop].best - load.totals[crane].empty
+            own += empty_from(load, crane, stop) - load.totals[crane].empty
         relief = saved_travel(load, block, other, job.bay, stop)
         return own, -relief - 2 * block.handling * (stop == job.destination)
     own = regret(load, yard, job)
@@ -212,12 +214,14 @@ def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) 
         _reach(block, crane, stop) * per_tick,
         scaled(pick_push, per_tick),
         scaled(drop_push, per_tick),
-        scaled(job.due - drop, per_tick / 8) / 8,
+        time_to_due(job.due - drop, per_tick),
+    )
+    from_bound = (
         scaled(own_rise, 2 * per_tick),
         scaled(other_rise, 2 * per_tick),
         scaled(outlook - _outlook(episode, crane, 0, 0), 4 * per_tick),
     )
-    write(row, features)
+    write(row, features, from_bound)
 
 
 @inlined
@@ -246,11 +250,13 @@ def _observe(episode: Episode, view: View) -> None:
             few(total.subtasks),
             few(total.work * per_tick / 4),
             few(total.to_take_over),
+        )
+        from_bound = (
             scaled(bound_lead, 4 * per_tick) / 4,
             scaled(bound_lead, per_tick / 2) / 4,
             few(total.empty * per_tick),
         )
-        write(view.cranes[crane], summary)
+        write(view.cranes[crane], summary, from_bound)
 
 
 @kernel

@@ -215,7 +215,12 @@ def close_shift(episode: Episode) -> None:
         state, heading = episode.yard.cranes[crane], episode.own.heading[crane]
         if heading != state.bay:
             _pin(episode, crane, state.bay, state.clock)
-            _pin(episode, crane, heading, state.clock + travel(episode.yard.block, state.bay, heading))
+            _pin(
+                episode,
+                crane,
+                heading,
+                state.clock + travel(episode.yard.block, state.bay, heading),
+            )
 
 
 @inlined

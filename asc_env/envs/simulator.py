@@ -8,19 +8,18 @@ import numpy as np
 from gymnasium import spaces
 
 from asc_env.envs.episode import LIMIT, LOOK, PROGRESS, SKIP, START, START_ON, WAYPOINT, Batch, View
-from asc_env.envs.summary import read_waypoints, summarise
 from asc_env.envs.source import from_generators, from_pool
+from asc_env.envs.summary import read_waypoints, summarise
 from asc_env.envs.variants import ENV_IDS, require_supported, variant_named
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.generator import Generator
-from asc_env.kernel.bound import yard_bound
 from asc_env.kernel.chance import new_stream
 from asc_env.kernel.jit import Array
 from asc_env.kernel.workload import empty_workloads
-from asc_env.kernel.yard import MAKESPAN, empty_yards, read_instance, read_schedule, yard_at
+from asc_env.kernel.yard import empty_yards, read_instance, read_schedule, yard_at
 from asc_env.model.instance import Block, Instance, Objective
 from asc_env.model.schedule import Schedule
-from asc_env.model.values import TICKS_PER_SECOND, number, whole_number
+from asc_env.model.values import number, whole_number
 
 Observation = dict[str, Array]
 
@@ -67,6 +66,7 @@ class Simulator:
             np.zeros(self.count, PROGRESS),
             np.zeros(self.count, variant.own_state),
             np.zeros((self.count, (capacity + 1) * variant.waypoints_per_job), WAYPOINT),
+            np.zeros((2, capacity), np.uint32),
             np.zeros((self.count, 1), np.uint64),
             source,
         )

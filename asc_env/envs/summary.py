@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from asc_env.envs.episode import Batch, episode_at
+from asc_env.envs.episode import Batch, yard_in
 from asc_env.kernel.bound import tour_bound, yard_bound
 from asc_env.kernel.dispatch import cost
 from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.tour import ARC, new_line
-from asc_env.kernel.yard import LAND, MAKESPAN, SEA, yard_at
+from asc_env.kernel.yard import LAND, MAKESPAN, SEA, Yard, yard_at
 from asc_env.model.instance import CRANES
 from asc_env.model.schedule import Waypoint
 from asc_env.model.values import TICKS_PER_SECOND, to_seconds
@@ -22,7 +22,7 @@ def summarise(batch: Batch) -> dict[str, Array]:
     """The figures of the episodes that are over, and zeros for the others."""
     summaries = np.zeros(len(batch.progress), _SUMMARY)
     arcs, line = np.empty(batch.yards.jobs.shape[1], ARC), new_line(batch.loads.bays.shape[2])
-    if _summarise(batch, arcs, line, summaries):
+    if _summarise(batch.yards, batch.progress, arcs, line, summaries):
         for index in np.flatnonzero(summaries["lower_bound"] == _UNKNOWN):
             yard = yard_at(batch.yards, int(index))
             jobs = 1 if yard.block["objective"] == MAKESPAN else yard.block["n_jobs"]
@@ -31,14 +31,14 @@ def summarise(batch: Batch) -> dict[str, Array]:
 
 
 @kernel
-def _summarise(batch: Batch, arcs: Array, line: Array, summaries: Array) -> int:
+def _summarise(yards: Yard, progresses: Array, arcs: Array, line: Array, summaries: Array) -> int:
     """Returns how many bounds it has left to Python: all but those of the paper's problem."""
     unknown = 0
     for index in range(len(summaries)):
-        if not batch.progress[index].over:
+        progress, summary = progresses[index], summaries[index]
+        if not progress.over:
             continue
-        episode, summary = episode_at(batch, index), summaries[index]
-        yard, progress = episode.yard, episode.progress
+        yard = yard_in(yards, index)
         block, jobs = yard.block, yard.jobs[: yard.block.n_jobs]
         summary.makespan = max(yard.cranes[SEA].clock, yard.cranes[LAND].clock) / TICKS_PER_SECOND
         summary.value = cost(yard) / TICKS_PER_SECOND

@@ -43,6 +43,7 @@ class TwinASCVectorEnv(VectorEnv):
         self.render_mode = render_mode
         self._renderer = Renderer(render_mode)
         self._started = False
+        self._everyone = np.ones(self.num_envs, bool)
 
     def reset(
         self,
@@ -73,12 +74,12 @@ class TwinASCVectorEnv(VectorEnv):
         self._require_reset()
         progress = self.simulator.batch.progress
         views = self.simulator.step(self.simulator.valid_actions(actions))
-        observations, infos = self._observe(views, np.ones(self.num_envs, bool))
+        observations, infos = self._observe(views, self._everyone.copy())
         over = progress["over"].copy()
         if over.any():
             for key, values in self.simulator.summaries().items():
                 infos[key], infos[f"_{key}"] = values, over.copy()
-        return observations, progress["reward"].copy(), over, np.zeros_like(over), infos
+        return observations, progress["reward"].copy(), over, np.zeros(self.num_envs, bool), infos
 
     def action_masks(self) -> Array:
         return self.simulator.masks()

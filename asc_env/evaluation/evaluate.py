@@ -32,7 +32,9 @@ def evaluate(
         raise InputError(f"solvers must map names to functions, not {quote(solvers)}")
     entries = suite_entries(instances) if isinstance(instances, str) else _entries(instances)
     pairs = [(index, name) for index in range(len(entries)) for name in solvers]
-    tasks = {f"{i}/{name}": partial(run_solver, solvers[name], entries[i].instance) for i, name in pairs}
+    tasks = {
+        f"{i}/{name}": partial(run_solver, solvers[name], entries[i].instance) for i, name in pairs
+    }
     values = (study or Study()).run(
         tasks, instances=fingerprint([entry.instance.to_dict() for entry in entries])
     )

@@ -152,7 +152,9 @@ class Evaluation:
             value=fmean(plan.value for _, _, plan in solved),
             makespan=fmean(plan.makespan for _, _, plan in solved),
             gap=_mean_gap([_gap(plan.value, entry.lower_bound) for entry, _, plan in solved]),
-            gap_to_best=_mean_gap([_gap(plan.value, entry.best_value) for entry, _, plan in solved]),
+            gap_to_best=_mean_gap(
+                [_gap(plan.value, entry.best_value) for entry, _, plan in solved]
+            ),
             interferences=fmean(len(result.interferences) for _, result, _ in solved),
             flow_time_p95=float(np.percentile([t for *_, p in solved for t in p.flow_times], 95)),
             seconds=fmean(result.seconds for _, result, _ in solved),

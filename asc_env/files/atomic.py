@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from asc_env.errors import InputError
+from asc_env.errors import InputError, quote
 
 StrPath = str | os.PathLike[str]
 
@@ -46,6 +46,8 @@ def make_folder(path: StrPath) -> Path:
 
 @contextmanager
 def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
+    if "\0" in str(path):
+        raise InputError(f"cannot write {quote(str(path))}: a name cannot hold a null character")
     try:
         target = path.resolve()  # write through a link, do not replace it
         if target.exists() and not target.is_file():

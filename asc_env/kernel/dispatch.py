@@ -31,7 +31,9 @@ def reaches(block: Record, crane: int, bay: int) -> bool:
 @inlined
 def is_route(block: Record, job: Record, crane: int, stop: int) -> bool:
     """Whether `crane` may take `job` to `stop`, leaving the rest, if any, to the other crane."""
-    if stop == job.origin or not (reaches(block, crane, job.origin) and reaches(block, crane, stop)):
+    if stop == job.origin or not (
+        reaches(block, crane, job.origin) and reaches(block, crane, stop)
+    ):
         return False
     return stop == job.destination or (
         reaches(block, 1 - crane, stop) and reaches(block, 1 - crane, job.destination)

@@ -48,7 +48,9 @@ def template(function: _Function) -> _Function:
 
 
 def _for_kernels(**options: bool | str) -> Any:
-    return numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options)
+    return numba.njit(
+        _nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options
+    )
 
 
 class _KernelCache(FunctionCache):

@@ -35,7 +35,9 @@ def tour_time(block: Record, arcs: Array, line: Array, start: int, enough: int) 
         if arc.count:
             low = min(low, arc.origin, arc.destination)
             high = max(high, arc.origin, arc.destination)
-            work += arc.count * (2 * block.handling + abs(arc.destination - arc.origin) * block.pace)
+            work += arc.count * (
+                2 * block.handling + abs(arc.destination - arc.origin) * block.pace
+            )
     if work == 0:
         return 0
     _balance(arcs, line, low, high, start)

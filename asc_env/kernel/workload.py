@@ -20,23 +20,28 @@ _TOTAL = record(
     "to_take_over",  # how many start with one
     "empty",  # the least empty travel from where the crane is, with the last subtask's tail
     "end",  # the bay where that tour ends
+    "tail",  # the shortest among its handovers
 )
-_BAY = record(
-    "net",  # picks minus drops
-    "flow",  # net loaded moves across the stretch from this bay to the next
-    "finals",  # jobs that the crane finishes here
-    "handovers",  # containers that it hands over here
-    "onward",  # containers that the other crane then brings here
-    # For a tour that starts here: its least `empty`, the bay where it then ends, and the least
-    # with another last subtask.
-    "best",
-    "best_end",
-    "second_best",
-    "tail",  # the two shortest tails among the subtasks that end here
-    "second_tail",
-    "empty_up",  # how many stretches below this bay the best tour crosses empty, in each direction
-    "empty_down",
+_BAY = np.dtype(
+    [
+        # For a tour that starts here, the least `empty` and the least with another last subtask.
+        # Each is shifted left to hold the bay where it ends, so that `min` carries that along.
+        ("best", np.int64),
+        ("second_best", np.int64),
+        ("ending", np.int64),  # the two shortest tails of the subtasks that end here, likewise
+        ("second_ending", np.int64),
+        ("net", np.int16),  # picks minus drops
+        ("flow", np.int16),  # net loaded moves across the stretch from this bay to the next
+        ("finals", np.int16),  # jobs that the crane finishes here
+        ("onward", np.int16),  # containers that it hands over on their way here
+        ("empty_up", np.int16),  # stretches below here that the best tour crosses empty, upwards
+        ("empty_down", np.int16),
+    ],
+    align=True,
 )
+_END_BITS = 9
+_END_MASK = 2**_END_BITS - 1
+_NO_TOUR = NEVER >> _END_BITS
 
 
 class Workload(NamedTuple):
@@ -54,7 +59,8 @@ def clear(load: Workload) -> None:
         total = load.totals[crane]
         total.subtasks = total.work = total.to_hand_over = total.to_take_over = total.empty = 0
         for bay in load.bays[crane]:
-            bay.net = bay.finals = bay.handovers = bay.onward = 0
+            bay.net = bay.finals = bay.onward = 0
+            bay.ending = bay.second_ending = NEVER
 
 
 @inlined
@@ -82,9 +88,9 @@ def _tally_subtask(
     bays[target].net -= count
     if target == job.destination:
         bays[target].finals += count
+        _note_endings(bays[target], target, _NO_TOUR, _NO_TOUR)
     else:
         total.to_hand_over += count
-        bays[target].handovers += count
         bays[job.destination].onward += count
 
 
@@ -95,64 +101,69 @@ def replan(load: Workload, yard: Yard, crane: int) -> None:
     low, high = 0, block.land_end
     if not block.flexible:
         low, high = (0, block.handshake) if crane == SEA else (block.handshake, high)
-    handover_tail, second_handover_tail = _handover_tails(load, block, crane)
+    total.tail, second_tail = _handover_tails(load, block, crane)
+    _note_endings(bays[block.handshake], block.handshake, total.tail, second_tail)
+    zone, pace = bays[low : high + 1], block.pace << _END_BITS
 
     # First the tours that end at or below their start, then those that end above it.
     flow = unbalanced = 0
-    best, second, end = NEVER, NEVER, low
-    for index in range(low, high + 1):
-        bay = bays[index]
-        bay.tail = bay.second_tail = NEVER
-        if bay.handovers:
-            bay.tail, bay.second_tail = handover_tail, second_handover_tail
-        if bay.finals:
-            bay.tail, bay.second_tail = 0, 0 if bay.finals > 1 else bay.tail
-        best, second, end = _two_best(best, second, end, bay.tail, bay.second_tail, index)
-        bay.best, bay.second_best, bay.best_end = best, second, end
+    best = second = NEVER
+    for bay in zone:
+        best, second = _two_best(best, second, bay.ending, bay.second_ending)
+        bay.best, bay.second_best = best, second
         flow += bay.net
         bay.flow = flow
-        unbalanced += abs(flow) * block.pace
-        step = -block.pace if flow < 0 else block.pace
+        unbalanced += abs(flow) * pace
+        step = -pace if flow < 0 else pace
         best, second = best + step, second + step
     best = second = NEVER
-    for index in range(high, low - 1, -1):
-        bay = bays[index]
-        step = -block.pace if bay.flow > 0 else block.pace
+    for bay in zone[::-1]:
+        step = -pace if bay.flow > 0 else pace
         best, second = best + step, second + step
-        least, next_least, bay.best_end = _two_best(
-            bay.best, bay.second_best, bay.best_end, best, second, end
-        )
+        least, next_least = _two_best(bay.best, bay.second_best, best, second)
         bay.best, bay.second_best = least + unbalanced, next_least + unbalanced
-        best, second, end = _two_best(best, second, end, bay.tail, bay.second_tail, index)
+        best, second = _two_best(best, second, bay.ending, bay.second_ending)
 
     position = yard.cranes[crane].bay
     entry = min(max(position, low), high)
-    total.empty = travel(block, position, entry) + bays[entry].best if total.subtasks else 0
-    total.end = bays[entry].best_end if total.subtasks else position
+    total.empty, total.end = 0, position
+    if total.subtasks:
+        total.empty = travel(block, position, entry) + empty_from(load, crane, entry)
+        total.end = bays[entry].best & _END_MASK
 
 
 @inlined
-def _two_best(
-    best: int, second: int, end: int, other_best: int, other_second: int, other_end: int
-) -> tuple[int, int, int]:
-    next_least = min(max(best, other_best), second, other_second)
-    return min(best, other_best), next_least, other_end if other_best < best else end
+def empty_from(load: Workload, crane: int, bay: int) -> int:
+    """What `empty` would be if the crane stood at `bay`."""
+    return load.bays[crane, bay].best >> _END_BITS
+
+
+@inlined
+def _note_endings(bay: Record, index: int, handover_tail: int, second_handover_tail: int) -> None:
+    second = 0 if bay.finals > 1 else handover_tail if bay.finals else second_handover_tail
+    bay.ending = ((0 if bay.finals else handover_tail) << _END_BITS) + index
+    bay.second_ending = (second << _END_BITS) + index
+
+
+@inlined
+def _two_best(best: int, second: int, other_best: int, other_second: int) -> tuple[int, int]:
+    return min(best, other_best), min(max(best, other_best), second, other_second)
 
 
 @inlined
 def _handover_tails(load: Workload, block: Record, crane: int) -> tuple[int, int]:
-    """The two shortest tails among the crane's handovers, as if they were at the handshake bay."""
-    shortest = NEVER
+    """The two shortest tails among the crane's handovers, which are all at the handshake bay."""
+    shortest = _NO_TOUR
     step, stop = (1, block.land_end + 1) if crane == SEA else (-1, -1)
     if load.totals[crane].to_hand_over:
         for index in range(block.handshake + step, stop, step):
             count = load.bays[crane, index].onward
             if count:
                 length = tail(block, block.handshake, index)
-                if count > 1 or shortest != NEVER:
+                if count > 1 or shortest != _NO_TOUR:
                     return min(shortest, length), length
                 shortest = length
-    return shortest, NEVER
+    return shortest, _NO_TOUR
 
 
 @inlined
@@ -164,15 +175,21 @@ def crane_bound(load: Workload, yard: Yard, crane: int) -> int:
 @inlined
 def regret(load: Workload, yard: Yard, job: Record) -> int:
     """How much the crane's bound rises, waits aside, if it runs this job's subtask next."""
-    block, total = yard.block, load.totals[job.crane]
-    pick, drop = load.bays[job.crane, job.bay], load.bays[job.crane, job.target]
-    spoils_the_end = (
-        pick.best_end == job.target
-        and total.subtasks > 1
-        and tail(block, job.target, job.destination) <= drop.tail
-    )
-    empty = pick.second_best if spoils_the_end else pick.best
-    return travel(block, yard.cranes[job.crane].bay, job.bay) + empty - total.empty
+    approach = travel(yard.block, yard.cranes[job.crane].bay, job.bay)
+    return approach + rise_from_pick(load.totals[job.crane], load.bays[job.crane], yard.block, job)
+
+
+@inlined
+def rise_from_pick(total: Record, bays: Array, block: Record, job: Record) -> int:
+    """`regret` without the empty move to the pick, from the crane's part of the workload."""
+    pick = bays[np.uint64(job.bay)]
+    empty = pick.best
+    # Only this subtask could end the best tour, perhaps. One test, as it is rarely true.
+    if min(pick.second_best - empty, 1 - ((empty & _END_MASK) ^ job.target)) > 0:
+        shortest = 0 if bays[job.target].finals else total.tail
+        if total.subtasks > 1 and tail(block, job.target, job.destination) <= shortest:
+            empty = pick.second_best
+    return (empty >> _END_BITS) - total.empty
 
 
 @inlined

@@ -132,5 +132,7 @@ def read_schedule(yard: Yard, instance: Instance, waypoints: tuple[Waypoint, ...
         booked = yard.operations[index, : yard.cranes[index]["booked"]].tolist()
         for (origin, pick, job), (target, drop, _) in zip(booked[::2], booked[1::2], strict=True):
             name = instance.jobs[job].id
-            subtasks.append(Subtask(name, crane, origin, target, to_seconds(pick), to_seconds(drop)))
+            subtasks.append(
+                Subtask(name, crane, origin, target, to_seconds(pick), to_seconds(drop))
+            )
     return Schedule(instance, tuple(sorted(subtasks, key=lambda s: s.pick)), waypoints)

@@ -56,7 +56,9 @@ def _coverage(schedule: Schedule) -> Iterator[str]:
     listed = dict.fromkeys(job.id for job in schedule.instance.jobs)
     scheduled = dict.fromkeys(subtask.job for subtask in schedule.subtasks)
     yield from (f"job {quote(job)} is not scheduled" for job in listed if job not in scheduled)
-    yield from (f"job {quote(job)} is not in the instance" for job in scheduled if job not in listed)
+    yield from (
+        f"job {quote(job)} is not in the instance" for job in scheduled if job not in listed
+    )
 
 
 def _routes(schedule: Schedule) -> Iterator[str]:

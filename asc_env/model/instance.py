@@ -183,7 +183,8 @@ class Instance:
         for index, raw in enumerate(given):
             job = validate_job(raw, index, self.block)
             if jobs.setdefault(job.id, job) is not job:
-                raise JobError(index, "id", f"repeats {quote(job.id)}")
+                hint = "" if raw.id != "" else ": a job with no id is named after its index"
+                raise JobError(index, "id", f"repeats {quote(job.id)}{hint}")
         object.__setattr__(self, "jobs", tuple(jobs.values()))
 
     def __repr__(self) -> str:

@@ -11,7 +11,10 @@ from asc_env.plots.style import FONT_SIZE, GREY, new_figure
 
 
 def bay_chart(
-    curves: Mapping[str, Mapping[int, float]], bounds: Mapping[int, float], objective: str, title: str
+    curves: Mapping[str, Mapping[int, float]],
+    bounds: Mapping[int, float],
+    objective: str,
+    title: str,
 ) -> Figure:
     """Each method's value at the bays that it solved, over the lower bound at all of them."""
     figure, [axes] = new_figure()

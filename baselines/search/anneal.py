@@ -41,7 +41,9 @@ def new_chain(yard: Yard, order: Array, stream: Array) -> Chain:
     genes = genes.astype(np.int32)
     scores = np.array([(0, NEVER)], _SCORES)
     routes = np.zeros(len(jobs), np.int64)
-    chain = Chain(yard, yard.cranes.copy(), genes, genes.copy(), genes.copy(), routes, scores, stream)
+    chain = Chain(
+        yard, yard.cranes.copy(), genes, genes.copy(), genes.copy(), routes, scores, stream
+    )
     _start(chain)
     return chain
 

@@ -25,7 +25,9 @@ class Board:
         self._best: tuple[int, Yard | Schedule] = self.order_cost, yard
 
         times = [yard.block["pace"], yard.block["handling"], *yard.jobs["release"]]
-        dues = yard.jobs["due"][yard.jobs["due"] != NEVER] if instance.objective == "tardiness" else []
+        dues = (
+            yard.jobs["due"][yard.jobs["due"] != NEVER] if instance.objective == "tardiness" else []
+        )
         self.grain = math.gcd(*times, *dues)  # an optimal cost is a multiple of this
         self.dived = False  # whether the first dive has ended
         self.bound = 0

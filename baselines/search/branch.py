@@ -117,7 +117,9 @@ def _list_children(tree: Tree, node: Record) -> None:
         if held == NOTHING:
             for index in range(block.n_jobs):
                 if index != held_by(node, 1 - crane) and _may_pick(block, yard.jobs[index], crane):
-                    _add_child(tree, node, crane, index, yard.jobs[index].bay, yard.jobs[index].ready)
+                    _add_child(
+                        tree, node, crane, index, yard.jobs[index].bay, yard.jobs[index].ready
+                    )
         elif block.flexible and yard.jobs[held].bay == yard.jobs[held].origin:
             for stop in range(block.land_end + 1):
                 if is_route(block, yard.jobs[held], crane, stop):

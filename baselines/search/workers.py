@@ -1,6 +1,7 @@
 """The parts of the search, as generators that yield after each slice of about a millisecond."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from importlib import import_module
 
@@ -113,8 +114,8 @@ def _annealing(board: Board) -> Worker:
             chain = new_chain(new_yard(instance), board.order, chain.stream)
         slices, seconds, done = board.slices, board.deadline.left, 0.0
         while done < 1:
-            spent = max(1 - board.slices / slices, 1 - board.deadline.left / seconds)
-            start = max(done, spent / 0.97) if spent > 0 else done
+            left = min(_share(board.slices, slices), _share(board.deadline.left, seconds))
+            start = max(done, (1 - left) / 0.97)
             done = start + 1 / length
             anneal(chain, per_slice, *(hot * (cold / hot) ** x for x in (start, done)), board.bound)
             if best_cost(chain) < board.cost:
@@ -122,6 +123,10 @@ def _annealing(board: Board) -> Worker:
             yield
         return_to_best(chain)
         length = min(8 * length, max(10, len(chain.genes) ** 2 // 2))
+
+
+def _share(left: float, whole: float) -> float:
+    return left / whole if 0 < whole < math.inf else 1
 
 
 def _routing(board: Board) -> Worker:
@@ -139,13 +144,15 @@ def _fixed_bays(board: Board) -> Worker:
     if instance.objective == "makespan":
         for count, (bay, bound) in enumerate(bounds_by_bay(instance), 1):
             bounds[bay] = bound
-            if count * len(yard.jobs) % 20_000 < len(yard.jobs):
+            if count * len(instance.jobs) % 2_000 < len(instance.jobs):
                 yield
     for bay in sorted(bounds, key=bounds.__getitem__):
         if bounds[bay] >= board.cost:
             return
         problem = instance.with_block(relay="fixed", handshake_bay=bay)
-        fixed = Board(problem, board.rng, board.deadline, _SLICES_PER_FIXED_BAY + len(problem.jobs) // 10)
+        fixed = Board(
+            problem, board.rng, board.deadline, _SLICES_PER_FIXED_BAY + len(problem.jobs) // 10
+        )
         yield from work(fixed)
         if fixed.cost < board.cost:
             board.offer_schedule(fixed.schedule())

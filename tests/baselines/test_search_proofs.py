@@ -69,7 +69,11 @@ def test_the_routing_bound_shares_work_out_by_handing_over():
 @pytest.mark.parametrize(("n_jobs", "relay"), [(6, "fixed"), (3, "flexible")])
 def test_it_agrees_with_the_milp_on_odd_blocks(n_jobs, relay, seed):
     block = Block(
-        bays=9, handshake_bay=4 + seed % 2, seconds_per_bay=1.5, safety_bays=2 + seed % 2, relay=relay
+        bays=9,
+        handshake_bay=4 + seed % 2,
+        seconds_per_bay=1.5,
+        safety_bays=2 + seed % 2,
+        relay=relay,
     )
     instance = generate(n_jobs, seed, block=block, stack_moves=0.4, interarrival=3)
     search, milp = baselines.solve(instance), baselines.solve(instance, "milp")

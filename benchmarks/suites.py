@@ -1,0 +1,100 @@
+"""Define the shipped suites, and search for better schedules and bounds for them.
+
+    python -m benchmarks.suites [--seconds 5] [--workers 2] [SUITE ...]
+
+A suite that exists keeps its instances, and only ever gains better answers.
+"""
+
+import argparse
+import zlib
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import baselines
+from asc_env import Block, Generator, Instance, Result, Study, best_known, load_instance
+from asc_env.evaluation.executors import open_executor
+from asc_env.evaluation.suites import SUITES, save_suite, suite_entries
+
+FLEXIBLE = Block(relay="flexible")
+# Assumed, not measured: 6.5 m bays at 3.25 m/s, and half a minute for trolley, hoist and spreader.
+REALISTIC = Block(seconds_per_bay=2, handling_seconds=30, safety_bays=2)
+
+
+def _by_size(sizes: list[int], count: int, suffix: str = "", **settings: Any) -> dict[str, Any]:
+    return {f"{n} jobs{suffix}": (count, Generator(n, **settings)) for n in sizes}
+
+
+def _windows(objective: str) -> dict[str, Any]:
+    timed: dict[str, Any] = {"objective": objective, "interarrival": 20}
+    if objective == "tardiness":
+        timed["allowance"] = (30, 90)
+    fixed = _by_size([8, 20, 50], 5, ", fixed", **timed)
+    return fixed | _by_size([8, 20, 50], 5, ", flexible", block=FLEXIBLE, **timed)
+
+
+def _shift(**settings: Any) -> tuple[int, Generator]:
+    return 40, Generator(60, objective="flow_time", **settings)
+
+
+# Each suite's groups, with how many instances each has and their generator.
+GROUPS: dict[str, dict[str, tuple[int, Generator]]] = {
+    "paper": _by_size([5, 10, 20, 50, 100, 200], 10),
+    "peaks": _by_size([20, 50, 100], 10, mix=(4, 4, 1, 1)),
+    "realistic": _by_size([20, 50, 100], 10, block=REALISTIC),
+    "large": _by_size([1000], 5),
+    "relay": _by_size([20, 50, 100], 10, block=FLEXIBLE),
+    "flow-time": _windows("flow_time"),
+    "tardiness": _windows("tardiness"),
+    "online": {
+        "light": _shift(interarrival=35),
+        "busy": _shift(interarrival=20),
+        "peak": _shift(interarrival=20, vessel_peak=4),
+    },
+}
+
+
+def _generate(suite: str) -> Iterator[tuple[str, Instance]]:
+    if suite == "paper":
+        yield "paper-10", load_instance(Path(__file__).parents[1] / "tests/cases/paper-10.json")
+    for group, (count, generator) in GROUPS[suite].items():
+        stem = group.replace(" jobs", "").replace(", ", "-")
+        for index in range(count):
+            name = f"{'generated' if suite == 'paper' else suite}-{stem}-{index}"
+            yield group, generator.instance(zlib.crc32(name.encode()), name)
+
+
+def _improve(known: Result, seconds: float, seed: int) -> dict[str, Any]:
+    if known.status == "optimal":
+        return known.to_dict()
+    found = baselines.solve(known.instance, time_limit=seconds, seed=seed, start=known.schedule)
+    bound = max(found.lower_bound, known.lower_bound)
+    return Result("search", known.instance, found.schedule, bound).to_dict()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", default=SUITES)
+    parser.add_argument("--seconds", type=float, default=5)
+    parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=1)  # not 0, which evaluations use
+    options = parser.parse_args()
+    for suite in options.suites:
+        try:
+            groups, known = [entry.group for entry in suite_entries(suite)], best_known(suite)
+        except FileNotFoundError:
+            members = list(_generate(suite))
+            groups = [group for group, _ in members]
+            known = [Result("search", instance, None) for _, instance in members]
+        tasks = {
+            r.instance.name: partial(_improve, r, options.seconds, options.seed) for r in known
+        }
+        with open_executor(options.workers) as executor:
+            results = [Result.from_dict(data) for data in Study(executor).run(tasks).values()]
+        save_suite(suite, groups, results)
+        print(f"{suite}: {sum(r.status == 'optimal' for r in results)} of {len(results)} proven")
+
+
+if __name__ == "__main__":
+    main()

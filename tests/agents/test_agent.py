@@ -1,0 +1,122 @@
+import json
+import shutil
+from statistics import fmean
+
+import gymnasium
+import numpy as np
+import pytest
+import torch
+from support import EXPECTED, case, random_actions
+
+import agents
+import baselines
+from agents.agent import SHIPPED
+from agents.network import Network
+from agents.policy import TorchNetwork
+from agents.storage import load_tensors
+from asc_env import Block, InputError, generate
+
+FLEXIBLE = Block(relay="flexible")
+
+
+def mean_value(solve, n_jobs, count=5, **settings):
+    return fmean(solve(generate(n_jobs, seed, **settings)).value for seed in range(count))
+
+
+def method(name):
+    return lambda instance: baselines.solve(instance, name)
+
+
+@pytest.mark.parametrize("n_jobs", [10, 20, 50, 100, 200])
+def test_the_shipped_agent_beats_nearest_and_from_20_jobs_the_ga(n_jobs):
+    own = mean_value(agents.load().solve, n_jobs)
+    assert own < mean_value(method("nearest"), n_jobs)
+    assert n_jobs < 20 or own < mean_value(method("ga"), n_jobs)
+
+
+def test_it_is_within_a_quarter_percent_of_the_optimum_at_50_jobs():
+    assert mean_value(agents.load().solve, 50, 40) < 1.0025 * mean_value(baselines.solve, 50, 40)
+
+
+def test_the_relay_agent_beats_the_ga_and_the_best_fixed_bay_by_5_percent():
+    own = mean_value(agents.load("relay").solve, 50, block=FLEXIBLE)
+    assert own < mean_value(method("ga"), 50, block=FLEXIBLE)
+    assert own < 0.95 * mean_value(lambda instance: baselines.sweep(instance).best, 50)
+
+
+def test_the_online_agent_beats_the_best_rule():
+    shift = {"count": 30, "interarrival": 20, "objective": "flow_time"}
+    own = mean_value(agents.load("online").solve, 60, **shift)
+    assert own < mean_value(method("online-blend"), 60, **shift)
+
+
+def test_it_never_beats_a_known_optimum():
+    for name, expected in EXPECTED.items():
+        result = agents.load().solve(case(name), samples=8)
+        assert result.lower_bound <= expected["optimum"] <= result.value
+
+
+def test_sampling_repeats_and_only_ever_helps():
+    agent, instances = agents.load(), [generate(10, seed) for seed in range(20)]
+    greedy = np.array([agent.solve(instance).value for instance in instances])
+    sampled = [[agent.solve(i, samples=32).value for i in instances] for _ in range(2)]
+    assert sampled[0] == sampled[1]
+    assert (sampled[0] <= greedy).all()
+    assert (sampled[0] < greedy).any()
+
+
+@pytest.mark.parametrize("variant", ["fixed", "relay", "online"])
+def test_numpy_and_torch_compute_the_same_small_network(variant):
+    path, settings = SHIPPED / variant / "agent.safetensors", agents.load(variant).settings
+    assert path.stat().st_size < 1_000_000
+    tensors, rng = load_tensors(path)[0], np.random.default_rng(0)
+    envs = gymnasium.make_vec(settings.env_id, 8, n_jobs=(1, 12))
+    observation, _ = envs.reset(seed=0)
+    network = TorchNetwork(
+        observation["actions"].shape[2], observation["cranes"].shape[2], settings.width
+    )
+    network.actor.load_state_dict({name: torch.tensor(array) for name, array in tensors.items()})
+    for _ in range(15):
+        theirs = network(**{key: torch.tensor(array) for key, array in observation.items()})[0]
+        ours, is_open = Network(tensors).logits(**observation), observation["action_mask"] > 0
+        assert ours[is_open] == pytest.approx(theirs.detach().numpy()[is_open], abs=1e-3)
+        observation, *_ = envs.step(random_actions(observation, rng))
+
+
+@pytest.mark.parametrize(
+    ("variant", "settings", "message"),
+    [
+        ("fixed", {"block": FLEXIBLE}, "fixed agent does not support flexible relay"),
+        ("fixed", {"objective": "flow_time"}, "does not support the objective flow_time"),
+        ("relay", {}, "relay agent does not support fixed relay"),
+        ("online", {}, "does not support the objective makespan"),
+        ("online", {"objective": "tardiness"}, "does not support the objective tardiness"),
+    ],
+)
+def test_another_problem_is_refused_by_name(variant, settings, message):
+    with pytest.raises(InputError, match=message):
+        agents.load(variant).solve(generate(3, 0, **settings))
+
+
+def with_settings(text, **changes):
+    data = json.loads(text)
+    return json.dumps(data | {"settings": data["settings"] | changes}).encode()
+
+
+@pytest.mark.parametrize(
+    ("name", "damage", "message"),
+    [
+        ("agent.safetensors", lambda data: data[:1000], "is damaged"),
+        ("agent.safetensors", lambda data: b"", "is damaged"),
+        ("agent.safetensors", lambda data: data[:-9] + b"scribbled", "checksum"),
+        ("agent.json", lambda data: data[:50], "agent.json"),
+        ("agent.json", lambda data: data.replace(b'"format": 1', b'"format": 2'), "has format 2"),
+        ("agent.json", lambda data: with_settings(data, width=7), "do not fit their settings"),
+    ],
+)
+def test_damaged_weights_give_a_clear_error(tmp_path, name, damage, message):
+    folder = shutil.copytree(SHIPPED / "fixed", tmp_path / "agent")
+    assert agents.load(folder).checksum == agents.load().checksum
+    (folder / name).write_bytes(damage((folder / name).read_bytes()))
+    with pytest.raises(InputError, match=message):
+        agents.load(folder)

@@ -1,0 +1,68 @@
+import pytest
+from support import EXPECTED, case
+
+import baselines
+from asc_env import Block, InputError, Study, generate
+from baselines.search import workers
+
+FLEXIBLE = Block(relay="flexible")
+
+
+@pytest.mark.parametrize("n_jobs", [5, 10, 20, 50, 100, 200])
+def test_it_proves_generated_instances(n_jobs):
+    assert {baselines.solve(generate(n_jobs, seed)).status for seed in range(5)} == {"optimal"}
+
+
+def test_the_largest_instance_gets_a_schedule_at_any_effort():
+    result = baselines.solve(generate(10_000, 0), effort=3)
+    assert len({subtask.job for subtask in result.schedule.subtasks}) == 10_000
+
+
+def test_ctrl_c_returns_the_best_schedule_so_far(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    instance = generate(30, 0, objective="flow_time")
+    first_dive = baselines.solve(instance, effort=1)
+    monkeypatch.setattr(workers, "anneal", interrupt)
+    result = baselines.solve(instance)
+    assert (result.details, result.value) == ({"interrupted": True}, first_dive.value)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_flexible_relay_beats_the_best_fixed_bay(seed):
+    instance = generate(15, seed, block=FLEXIBLE)
+    fixed = baselines.sweep(instance.with_block(relay="fixed")).best
+    assert baselines.solve(instance, effort=0, start=fixed).value == fixed.value
+    assert baselines.solve(instance, effort=200).value < fixed.value
+
+
+def test_a_start_for_other_jobs_is_refused():
+    with pytest.raises(InputError, match="start is not valid"):
+        baselines.solve(generate(5, 0), start=baselines.solve(generate(5, 1)))
+
+
+def test_the_whole_sweep_gives_the_known_curve():
+    found = baselines.sweep(case("paper-10"), whole_curve=True)
+    curve = EXPECTED["paper-10"]["optimum_by_handshake_bay"]
+    assert found.values == found.bounds == {int(bay): value for bay, value in curve.items()}
+
+
+def test_a_sweep_skips_the_bays_that_the_bound_rules_out():
+    found = baselines.sweep(case("paper-10"))
+    assert (found.best_bay, found.best.value, found.proven) == (18, 218, True)
+    assert len(found.results) <= 3
+
+
+def test_a_sweep_with_a_rule_proves_nothing():
+    found = baselines.sweep(case("paper-10"), lambda i: baselines.solve(i, "nearest"))
+    whole = baselines.sweep(
+        case("paper-10"), lambda i: baselines.solve(i, "nearest"), whole_curve=True
+    )
+    assert (found.best.value, found.proven) == (whole.best.value, False)
+
+
+def test_a_sweep_resumes_from_its_folder(tmp_path):
+    first = baselines.sweep(case("paper-10"), study=Study(folder=tmp_path))
+    again = baselines.sweep(case("paper-10"), lambda _: 1 / 0, study=Study(folder=tmp_path))
+    assert again == first

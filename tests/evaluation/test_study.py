@@ -1,0 +1,104 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+
+import pytest
+
+import baselines
+from asc_env import InputError, Study, evaluate, generate
+from asc_env.evaluation.executors import open_executor
+from asc_env.evaluation.study import Failure
+
+SOLVERS = {
+    "ga": partial(baselines.solve, method="ga", generations=10),
+    "search": partial(baselines.solve, effort=20),
+}
+INSTANCES = [generate(15, seed, objective="flow_time") for seed in range(4)]
+
+
+def schedules(study=None):
+    evaluation = evaluate(SOLVERS, INSTANCES, study=study)
+    assert evaluation.failures == []
+    return [result.schedule for result in evaluation.results]
+
+
+def test_an_interrupted_study_resumes_without_repeating_work(tmp_path):
+    calls = []
+
+    def task(number):
+        calls.append(number)
+        if calls == [0, 1, 2]:
+            raise KeyboardInterrupt
+        return number * 10
+
+    tasks = {str(number): partial(task, number) for number in range(4)}
+    with pytest.raises(KeyboardInterrupt):
+        Study(folder=tmp_path).run(tasks)
+    assert Study(folder=tmp_path).run(tasks) == {"0": 0, "1": 10, "2": 20, "3": 30}
+    assert calls == [0, 1, 2, 2, 3]
+
+
+def test_a_failure_is_reported_and_tried_again_on_resuming(tmp_path):
+    values = Study(folder=tmp_path).run({"a": lambda: 1 / 0, "b": lambda: 2})
+    assert values == {"a": Failure("ZeroDivisionError: division by zero"), "b": 2}
+    assert Study(folder=tmp_path).run({"a": lambda: 1, "b": lambda: 9}) == {"a": 1, "b": 2}
+
+
+def test_other_settings_or_instances_are_refused(tmp_path):
+    schedules(Study(folder=tmp_path, settings={"seed": 0}))
+    with pytest.raises(InputError, match=r"other settings \(seed\)"):
+        schedules(Study(folder=tmp_path, settings={"seed": 1}))
+    with pytest.raises(InputError, match=r"other settings \(instances\)"):
+        evaluate(SOLVERS, INSTANCES[1:], study=Study(folder=tmp_path, settings={"seed": 0}))
+
+
+def test_local_workers_give_the_same_results_and_survive_a_death():
+    with open_executor(workers=2) as executor:
+        tasks = {"dies": partial(os._exit, 1)} | {str(n): partial(abs, -n) for n in range(5)}
+        values = list(Study(executor).run(tasks).values())
+        assert values == [Failure("RuntimeError: its worker process died"), 0, 1, 2, 3, 4]
+        assert schedules(Study(executor)) == schedules()
+
+
+@pytest.fixture
+def cluster():
+    """A scheduler and two worker processes on the loopback address, with no dashboard."""
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 0, "scheduler_port": 0}
+    options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(**local, scheduler_kwargs=options) as scheduler:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
+        command += ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0"]
+        workers = [subprocess.Popen(command) for _ in range(2)]
+        try:
+            scheduler.wait_for_workers(2, timeout=60)
+            yield scheduler.scheduler_address, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_a_dask_cluster_gives_the_same_results_when_a_worker_is_killed(cluster, tmp_path):
+    address, workers = cluster
+
+    def slow_pid():
+        time.sleep(0.2)
+        return os.getpid()
+
+    def kill_one_midway(done, total):
+        if done == 3:
+            workers[0].send_signal(signal.SIGKILL)
+
+    with open_executor(scheduler=address) as executor:
+        assert schedules(Study(executor)) == schedules()
+        study = Study(executor, tmp_path, progress=kill_one_midway)
+        pids = study.run({str(number): slow_pid for number in range(10)})
+    assert set(pids.values()) == {worker.pid for worker in workers}
+    assert workers[0].wait() == -signal.SIGKILL
+    assert len(list(tmp_path.glob("task-*.json"))) == 10

@@ -1,0 +1,38 @@
+import os
+import subprocess
+import sys
+
+CALLEE = "from asc_env.kernel.jit import inlined\n@inlined\ndef callee():\n    return {}\n"
+CALLER = """
+from callee import callee
+from asc_env.kernel.jit import kernel
+@kernel
+def caller():
+    return callee()
+"""
+REPORT = "from caller import caller; print(caller(), sum(caller.stats.cache_hits.values()))"
+
+
+def run(folder, code=REPORT, **variables):
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"} | variables
+    command = [sys.executable, "-c", code]
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True).split()
+
+
+def test_the_cache_is_used_and_notices_a_change_in_another_file(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    assert run(tmp_path) == ["1", "0"]
+    assert run(tmp_path) == ["1", "1"]
+    (tmp_path / "callee.py").write_text(CALLEE.format(2))
+    assert run(tmp_path) == ["2", "0"]
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    # A file in the folder's place stops root too, where permissions would not.
+    blocked = tmp_path / "__pycache__"
+    blocked.touch()
+    variables = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    assert run(tmp_path, **variables) == ["1", "0"]
