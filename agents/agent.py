@@ -99,7 +99,7 @@ class Agent:
 
 
 def load(source: StrPath = "fixed") -> Agent:
-    """A shipped agent ("fixed", "relay" or "online"), or a training run's folder or weights file."""
+    """A shipped agent ("fixed", "relay" or "online"), or a run's folder or weights file."""
     if isinstance(source, str) and source in ENV_IDS:
         return _shipped(source)
     path = Path(source)

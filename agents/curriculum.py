@@ -4,7 +4,9 @@ import numpy as np
 
 from agents.settings import Settings
 from asc_env import Block
+from asc_env.envs.variants import variant_named
 from asc_env.generator import Generator
+from asc_env.model.instance import Relay
 
 _GENERATORS = 1000
 _PAPER_SHARE = {"fixed": 0.6, "relay": 0.8, "online": 0.8}
@@ -28,7 +30,7 @@ def training_generators(settings: Settings) -> list[Generator]:
 def _generator(
     settings: Settings, sizes: tuple[int, int], varied: bool, rng: np.random.Generator
 ) -> Generator:
-    relay = "flexible" if settings.variant == "relay" else "fixed"
+    relay = variant_named(settings.env_id).relay
     block = _varied_block(relay, rng) if varied else Block(relay=relay)
     # The crane time of a job, roughly. It is 26 s in the paper's block.
     unit = 2 * block.handling_seconds + block.land_end * block.seconds_per_bay / 2
@@ -52,7 +54,7 @@ def _spacing(settings: Settings, rng: np.random.Generator) -> float:
     return rng.uniform(0.1, 1)
 
 
-def _varied_block(relay: str, rng: np.random.Generator) -> Block:
+def _varied_block(relay: Relay, rng: np.random.Generator) -> Block:
     bays = int(rng.integers(16, 65))
     pace = round(rng.uniform(1, 2.5), 1)
     return Block(
@@ -61,5 +63,5 @@ def _varied_block(relay: str, rng: np.random.Generator) -> Block:
         seconds_per_bay=pace,
         handling_seconds=round(pace * np.exp(rng.uniform(np.log(1.5), np.log(40))), 1),
         safety_bays=int(rng.integers(1, 4)),
-        relay="flexible" if relay == "flexible" else "fixed",
+        relay=relay,
     )

@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from asc_env.envs.variants import ENV_IDS
+from asc_env.envs.variants import ENV_IDS, variant_named
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.model.instance import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, number, valid_seed, whole_number
@@ -45,7 +45,9 @@ class Settings:
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)
         require_choice("objective", self.objective, OBJECTIVES)
-        valid_seed(self.seed)
+        if self.objective not in variant_named(self.env_id).objectives:
+            raise InputError(f"{self.env_id} does not support the objective {self.objective}")
+        object.__setattr__(self, "seed", valid_seed(self.seed))
         if not isinstance(self.bound_features, bool):
             raise InputError(f"bound_features must be a bool, not {quote(self.bound_features)}")
         for field in dataclasses.fields(self):

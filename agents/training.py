@@ -58,7 +58,7 @@ def run_training(
 class _Run:
     def __init__(self, folder: Path, settings: Settings, device: str) -> None:
         self.folder, self.settings = folder, settings
-        problem = {
+        problem: dict[str, Any] = {
             "generator": training_generators(settings),
             "bound_features": settings.bound_features,
         }

@@ -49,9 +49,8 @@ def show_comparison(evaluation: Evaluation) -> None:
         say("* Only a lower bound is known for some instances, so the true gap may be smaller.")
     for method in sorted({r.method for r in evaluation.results if r.details.get("warm_start")}):
         starts = [r.details.get("warm_start") for r in evaluation.results if r.method == method]
-        say(
-            f"{method} did not improve its warm start in {starts.count('not improved')} of {len(starts)} runs."
-        )
+        kept = starts.count("not improved")
+        say(f"{method} did not improve its warm start in {kept} of {len(starts)} runs.")
     if "online-ppo" in online and len(online) > 1:
         _show_paired(evaluation, "online-ppo", [m for m in evaluation.methods if m in online])
 

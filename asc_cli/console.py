@@ -59,7 +59,7 @@ def seconds(value: float | None) -> str:
 
 @contextmanager
 def working(title: str) -> Iterator[Callable[..., None]]:
-    """A progress bar, moved by calling `(done, total, note)`. Output is kept off standard output."""
+    """A progress bar, moved by calling `(done, total, note)`. Standard output stays clean."""
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     console, shown = _console(stderr=True), sys.stderr.isatty()
     progress = Progress(

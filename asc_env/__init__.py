@@ -10,7 +10,7 @@ from asc_env.envs.variants import register as _register
 from asc_env.errors import InputError
 from asc_env.model.checker import check
 from asc_env.model.instance import Block, Instance, Job
-from asc_env.model.result import Result, Status
+from asc_env.model.result import InvalidScheduleError, Result, Status
 from asc_env.model.schedule import Schedule, Subtask
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from asc_env.evaluation.suites import best_known, load_suite
     from asc_env.files.instances import load_instance, save_instance
     from asc_env.files.results import load_result, save_result
+    from asc_env.files.work_list import save_work_list
     from asc_env.generator import Generator, generate
     from asc_env.kernel.bound import lower_bound
 
@@ -30,6 +31,7 @@ __all__ = [
     "Generator",
     "InputError",
     "Instance",
+    "InvalidScheduleError",
     "Job",
     "Result",
     "Schedule",
@@ -47,6 +49,7 @@ __all__ = [
     "rollout",
     "save_instance",
     "save_result",
+    "save_work_list",
 ]
 
 # These load on first use, so that a program pays only for what it needs.
@@ -58,6 +61,7 @@ _LAZY = {
     "evaluation.suites": ["best_known", "load_suite"],
     "files.instances": ["load_instance", "save_instance"],
     "files.results": ["load_result", "save_result"],
+    "files.work_list": ["save_work_list"],
     "generator": ["Generator", "generate"],
     "kernel.bound": ["lower_bound"],
 }

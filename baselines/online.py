@@ -18,8 +18,8 @@ from baselines.search.anneal import anneal, best_plan, new_chain, temperatures
 # Weights on an action's features, of which the least total wins. The blend's weights and its post
 # were tuned on generated instances at all three loads.
 NEAREST = {"empty_travel": 1.0, "pick_wait": 1.0}
-BLEND = NEAREST | {"loaded_travel": 0.3, "drop_wait": 1.0, "tail": 0.3}
-IDLE_POST = 1
+BLEND = NEAREST | {"pick_wait": 1.3, "loaded_travel": 0.3, "drop_wait": 1.0, "drop_depth": -0.3}
+IDLE_POST = 0
 _MAX_REPLANNED_JOBS = 40
 
 
@@ -34,7 +34,7 @@ def nearest(instance: Instance) -> Outcome:
 
 
 def shortest(instance: Instance) -> Outcome:
-    """Prefer subtasks that are near and short. An idle crane stays where it is."""
+    """Prefer subtasks that are near, short and end far from the handshake bay."""
     return _play(instance, rule(BLEND))
 
 

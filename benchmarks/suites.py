@@ -20,6 +20,11 @@ from asc_env.evaluation.suites import SUITES, save_suite, suite_entries
 FLEXIBLE = Block(relay="flexible")
 # Assumed, not measured: 6.5 m bays at 3.25 m/s, and half a minute for trolley, hoist and spreader.
 REALISTIC = Block(seconds_per_bay=2, handling_seconds=30, safety_bays=2)
+LOADS = {
+    "light": {"interarrival": 35},
+    "busy": {"interarrival": 20},
+    "peak": {"interarrival": 20, "vessel_peak": 4},
+}
 
 
 def _by_size(sizes: list[int], count: int, suffix: str = "", **settings: Any) -> dict[str, Any]:
@@ -34,10 +39,6 @@ def _windows(objective: str) -> dict[str, Any]:
     return fixed | _by_size([8, 20, 50], 5, ", flexible", block=FLEXIBLE, **timed)
 
 
-def _shift(**settings: Any) -> tuple[int, Generator]:
-    return 40, Generator(60, objective="flow_time", **settings)
-
-
 # Each suite's groups, with how many instances each has and their generator.
 GROUPS: dict[str, dict[str, tuple[int, Generator]]] = {
     "paper": _by_size([5, 10, 20, 50, 100, 200], 10),
@@ -48,9 +49,8 @@ GROUPS: dict[str, dict[str, tuple[int, Generator]]] = {
     "flow-time": _windows("flow_time"),
     "tardiness": _windows("tardiness"),
     "online": {
-        "light": _shift(interarrival=35),
-        "busy": _shift(interarrival=20),
-        "peak": _shift(interarrival=20, vessel_peak=4),
+        load: (40, Generator(60, objective="flow_time", **arrivals))
+        for load, arrivals in LOADS.items()
     },
 }
 

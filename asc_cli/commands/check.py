@@ -6,7 +6,6 @@ import typer
 import asc_env
 from asc_cli.console import say, seconds
 from asc_env import Status
-from asc_env.model.result import InvalidScheduleError
 
 
 def check(
@@ -18,15 +17,13 @@ def check(
     """
     try:
         result = asc_env.load_result(file)
-    except InvalidScheduleError as error:
+    except asc_env.InvalidScheduleError as error:
         say("\n".join([f"{file} is not valid:", *(f"  {rule}" for rule in error.violations)]))
         raise typer.Exit(1) from None
     if result.schedule is None:
         say(f"{file} holds no schedule")
         raise typer.Exit(1)
-    instance = result.instance
-    say(
-        f"{file} is valid: {len(instance.jobs)} jobs, {instance.objective} {seconds(result.value)} s"
-    )
+    instance, value = result.instance, seconds(result.value)
+    say(f"{file} is valid: {len(instance.jobs)} jobs, {instance.objective} {value} s")
     if result.status == Status.OPTIMAL:
         say("it is optimal if its lower bound is right, which a check cannot tell")

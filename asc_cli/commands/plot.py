@@ -8,7 +8,6 @@ from asc_cli.options import require_outputs
 from asc_cli.pictures import PICTURES, draw
 from asc_env import InputError
 from asc_env.errors import require_choice
-from asc_env.model.result import InvalidScheduleError
 
 
 def plot(
@@ -27,7 +26,7 @@ def plot(
         raise InputError("a Gantt chart is written as PNG, SVG or PDF")
     try:
         result = asc_env.load_result(file)
-    except InvalidScheduleError as error:
+    except asc_env.InvalidScheduleError as error:
         raise InputError(f"{file}: {error}") from None
     if result.schedule is None:
         raise InputError(f"{file} holds no schedule")

@@ -63,7 +63,7 @@ class TwinASCVectorEnv(VectorEnv):
             raise InputError(f"seeds and reset_mask must have {self.num_envs} entries")
         if not (self._started or which.all()):
             raise ResetNeeded("the first reset must start every episode")
-        for index in np.flatnonzero(which):
+        for index in np.flatnonzero(which).tolist():
             if seeds[index] is not None or not self._started:
                 self.simulator.seed(index, seeds[index])
         views = self.simulator.start(which, given.get("index"))

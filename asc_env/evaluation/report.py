@@ -81,7 +81,7 @@ class Evaluation:
         return [self._summarise(group, method) for group in self.groups for method in self.methods]
 
     def compare(self, method: str, other: str) -> dict[str, Estimate]:
-        """By group, `method`'s value minus `other`'s, paired over the instances that both solved."""
+        """By group, `method`'s value minus `other`'s, paired over what both solved."""
         for name in (method, other):
             require_choice("method", name, self.methods)
         values = {(r.entry, r.method): r.result.value for r in self.runs if r.result}
@@ -116,7 +116,7 @@ class Evaluation:
 
     def _row(self, run: Run) -> dict[str, Any]:
         entry, result = self.entries[run.entry], run.result
-        value = result and result.value
+        value = None if result is None else result.value
         return {
             "format": FORMAT,
             "instance": self._name(run),

@@ -44,7 +44,7 @@ class Study:
         self._settings = dict(settings or {})
 
     def run(self, tasks: Mapping[str, Task], **settings: Any) -> dict[str, Any]:
-        """Each task's value or `Failure`, in the order of `tasks`. `settings` add to the study's."""
+        """Each task's value or `Failure`, in the order of `tasks`. `settings` add to its own."""
         self._claim(self._settings | settings)
         values = {key: self._read(key) for key in tasks if self._is_stored(key)}
         self._report(len(values), len(tasks))

@@ -43,7 +43,7 @@ def subroutine(function: _Function) -> _Function:
 
 
 def template(function: _Function) -> _Function:
-    """Like `inlined`, for a function that takes compiled functions, or returns a tuple with records."""
+    """Like `inlined`, for one that takes compiled functions, or returns a tuple with records."""
     return cast(_Function, _for_kernels(inline="always")(function))
 
 

@@ -24,7 +24,7 @@ def number(name: str, value: Any, low: float = -1e12, high: float = 1e12) -> flo
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
         raise InputError(f"{name} must be a number, not {quote(value)}")
     if value < low or not value <= high:
-        shown = value if abs(value) < 1e100 else "a number of that size"
+        shown = value if value <= 1e100 and not value < -1e100 else "a number of that size"
         raise InputError(f"{name} must be between {low:,.15g} and {high:,.15g}, not {shown}")
     return float(value)
 

@@ -33,7 +33,7 @@ def search(
         slices = whole_number("effort", effort, 0)
     board = Board(instance, np.random.default_rng(seed), deadline, slices)
     if start is not None:
-        board.offer_schedule(_valid_start(instance, start))
+        board.offer(_valid_start(instance, start))
     details = {}
     try:
         for _ in work(board):

@@ -7,7 +7,7 @@ import numpy as np
 from asc_env import Instance, Schedule
 from asc_env.kernel.bound import yard_bound
 from asc_env.kernel.dispatch import new_yard, run_order
-from asc_env.kernel.yard import LAND, MAKESPAN, NEVER, SEA, Yard, read_schedule, release_order
+from asc_env.kernel.yard import MAKESPAN, NEVER, Yard, read_schedule, release_order
 from baselines.deadline import Deadline
 from baselines.routes import route_all_directly
 
@@ -29,7 +29,6 @@ class Board:
             yard.jobs["due"][yard.jobs["due"] != NEVER] if instance.objective == "tardiness" else []
         )
         self.grain = math.gcd(*times, *dues)  # an optimal cost is a multiple of this
-        self.dived = False  # whether the first dive has ended
         self.bound = 0
         self.raise_bound(yard_bound(yard))
 
@@ -38,26 +37,30 @@ class Board:
         return self._best[0]
 
     @property
+    def best(self) -> Yard | Schedule:
+        return self._best[1]
+
+    @property
     def is_over(self) -> bool:
         return self.bound >= self.cost or self.slices <= 0 or self.deadline.passed
 
     def raise_bound(self, bound: int) -> None:
         self.bound = max(self.bound, -(-bound // self.grain) * self.grain)
 
-    def offer(self, yard: Yard) -> int:
-        """Keep a completely booked yard if it is the best so far. Returns its cost."""
-        sea, land = yard.cranes[SEA], yard.cranes[LAND]
-        makespan, total = max(sea["clock"], land["clock"]), sea["cost"] + land["cost"]
-        cost = int(makespan if yard.block["objective"] == MAKESPAN else total)
+    def offer(self, plan: Yard | Schedule) -> int:
+        """Keep a schedule, or a completely booked yard, if it is the best. Returns its cost."""
+        if isinstance(plan, Schedule):
+            cost = plan.cost
+        elif plan.block["objective"] == MAKESPAN:
+            cost = int(plan.cranes["clock"].max())
+        else:
+            cost = int(plan.cranes["cost"].sum())
         if cost < self.cost:
-            copy = yard._replace(cranes=yard.cranes.copy(), operations=yard.operations.copy())
-            self._best = cost, copy
+            if isinstance(plan, Yard):
+                plan = plan._replace(cranes=plan.cranes.copy(), operations=plan.operations.copy())
+            self._best = cost, plan
         return cost
 
-    def offer_schedule(self, schedule: Schedule) -> None:
-        if schedule.cost < self.cost:
-            self._best = schedule.cost, Schedule(self.instance, schedule.subtasks)
-
     def schedule(self) -> Schedule:
-        best = self._best[1]
+        best = self.best
         return best if isinstance(best, Schedule) else read_schedule(best, self.instance)

@@ -64,8 +64,8 @@ def back_up(dive: Dive, depth: int) -> None:
 
 
 @kernel
-def descend(dive: Dive, target: int, noise: float, steps: int) -> int:
-    """Go on until the schedule is complete within `target`. Returns how many steps are left.
+def descend(dive: Dive, target: int, noise: float, steps: int) -> bool:
+    """Take up to `steps` steps, and say whether the schedule is complete, within `target`.
 
     `noise` is in bays of travel.
     """
@@ -83,7 +83,7 @@ def descend(dive: Dive, target: int, noise: float, steps: int) -> int:
             # Mostly a few steps, and now and then all of them.
             distance = int((2.0 * dive.depth[0]) ** (uniform(dive.stream) ** 2)) + 1
             back_up(dive, max(0, dive.depth[0] - distance))
-    return steps
+    return dive.depth[0] == len(dive.order)
 
 
 @inlined

@@ -40,7 +40,8 @@ def routing_bound(instance: Instance, time_limit: float) -> int:
         return [(crane, seconds), (balance(crane, origin), 1), (balance(crane, target), -1)]
 
     for crane in range(2):
-        columns += [[(crane, 1)]] + [[(balance(crane, bay), 1)] for bay in range(bays)]  # idle, end
+        columns.append([(crane, 1)])  # its idle time
+        columns.extend([(balance(crane, bay), 1)] for bay in range(bays))  # where it ends
         for bay in range(bays - 1):
             columns += [entries((crane, bay, bay + 1), 0), entries((crane, bay + 1, bay), 0)]
     for row, ends in enumerate(kinds, first_kind):

@@ -13,6 +13,7 @@ from support import ENV_IDS
 
 import agents
 from agents.policy import SharedPolicy
+from agents.storage import load_tensors
 from asc_env import Block, InputError, generate
 
 TINY = {"steps": 1024, "envs": 8, "checkpoint_steps": 256, "validation_instances": 4, "width": 16}
@@ -69,7 +70,8 @@ def test_dying_in_the_middle_of_a_save_keeps_the_last_checkpoint(tmp_path, monke
 
     with pytest.raises(SystemExit):
         agents.train(tmp_path, progress=arm, **TINY)
-    assert checkpoint(tmp_path) == agents.load(tmp_path).checksum
+    assert load_tensors(tmp_path / "checkpoint.safetensors")[1]["curve"][-1]["steps"] == 256
+    assert agents.load(tmp_path).settings.width == 16
 
 
 def test_a_run_is_neither_overwritten_nor_resumed_with_other_settings(tmp_path):

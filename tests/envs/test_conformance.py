@@ -27,9 +27,9 @@ def test_gymnasiums_checker_passes(env_id, n_jobs):
 
 
 # Its advice to flatten is for its stock policies, which do that themselves.
-@pytest.mark.filterwarnings("ignore:.*unconventional shape")
 def test_sb3s_checker_passes(env_id):
-    check_env_for_sb3(make(env_id).unwrapped)
+    with pytest.warns(UserWarning, match="unconventional shape"):
+        check_env_for_sb3(make(env_id).unwrapped)
 
 
 def test_unmasked_random_actions_end_in_a_valid_schedule(env_id):
@@ -137,7 +137,6 @@ def test_human_rendering_keeps_one_window_and_closes_it(env_id):
     assert pyplot.get_fignums() == []
 
 
-@pytest.mark.filterwarnings("default")
 def test_the_usual_wrappers_work(env_id, tmp_path):
     env = RecordVideo(make(env_id, n_jobs=1, render_mode="rgb_array"), str(tmp_path / "videos"))
     env = FlattenObservation(RecordEpisodeStatistics(env))

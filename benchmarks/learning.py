@@ -1,0 +1,58 @@
+"""What learning contributes: three seeds, the same without the bound's features, and two baselines.
+
+    python -m benchmarks.learning [--workers 2]
+
+Each run is what `python train.py` does by default. Runs that are in runs/learning are resumed.
+"""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+import agents
+import baselines
+from agents.agent import SHIPPED
+from agents.storage import CURVE_FILE, SETTINGS_FILE
+from asc_env import Study
+from asc_env.evaluation.executors import open_executor
+from asc_env.files.json_io import read_json
+from asc_env.plots import save_figure
+from asc_env.plots.curves import line_chart
+from benchmarks.agent import gap
+from benchmarks.common import unseen
+
+FOLDER = Path("runs/learning")
+RUNS = {f"seed-{seed}": {"seed": seed} for seed in range(3)} | {"raw": {"bound_features": False}}
+
+
+def _train(name: str) -> None:
+    agents.train(FOLDER / name, resume=(FOLDER / name / SETTINGS_FILE).exists(), **RUNS[name])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--workers", type=int, default=1)
+    with open_executor(parser.parse_args().workers) as executor:
+        failures = Study(executor).run({name: partial(_train, name) for name in RUNS})
+    if any(failures.values()):
+        raise SystemExit(str(failures))
+
+    folders = {name: FOLDER / name for name in RUNS} | {"shipped": SHIPPED / "fixed"}
+    solvers = {name: agents.load(folder).solve for name, folder in folders.items()}
+    solvers |= {method: partial(baselines.solve, method=method) for method in ("guided", "ga")}
+    instances = [unseen(count, n_jobs) for n_jobs, count in ((10, 500), (20, 300), (50, 100))]
+    print("gap to the optimum (%) at 10, 20 and 50 jobs")
+    for name, solve in solvers.items():
+        print(f"{name:<8}", *(f"{gap(solve, group)!s:>14}" for group in instances))
+
+    curves = {}
+    for name, folder in folders.items():
+        points = read_json(folder / CURVE_FILE)["curve"]
+        label = "without the bound's features" if name == "raw" else name.replace("-", " ")
+        curves[label] = [p["steps"] / 1e6 for p in points], [100 * p["gap"] for p in points]
+    chart = line_chart(curves, "million steps", "above the lower bound (%)", "Greedy validation")
+    save_figure(chart, FOLDER / "learning.png")
+
+
+if __name__ == "__main__":
+    main()

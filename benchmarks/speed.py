@@ -1,0 +1,112 @@
+"""Speed, at 50 jobs unless stated, on one thread."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from collections.abc import Callable, Iterator
+from statistics import median
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+import agents
+import baselines
+from benchmarks import deap_ga
+from benchmarks.common import Figure, seconds_of, unseen
+
+_ROUNDS = 9
+_FIRST_STEP = "import gymnasium; e = gymnasium.make({!r}); e.reset(); e.step(0)"
+
+
+def measure() -> Iterator[Figure]:
+    yield from _steps()
+    yield from _growth()
+    yield from _solvers()
+    yield from _start_up()
+
+
+def _replay(env: Any, steps: int) -> Callable[[], float]:
+    """Records random open actions, so that choosing them is not timed. Gives seconds per step."""
+    count, rng = getattr(env, "num_envs", 1), np.random.default_rng(0)
+    actions: list[Any] = []
+
+    def play(choose: Callable[[int, Any], Any]) -> None:
+        observation, _ = env.reset(seed=0)
+        for step in range(steps):
+            observation, _, terminated, truncated, _ = env.step(choose(step, observation))
+            if count == 1 and (terminated or truncated):
+                observation, _ = env.reset()
+
+    def at_random(_: int, observation: Any) -> Any:
+        mask = observation["action_mask"] if isinstance(observation, dict) else np.ones(2)
+        action = (mask * (1 + rng.random(mask.shape))).argmax(axis=-1)
+        actions.append(int(action) if count == 1 else action)
+        return actions[-1]
+
+    play(at_random)
+    return lambda: seconds_of(lambda: play(lambda step, _: actions[step])) / (steps * count)
+
+
+def _steps() -> Iterator[Figure]:
+    cart_pole = _replay(gymnasium.make("CartPole-v1"), 20_000)
+    single = _replay(gymnasium.make("TwinASC-v0", n_jobs=50), 20_000)
+    batch = _replay(gymnasium.make_vec("TwinASC-v0", 256, n_jobs=50), 750)
+    times = np.array([(cart_pole(), single(), batch()) for _ in range(_ROUNDS)])
+    for column, name, target in ((1, "one env", 0.5), (2, "256 envs", 8)):
+        ratio, rate = np.median(times[:, 0] / times[:, column]), 1 / np.median(times[:, column])
+        shown = f"{ratio:.2f} × ({rate:,.0f} steps/s)"
+        yield Figure(f"{name} against one CartPole-v1", shown, f"≥ {target} ×", ratio >= target)
+
+
+def _growth() -> Iterator[Figure]:
+    costs = {}
+    for n_jobs in (100, 1_000, 10_000):
+        tracemalloc.start()
+        env = gymnasium.make("TwinASC-v0", n_jobs=n_jobs)
+        env.reset(seed=0)
+        env.step(0)
+        memory = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        costs[n_jobs] = _replay(env, 16_000)(), memory
+        shown = f"{costs[n_jobs][0] * 1e6:.0f} µs, {memory / 1e6:.2f} MB"
+        if n_jobs == 100:
+            yield Figure("a step at 100 jobs", shown)
+        else:
+            growth = np.divide(costs[n_jobs], costs[n_jobs // 10])
+            shown += f" ({growth[0]:.1f} ×, {growth[1]:.1f} ×)"
+            yield Figure(f"a step at {n_jobs:,} jobs", shown, "≤ 10 ×", growth.max() <= 10)
+
+
+def _solvers() -> Iterator[Figure]:
+    instances = unseen(3, 50)
+    ga = [baselines.solve(instance, "ga") for instance in instances]
+    values: list[float] = []
+    deap = median(seconds_of(lambda i=i: values.append(deap_ga.solve(i))) for i in instances)
+    ours = median(result.seconds for result in ga)
+    shown = f"{deap / ours:.0f} × ({ours:.3f} s, {deap:.1f} s)"
+    yield Figure("the tuned GA against the same on DEAP", shown, "≥ 25 ×", deap >= 25 * ours)
+    yield Figure(
+        "  their mean makespans", f"{np.mean([r.value for r in ga]):.0f}, {np.mean(values):.0f}"
+    )
+    agent = median(agents.load().solve(instance).seconds for instance in instances)
+    shown = f"{ours / agent:.1f} × ({agent:.4f} s)"
+    yield Figure("the agent's greedy solve against the GA", shown, "> 1 ×", agent < ours)
+
+
+def _start_up() -> Iterator[Figure]:
+    def run(code: str, **variables: str) -> float:
+        command, environment = [sys.executable, "-c", code], os.environ | variables
+        return seconds_of(lambda: subprocess.run(command, env=environment, check=True))
+
+    ours, theirs = (_FIRST_STEP.format(name) for name in ("asc_env:TwinASC-v0", "CartPole-v1"))
+    times = np.array([(run(ours), run(theirs)) for _ in range(_ROUNDS)])
+    ratio = np.median(times[:, 0] / times[:, 1])
+    shown = f"{ratio:.2f} × ({np.median(times[:, 0]):.2f} s)"
+    yield Figure("import, make and a step against CartPole", shown, "≤ 3 ×", ratio <= 3)
+    solve = "import asc_env, baselines; baselines.solve(asc_env.generate(5, 0))"
+    for name, code in (("the environment", ours), ("the search", solve)):
+        with tempfile.TemporaryDirectory() as cache:
+            yield Figure(f"the first run of {name}", f"{run(code, NUMBA_CACHE_DIR=cache):.1f} s")
