@@ -1,5 +1,6 @@
 """A trained policy, ready to solve instances."""
 
+import math
 import time
 from collections.abc import Mapping
 from functools import cache
@@ -19,10 +20,11 @@ from asc_env.envs.variants import ENV_IDS, variant_named
 from asc_env.files.atomic import StrPath
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
-from asc_env.model.values import valid_seed, whole_number
+from asc_env.model.values import number, valid_seed, whole_number
 
 SHIPPED = Path(__file__).parent / "weights"
-_MAX_SAMPLED_JOBS = 100_000  # samples are played in batches of about this many jobs
+MAX_SAMPLES = 100_000
+_MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
 
 
 class Agent:
@@ -50,14 +52,22 @@ class Agent:
             return self._network.logits(*view).argmax(axis=1)
         return self._network.logits(*(array[None] for array in view)).argmax()
 
-    def solve(self, instance: Instance, *, samples: int = 1, seed: int = 0) -> Result:
+    def solve(
+        self,
+        instance: Instance,
+        *,
+        samples: int = 1,
+        seed: int = 0,
+        time_limit: float | None = None,
+    ) -> Result:
         """Play the instance greedily. With more `samples`, also sample, and keep the best.
 
+        `time_limit`, in seconds, ends the sampling.
         An online agent learns of each job at its release.
         """
         self.require_supported(instance)
         online = self.settings.variant == "online"
-        samples, seed = whole_number("samples", samples, 1, 100_000), valid_seed(seed)
+        samples, seed = whole_number("samples", samples, 1, MAX_SAMPLES), valid_seed(seed)
         if online and samples > 1:
             raise InputError("an online agent takes no samples: keeping the best needs hindsight")
         _warm_up(self.settings.env_id)
@@ -66,7 +76,11 @@ class Agent:
         schedule, details = play(env, self)
         rng = np.random.default_rng(seed)
         batch = max(1, _MAX_SAMPLED_JOBS // len(instance.jobs))
+        limit = math.inf if time_limit is None else number("time_limit", time_limit, 0)
         for done in range(1, samples, batch):
+            if time.perf_counter() - started > limit:
+                samples = done
+                break
             sampled = self._best_sample(instance, min(batch, samples - done), rng)
             schedule = min(schedule, sampled, key=lambda candidate: candidate.cost)
         bound, seconds = lower_bound(instance), time.perf_counter() - started

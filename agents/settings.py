@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from asc_env.envs.variants import ENV_IDS, variant_named
-from asc_env.errors import InputError, quote, require_choice
+from asc_env.errors import InputError, require_choice
 from asc_env.model.instance import OBJECTIVES, Objective
-from asc_env.model.values import keys_of, number, valid_seed, whole_number
+from asc_env.model.values import keys_of, number, switch, valid_seed, whole_number
 
 # Where a variant differs from the fields' defaults.
 _VARIANT_DEFAULTS: dict[str, dict[str, Any]] = {
     "fixed": {},
     "relay": {},
-    "online": {"objective": "flow_time", "discount": 0.98, "reward_scale": 0.1},
+    "online": {"objective": "flow_time", "reward_scale": 0.1},
 }
 
 
@@ -34,7 +34,7 @@ class Settings:
     epochs: int = 2
     learning_rate: float = 2e-3  # falls linearly to 0, as does the entropy bonus
     entropy_bonus: float = 0.01
-    discount: float = 1.0
+    online_discount: float = 0.95  # for each typical subtask of time
     gae_lambda: float = 0.9
     reward_scale: float = 1.0
     slack_weight: float = 0.1
@@ -48,14 +48,18 @@ class Settings:
         if self.objective not in variant_named(self.env_id).objectives:
             raise InputError(f"{self.env_id} does not support the objective {self.objective}")
         object.__setattr__(self, "seed", valid_seed(self.seed))
-        if not isinstance(self.bound_features, bool):
-            raise InputError(f"bound_features must be a bool, not {quote(self.bound_features)}")
+        switch("bound_features", self.bound_features)
         for field in dataclasses.fields(self):
             if field.type is float:
                 number(field.name, getattr(self, field.name), 0, 1)
             elif field.type is int and field.name != "seed":
                 count = whole_number(field.name, getattr(self, field.name), 1)
                 object.__setattr__(self, field.name, count)
+        rollout = self.envs * self.rollout_steps
+        if min(self.batch_size, rollout) < 2 or rollout % min(self.batch_size, rollout):
+            raise InputError(
+                f"batch_size must be 2 or more, and divide a rollout's {rollout} steps"
+            )
 
     @classmethod
     def of(cls, variant: str = "fixed", **changes: Any) -> "Settings":

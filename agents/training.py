@@ -63,8 +63,9 @@ class _Run:
             "bound_features": settings.bound_features,
         }
         self.validation = Simulator(settings.env_id, settings.validation_instances, **problem)
-        # A short run still gets a few updates.
-        envs = max(2, min(settings.envs, settings.steps // (4 * settings.rollout_steps)))
+        envs = settings.envs
+        while envs % 4 == 0 and settings.steps < 4 * envs * settings.rollout_steps:
+            envs //= 2  # so that a short run still gets a few updates
         self.rollout = envs * settings.rollout_steps
         self.rollouts = math.ceil(settings.steps / self.rollout)
         self.model = MaskablePPO(
@@ -72,11 +73,9 @@ class _Run:
             TrainingEnv(settings, envs, **problem),
             learning_rate=lambda _: settings.learning_rate * self.share_left,
             n_steps=settings.rollout_steps,
-            batch_size=settings.batch_size
-            if self.rollout % settings.batch_size == 0
-            else self.rollout,
+            batch_size=self.rollout // max(1, self.rollout // settings.batch_size),
             n_epochs=settings.epochs,
-            gamma=settings.discount,
+            gamma=1,
             gae_lambda=settings.gae_lambda,
             policy_kwargs={"width": settings.width},
             seed=self._seed_of(-1),
@@ -156,6 +155,8 @@ class _Run:
         """By how much the greedy policy's values exceed their bounds, on the same instances."""
         for index in range(self.validation.count):
             self.validation.seed(index, _VALIDATION_SEED + index)
+        if not all(np.isfinite(array).all() for array in self._actor().values()):
+            raise InputError("training has diverged: try a lower learning_rate")
         agent = Agent(self.settings, self._actor())
         summary = play_batch(self.validation, lambda views: agent(views._asdict()))
         # The bound on tardiness is often 0, so measure that against the makespan.

@@ -22,14 +22,15 @@ class TrainingEnv(BatchedVecEnv):
 
     Online, chance arrivals change the return far more than an action does. So the critic, and only
     the critic, gets `foresight`: the work that is about to arrive. No action can change that, so
-    it takes noise out of the advantages and adds no bias.
+    it takes noise out of the advantages and adds no bias. The discount is by time: one by steps
+    would pay the agent for waiting, which takes more of them.
     """
 
     def __init__(self, settings: Settings, num_envs: int, **options: Any) -> None:
         shaping = {"reward": "shaped", "slack_weight": settings.slack_weight}
         super().__init__(settings.env_id, num_envs, **shaping, **options)
         self._reward_scale = settings.reward_scale * TICKS_PER_SECOND
-        self._online = settings.variant == "online"
+        self._online, self._discount = settings.variant == "online", settings.online_discount
         if self._online:
             foresight = spaces.Box(0, np.inf, (2, 2 * len(_HORIZONS)), np.float32)
             self.observation_space = spaces.Dict(
@@ -40,10 +41,16 @@ class TrainingEnv(BatchedVecEnv):
         return self._with_foresight(super().reset())
 
     def step_wait(self) -> VecEnvStepReturn:
-        views, progress = self.simulator.step(self._actions), self.simulator.batch.progress
+        batch = self.simulator.batch
+        before = batch.own["now"].copy() if self._online else None
+        views, progress = self.simulator.step(self._actions), batch.progress
         rewards = (progress["reward"] * self._reward_scale / progress["unit"]).astype(np.float32)
-        dones = progress["over"].copy()
-        views = self.simulator.restart(dones, views)
+        over = dones = progress["over"].copy()
+        if self._online:
+            # PPO scales what follows a step by 1 - done, so a fraction here is a discount.
+            elapsed = (batch.own["now"] - before) / progress["unit"]
+            dones = np.where(over, 1, 1 - self._discount**elapsed)
+        views = self.simulator.restart(over, views)
         return self._with_foresight(views._asdict()), rewards, dones, [{} for _ in dones]
 
     def _with_foresight(self, observation: Observation) -> Observation:

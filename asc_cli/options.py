@@ -3,6 +3,7 @@
 import functools
 import inspect
 import json
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,14 +25,16 @@ def _option(panel: str, text: str, *names: str, metavar: str | None = None) -> A
 
 JobFile = Annotated[Path, typer.Argument(help="Jobs as JSON, CSV, TSV or xlsx.", metavar="FILE")]
 Method = Annotated[
-    str,
+    str | None,
     typer.Option(
-        help="search, ppo, ga, milp, milp-paper, guided, nearest, fifo or random. Online: "
-        "online-ppo, online-replan, online-blend, online-shortest, online-nearest or online-fifo."
+        help="search (default), ppo, ga, milp, milp-paper, guided, nearest, fifo or random. "
+        "Online: online-ppo, -replan, -blend, -shortest, -nearest or -fifo."
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Repeats a run.")]
-TimeLimit = Annotated[float | None, typer.Option(help="For each solve.", metavar="SECONDS")]
+TimeLimit = Annotated[
+    float | None, typer.Option(help="For each search, GA, MILP or sampling.", metavar="SECONDS")
+]
 AgentPath = Annotated[
     Path | None, typer.Option("--agent", help="A training run's folder, for the method ppo.")
 ]
@@ -150,13 +153,13 @@ def require_outputs(
     *outputs: tuple[Path | str | None, Sequence[str]], inputs: Sequence[Path] = ()
 ) -> None:
     """Fail before the work starts if an output, with its allowed suffixes, cannot be written."""
-    taken = {path.resolve(): "an input" for path in inputs}
+    taken = {os.path.realpath(path): "an input" for path in inputs}
     for path, suffixes in outputs:
         if path is None or path == STDOUT:
             continue
         if suffixes:
             require_suffix(path, suffixes)
         require_writable(path)
-        if clash := taken.get(Path(path).resolve()):
+        if clash := taken.get(os.path.realpath(path)):
             raise InputError(f"cannot write {path}: it is {clash}")
-        taken[Path(path).resolve()] = "another output too"
+        taken[os.path.realpath(path)] = "another output too"

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from asc_cli.console import seconds
 from asc_env import Result
 
 CHARTS = (".png", ".svg", ".pdf")
@@ -18,6 +19,7 @@ def draw(result: Result, path: Path, kind: str = "time-bay", title: str | None =
         return
     if title is None:
         name = f"{result.instance.name}, " if result.instance.name else ""
-        title = f"{name}{result.method}: makespan {result.makespan} s"
+        objective = result.instance.objective.replace("_", " ")
+        title = f"{name}{result.method}: {objective} {seconds(result.value)} s"
     chart = plots.gantt_chart if kind == "gantt" else plots.time_bay_chart
     plots.save_figure(chart(result.schedule, title=title), path)

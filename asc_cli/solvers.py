@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import agents
 import baselines
+from agents.agent import MAX_SAMPLES
 from asc_cli.console import working
+from asc_cli.options import parse_settings
 from asc_env import InputError, Instance, Result, Study
 from asc_env.errors import require_choice
 from asc_env.evaluation.executors import open_executor
-from asc_env.model.values import number, valid_seed
+from asc_env.model.values import number, valid_seed, whole_number
 from baselines.methods import require_options, require_supported
 
 AGENT_METHODS = ("ppo", "online-ppo")
@@ -34,16 +37,29 @@ class Solver:
         if self.method in AGENT_METHODS:
             for name in self.options:
                 require_choice(f"option of {self.method}:", name, ["samples"])
+                whole_number(name, self.options[name], 1, MAX_SAMPLES)
         elif self.agent is not None:
             raise InputError(f"--agent goes with the method ppo, not with {self.method}")
         else:
             require_options(self.method, self.options)
 
+    @classmethod
+    def from_flags(
+        cls,
+        method: str | None,
+        seed: int,
+        time_limit: float | None,
+        settings: list[str] | None,
+        agent: Path | None,
+    ) -> "Solver":
+        method = method or ("search" if agent is None else "ppo")
+        return cls(method, seed, time_limit, parse_settings(settings), load_agent(agent))
+
     def __call__(self, instance: Instance) -> Result:
+        limits: dict[str, Any] = {"seed": self.seed, "time_limit": self.time_limit}
         if self.method not in AGENT_METHODS:
-            limits: dict[str, Any] = {"seed": self.seed, "time_limit": self.time_limit}
             return baselines.solve(instance, self.method, **limits, **self.options)
-        return self._agent_for(instance).solve(instance, seed=self.seed, **self.options)
+        return self._agent_for(instance).solve(instance, **limits, **self.options)
 
     def require_supported(self, instance: Instance) -> None:
         if self.method in AGENT_METHODS:
@@ -53,7 +69,11 @@ class Solver:
 
     def describe(self) -> dict[str, Any]:
         """All that its results depend on, as JSON."""
-        return vars(self) | {"agent": self.agent and self.agent.checksum}
+        # The version stands for the shipped weights, and for the methods' code.
+        return vars(self) | {
+            "agent": self.agent and self.agent.checksum,
+            "version": version("asc-env"),
+        }
 
     def _agent_for(self, instance: Instance) -> agents.Agent:
         if self.method == "online-ppo":
@@ -85,7 +105,7 @@ class Selective:
 
 
 def load_agent(path: Path | None) -> agents.Agent | None:
-    return None if path is None else agents.load(path if path.exists() else str(path))
+    return None if path is None else agents.load(path)
 
 
 @contextmanager

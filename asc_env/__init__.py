@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from asc_env.envs.variants import register as _register
 from asc_env.errors import InputError
-from asc_env.model.checker import check
+from asc_env.model.checker import Violation, check
 from asc_env.model.instance import Block, Instance, Job
 from asc_env.model.result import InvalidScheduleError, Result, Status
 from asc_env.model.schedule import Schedule, Subtask
+from asc_env.model.waits import Wait
 
 if TYPE_CHECKING:
-    from asc_env.envs.dispatcher import Dispatcher
+    from asc_env.envs.dispatcher import Dispatcher, Move
     from asc_env.envs.rollout import rollout
     from asc_env.evaluation.evaluate import evaluate
     from asc_env.evaluation.study import Study
@@ -33,11 +34,14 @@ __all__ = [
     "Instance",
     "InvalidScheduleError",
     "Job",
+    "Move",
     "Result",
     "Schedule",
     "Status",
     "Study",
     "Subtask",
+    "Violation",
+    "Wait",
     "best_known",
     "check",
     "evaluate",
@@ -54,7 +58,7 @@ __all__ = [
 
 # These load on first use, so that a program pays only for what it needs.
 _LAZY = {
-    "envs.dispatcher": ["Dispatcher"],
+    "envs.dispatcher": ["Dispatcher", "Move"],
     "envs.rollout": ["rollout"],
     "evaluation.evaluate": ["evaluate"],
     "evaluation.study": ["Study"],

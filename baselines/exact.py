@@ -1,6 +1,7 @@
 """The two MILP methods, as `solve` offers them."""
 
 from asc_env import Instance
+from asc_env.model.values import switch
 from baselines.deadline import Deadline
 from baselines.ga import ga
 from baselines.milp import solve_milp
@@ -20,7 +21,7 @@ def milp(
     """The strengthened model, started from the GA's schedule."""
     deadline = deadline if deadline.limited else Deadline(DEFAULT_TIME_LIMIT)
     start = None
-    if warm_start:
+    if switch("warm_start", warm_start):
         start = ga(instance, seed=seed, deadline=Deadline(deadline.left / 4)).schedule
     return solve_milp(
         instance, strengthened=True, start=start, seed=seed, time_limit=deadline.left, solver=solver

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from asc_env import InputError, Instance, Result
-from asc_env.evaluation.evaluate import Solver, run_solver
+from asc_env.evaluation.evaluate import Interrupted, Solver, run_solver
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.kernel.bound import bounds_by_bay
 from baselines.methods import solve
@@ -13,13 +13,19 @@ from baselines.methods import solve
 FORMAT = 1
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sweep:
     """By bay: a lower bound for all, and a result or an error for those that were tried."""
 
     bounds: dict[int, float]
     results: dict[int, Result]
     errors: dict[int, str]
+    interrupted: bool = False
+
+    def add(self, result: Result) -> None:
+        bay = result.instance.block.handshake_bay
+        self.results[bay] = result
+        self.bounds[bay] = max(self.bounds[bay], result.lower_bound)
 
     @property
     def values(self) -> dict[int, float]:
@@ -45,7 +51,9 @@ class Sweep:
     def status(self, bay: int) -> str:
         if bay in self.results:
             return self.results[bay].status.value
-        return "failed" if bay in self.errors else "ruled_out"
+        if bay in self.errors:
+            return "failed"
+        return "ruled_out" if self.bounds[bay] >= self.values[self.best_bay] else "not_tried"
 
     def to_dict(self) -> dict[str, Any]:
         values = self.values
@@ -71,26 +79,38 @@ def sweep(
     """Solve `instance` at each handshake bay, with the search or any other `solver`.
 
     Unless `whole_curve` is set, a bay is skipped when its bound shows that it cannot be better.
+    Ctrl-C ends it with the bays that it has solved.
     """
     if instance.block.relay != "fixed":
         raise InputError("a sweep does not support flexible relay, which has no handshake bay")
     found = Sweep({bay: instance.value_of(b) for bay, b in bounds_by_bay(instance)}, {}, {})
+    try:
+        _try_bays(found, instance, solver, whole_curve, study or Study())
+    except KeyboardInterrupt as interruption:
+        if isinstance(interruption, Interrupted):
+            found.add(interruption.args[0])
+        if not found.values:
+            raise
+        found.interrupted = True
+    return found
+
+
+def _try_bays(
+    found: Sweep, instance: Instance, solver: Solver, whole_curve: bool, study: Study
+) -> None:
     waiting = sorted(found.bounds, key=found.bounds.__getitem__)
     # The waves do not depend on the number of workers, and so neither does the outcome.
     wave = len(waiting) if whole_curve else 1
     while waiting:
         bays, waiting, wave = waiting[:wave], waiting[wave:], 2 * wave
-        tasks = {f"bay {bay}": partial(_solve_at, solver, instance, bay) for bay in bays}
-        values = (study or Study()).run(tasks, sweep=fingerprint(instance.to_dict()))
-        for bay, value in zip(bays, values.values(), strict=True):
+        tasks = {str(bay): partial(_solve_at, solver, instance, bay) for bay in bays}
+        for bay, value in study.stream(tasks, sweep=fingerprint(instance.to_dict())):
             if isinstance(value, Failure) or value is None:
-                found.errors[bay] = value.message if value else "the solver left it out"
+                found.errors[int(bay)] = value.message if value else "the solver left it out"
             else:
-                found.results[bay] = Result.from_dict(value)
-                found.bounds[bay] = max(found.bounds[bay], found.results[bay].lower_bound)
+                found.add(Result.from_dict(value))
         best = min(found.values.values(), default=float("inf"))
         waiting = [bay for bay in waiting if found.bounds[bay] < best]
-    return found
 
 
 def _solve_at(solver: Solver, instance: Instance, bay: int) -> dict[str, Any] | None:

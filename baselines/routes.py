@@ -1,7 +1,8 @@
 """Routes for flexible relay, as one number per job: twice the first stop, plus the first crane."""
 
+from asc_env import Instance
 from asc_env.kernel.chance import below, between, uniform
-from asc_env.kernel.dispatch import handshake_route, is_route, route_directly
+from asc_env.kernel.dispatch import handshake_route, is_route, new_yard, route_directly
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.yard import Yard
 
@@ -22,9 +23,15 @@ def set_routes(yard: Yard, routes: Array) -> None:
         set_route(yard.jobs[index], routes[index])
 
 
+def direct_yard(instance: Instance) -> Yard:
+    """A yard that hands over only the jobs that no crane can carry alone."""
+    yard = new_yard(instance)
+    _route_all_directly(yard)
+    return yard
+
+
 @kernel
-def route_all_directly(yard: Yard) -> None:
-    """Hand over only the jobs that no crane can carry alone. It changes no fixed-bay route."""
+def _route_all_directly(yard: Yard) -> None:
     for job in yard.jobs[: yard.block.n_jobs]:
         route_directly(yard.block, job)
 

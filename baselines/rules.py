@@ -10,7 +10,7 @@ from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.transition import preview, travel
 from asc_env.kernel.yard import DONE, NEVER, Yard, read_schedule, release_order
 from baselines.outcome import Outcome
-from baselines.routes import random_route, route_all_directly, set_route
+from baselines.routes import direct_yard, random_route, set_route
 from baselines.search.dive import descend, new_dive
 
 
@@ -23,16 +23,14 @@ def random(instance: Instance, *, seed: int) -> Outcome:
 
 def fifo(instance: Instance) -> Outcome:
     """Finish the jobs one by one, in order of release and then as they are listed."""
-    yard = new_yard(instance)
-    route_all_directly(yard)
+    yard = direct_yard(instance)
     run_order(yard, release_order(yard))
     return outcome_of(yard, instance)
 
 
 def nearest(instance: Instance) -> Outcome:
     """Dispatch the subtask that can start first."""
-    yard = new_yard(instance)
-    route_all_directly(yard)
+    yard = direct_yard(instance)
     _dispatch_earliest(yard)
     return outcome_of(yard, instance)
 

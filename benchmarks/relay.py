@@ -1,4 +1,4 @@
-"""Flexible relay: the mean makespan below the optimum of the best fixed bay, on unseen instances."""
+"""Flexible relay: the mean saving on the best fixed bay's optimum, on unseen instances."""
 
 from collections.abc import Iterator, Sequence
 

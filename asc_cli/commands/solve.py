@@ -20,7 +20,7 @@ _MAX_LISTED = 200
 def solve(
     file: opt.JobFile,
     problem: opt.ProblemFile,
-    method: opt.Method = "search",
+    method: opt.Method = None,
     time_limit: opt.TimeLimit = None,
     seed: opt.Seed = 0,
     agent: opt.AgentPath = None,
@@ -43,29 +43,30 @@ def solve(
     Example: asc solve jobs.csv --handshake-bay best --plot plan.png --work-list plan.xlsx
     """
     best_bay = problem.handshake_bay == "best"
-    instance = (dataclasses.replace(problem, handshake_bay=None) if best_bay else problem).load(
-        file
-    )
-    opt.require_outputs(
-        (json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES), inputs=[file]
-    )
+    if best_bay:
+        problem = dataclasses.replace(problem, handshake_bay=None)
+    instance = problem.load(file)
+    outputs = (json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES)
+    opt.require_outputs(*outputs, inputs=[file])
 
-    from asc_cli.solvers import Solver, load_agent
+    from asc_cli.solvers import Solver
     from asc_env import Study
     from baselines import sweep
 
-    if agent is not None and method == "search":
-        method = "ppo"
-    solver = Solver(method, seed, time_limit, opt.parse_settings(settings), load_agent(agent))
+    solver = Solver.from_flags(method, seed, time_limit, settings, agent)
     solver.require_supported(instance)
     with working("solving") as progress:
         bays = sweep(instance, solver, study=Study(progress=progress)) if best_bay else None
         result = bays.best if bays else solver(instance)
+    for bay, error in bays.errors.items() if bays else ():
+        complain(f"failed at bay {bay}: {error}")
 
     if json is not None:
         send_json(json, result.to_dict())
     if result.schedule is None:
-        complain(f"{method} found no schedule in time; the lower bound is {result.lower_bound} s")
+        complain(
+            f"{result.method} found no schedule in time; the lower bound is {result.lower_bound} s"
+        )
         raise typer.Exit(1)
     if plot:
         draw(result, plot)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def sweep(
     file: opt.JobFile,
     problem: opt.ProblemFile,
-    method: opt.Method = "search",
+    method: opt.Method = None,
     whole_curve: Annotated[
         bool, typer.Option("--whole-curve", "--all", help="Also solve the bays that are ruled out.")
     ] = False,
@@ -43,11 +43,9 @@ def sweep(
     opt.require_outputs((json, ()), (csv, TABLE_SUFFIXES), (plot, CHARTS), inputs=[file])
 
     import baselines
-    from asc_cli.solvers import Solver, load_agent, open_study
+    from asc_cli.solvers import Solver, open_study
 
-    if agent is not None and method == "search":
-        method = "ppo"
-    solver = Solver(method, seed, time_limit, opt.parse_settings(settings), load_agent(agent))
+    solver = Solver.from_flags(method, seed, time_limit, settings, agent)
     solver.require_supported(instance)
     with open_study("bays", workers, scheduler, study, solver.describe()) as tasks:
         found = baselines.sweep(instance, solver, whole_curve=whole_curve, study=tasks)
@@ -64,7 +62,7 @@ def sweep(
         _report(found)
     for bay, error in found.errors.items():
         complain(f"failed at bay {bay}: {error}")
-    raise typer.Exit(1 if found.errors else 0)
+    raise typer.Exit(130 if found.interrupted else 1 if found.errors else 0)
 
 
 def _report(found: "Sweep") -> None:
@@ -75,7 +73,7 @@ def _report(found: "Sweep") -> None:
         for bay in tried
     ]
     show_table(["bay", "status", objective, "lower bound"], rows, left=2)
-    if skipped := len(found.bounds) - len(tried):
+    if skipped := sum(found.status(bay) == "ruled_out" for bay in found.bounds):
         say(f"{skipped} other bays are ruled out by their bounds")
     proof = "proven" if found.proven else "not proven"
     say(f"best handshake bay {found.best_bay}: {objective} {seconds(found.best.value)} s, {proof}")

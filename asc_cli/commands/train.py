@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +9,7 @@ import typer
 from asc_cli import options as opt
 from asc_cli.console import complain, say, working
 from asc_env import InputError
+from asc_env.errors import require_choice
 
 
 def train(
@@ -37,8 +39,12 @@ def train(
 
     Example: asc train --steps 500000 --out runs/quick && asc evaluate --agent runs/quick
     """
+    from agents.settings import Settings
+
     flags = {"variant": variant, "steps": steps, "seed": seed, "objective": objective}
     given = opt.parse_settings(settings) | {k: v for k, v in flags.items() if v is not None}
+    for name in given:
+        require_choice("setting", name, [field.name for field in fields(Settings)])
     folder = out or Path("runs", variant or "fixed")
     if seeds is None and (workers != 1 or scheduler):
         raise InputError("--workers and --scheduler need --seeds")

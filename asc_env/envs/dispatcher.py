@@ -40,11 +40,16 @@ class Move(NamedTuple):
 class Dispatcher:
     """Runs a policy of `TwinASC-Online-v0` on jobs that are not known in advance."""
 
-    def __init__(self, policy: Policy, block: Block | None = None) -> None:
+    def __init__(
+        self, policy: Policy, block: Block | None = None, *, bound_features: bool = True
+    ) -> None:
         self._policy, self._block = policy, block or Block()
-        self._simulator = Simulator(ENV_IDS["online"], 1, n_jobs=64, block=self._block)
+        self._simulator = Simulator(
+            ENV_IDS["online"], 1, n_jobs=64, block=self._block, bound_features=bound_features
+        )
         self._batch = self._simulator.batch
         self._batch.yards.block[0] = self._batch.source.blocks[0]
+        self._moves: list[Move] = []  # kept for the next call, should the policy fail
         self._ids: list[str] = []
         self._taken: set[str] = set()
         self.time: float = 0  # no job can be added before this
@@ -74,17 +79,17 @@ class Dispatcher:
         if until is not None:
             self.time = max(self.time, time_in_seconds("until", until, 0, MAX_TIME))
         shift["horizon"] = NEVER - 1 if until is None else to_ticks(until)
-        moves = []
         while until is not None or self._batch.progress[0]["unfinished"]:
             views = self._simulator.blank_views()
             if not _look(self._batch, views):
                 break
+            self.time = max(self.time, to_seconds(shift["now"]))
             observation = {key: array[0] for key, array in views._asdict().items()}
             action = int(self._policy(observation))
             if not (0 <= action < len(mask := observation["action_mask"]) and mask[action]):
                 raise InputError(f"the policy chose action {action}, which is not open")
-            moves += self._carry_out(action)
-        self.time = max(self.time, to_seconds(shift["now"]))
+            self._moves += self._carry_out(action)
+        moves, self._moves = self._moves, []
         return moves
 
     @property

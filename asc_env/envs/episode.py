@@ -9,11 +9,10 @@ from asc_env.envs.source import Source, choose, deal
 from asc_env.kernel.dispatch import (
     cost,
     dispatch,
-    duration,
     handover_gap,
     job_cost,
+    soonest_finish,
     start_over,
-    tail,
 )
 from asc_env.kernel.jit import Array, Record, inlined, template
 from asc_env.kernel.transition import travel
@@ -193,8 +192,7 @@ def offline_score(episode: Episode, makespan_outlook: float) -> float:
     for job in yard.jobs[: block.n_jobs if episode.progress.shaped else 0]:
         if job.crane != DONE:
             pick = max(available_at(block, job), yard.cranes[job.crane].clock)
-            drop_end = pick + duration(block, job.bay, job.target)
-            total += job_cost(block, job, drop_end + tail(block, job.target, job.destination))
+            total += job_cost(block, job, soonest_finish(block, job, pick))
     return total / block.n_jobs
 
 

@@ -26,9 +26,8 @@ from asc_env.envs.shift import (
     is_open,
     open_shift,
     run_to_decision,
-    soonest_finish,
 )
-from asc_env.kernel.dispatch import cost, handover_gap, job_cost, tail
+from asc_env.kernel.dispatch import cost, handover_gap, job_cost, soonest_finish, tail
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
 from asc_env.kernel.transition import preview, travel
 from asc_env.kernel.workload import regret

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from asc_env.envs.episode import Episode, dispatch_and_account
-from asc_env.kernel.dispatch import duration, job_cost, tail
+from asc_env.kernel.dispatch import job_cost, soonest_finish
 from asc_env.kernel.jit import Record, inlined, subroutine
 from asc_env.kernel.transition import travel
 from asc_env.kernel.workload import clear, replan, tally, tally_next
@@ -172,11 +172,6 @@ def _release(episode: Episode) -> None:
         shift.known += 1
         for crane in range(2):
             shift.undecided[crane] = shift.free_at[crane] <= shift.now
-
-
-@inlined
-def soonest_finish(block: Record, job: Record, pick: int) -> int:
-    return pick + duration(block, job.bay, job.target) + tail(block, job.target, job.destination)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """Run solvers on instances, and check and collect what they return."""
 
+import json
 import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -9,12 +10,17 @@ from asc_env.errors import InputError, quote
 from asc_env.evaluation.report import Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.evaluation.suites import Entry, suite_entries
+from asc_env.files.json_io import to_json
 from asc_env.kernel.bound import lower_bound
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
 
 Solver = Callable[[Instance], Result | Schedule | None]
+
+
+class Interrupted(KeyboardInterrupt):
+    """A search caught a Ctrl-C that was meant for the whole study. `args[0]` is its result."""
 
 
 def evaluate(
@@ -59,8 +65,11 @@ def run_solver(solver: Solver, instance: Instance) -> dict[str, Any] | None:
     if not isinstance(answer, Result) or answer.instance != instance:
         raise InputError(f"the solver returned no result for this instance, but {quote(answer)}")
     if answer.details.get("interrupted"):
-        raise KeyboardInterrupt  # the search caught it, but it was meant for the whole study
-    return answer.to_dict()
+        raise Interrupted(answer)
+    # What cannot be stored and read back fails here, as this task alone.
+    data = json.loads(to_json(answer.to_dict()))
+    Result.from_dict(data)
+    return data
 
 
 def _entries(instances: Sequence[Instance]) -> list[Entry]:

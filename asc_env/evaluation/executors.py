@@ -51,7 +51,7 @@ class LocalWorkers(Executor):
     """
 
     def __init__(self, count: int) -> None:
-        self._threads = ThreadPoolExecutor(count)
+        self._count, self._threads = count, ThreadPoolExecutor(count)
         self._idle: queue.SimpleQueue[ProcessPoolExecutor] = queue.SimpleQueue()
         self._context = multiprocessing.get_context("spawn")
         # Workers end when this pipe closes, which also happens if we are killed.
@@ -67,9 +67,10 @@ class LocalWorkers(Executor):
         while not self._idle.empty():
             self._idle.get().shutdown(wait)
 
-    def __exit__(self, error_type: Any, *_: Any) -> None:
-        if error_type is not None:
-            self._threads.shutdown(wait=False, cancel_futures=True)
+    def __exit__(self, *_: Any) -> None:
+        """Nobody is waiting for the tasks that are left, so they are stopped."""
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        if self._idle.qsize() < self._count:
             self._held_end.close()
         self.shutdown()
 

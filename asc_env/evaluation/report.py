@@ -37,7 +37,7 @@ class Summary(NamedTuple):
     """One method's means over the instances of one group that it solved.
 
     `gap` is in percent above the best known bound, which is the optimum if `proven`, and
-    `gap_to_best` above the best known schedule. A gap above 0 has no percentage, and is `None`.
+    `gap_to_best` above the best known schedule. Above 0 there is no percentage: it is `None`.
     """
 
     group: str
@@ -61,11 +61,13 @@ class Evaluation:
     """`runs` are in the order of instance and then method."""
 
     def __init__(self, entries: Sequence[Entry], runs: Sequence[Run]) -> None:
-        self.runs = list(runs)
         self.entries = list(entries)
-        for run in self.runs:
-            if run.result is not None:
-                self.entries[run.entry] = _improved(self.entries[run.entry], run.result)
+        for run in runs:
+            if run.result and run.result.value is not None:
+                entry = self.entries[run.entry]
+                if entry.best_value is None or run.result.value < entry.best_value:
+                    self.entries[run.entry] = entry._replace(best_value=run.result.value)
+        self.runs = [self._take_bound(run) for run in runs]
         self.methods = list(dict.fromkeys(run.method for run in runs))
         self.groups = list(dict.fromkeys(entry.group for entry in entries))
 
@@ -110,6 +112,15 @@ class Evaluation:
     def rows(self) -> list[dict[str, Any]]:
         """One flat record for each run, for a CSV file or a data frame."""
         return [self._row(run) for run in self.runs]
+
+    def _take_bound(self, run: Run) -> Run:
+        """Use the run's bound, unless a known schedule refutes it. Then the run has failed."""
+        entry, bound = self.entries[run.entry], run.result.lower_bound if run.result else 0
+        if entry.best_value is not None and bound > entry.best_value:
+            error = f"its lower bound of {bound} is above a schedule of {entry.best_value}"
+            return run._replace(result=None, error=error)
+        self.entries[run.entry] = entry._replace(lower_bound=max(entry.lower_bound, bound))
+        return run
 
     def _name(self, run: Run) -> str:
         return self.entries[run.entry].instance.name or f"instance {run.entry}"
@@ -170,12 +181,6 @@ def estimate(samples: Sequence[float]) -> Estimate:
 
     error = stdev(samples) / math.sqrt(len(samples))
     return Estimate(fmean(samples), float(stdtrit(len(samples) - 1, 0.975)) * error)
-
-
-def _improved(entry: Entry, result: Result) -> Entry:
-    values = [value for value in (entry.best_value, result.value) if value is not None]
-    best = min(values, default=None)
-    return entry._replace(lower_bound=max(entry.lower_bound, result.lower_bound), best_value=best)
 
 
 def _gap(value: float | None, reference: float | None) -> float | None:

@@ -45,16 +45,21 @@ class Study:
 
     def run(self, tasks: Mapping[str, Task], **settings: Any) -> dict[str, Any]:
         """Each task's value or `Failure`, in the order of `tasks`. `settings` add to its own."""
+        values = dict(self.stream(tasks, **settings))
+        return {key: values[key] for key in tasks}
+
+    def stream(self, tasks: Mapping[str, Task], **settings: Any) -> Iterator[tuple[str, Any]]:
+        """Like `run`, but it gives each key and value as soon as they are known."""
         self._claim(self._settings | settings)
-        values = {key: self._read(key) for key in tasks if self._is_stored(key)}
-        self._report(len(values), len(tasks))
-        waiting = {key: task for key, task in tasks.items() if key not in values}
-        for key, value in self._finish(waiting):
+        stored = {key: self._read(key) for key in tasks if self._is_stored(key)}
+        self._report(len(stored), len(tasks))
+        yield from stored.items()
+        waiting = {key: task for key, task in tasks.items() if key not in stored}
+        for done, (key, value) in enumerate(self._finish(waiting), len(stored) + 1):
             if self._folder and not isinstance(value, Failure):
                 write_json(self._path(key), {"format": FORMAT, "task": key, "value": value})
-            values[key] = value
-            self._report(len(values), len(tasks))
-        return {key: values[key] for key in tasks}
+            self._report(done, len(tasks))
+            yield key, value
 
     def _finish(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, Any]]:
         if self._executor is None:

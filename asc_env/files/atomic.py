@@ -49,7 +49,7 @@ def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
     if "\0" in str(path):
         raise InputError(f"cannot write {quote(str(path))}: a name cannot hold a null character")
     try:
-        target = path.resolve()  # write through a link, do not replace it
+        target = Path(os.path.realpath(path))  # write through a link, do not replace it
         if target.exists() and not target.is_file():
             what = "a folder" if target.is_dir() else "not a regular file"
             raise InputError(f"cannot write {path}: it is {what}")

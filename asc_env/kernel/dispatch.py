@@ -67,6 +67,12 @@ def tail(block: Record, stop: int, destination: int) -> int:
 
 
 @inlined
+def soonest_finish(block: Record, job: Record, pick: int) -> int:
+    """When a job ends at best if its next pick starts at `pick`."""
+    return pick + duration(block, job.bay, job.target) + tail(block, job.target, job.destination)
+
+
+@inlined
 def start_bay(block: Record, crane: int) -> int:
     return block.sea_start if crane == SEA else block.land_start
 
@@ -131,7 +137,7 @@ def dispatch(yard: Yard, index: int) -> None:
     set_down(yard, job, place(yard, job.crane, job.bay, job.target, job.ready, index))
 
 
-@inlined
+@kernel
 def cost(yard: Yard) -> int:
     """The objective so far in ticks, summed over jobs for the two means."""
     sea, land = yard.cranes[SEA], yard.cranes[LAND]

@@ -4,11 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice, pairwise
+from math import isfinite
+from numbers import Integral, Real
 from typing import NamedTuple
 
 from asc_env.errors import quote
 from asc_env.model.instance import CRANES, Block, Job
-from asc_env.model.schedule import Schedule, Subtask, Visit
+from asc_env.model.schedule import Schedule, Subtask, Visit, Waypoint
 from asc_env.model.values import to_seconds, to_ticks
 
 # A schedule with everything at time 0 breaks the interference rule for every pair.
@@ -25,6 +27,8 @@ class Violation(NamedTuple):
 
 def check(schedule: Schedule) -> list[Violation]:
     """Every rule that `schedule` breaks, up to 100 times each. None means that it is valid."""
+    if malformed := list(islice(_form(schedule), MAX_VIOLATIONS_PER_RULE)):
+        return [Violation("form", message) for message in malformed]
     rules = {
         "coverage": _coverage,
         "route": _routes,
@@ -40,6 +44,21 @@ def check(schedule: Schedule) -> list[Violation]:
         for rule, find in rules.items()
         for message in islice(find(schedule), MAX_VIOLATIONS_PER_RULE)
     ]
+
+
+def _form(schedule: Schedule) -> Iterator[str]:
+    """The other rules would pass over an unknown crane, and stumble on NaN."""
+    parts: list[tuple[Subtask | Waypoint, tuple[int, ...], tuple[float, ...]]] = [
+        *((s, (s.origin, s.destination), (s.pick, s.drop)) for s in schedule.subtasks),
+        *((point, (point.bay,), (point.time,)) for point in schedule.waypoints),
+    ]
+    for part, bays, times in parts:
+        if part.crane not in CRANES:
+            yield f"{part} names no crane: choose from {', '.join(CRANES)}"
+        elif not all(type(bay) is int or isinstance(bay, Integral) for bay in bays):
+            yield f"{part} has a bay that is not a whole number"
+        elif not all(isinstance(time, int | float | Real) and isfinite(time) for time in times):
+            yield f"{part} has a time that is not a finite number"
 
 
 def _legs(schedule: Schedule) -> Iterator[tuple[Job, list[Subtask]]]:

@@ -35,6 +35,12 @@ def whole_number(name: str, value: Any, low: int, high: int = 10**12) -> int:
     return int(value)
 
 
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {quote(value)}")
+    return value
+
+
 def valid_seed(value: Any) -> int:
     return whole_number("seed", value, 0, 2**64)
 

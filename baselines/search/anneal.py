@@ -15,6 +15,9 @@ from baselines.routes import random_route, route_of, set_route, set_routes
 
 _SCORES = np.dtype([("energy", np.float64), ("best_cost", np.int64)], align=True)
 _IDLE = -1  # the crane of a gene that dispatches nothing
+# The first and the last temperature, in typical subtasks. A delay counts once for each later job
+# in the flow time and the tardiness, so those need more heat.
+_FOR_MAKESPAN, _FOR_SUMS = (0.2, 0.02), (3.0, 0.2)
 
 
 class Chain(NamedTuple):
@@ -71,11 +74,8 @@ def temperatures(yard: Yard) -> tuple[float, float]:
     """Where to start and to stop cooling, in ticks."""
     block = yard.block
     typical_subtask = 2 * block["handling"] + block["land_end"] * block["pace"] / 2
-    hot, cold = TEMP[int(block["objective"] != MAKESPAN)]
+    hot, cold = _FOR_MAKESPAN if block["objective"] == MAKESPAN else _FOR_SUMS
     return hot * typical_subtask, cold * typical_subtask
-
-
-TEMP = [(0.2, 0.02), (1.0, 0.04)]
 
 
 @kernel

@@ -6,10 +6,11 @@ import numpy as np
 
 from asc_env import Instance, Schedule
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.dispatch import new_yard, run_order
-from asc_env.kernel.yard import MAKESPAN, NEVER, Yard, read_schedule, release_order
+from asc_env.kernel.dispatch import cost as yard_cost
+from asc_env.kernel.dispatch import run_order
+from asc_env.kernel.yard import NEVER, Yard, read_schedule, release_order
 from baselines.deadline import Deadline
-from baselines.routes import route_all_directly
+from baselines.routes import direct_yard
 
 
 class Board:
@@ -17,8 +18,7 @@ class Board:
         self, instance: Instance, rng: np.random.Generator, deadline: Deadline, slices: float
     ) -> None:
         self.instance, self.rng, self.deadline, self.slices = instance, rng, deadline, slices
-        yard = new_yard(instance)
-        route_all_directly(yard)
+        yard = direct_yard(instance)
         self.order = release_order(yard)  # the best dispatch order for those routes
         self.order_cost = run_order(yard, self.order)
         # One tuple, so that Ctrl-C cannot come between a cost and its schedule.
@@ -49,12 +49,7 @@ class Board:
 
     def offer(self, plan: Yard | Schedule) -> int:
         """Keep a schedule, or a completely booked yard, if it is the best. Returns its cost."""
-        if isinstance(plan, Schedule):
-            cost = plan.cost
-        elif plan.block["objective"] == MAKESPAN:
-            cost = int(plan.cranes["clock"].max())
-        else:
-            cost = int(plan.cranes["cost"].sum())
+        cost = plan.cost if isinstance(plan, Schedule) else yard_cost(plan)
         if cost < self.cost:
             if isinstance(plan, Yard):
                 plan = plan._replace(cranes=plan.cranes.copy(), operations=plan.operations.copy())

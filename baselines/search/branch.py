@@ -61,7 +61,7 @@ def restart(tree: Tree, target: int) -> None:
     cursor.depth, cursor.target, cursor.least_pruned = 0, target, NEVER
     cursor.salt += 1
     root.unfinished, root.sea_holds, root.land_holds = tree.yard.block.n_jobs, NOTHING, NOTHING
-    root.key = scramble(np.uint64(cursor.salt))
+    root.key = root.place = scramble(np.uint64(cursor.salt))
     root.next_child = root.end_of_children = 0
     _visit(tree)
 
@@ -167,7 +167,8 @@ def _apply(tree: Tree, move: Record) -> None:
     node.crane, node.job, node.next_child = move.crane, move.job, node.end_of_children
 
     is_pick = held_by(node, move.crane) == NOTHING
-    node.key -= _job_key(tree, move.job, NOTHING if is_pick else move.crane)
+    key = _job_key(tree, move.job, NOTHING if is_pick else move.crane)
+    node.key, node.place = node.key - key, node.place - scramble(key)
     end = book(yard, move.crane, move.bay, max(node.now, job.ready), move.job)
     node.now = end - block.handling
     if is_pick:
@@ -185,7 +186,8 @@ def _apply(tree: Tree, move: Record) -> None:
     if job.crane == DONE:
         node.unfinished -= 1
     else:
-        node.key += _job_key(tree, move.job, move.crane if is_pick else NOTHING)
+        key = _job_key(tree, move.job, move.crane if is_pick else NOTHING)
+        node.key, node.place = node.key + key, node.place + scramble(key)
     if move.crane == SEA:
         node.sea_holds = move.job if is_pick else NOTHING
     else:
@@ -226,10 +228,10 @@ def _job_key(tree: Tree, index: int, holder: int) -> np.uint64:
 def _is_dominated(tree: Tree, node: Record) -> bool:
     """Whether a node that is no worse has been searched. If not, remember this one."""
     sea, land = tree.yard.cranes[SEA], tree.yard.cranes[LAND]
-    key = node.key
+    key, place = node.key, node.place
     for value in (sea.bay, land.bay, min(sea.booked, 1), min(land.booked, 1)):
-        key = _mix(key, value)
-    first = np.int64(key >> np.uint64(8)) & (len(tree.seen) - _BUCKET)
+        key, place = _mix(key, value), _mix(place, value)
+    first = np.int64(place >> np.uint64(8)) & (len(tree.seen) - _BUCKET)
     victim = first + ((sea.clock + land.clock) // tree.yard.block.pace) % _BUCKET
     for slot in range(first, first + _BUCKET):
         seen = tree.seen[slot]

@@ -10,7 +10,7 @@ import numpy as np
 
 from asc_env import Instance
 from asc_env.kernel.chance import new_stream, uniform
-from asc_env.kernel.dispatch import dispatch, new_yard, rewind
+from asc_env.kernel.dispatch import dispatch, rewind
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
 from asc_env.kernel.transition import preview, travel
 from asc_env.kernel.workload import (
@@ -24,7 +24,7 @@ from asc_env.kernel.workload import (
     tally_next,
 )
 from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard
-from baselines.routes import route_all_directly
+from baselines.routes import direct_yard
 
 _EARLY_HANDOVER = 0.5  # in bays: what it is worth to supply the other crane early
 
@@ -38,8 +38,7 @@ class Dive(NamedTuple):
 
 
 def new_dive(instance: Instance, seed: int | np.random.Generator) -> Dive:
-    yard = new_yard(instance)
-    route_all_directly(yard)
+    yard = direct_yard(instance)
     load = Workload(*(array[0] for array in empty_workloads(1, instance.block.land_end)))
     subtasks = len(yard.jobs) + np.count_nonzero(yard.jobs["target"] != yard.jobs["destination"])
     dive = Dive(yard, load, np.zeros(subtasks, np.int64), np.zeros(1, np.int64), new_stream(seed))

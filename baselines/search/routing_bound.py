@@ -16,7 +16,8 @@ from asc_env import Instance
 from asc_env.model.instance import CRANES
 from asc_env.model.values import TICKS_PER_SECOND
 
-_MAX_ROUTES = 30_000
+_MAX_ROUTES = 60_000
+_SET_UP_SECONDS_PER_ROUTE = 15e-6
 _Move = tuple[int, int, int]  # crane, from, to
 
 
@@ -24,7 +25,8 @@ def routing_bound(instance: Instance, time_limit: float) -> int:
     """The bound in ticks, or 0 if the programme is too large or is not solved in time."""
     block = instance.block
     kinds = Counter((job.origin, job.destination) for job in instance.jobs)
-    if sum(abs(origin - destination) for origin, destination in kinds) > _MAX_ROUTES:
+    routes = 6 * block.bays + sum(2 * abs(origin - destination) for origin, destination in kinds)
+    if routes > min(_MAX_ROUTES, time_limit / _SET_UP_SECONDS_PER_ROUTE):
         return 0
     # Rows: each crane's time, its balance at each bay, and then each kind of job.
     bays = block.land_end + 1

@@ -26,6 +26,7 @@ _NODE = np.dtype(
         ("cost", np.int64),
         ("unfinished", np.int64),
         ("key", np.uint64),  # a hash of where the containers are
+        ("place", np.uint64),  # another, so that all of the key's bits tell table entries apart
         ("sea_holds", np.int64),
         ("land_holds", np.int64),
         ("next_child", np.int64),

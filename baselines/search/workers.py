@@ -9,10 +9,9 @@ import numpy as np
 from asc_env import Instance
 from asc_env.kernel.bound import bounds_by_bay
 from asc_env.kernel.chance import new_stream
-from asc_env.kernel.dispatch import new_yard
 from asc_env.kernel.yard import NEVER
 from baselines.deadline import Deadline
-from baselines.routes import route_all_directly
+from baselines.routes import direct_yard
 from baselines.search import branch
 from baselines.search.anneal import (
     anneal,
@@ -107,15 +106,13 @@ def _branching(board: Board, backwards: bool) -> Worker:
 def _annealing(board: Board) -> Worker:
     """Cool again and again, each time for longer, and faster where the budget would run out."""
     instance = board.instance
-    yard = new_yard(instance)
-    route_all_directly(yard)
-    chain = new_chain(yard, board.order, new_stream(board.rng))
+    chain = new_chain(direct_yard(instance), board.order, new_stream(board.rng))
     per_slice = max(1, 100_000 // len(chain.genes))
-    hot, cold = temperatures(yard)
+    hot, cold = temperatures(chain.yard)
     length = 10
     while True:
         if board.order_cost < best_cost(chain):
-            chain = new_chain(new_yard(instance), board.order, chain.stream)
+            chain = new_chain(direct_yard(instance), board.order, chain.stream)
         slices, seconds, done = board.slices, board.deadline.left, 0.0
         while done < 1:
             left = min(_share(board.slices, slices), _share(board.deadline.left, seconds))
@@ -137,8 +134,7 @@ def _share(left: float, whole: float) -> float:
 def _routing(board: Board) -> Worker:
     from baselines.search.routing_bound import routing_bound  # SciPy is slow to import
 
-    if board.deadline.left > 0.1:
-        board.raise_bound(routing_bound(board.instance, board.deadline.left / 4))
+    board.raise_bound(routing_bound(board.instance, board.deadline.left / 3))
     yield
 
 
@@ -169,7 +165,7 @@ def warm_up(tiny: Instance, flexible: bool) -> None:
     branch.restart(tree, NEVER)
     branch.explore(tree, 100)
     branch.best_yard(tree, tiny, backwards=False)
-    chain = new_chain(new_yard(tiny), board.order, new_stream(0))
+    chain = new_chain(direct_yard(tiny), board.order, new_stream(0))
     anneal(chain, 1, 1.0, 1.0, 0)
     best_plan(chain)
     if flexible:

@@ -62,6 +62,19 @@ def test_a_sweep_with_a_rule_proves_nothing():
     assert (found.best.value, found.proven) == (whole.best.value, False)
 
 
+def test_ctrl_c_ends_a_sweep_with_what_it_has():
+    def nearest_twice(instance):
+        if len(calls) == 2:
+            raise KeyboardInterrupt
+        calls.append(instance.block.handshake_bay)
+        return baselines.solve(instance, "nearest")
+
+    calls = []
+    found = baselines.sweep(case("paper-10"), nearest_twice, whole_curve=True)
+    assert (found.interrupted, list(found.results), found.proven) == (True, calls, False)
+    assert (found.status(19), found.status(1)) == ("not_tried", "ruled_out")
+
+
 def test_a_sweep_resumes_from_its_folder(tmp_path):
     first = baselines.sweep(case("paper-10"), study=Study(folder=tmp_path))
     again = baselines.sweep(case("paper-10"), lambda _: 1 / 0, study=Study(folder=tmp_path))

@@ -154,3 +154,13 @@ def test_the_dispatcher_says_when_to_come_back_and_refuses_the_past():
         dispatcher.add(job)
     with pytest.raises(InputError, match="released at 9 s, before 10 s"):
         dispatcher.add(dataclasses.replace(job, release=9, id="b"))
+
+
+def test_moves_are_not_lost_when_the_policy_fails():
+    actions = iter([0, 5, 0])
+    dispatcher = Dispatcher(lambda _: next(actions))
+    dispatcher.add(Job(0, 5, id="a"))
+    dispatcher.add(Job(40, 30, id="b"))
+    with pytest.raises(InputError, match="action 5, which is not open"):
+        dispatcher.advance(0)
+    assert [move.job for move in dispatcher.advance(0)] == ["a", "b"]

@@ -4,7 +4,7 @@ import pytest
 from support import case, replay
 
 import baselines
-from asc_env import InputError, Instance, Job, Schedule, evaluate, rollout
+from asc_env import InputError, Instance, Job, Result, Schedule, evaluate, rollout
 from asc_env.evaluation.report import estimate
 
 # The optimum of each is 32 s. In the listed order they take 42 and 32 s.
@@ -42,6 +42,18 @@ def test_a_gap_to_a_mere_bound_is_marked():
 def test_a_users_policy_is_scored():
     policy = partial(rollout, policy=lambda observation: observation["action_mask"].argmax())
     assert [result.value for result in evaluate({"mine": policy}, PAIR).results] == [42, 32]
+
+
+def test_a_false_bound_fails_its_run_and_moves_no_gap():
+    solvers = {"boasts": lambda i: Result("x", i, listed(i), 42), "search": baselines.solve}
+    evaluation = evaluate(solvers, PAIR[:1])
+    assert "lower bound of 42 is above a schedule of 32" in evaluation.failures[0]
+    assert evaluation.summary()[1].gap.mean == 0
+
+
+def test_a_result_that_cannot_be_stored_fails_alone():
+    solvers = {"odd": lambda i: Result("x", i, listed(i), details={"x": print}), "listed": listed}
+    assert [row["status"] for row in evaluate(solvers, PAIR[:1]).rows()] == ["failed", "feasible"]
 
 
 def test_failures_and_omissions_are_kept_apart_from_results():

@@ -29,6 +29,9 @@ def test_the_valid_schedule_passes_in_any_order():
 @pytest.mark.parametrize(
     ("subtasks", "expected"),
     [
+        (changed(1, crane="Land"), {"form"}),
+        (changed(1, origin=20.5), {"form"}),
+        (changed(1, pick=float("nan")), {"form"}),
         (VALID[:2], {"coverage"}),
         ((*VALID, Subtask("c", "sea", 5, 0, 60, 70)), {"coverage"}),
         ((VALID[0], VALID[2]), {"route"}),
