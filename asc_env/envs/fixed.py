@@ -6,15 +6,10 @@ from asc_env.envs.episode import (
     Variant,
     View,
     advance_batch,
-    capped,
     dispatch_and_account,
-    few,
-    flag,
     offline_score,
-    scaled,
-    time_to_due,
-    write,
 )
+from asc_env.envs.features import capped, few, flag, scaled, time_to_due, write
 from asc_env.kernel.dispatch import handover_gap, tail
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
 from asc_env.kernel.transition import clearance

@@ -7,13 +7,8 @@ from asc_env.envs.episode import (
     View,
     advance_batch,
     available_at,
-    few,
-    fill,
-    flag,
-    scaled,
-    time_to_due,
-    write,
 )
+from asc_env.envs.features import few, fill, flag, scaled, time_to_due, write
 from asc_env.envs.shift import (
     ACTIONS,
     NOBODY,

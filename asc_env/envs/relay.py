@@ -12,13 +12,9 @@ from asc_env.envs.episode import (
     View,
     advance_batch,
     dispatch_and_account,
-    few,
-    flag,
     offline_score,
-    scaled,
-    time_to_due,
-    write,
 )
+from asc_env.envs.features import few, flag, scaled, time_to_due, write
 from asc_env.kernel.dispatch import duration, handover_gap, is_route, reaches, route_directly
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.transition import clearance, preview, travel

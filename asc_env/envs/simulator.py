@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from gymnasium import spaces
 
-from asc_env.envs.episode import LIMIT, LOOK, PROGRESS, SKIP, START, START_ON, WAYPOINT, Batch, View
+from asc_env.envs.episode import LOOK, PROGRESS, SKIP, START, START_ON, WAYPOINT, Batch, View
+from asc_env.envs.features import LIMIT
 from asc_env.envs.source import from_generators, from_pool
 from asc_env.envs.summary import read_waypoints, summarise
 from asc_env.envs.variants import ENV_IDS, require_supported, variant_named
