@@ -61,11 +61,19 @@ class _KernelCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Numba would first import its whole compiler, which takes longer than all of our start-up.
-        with self._guard_against_spurious_io_errors():
+        try:
             compiled = self._load_overload(sig, target_context)
+        except Exception:  # the cache is damaged, or names types that another release had
+            compiled = None
+            with contextlib.suppress(OSError):
+                self.flush()
         if compiled is None:
             _announce_compilation()
         return compiled
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):  # a full disk only costs the next run some time
+            super().save_overload(sig, data)
 
 
 @cache
@@ -89,4 +97,5 @@ def _source_digest(module_name: str) -> str:
 @cache
 def _announce_compilation() -> None:
     if sys.stderr is not None and sys.stderr.isatty():
-        print("asc-env is compiling its kernels. Later runs reuse them.", file=sys.stderr)
+        message = "asc-env is compiling its kernels, which takes a while. Later runs reuse them."
+        print(message, file=sys.stderr)

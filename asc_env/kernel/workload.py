@@ -4,6 +4,7 @@ This is the flow part of the tour bound, without the spanning tree. It costs O(b
 then tells in O(1) by how much any next subtask would raise the crane's bound.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -26,10 +27,11 @@ _BAY = np.dtype(
     [
         # For a tour that starts here, the least `empty` and the least with another last subtask.
         # Each is shifted left to hold the bay where it ends, so that `min` carries that along.
-        ("best", np.int64),
-        ("second_best", np.int64),
-        ("ending", np.int64),  # the two shortest tails of the subtasks that end here, likewise
-        ("second_ending", np.int64),
+        # They are floats, whose `min` never becomes a branch. No proof relies on them.
+        ("best", np.float64),
+        ("second_best", np.float64),
+        ("ending", np.float64),  # the two shortest tails of the subtasks that end here, likewise
+        ("second_ending", np.float64),
         ("net", np.int16),  # picks minus drops
         ("flow", np.int16),  # net loaded moves across the stretch from this bay to the next
         ("finals", np.int16),  # jobs that the crane finishes here
@@ -103,25 +105,25 @@ def replan(load: Workload, yard: Yard, crane: int) -> None:
         low, high = (0, block.handshake) if crane == SEA else (block.handshake, high)
     total.tail, second_tail = _handover_tails(load, block, crane)
     _note_endings(bays[block.handshake], block.handshake, total.tail, second_tail)
-    zone, pace = bays[low : high + 1], block.pace << _END_BITS
+    zone, pace = bays[low : high + 1], float(block.pace << _END_BITS)
 
     # First the tours that end at or below their start, then those that end above it.
     flow = unbalanced = 0
-    best = second = NEVER
+    best = second = float(NEVER)
     for bay in zone:
         best, second = _two_best(best, second, bay.ending, bay.second_ending)
         bay.best, bay.second_best = best, second
         flow += bay.net
         bay.flow = flow
-        unbalanced += abs(flow) * pace
-        step = -pace if flow < 0 else pace
+        unbalanced += abs(flow)
+        step = math.copysign(pace, float(flow))
         best, second = best + step, second + step
-    best = second = NEVER
+    best = second = float(NEVER)
     for bay in zone[::-1]:
-        step = -pace if bay.flow > 0 else pace
+        step = math.copysign(pace, 0.5 - bay.flow)
         best, second = best + step, second + step
         least, next_least = _two_best(bay.best, bay.second_best, best, second)
-        bay.best, bay.second_best = least + unbalanced, next_least + unbalanced
+        bay.best, bay.second_best = least + unbalanced * pace, next_least + unbalanced * pace
         best, second = _two_best(best, second, bay.ending, bay.second_ending)
 
     position = yard.cranes[crane].bay
@@ -129,13 +131,13 @@ def replan(load: Workload, yard: Yard, crane: int) -> None:
     total.empty, total.end = 0, position
     if total.subtasks:
         total.empty = travel(block, position, entry) + empty_from(load, crane, entry)
-        total.end = bays[entry].best & _END_MASK
+        total.end = int(bays[entry].best) & _END_MASK
 
 
 @inlined
 def empty_from(load: Workload, crane: int, bay: int) -> int:
     """What `empty` would be if the crane stood at `bay`."""
-    return load.bays[crane, bay].best >> _END_BITS
+    return int(load.bays[crane, bay].best) >> _END_BITS
 
 
 @inlined
@@ -146,7 +148,9 @@ def _note_endings(bay: Record, index: int, handover_tail: int, second_handover_t
 
 
 @inlined
-def _two_best(best: int, second: int, other_best: int, other_second: int) -> tuple[int, int]:
+def _two_best(
+    best: float, second: float, other_best: float, other_second: float
+) -> tuple[float, float]:
     return min(best, other_best), min(max(best, other_best), second, other_second)
 
 
@@ -183,12 +187,12 @@ def regret(load: Workload, yard: Yard, job: Record) -> int:
 def rise_from_pick(total: Record, bays: Array, block: Record, job: Record) -> int:
     """`regret` without the empty move to the pick, from the crane's part of the workload."""
     pick = bays[np.uint64(job.bay)]
-    empty = pick.best
+    empty, second = int(pick.best), int(pick.second_best)
     # Only this subtask could end the best tour, perhaps. One test, as it is rarely true.
-    if min(pick.second_best - empty, 1 - ((empty & _END_MASK) ^ job.target)) > 0:
+    if min(second - empty, 1 - ((empty & _END_MASK) ^ job.target)) > 0:
         shortest = 0 if bays[job.target].finals else total.tail
         if total.subtasks > 1 and tail(block, job.target, job.destination) <= shortest:
-            empty = pick.second_best
+            empty = second
     return (empty >> _END_BITS) - total.empty
 
 

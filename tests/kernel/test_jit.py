@@ -26,6 +26,9 @@ def test_the_cache_is_used_and_notices_a_change_in_another_file(tmp_path):
     assert run(tmp_path) == ["1", "1"]
     (tmp_path / "callee.py").write_text(CALLEE.format(2))
     assert run(tmp_path) == ["2", "0"]
+    [index] = tmp_path.glob("__pycache__/*.nbi")
+    index.write_bytes(index.read_bytes()[:40])
+    assert (run(tmp_path), run(tmp_path)) == (["2", "0"], ["2", "1"])
 
 
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
