@@ -139,14 +139,14 @@ def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> 
         empty = abs(job.bay - position) * pace
         pick = max(empty, job.ready - clock + takes_over * gap)
         drop = pick + handling + abs(pick_depth - drop_depth)
-        delay = 0.0
+        wait, delay = (pick - empty) * per_tick, 0.0
         if blocked[3] > 0:
             nearest = pick if pick_depth < drop_depth else drop
             delay = _delay(float(nearest), float(min(pick_depth, drop_depth)), float(gap), blocked)
         features = (
             float(crane),
             empty * per_tick,
-            capped((pick - empty) * (4 * per_tick)),
+            capped(min(4 * wait, 3.875 + wait / 8)),  # flatter above 1, to tell late releases apart
             capped(delay * (4 * per_tick)),
             pick_depth * per_tick,
             drop_depth * per_tick,
