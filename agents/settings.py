@@ -1,7 +1,7 @@
 """Everything that decides the outcome of a training run."""
 
 import dataclasses
-import json
+import shlex
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,8 +24,9 @@ class Settings:
 
     variant: str = "fixed"
     objective: Objective = "makespan"
-    steps: int = 2_000_000
+    steps: int = 1_000_000
     seed: int = 0
+    start: str = ""  # a run's folder or a shipped agent, whose weights replace the random ones
     bound_features: bool = True
     width: int = 64
     envs: int = 256
@@ -48,6 +49,7 @@ class Settings:
         if self.objective not in variant_named(self.env_id).objectives:
             raise InputError(f"{self.env_id} does not support the objective {self.objective}")
         object.__setattr__(self, "seed", valid_seed(self.seed))
+        object.__setattr__(self, "start", str(self.start))
         switch("bound_features", self.bound_features)
         for field in dataclasses.fields(self):
             if field.type is float:
@@ -80,6 +82,10 @@ class Settings:
             if value != getattr(defaults, name):
                 has_flag = name in ("objective", "steps", "seed")
                 words.append(
-                    f"--{name} {value}" if has_flag else f"--set {name}={json.dumps(value)}"
+                    f"--{name} {value}" if has_flag else f"--set {name}={_flag_value(value)}"
                 )
         return " ".join(words)
+
+
+def _flag_value(value: object) -> str:
+    return shlex.quote(value) if isinstance(value, str) else str(value).lower()

@@ -9,7 +9,7 @@ import math
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import torch
@@ -17,8 +17,8 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 
-from agents import storage
-from agents.agent import Agent, load
+from agents import checkpoint, storage
+from agents.agent import SHIPPED, Agent, load
 from agents.curriculum import training_generators
 from agents.policy import SharedPolicy
 from agents.settings import Settings
@@ -26,9 +26,9 @@ from agents.training_env import TrainingEnv
 from asc_env import InputError
 from asc_env.envs.rollout import play_batch
 from asc_env.envs.simulator import Simulator
+from asc_env.envs.variants import ENV_IDS
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.files.json_io import write_json
-from asc_env.kernel.jit import Array
 
 # Steps so far, steps in all, and the best validation gap so far.
 Progress = Callable[[int, int, float | None], None]
@@ -81,7 +81,7 @@ class _Run:
             seed=self._seed_of(-1),
             device=device,
         )
-        self.network: Any = self.model.policy.network
+        self.policy = cast(SharedPolicy, self.model.policy)
         self.curve: list[dict[str, float]] = []
 
     @property
@@ -95,18 +95,22 @@ class _Run:
 
     def open(self, resume: bool) -> None:
         """Claim the folder, or take up the run that is in it."""
-        folder = make_folder(self.folder)
+        folder = self.folder
         begun = any((folder / f).exists() for f in (storage.WEIGHTS_FILE, storage.CHECKPOINT_FILE))
         if begun and not resume:
             raise InputError(f"{folder} holds a run already: resume it, or choose another folder")
         if not begun:
-            storage.save_settings(folder, self.settings)
+            if self.settings.start:
+                checkpoint.start_from(self.policy, _weights_of(self.settings.start))
+            storage.save_settings(make_folder(folder), self.settings)
             return
         stored = dataclasses.asdict(storage.load_settings(folder / storage.SETTINGS_FILE))
         for name, value in dataclasses.asdict(self.settings).items():
             if stored[name] != value:
                 raise InputError(f"{folder} was trained with {name} {stored[name]}, not {value}")
-        self._restore(*storage.load_tensors(folder / storage.CHECKPOINT_FILE))
+        self.curve = checkpoint.restore(self.policy, folder / storage.CHECKPOINT_FILE)
+        self.model.num_timesteps = int(self.curve[-1]["steps"])
+        self._publish()
 
     def learn(self, progress: Progress | None) -> None:
         model, total = self.model, self.rollouts * self.rollout
@@ -127,9 +131,8 @@ class _Run:
             model.logger.close()
 
     def _seed_of(self, steps: int) -> int:
-        return (
-            int(np.random.SeedSequence([self.settings.seed, steps + 1]).generate_state(1)[0]) // 2
-        )
+        [bits] = np.random.SeedSequence([self.settings.seed, steps + 1]).generate_state(1)
+        return int(bits) // 2
 
     def _end_round(self, started: float) -> None:
         gap, steps = self._validate(), self.model.num_timesteps
@@ -137,16 +140,17 @@ class _Run:
         self.curve.append({"steps": steps, "gap": gap, "seconds": round(seconds, 1)})
         self.model.logger.record("validation/gap_percent", 100 * gap)
         self.model.logger.dump(steps)
-        # The checkpoint goes first: `_restore` can redo the rest from it.
-        notes = {"curve": self.curve}
-        storage.save_tensors(self.folder / storage.CHECKPOINT_FILE, self._state(), notes)
+        # The checkpoint goes first: resuming can redo the rest from it.
+        state, notes = checkpoint.state_of(self.policy), {"curve": self.curve}
+        storage.save_tensors(self.folder / storage.CHECKPOINT_FILE, state, notes)
         self._publish()
 
     def _publish(self) -> None:
         latest = self.curve[-1]
         if latest["gap"] == self.best_gap:
+            actor = checkpoint.actor_of(self.policy)
             notes = {"steps": latest["steps"], "gap": latest["gap"]}
-            storage.save_tensors(self.folder / storage.WEIGHTS_FILE, self._actor(), notes)
+            storage.save_tensors(self.folder / storage.WEIGHTS_FILE, actor, notes)
         write_json(
             self.folder / storage.CURVE_FILE, {"format": storage.FORMAT, "curve": self.curve}
         )
@@ -155,41 +159,14 @@ class _Run:
         """By how much the greedy policy's values exceed their bounds, on the same instances."""
         for index in range(self.validation.count):
             self.validation.seed(index, _VALIDATION_SEED + index)
-        if not all(np.isfinite(array).all() for array in self._actor().values()):
+        actor = checkpoint.actor_of(self.policy)
+        if not all(np.isfinite(array).all() for array in actor.values()):
             raise InputError("training has diverged: try a lower learning_rate")
-        agent = Agent(self.settings, self._actor())
+        agent = Agent(self.settings, actor)
         summary = play_batch(self.validation, lambda views: agent(views._asdict()))
         # The bound on tardiness is often 0, so measure that against the makespan.
         scale = summary["makespan" if self.settings.objective == "tardiness" else "lower_bound"]
         return float(np.mean((summary["value"] - summary["lower_bound"]) / scale))
-
-    def _actor(self) -> dict[str, Array]:
-        return _arrays(self.network.actor.state_dict())
-
-    def _state(self) -> dict[str, Array]:
-        state = self._actor() | _arrays(self.network.critic.state_dict(), "critic.")
-        for index, moments in self.model.policy.optimizer.state_dict()["state"].items():
-            state |= _arrays(moments, f"adam.{index}.")
-        return state
-
-    def _restore(self, state: dict[str, Array], notes: dict[str, Any]) -> None:
-        def tensors(names: Any, prefix: str = "") -> dict[str, torch.Tensor]:
-            return {name: torch.tensor(state[prefix + name]) for name in names}
-
-        network, optimizer = self.network, self.model.policy.optimizer
-        try:
-            network.actor.load_state_dict(tensors(network.actor.state_dict()))
-            network.critic.load_state_dict(tensors(network.critic.state_dict(), "critic."))
-            moments = {
-                index: tensors(("step", "exp_avg", "exp_avg_sq"), f"adam.{index}.")
-                for index, _ in enumerate(network.parameters())
-            }
-            optimizer.load_state_dict(optimizer.state_dict() | {"state": moments})
-            self.curve = notes["curve"]
-        except (KeyError, RuntimeError):
-            raise InputError(f"the checkpoint in {self.folder} does not fit its settings") from None
-        self.model.num_timesteps = int(self.curve[-1]["steps"])
-        self._publish()
 
 
 class _Report(BaseCallback):
@@ -204,8 +181,11 @@ class _Report(BaseCallback):
         return True
 
 
-def _arrays(tensors: dict[str, torch.Tensor], prefix: str = "") -> dict[str, Array]:
-    return {prefix + name: tensor.cpu().numpy().copy() for name, tensor in tensors.items()}
+def _weights_of(source: str) -> Path:
+    """A run's checkpoint, which also has its critic, or else its best weights."""
+    folder = SHIPPED / source if source in ENV_IDS else Path(source)
+    latest = folder / storage.CHECKPOINT_FILE
+    return latest if latest.exists() else folder / storage.WEIGHTS_FILE
 
 
 def _require_device(device: str) -> None:

@@ -16,7 +16,7 @@ def train(
     variant: Annotated[
         str | None, typer.Option(help="The problem: fixed (default), relay or online.")
     ] = None,
-    steps: Annotated[int | None, typer.Option(help="The budget; 2,000,000 by default.")] = None,
+    steps: Annotated[int | None, typer.Option(help="The budget; 1,000,000 by default.")] = None,
     seed: Annotated[int | None, typer.Option(help="Repeats a run; 0 by default.")] = None,
     objective: Annotated[str | None, typer.Option(help="makespan, flow_time or tardiness.")] = None,
     out: Annotated[

@@ -74,6 +74,11 @@ def test_dying_in_the_middle_of_a_save_keeps_the_last_checkpoint(tmp_path, monke
     assert agents.load(tmp_path).settings.width == 16
 
 
+def test_a_run_can_start_from_other_weights(tmp_path):
+    unchanged = agents.train(tmp_path, **TINY | {"start": "fixed", "width": 64, "learning_rate": 0})
+    assert unchanged.checksum == agents.load().checksum
+
+
 def test_a_run_is_neither_overwritten_nor_resumed_with_other_settings(tmp_path):
     agents.train(tmp_path, **TINY)
     with pytest.raises(InputError, match="holds a run already"):
@@ -102,6 +107,8 @@ def test_each_variant_trains_an_agent_for_its_problem(tmp_path, settings, proble
     ("options", "message"),
     [
         ({"device": "abacus"}, "cannot use the device 'abacus'"),
+        ({"start": "relay"}, "does not fit this run"),
+        ({"start": "nowhere"}, "does not exist"),
         ({"steps": 0}, "steps must be between"),
         ({"step": 5}, "did you mean 'steps'"),
         ({"variant": "online", "objective": "makespan"}, "does not support the objective"),

@@ -8,7 +8,16 @@ from asc_env import best_known, check, load_suite, lower_bound
 from asc_env.evaluation.study import fingerprint
 from asc_env.evaluation.suites import SUITES
 
-FROZEN = {'paper': '787539226000cba01a66', 'peaks': 'b16d688f167b5b23a7cf', 'realistic': 'b6d6cd7063ac907841dc', 'large': '0c11870846adbf5b8a67', 'relay': 'b7ccd9a9587738f122bb', 'flow-time': '6c14dd75debed04df0c7', 'tardiness': 'e7aa2dfe2996e8752982', 'online': 'b0c56ab49f777cc1dd44'}
+FROZEN = {
+    "paper": "787539226000cba01a66",
+    "peaks": "b16d688f167b5b23a7cf",
+    "realistic": "b6d6cd7063ac907841dc",
+    "large": "0c11870846adbf5b8a67",
+    "relay": "b7ccd9a9587738f122bb",
+    "flow-time": "6c14dd75debed04df0c7",
+    "tardiness": "e7aa2dfe2996e8752982",
+    "online": "b0c56ab49f777cc1dd44",
+}
 
 
 def test_the_paper_suite_has_its_sizes():
