@@ -6,12 +6,12 @@ Each run is what `python train.py` does by default. Runs that are in runs/learni
 """
 
 import argparse
+import tempfile
 from functools import partial
 from pathlib import Path
 
 import agents
 import baselines
-from agents.agent import SHIPPED
 from agents.storage import CURVE_FILE, SETTINGS_FILE
 from asc_env import Study
 from asc_env.evaluation.executors import open_executor
@@ -29,6 +29,16 @@ def _train(name: str) -> None:
     agents.train(FOLDER / name, resume=(FOLDER / name / SETTINGS_FILE).exists(), **RUNS[name])
 
 
+def _curve(folder: Path) -> list[dict[str, float]]:
+    return read_json(folder / CURVE_FILE)["curve"]
+
+
+def _untrained_gap(name: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        agents.train(folder, steps=1, learning_rate=0, **RUNS[name])
+        return _curve(Path(folder))[0]["gap"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, default=1)
@@ -37,7 +47,7 @@ def main() -> None:
     if any(failures.values()):
         raise SystemExit(str(failures))
 
-    folders = {name: FOLDER / name for name in RUNS} | {"shipped": SHIPPED / "fixed"}
+    folders = {name: FOLDER / name for name in RUNS}
     solvers = {name: agents.load(folder).solve for name, folder in folders.items()}
     solvers |= {method: partial(baselines.solve, method=method) for method in ("guided", "ga")}
     instances = [unseen(count, n_jobs) for n_jobs, count in ((10, 500), (20, 300), (50, 100))]
@@ -47,10 +57,13 @@ def main() -> None:
 
     curves = {}
     for name, folder in folders.items():
-        points = read_json(folder / CURVE_FILE)["curve"]
+        points = [{"steps": 0, "gap": _untrained_gap(name)}, *_curve(folder)]
         label = "without the bound's features" if name == "raw" else name.replace("-", " ")
         curves[label] = [p["steps"] / 1e6 for p in points], [100 * p["gap"] for p in points]
     chart = line_chart(curves, "million steps", "above the lower bound (%)", "Greedy validation")
+    chart.axes[0].set_yscale("log")
+    chart.axes[0].set_yticks([2, 5, 10, 20, 50], ["2", "5", "10", "20", "50"])
+    chart.axes[0].minorticks_off()
     save_figure(chart, FOLDER / "learning.png")
 
 

@@ -127,7 +127,8 @@ class Evaluation:
 
     def _row(self, run: Run) -> dict[str, Any]:
         entry, result = self.entries[run.entry], run.result
-        value = None if result is None else result.value
+        schedule = None if result is None else result.schedule
+        value = None if schedule is None else schedule.value
         return {
             "format": FORMAT,
             "instance": self._name(run),
@@ -142,7 +143,9 @@ class Evaluation:
             "bound_is_optimum": entry.lower_bound == entry.best_value,
             "gap_percent": _gap(value, entry.lower_bound),
             "interferences": None if result is None or value is None else len(result.interferences),
+            "flow_time_p95": schedule and _p95(schedule.flow_times),
             "seconds": result and result.seconds,
+            "seconds_per_decision": result and result.details.get("seconds_per_decision"),
         }
 
     def _summarise(self, group: str, method: str) -> Summary:
@@ -167,7 +170,7 @@ class Evaluation:
                 [_gap(plan.value, entry.best_value) for entry, _, plan in solved]
             ),
             interferences=fmean(len(result.interferences) for _, result, _ in solved),
-            flow_time_p95=float(np.percentile([t for *_, p in solved for t in p.flow_times], 95)),
+            flow_time_p95=_p95([time for _, _, plan in solved for time in plan.flow_times]),
             seconds=fmean(result.seconds for _, result, _ in solved),
             seconds_per_decision=None if None in thinking else fmean(x or 0 for x in thinking),
         )
@@ -181,6 +184,10 @@ def estimate(samples: Sequence[float]) -> Estimate:
 
     error = stdev(samples) / math.sqrt(len(samples))
     return Estimate(fmean(samples), float(stdtrit(len(samples) - 1, 0.975)) * error)
+
+
+def _p95(times: Sequence[float]) -> float:
+    return float(np.percentile(times, 95))
 
 
 def _gap(value: float | None, reference: float | None) -> float | None:

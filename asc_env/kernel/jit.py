@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import inspect
+import os
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -96,6 +97,7 @@ def _source_digest(module_name: str) -> str:
 
 @cache
 def _announce_compilation() -> None:
-    if sys.stderr is not None and sys.stderr.isatty():
+    """Only where a person is watching: at a terminal, or in a notebook."""
+    if os.isatty(2) or "ipykernel" in sys.modules:
         message = "asc-env is compiling its kernels, which takes a while. Later runs reuse them."
         print(message, file=sys.stderr)
