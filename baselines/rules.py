@@ -38,7 +38,7 @@ def nearest(instance: Instance) -> Outcome:
 def guided(instance: Instance) -> Outcome:
     """Dispatch what raises a crane's bound least, as the agents' features tell it."""
     dive = new_dive(instance, 0)
-    descend(dive, NEVER, 0.0, len(dive.order))
+    descend(dive, NEVER, 0.0, 0, len(dive.order))
     return outcome_of(dive.yard, instance)
 
 

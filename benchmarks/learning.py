@@ -1,4 +1,4 @@
-"""What learning contributes: three seeds, the same without the bound's features, and two baselines.
+"""What learning contributes: three seeds, and the same without the bound's features.
 
     python -m benchmarks.learning [--workers 2]
 
@@ -11,7 +11,6 @@ from functools import partial
 from pathlib import Path
 
 import agents
-import baselines
 from agents.storage import CURVE_FILE, SETTINGS_FILE
 from asc_env import Study
 from asc_env.evaluation.executors import open_executor
@@ -49,7 +48,6 @@ def main() -> None:
 
     folders = {name: FOLDER / name for name in RUNS}
     solvers = {name: agents.load(folder).solve for name, folder in folders.items()}
-    solvers |= {method: partial(baselines.solve, method=method) for method in ("guided", "ga")}
     instances = [unseen(count, n_jobs) for n_jobs, count in ((10, 500), (20, 300), (50, 100))]
     print("gap to the optimum (%) at 10, 20 and 50 jobs")
     for name, solve in solvers.items():

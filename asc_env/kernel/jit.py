@@ -10,8 +10,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.caching import FunctionCache
+from asc_env.garbage import collector_paused
+
+with collector_paused():
+    import numba
+    from numba.core.caching import FunctionCache
 
 # One row of a structured array. Kernels read its fields as attributes, and Python by name.
 Record = Any

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asc_env.garbage import collector_paused
 from asc_env.kernel.jit import Array, Record
 from asc_env.model.instance import CRANES, OBJECTIVES, RELAYS, Block, Instance, Job, Objective
 from asc_env.model.schedule import Schedule, Subtask, Waypoint
@@ -125,6 +126,7 @@ def read_instance(yard: Yard, name: str = "") -> Instance:
     return Instance(jobs, block, OBJECTIVES[row["objective"]], name)
 
 
+@collector_paused()
 def read_schedule(yard: Yard, instance: Instance, waypoints: tuple[Waypoint, ...] = ()) -> Schedule:
     """The subtasks that have been booked so far, in order of their picks."""
     subtasks = []

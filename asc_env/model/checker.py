@@ -9,12 +9,15 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 from asc_env.errors import quote
+from asc_env.garbage import collector_paused
 from asc_env.model.instance import CRANES, Block, Job
-from asc_env.model.schedule import Schedule, Subtask, Visit, Waypoint
+from asc_env.model.schedule import Schedule, Subtask, Visit
 from asc_env.model.values import to_seconds, to_ticks
 
 # A schedule with everything at time 0 breaks the interference rule for every pair.
 MAX_VIOLATIONS_PER_RULE = 100
+_FORM = "must name sea or land, whole bays and finite times"
+_Legs = list[tuple[Job, list[Subtask]]]
 
 
 class Violation(NamedTuple):
@@ -25,50 +28,56 @@ class Violation(NamedTuple):
         return f"{self.rule}: {self.message}"
 
 
+@collector_paused()
 def check(schedule: Schedule) -> list[Violation]:
     """Every rule that `schedule` breaks, up to 100 times each. None means that it is valid."""
     if malformed := list(islice(_form(schedule), MAX_VIOLATIONS_PER_RULE)):
         return [Violation("form", message) for message in malformed]
+    jobs, block = _legs(schedule), schedule.instance.block
     rules = {
-        "coverage": _coverage,
-        "route": _routes,
-        "reach": _reach,
-        "release": _releases,
-        "handover": _handovers,
-        "overlap": _one_container_at_a_time,
-        "travel": _travel,
-        "interference": _interference,
+        "coverage": _coverage(schedule),
+        "route": _routes(jobs, block),
+        "reach": _reach(schedule),
+        "release": _releases(jobs),
+        "handover": _handovers(jobs, block),
+        "overlap": _one_container_at_a_time(schedule),
+        "travel": _travel(schedule),
+        "interference": _interference(schedule),
     }
     return [
         Violation(rule, message)
-        for rule, find in rules.items()
-        for message in islice(find(schedule), MAX_VIOLATIONS_PER_RULE)
+        for rule, messages in rules.items()
+        for message in islice(messages, MAX_VIOLATIONS_PER_RULE)
     ]
 
 
 def _form(schedule: Schedule) -> Iterator[str]:
     """The other rules would pass over an unknown crane, and stumble on NaN."""
-    parts: list[tuple[Subtask | Waypoint, tuple[int, ...], tuple[float, ...]]] = [
-        *((s, (s.origin, s.destination), (s.pick, s.drop)) for s in schedule.subtasks),
-        *((point, (point.bay,), (point.time,)) for point in schedule.waypoints),
-    ]
-    for part, bays, times in parts:
-        if part.crane not in CRANES:
-            yield f"{part} names no crane: choose from {', '.join(CRANES)}"
-        elif not all(type(bay) is int or isinstance(bay, Integral) for bay in bays):
-            yield f"{part} has a bay that is not a whole number"
-        elif not all(isinstance(time, int | float | Real) and isfinite(time) for time in times):
-            yield f"{part} has a time that is not a finite number"
+    for s in schedule.subtasks:
+        if not (s.crane in CRANES and _is_at(s.origin, s.pick) and _is_at(s.destination, s.drop)):
+            yield f"{s} {_FORM}"
+    for point in schedule.waypoints:
+        if not (point.crane in CRANES and _is_at(point.bay, point.time)):
+            yield f"{point} {_FORM}"
 
 
-def _legs(schedule: Schedule) -> Iterator[tuple[Job, list[Subtask]]]:
+def _is_at(bay: object, time: object) -> bool:
+    # The built-in types come first only because they are much quicker to test.
+    return (
+        isinstance(bay, (int, Integral)) and isinstance(time, (int, float, Real)) and isfinite(time)
+    )
+
+
+def _legs(schedule: Schedule) -> _Legs:
     """Each scheduled job with its subtasks, the one that leaves its origin first."""
     by_job = defaultdict(list)
     for subtask in schedule.subtasks:
         by_job[subtask.job].append(subtask)
-    for job in schedule.instance.jobs:
-        if job.id in by_job:
-            yield job, sorted(by_job[job.id], key=lambda leg: (leg.origin != job.origin, leg.pick))
+    jobs = [(job, by_job[job.id]) for job in schedule.instance.jobs if job.id in by_job]
+    for job, legs in jobs:
+        if len(legs) > 1:
+            legs.sort(key=lambda leg: (leg.origin != job.origin, leg.pick))
+    return jobs
 
 
 def _coverage(schedule: Schedule) -> Iterator[str]:
@@ -80,9 +89,9 @@ def _coverage(schedule: Schedule) -> Iterator[str]:
     )
 
 
-def _routes(schedule: Schedule) -> Iterator[str]:
-    for job, legs in _legs(schedule):
-        if fault := _route_fault(job, legs, schedule.instance.block):
+def _routes(jobs: _Legs, block: Block) -> Iterator[str]:
+    for job, legs in jobs:
+        if fault := _route_fault(job, legs, block):
             yield f"job {quote(job.id)} {fault}"
 
 
@@ -111,8 +120,9 @@ def _route_fault(job: Job, legs: list[Subtask], block: Block) -> str | None:
 
 def _reach(schedule: Schedule) -> Iterator[str]:
     block = schedule.instance.block
+    reaches = {crane: block.reach(crane) for crane in CRANES}
     for subtask in schedule.subtasks:
-        reach = block.reach(subtask.crane)
+        reach = reaches[subtask.crane]
         for bay in (subtask.origin, subtask.destination):
             if bay not in reach:
                 yield (
@@ -125,15 +135,15 @@ def _reach(schedule: Schedule) -> Iterator[str]:
             yield f"{point.crane} cannot stand at bay {point.bay}"
 
 
-def _releases(schedule: Schedule) -> Iterator[str]:
-    for job, legs in _legs(schedule):
+def _releases(jobs: _Legs) -> Iterator[str]:
+    for job, legs in jobs:
         if to_ticks(legs[0].pick) < to_ticks(job.release):
             yield f"job {quote(job.id)} is picked at {legs[0].pick} s, before {job.release} s"
 
 
-def _handovers(schedule: Schedule) -> Iterator[str]:
-    handling = to_ticks(schedule.instance.block.handling_seconds)
-    for job, legs in _legs(schedule):
+def _handovers(jobs: _Legs, block: Block) -> Iterator[str]:
+    handling = to_ticks(block.handling_seconds)
+    for job, legs in jobs:
         for first, second in pairwise(legs):
             dropped = to_ticks(first.drop) + handling
             if to_ticks(second.pick) < dropped:
@@ -174,9 +184,12 @@ def _interference(schedule: Schedule) -> Iterator[str]:
     pace = to_ticks(block.seconds_per_bay)
     land_visits = schedule.visits("land")
     starts = [visit.start for visit in land_visits]
+    lowest = min(visit.bay for visit in land_visits)
     for sea in schedule.visits("sea"):
-        # No visit that starts further away in time can be too close, even one at bay 0.
-        longest_clearance = (block.safety_bays + min(sea.bay, block.land_end)) * pace
+        longest_clearance = (block.safety_bays + sea.bay - lowest) * pace
+        if longest_clearance <= 0:
+            continue
+        # No visit that starts further away in time can be too close.
         horizon = longest_clearance + to_ticks(block.handling_seconds)
         nearby = slice(
             bisect_left(starts, sea.start - horizon), bisect_right(starts, sea.start + horizon)

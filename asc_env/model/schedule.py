@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from asc_env.errors import InputError, quote, require_choice
@@ -62,6 +63,13 @@ class Schedule:
 
     def visits(self, crane: Crane) -> list[Visit]:
         """Everywhere that `crane` has to be, from its start bay on."""
+        return list(self._visits[crane])
+
+    @cached_property
+    def _visits(self) -> dict[Crane, list[Visit]]:
+        return {crane: self._list_visits(crane) for crane in CRANES}
+
+    def _list_visits(self, crane: Crane) -> list[Visit]:
         block = self.instance.block
         handling = to_ticks(block.handling_seconds)
         visits = [Visit(block.start_bays[CRANES.index(crane)], 0, 0, "idle")]
@@ -72,7 +80,7 @@ class Schedule:
             pick, drop = to_ticks(subtask.pick), to_ticks(subtask.drop)
             visits.append(Visit(subtask.origin, pick, pick + handling, "pick", subtask))
             visits.append(Visit(subtask.destination, drop, drop + handling, "drop", subtask))
-        return sorted(visits, key=lambda visit: (visit.start, visit.end))
+        return sorted(visits, key=attrgetter("start", "end"))
 
     @cached_property
     def _finish_ticks(self) -> dict[str, int]:
@@ -89,7 +97,7 @@ class Schedule:
         """Seconds from release to the end of the last drop, for each job that has been run."""
         return [to_seconds(ticks) for ticks in self._ticks_after("release")]
 
-    @property
+    @cached_property
     def cost(self) -> int:
         """The objective in ticks, summed over jobs for the two means, so that it is exact."""
         if self.instance.objective == "makespan":

@@ -27,6 +27,7 @@ from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard
 from baselines.routes import direct_yard
 
 _EARLY_HANDOVER = 0.5  # in bays: what it is worth to supply the other crane early
+_AMPLE_STOCK = 12  # containers that wait for it
 
 
 class Dive(NamedTuple):
@@ -63,10 +64,10 @@ def back_up(dive: Dive, depth: int) -> None:
 
 
 @kernel
-def descend(dive: Dive, target: int, noise: float, steps: int) -> bool:
+def descend(dive: Dive, target: int, noise: float, reach: int, steps: int) -> bool:
     """Take up to `steps` steps, and say whether the schedule is complete, within `target`.
 
-    `noise` is in bays of travel.
+    `noise` is in bays of travel, and `reach` is the furthest that it backs up at once.
     """
     yard, load = dive.yard, dive.load
     while steps and dive.depth[0] < len(dive.order):
@@ -79,8 +80,8 @@ def descend(dive: Dive, target: int, noise: float, steps: int) -> bool:
         dive.order[dive.depth[0]] = index
         dive.depth[0] += 1
         if crane_bound(load, yard, crane) > target:
-            # Mostly a few steps, and now and then all of them.
-            distance = int((2.0 * dive.depth[0]) ** (uniform(dive.stream) ** 2)) + 1
+            # Mostly a few steps, and now and then all that it may.
+            distance = int(min(reach, 2.0 * dive.depth[0]) ** (uniform(dive.stream) ** 2)) + 1
             back_up(dive, max(0, dive.depth[0] - distance))
     return dive.depth[0] == len(dive.order)
 
@@ -105,6 +106,9 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
     yard, load = dive.yard, dive.load
     block, state = yard.block, yard.cranes[crane]
     slack = target - crane_bound(load, yard, crane)
+    # Handing everything over first would crowd both cranes around the handshake bay.
+    stock = load.totals[1 - crane].to_take_over - load.totals[crane].to_hand_over
+    eagerness = _EARLY_HANDOVER * block.pace if stock < _AMPLE_STOCK else 0.0
     best, best_score, best_time = DONE, 1e300, NEVER
     for index in range(block.n_jobs):
         job = yard.jobs[index]
@@ -113,7 +117,7 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
         detour = regret(load, yard, job)
         score = detour + noise * block.pace * uniform(dive.stream)
         if job.target != job.destination:
-            score -= _EARLY_HANDOVER * block.pace
+            score -= eagerness
         if score >= best_score:
             continue
         pick, drop = preview(yard, crane, job.bay, job.target, job.ready)

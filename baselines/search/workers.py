@@ -10,6 +10,7 @@ from asc_env import Instance
 from asc_env.kernel.bound import bounds_by_bay
 from asc_env.kernel.chance import new_stream
 from asc_env.kernel.yard import NEVER
+from asc_env.model.values import to_ticks
 from baselines.deadline import Deadline
 from baselines.routes import direct_yard
 from baselines.search import branch
@@ -26,6 +27,7 @@ from baselines.search.dive import Dive, back_up, descend, new_dive
 from baselines.search.tree import new_tree
 
 Worker = Iterator[None]
+_PATIENCE = 3  # slices with no progress
 _MAX_JOBS_WITH_TOURS = 1000
 _MAX_JOBS_WITHOUT_TOURS = 10  # the other problems' bounds prune too little for more
 
@@ -33,7 +35,7 @@ _MAX_JOBS_WITHOUT_TOURS = 10  # the other problems' bounds prune too little for 
 def work(board: Board) -> Worker:
     """Dive once. Then the workers that suit the instance take turns, until the board says stop."""
     dive = new_dive(board.instance, board.rng)
-    for workers in ([_dive_once(board, dive, NEVER, 0.0, NEVER)], _team(board, dive)):
+    for workers in ([_first_dive(board, dive)], _team(board, dive)):
         while workers and not board.is_over:
             worker = workers.pop(0)
             for _ in worker:
@@ -47,7 +49,9 @@ def _team(board: Board, dive: Dive) -> list[Worker]:
     instance, size = board.instance, len(board.instance.jobs)
     if _has_tours(instance):
         trees = [_branching(board, backwards) for backwards in (False, True)]
-        return [_diving(board, dive), *(trees * (size <= _MAX_JOBS_WITH_TOURS)), _annealing(board)]
+        trees *= size <= _MAX_JOBS_WITH_TOURS
+        # The larger the instance, the more turns go to the dives, which scale best.
+        return [*[_diving(board, dive)] * (1 + size // 200), *trees, _annealing(board)]
     team = [_annealing(board)]
     if size <= _MAX_JOBS_WITHOUT_TOURS:
         team.append(_branching(board, backwards=False))
@@ -63,24 +67,35 @@ def _has_tours(instance: Instance) -> bool:
     return instance.objective == "makespan" and instance.block.relay == "fixed"
 
 
-def _dive_once(board: Board, dive: Dive, target: int, noise: float, patience: int) -> Worker:
-    per_slice = max(10, 150_000 // (len(board.instance.jobs) + 4 * board.instance.block.bays))
-    for _ in range(0, patience, per_slice):
-        complete = descend(dive, target, noise, per_slice)
-        if complete and (cost := board.offer(dive.yard)) < board.order_cost:
-            board.order, board.order_cost = dive.order.copy(), cost
+def _first_dive(board: Board, dive: Dive) -> Worker:
+    while not _dive_on(board, dive, NEVER, 0.0, 0):
         yield
-        if complete:
-            return
+    yield
 
 
 def _diving(board: Board, dive: Dive) -> Worker:
-    """Noisy dives that aim at the bound, or between it and the best schedule."""
+    """Noisy dives that aim at the bound, and settle for more each time that they are stuck."""
+    step = to_ticks(board.instance.block.seconds_per_bay)
     while True:
         back_up(dive, 0)
-        share, noise = board.rng.choice([0, 0, 0.5, 0.99]), board.rng.choice([0.5, 1.0, 3.0])
-        target = board.bound + int(share * (board.cost - board.bound))
-        yield from _dive_once(board, dive, target, noise, 12 * len(dive.order))
+        target, deepest, stuck = board.bound, 0, 0
+        noise, reach = board.rng.choice([0.5, 1.0, 3.0]), int(board.rng.choice([12, 60, 2000]))
+        while target < board.cost and not _dive_on(board, dive, target, noise, reach):
+            stuck = 0 if dive.depth[0] > deepest else stuck + 1
+            deepest = max(deepest, dive.depth[0])
+            if stuck == _PATIENCE:
+                target, stuck = target + step * (1 + (target - board.bound) // (4 * step)), 0
+            yield
+        yield
+
+
+def _dive_on(board: Board, dive: Dive, target: int, noise: float, reach: int) -> bool:
+    """One slice of a dive. Returns whether that has completed it."""
+    steps = max(20, 150_000 // (len(board.instance.jobs) + 4 * board.instance.block.bays))
+    complete = descend(dive, target, noise, reach, steps)
+    if complete and (cost := board.offer(dive.yard)) < board.order_cost:
+        board.order, board.order_cost = dive.order.copy(), cost
+    return complete
 
 
 def _branching(board: Board, backwards: bool) -> Worker:
@@ -160,7 +175,7 @@ def _fixed_bays(board: Board) -> Worker:
 def warm_up(tiny: Instance, flexible: bool) -> None:
     """Use every kernel once. A real search would stop at its first proof, before most of them."""
     board = Board(tiny, np.random.default_rng(0), Deadline(None), slices=1)
-    descend(new_dive(tiny, 0), NEVER, 0.0, 1)
+    descend(new_dive(tiny, 0), NEVER, 0.0, 0, 1)
     tree = new_tree(tiny, backwards=False)
     branch.restart(tree, NEVER)
     branch.explore(tree, 100)
