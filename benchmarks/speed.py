@@ -99,6 +99,7 @@ def _solvers() -> Iterator[Figure]:
 def _start_up() -> Iterator[Figure]:
     def run(code: str, **variables: str) -> float:
         command, environment = [sys.executable, "-c", code], os.environ | variables
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # installed packages have bytecode
         return seconds_of(lambda: subprocess.run(command, env=environment, check=True))
 
     ours, theirs = (_FIRST_STEP.format(name) for name in ("asc_env:TwinASC-v0", "CartPole-v1"))

@@ -27,7 +27,7 @@ def summarise(batch: Batch) -> dict[str, Array]:
             yard = yard_at(batch.yards, int(index))
             jobs = 1 if yard.block["objective"] == MAKESPAN else yard.block["n_jobs"]
             summaries["lower_bound"][index] = yard_bound(yard) / TICKS_PER_SECOND / jobs
-    return {name: summaries[name].copy() for name in _SUMMARY.names or ()}
+    return {name: summaries[name] for name in _SUMMARY.names or ()}
 
 
 @kernel

@@ -76,9 +76,9 @@ class TwinASCVectorEnv(VectorEnv):
         views = self.simulator.step(self.simulator.valid_actions(actions))
         observations, infos = self._observe(views, self._everyone.copy())
         over = progress["over"].copy()
-        if over.any():
+        if np.count_nonzero(over):
             for key, values in self.simulator.summaries().items():
-                infos[key], infos[f"_{key}"] = values, over.copy()
+                infos[key], infos["_" + key] = values, over.copy()
         return observations, progress["reward"].copy(), over, np.zeros(self.num_envs, bool), infos
 
     def action_masks(self) -> Array:

@@ -21,7 +21,9 @@ _TOTAL = record(
     "to_take_over",  # how many start with one
     "empty",  # the least empty travel from where the crane is, with the last subtask's tail
     "end",  # the bay where that tour ends
-    "tail",  # the shortest among its handovers
+    "tail",  # the two shortest among its handovers
+    "second_tail",
+    "tails_known",
 )
 _BAY = np.dtype(
     [
@@ -60,6 +62,7 @@ def clear(load: Workload) -> None:
     for crane in range(2):
         total = load.totals[crane]
         total.subtasks = total.work = total.to_hand_over = total.to_take_over = total.empty = 0
+        total.tails_known = False
         for bay in load.bays[crane]:
             bay.net = bay.finals = bay.onward = 0
             bay.ending = bay.second_ending = NEVER
@@ -93,6 +96,7 @@ def _tally_subtask(
         _note_endings(bays[target], target, _NO_TOUR, _NO_TOUR)
     else:
         total.to_hand_over += count
+        total.tails_known = False
         bays[job.destination].onward += count
 
 
@@ -103,8 +107,10 @@ def replan(load: Workload, yard: Yard, crane: int) -> None:
     low, high = 0, block.land_end
     if not block.flexible:
         low, high = (0, block.handshake) if crane == SEA else (block.handshake, high)
-    total.tail, second_tail = _handover_tails(load, block, crane)
-    _note_endings(bays[block.handshake], block.handshake, total.tail, second_tail)
+    if not total.tails_known:
+        total.tail, total.second_tail = _handover_tails(load, block, crane)
+        total.tails_known = True
+    _note_endings(bays[block.handshake], block.handshake, total.tail, total.second_tail)
     zone, pace = bays[low : high + 1], float(block.pace << _END_BITS)
 
     # First the tours that end at or below their start, then those that end above it.
