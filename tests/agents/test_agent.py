@@ -29,9 +29,13 @@ def method(name):
 
 @pytest.mark.parametrize("n_jobs", [10, 20, 50, 100, 200])
 def test_the_shipped_agent_beats_nearest_and_from_20_jobs_the_ga(n_jobs):
-    own = mean_value(agents.load().solve, n_jobs)
-    assert own < mean_value(method("nearest"), n_jobs)
-    assert n_jobs < 20 or own < mean_value(method("ga"), n_jobs)
+    # The GA wins some small instances, so the means need more of those.
+    own, nearest, ga = (
+        mean_value(solve, n_jobs, count=800 // n_jobs)
+        for solve in (agents.load().solve, method("nearest"), method("ga"))
+    )
+    assert own < nearest
+    assert n_jobs < 20 or own < ga
 
 
 def test_it_is_within_a_quarter_percent_of_the_optimum_at_50_jobs():
