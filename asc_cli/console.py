@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 from rich.table import Table
@@ -36,12 +37,19 @@ def complain(text: str) -> None:
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str] | None], left: int = 1) -> None:
     """The first `left` columns hold text, and the others numbers. `None` starts a new section."""
+    lines = [[*(row or ()), *[""] * len(header)][: len(header)] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for index, title in enumerate(header):
-        table.add_column(title, justify="left" if index < left else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*row or ())
-    _console().print(table)
+    console = _console()
+    whole = [max(map(cell_len, column)) for column in zip(header, *lines, strict=True)]
+    # On a narrow terminal the headings wrap, but no word or number is ever broken.
+    least = [max(map(cell_len, [*h.split(), *c])) for h, *c in zip(header, *lines, strict=True)]
+    widths = whole if sum(whole) + 2 * len(header) <= console.width else least
+    for index, (title, width) in enumerate(zip(header, widths, strict=True)):
+        table.add_column(title, justify="left" if index < left else "right", width=width)
+    for line in lines:
+        table.add_row(*line)
+    console.width = max(console.width, sum(widths) + 3 * len(header))
+    console.print(table)
 
 
 def send_json(target: str, data: Any) -> None:

@@ -4,8 +4,10 @@ import shutil
 
 import pytest
 from PIL import Image
+from rich.console import Console
 from support import CASES, EXPECTED
 
+from asc_cli import console
 from asc_cli.main import main
 
 QUICK_TRAINING = "--steps 512 --set envs=4 --set validation_instances=4 --set width=8"
@@ -125,6 +127,12 @@ def test_evaluate_marks_hindsight(asc):
     flags = "--objective flow_time --methods online-blend,online-ppo,search"
     out = asc(f"evaluate late-releases.json {flags}")[1]
     assert all(text in out for text in ("search (hindsight)", "p95 flow", "per decision", "paired"))
+
+
+def test_a_narrow_terminal_breaks_no_word_or_number(monkeypatch, capsys):
+    monkeypatch.setattr(console, "_console", lambda: Console(width=20))
+    console.show_table(["method", "mean time"], [["search (hindsight)", "66.0 ± 1.5"], None])
+    assert " ".join(capsys.readouterr().out.split()).endswith("search (hindsight) 66.0 ± 1.5")
 
 
 def test_evaluate_resumes_a_study_only_with_its_settings(asc):
