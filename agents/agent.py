@@ -17,6 +17,7 @@ from asc_env.envs.rollout import env_for, play, play_batch
 from asc_env.envs.simulator import Simulator
 from asc_env.envs.single import TwinASCEnv
 from asc_env.envs.variants import ENV_IDS, variant_named
+from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
@@ -123,10 +124,8 @@ def load(source: StrPath = "fixed") -> Agent:
     weights = folder / WEIGHTS_FILE if path.is_dir() or path.name == SETTINGS_FILE else path
     tensors, _ = load_tensors(weights)
     settings = load_settings(folder / SETTINGS_FILE)
-    try:
+    with naming(weights):
         return Agent(settings, tensors)
-    except InputError as error:
-        raise InputError(f"{weights}: {error}") from None
 
 
 @cache

@@ -12,6 +12,7 @@ from safetensors.numpy import save
 
 from agents.settings import Settings
 from asc_env.errors import InputError
+from asc_env.files.access import naming
 from asc_env.files.atomic import write_atomically
 from asc_env.files.json_io import read_json, write_json
 from asc_env.kernel.jit import Array
@@ -31,11 +32,9 @@ def save_settings(folder: Path, settings: Settings) -> None:
 
 def load_settings(path: Path) -> Settings:
     data = read_json(path)
-    try:
+    with naming(path):
         require_format("it", data, FORMAT)
         return Settings.of(**keys_of("settings", keys_of("it", data, ["settings"])["settings"], []))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def save_tensors(path: Path, tensors: Mapping[str, Array], notes: Mapping[str, Any]) -> None:
