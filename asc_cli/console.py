@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +14,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 from rich.table import Table
 
+from asc_env import InputWarning
 from asc_env.files.json_io import to_json, write_json
 
 STDOUT = "-"
@@ -33,6 +35,24 @@ def say(text: str = "") -> None:
 
 def complain(text: str) -> None:
     _console(stderr=True).print(text, soft_wrap=True)
+
+
+@contextmanager
+def showing_notices() -> Iterator[None]:
+    """Print each `InputWarning` once, as a plain line on standard error."""
+    shown: set[str] = set()
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *place, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            complain(f"notice: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str] | None], left: int = 1) -> None:

@@ -14,7 +14,7 @@ from asc_cli.commands.plot import plot
 from asc_cli.commands.solve import solve
 from asc_cli.commands.sweep import sweep
 from asc_cli.commands.train import train
-from asc_cli.console import complain
+from asc_cli.console import complain, showing_notices
 from asc_env import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -43,7 +43,8 @@ def _asc(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     try:
-        app(arguments, prog_name="asc")
+        with showing_notices():
+            app(arguments, prog_name="asc")
     except InputError as error:
         complain(f"error: {error}")
         sys.exit(2)

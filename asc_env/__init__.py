@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from asc_env.envs.variants import register as _register
-from asc_env.errors import InputError
+from asc_env.errors import InputError, InputWarning
 from asc_env.model.checker import Violation, check
 from asc_env.model.instance import Block, Instance, Job
 from asc_env.model.result import InvalidScheduleError, Result, Status
@@ -31,6 +31,7 @@ __all__ = [
     "Dispatcher",
     "Generator",
     "InputError",
+    "InputWarning",
     "Instance",
     "InvalidScheduleError",
     "Job",

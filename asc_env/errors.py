@@ -1,11 +1,19 @@
-"""Errors whose message is meant for the user."""
+"""Errors and warnings whose message is meant for the user."""
 
+import sys
+import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
+
+_PASSED_OVER = ("asc_env", "gymnasium", "contextlib")
 
 
 class InputError(ValueError):
     """A file, an argument or an instance is wrong, or a method does not support it."""
+
+
+class InputWarning(UserWarning):
+    """Something that was given is not used, or not as it stands. The work goes on without it."""
 
 
 class JobError(InputError):
@@ -17,6 +25,14 @@ class JobError(InputError):
 
     def __str__(self) -> str:
         return f"jobs[{self.index}]: {self.field} {self.cause}"
+
+
+def warn(message: str) -> None:
+    """Raise an `InputWarning` at the line of the caller's own code that led to it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _PASSED_OVER:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def quote(value: object) -> str:
