@@ -51,7 +51,7 @@ def showing_notices() -> Iterator[None]:
             complain(f"notice: {message}")
 
     with warnings.catch_warnings(action="always", category=InputWarning):
-        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.showwarning = show
         yield
 
 

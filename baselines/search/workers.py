@@ -86,6 +86,7 @@ def _diving(board: Board, dive: Dive) -> Worker:
             if stuck == _PATIENCE:
                 target, stuck = target + step * (1 + (target - board.bound) // (4 * step)), 0
             yield
+            target = max(target, board.bound)  # the other workers may have raised it meanwhile
         yield
 
 

@@ -13,6 +13,18 @@ def test_it_proves_generated_instances(n_jobs):
     assert {baselines.solve(generate(n_jobs, seed)).status for seed in range(5)} == {"optimal"}
 
 
+@pytest.mark.parametrize(("n_jobs", "seed", "interarrival"), [(50, 2, 20), (30, 900, 18)])
+def test_dives_follow_a_bound_that_rises(monkeypatch, n_jobs, seed, interarrival):
+    def watched(board, dive, target, *settings):
+        margins.append(target - board.bound)
+        return dive_on(board, dive, target, *settings)
+
+    margins, dive_on = [], workers._dive_on
+    monkeypatch.setattr(workers, "_dive_on", watched)
+    baselines.solve(generate(n_jobs, seed, interarrival=interarrival), effort=600)
+    assert min(margins) == 0
+
+
 def test_the_largest_instance_gets_a_schedule_at_any_effort():
     result = baselines.solve(generate(10_000, 0), effort=3)
     assert len({subtask.job for subtask in result.schedule.subtasks}) == 10_000
