@@ -12,16 +12,16 @@ from agents.network import Network, layer_shapes
 from agents.settings import Settings
 from agents.storage import SETTINGS_FILE, WEIGHTS_FILE, digest, load_settings, load_tensors
 from asc_env import InputError, Instance, Result, Schedule
-from asc_env.envs.episode import View
-from asc_env.envs.rollout import env_for, play, play_batch
-from asc_env.envs.simulator import Simulator
 from asc_env.envs.single import TwinASCEnv
-from asc_env.envs.variants import ENV_IDS, variant_named
 from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.values import number, valid_seed, whole_number
+from asc_env.simulation.rollout import env_for, play, play_batch
+from asc_env.simulation.simulator import Simulator
+from asc_env.variants import ENV_IDS, variant_named
+from asc_env.variants.episode import View
 
 SHIPPED = Path(__file__).parent / "weights"
 MAX_SAMPLES = 100_000

@@ -4,9 +4,9 @@ import numpy as np
 
 from agents.settings import Settings
 from asc_env import Block
-from asc_env.envs.variants import variant_named
-from asc_env.generator import Generator
 from asc_env.model.instance import Relay
+from asc_env.problems.generator import Generator
+from asc_env.variants import variant_named
 
 _GENERATORS = 1000
 _PAPER_SHARE = {"fixed": 0.6, "relay": 0.8, "online": 0.8}

@@ -5,10 +5,10 @@ import shlex
 from dataclasses import dataclass
 from typing import Any
 
-from asc_env.envs.variants import ENV_IDS, variant_named
 from asc_env.errors import InputError, require_choice
 from asc_env.model.instance import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, number, switch, valid_seed, whole_number
+from asc_env.variants import ENV_IDS, variant_named
 
 # Where a variant differs from the fields' defaults.
 _VARIANT_DEFAULTS: dict[str, dict[str, Any]] = {

@@ -24,11 +24,11 @@ from agents.policy import SharedPolicy
 from agents.settings import Settings
 from agents.training_env import TrainingEnv
 from asc_env import InputError
-from asc_env.envs.rollout import play_batch
-from asc_env.envs.simulator import Simulator
-from asc_env.envs.variants import ENV_IDS
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.files.json_io import write_json
+from asc_env.simulation.rollout import play_batch
+from asc_env.simulation.simulator import Simulator
+from asc_env.variants import ENV_IDS
 
 # Steps so far, steps in all, and the best validation gap so far.
 Progress = Callable[[int, int, float | None], None]

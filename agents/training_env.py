@@ -9,10 +9,10 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
 from agents.settings import Settings
 from agents.vec_env import BatchedVecEnv
-from asc_env.envs.simulator import Observation
 from asc_env.kernel.dispatch import duration
 from asc_env.kernel.jit import Array, kernel
 from asc_env.model.values import TICKS_PER_SECOND
+from asc_env.simulation.simulator import Observation
 
 _HORIZONS = (0.5, 1.5, 4.0, 12.0)  # in typical subtasks
 

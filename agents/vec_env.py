@@ -7,8 +7,8 @@ from gymnasium import spaces
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from asc_env.envs.simulator import Observation, Simulator
 from asc_env.kernel.jit import Array
+from asc_env.simulation.simulator import Observation, Simulator
 
 
 class BatchedVecEnv(VecEnv):

@@ -6,25 +6,25 @@ Importing this package registers `TwinASC-v0`, `TwinASC-Relay-v0` and `TwinASC-O
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from asc_env.envs.variants import register as _register
 from asc_env.errors import InputError, InputWarning
 from asc_env.model.checker import Violation, check
 from asc_env.model.instance import Block, Instance, Job
 from asc_env.model.result import InvalidScheduleError, Result, Status
 from asc_env.model.schedule import Schedule, Subtask
 from asc_env.model.waits import Wait
+from asc_env.variants import register as _register
 
 if TYPE_CHECKING:
-    from asc_env.envs.dispatcher import Dispatcher, Move
-    from asc_env.envs.rollout import rollout
     from asc_env.evaluation.evaluate import evaluate
     from asc_env.evaluation.study import Study
-    from asc_env.evaluation.suites import best_known, load_suite
     from asc_env.files.instances import load_instance, save_instance
     from asc_env.files.results import load_result, save_result
     from asc_env.files.work_list import save_work_list
-    from asc_env.generator import Generator, generate
     from asc_env.kernel.bound import lower_bound
+    from asc_env.problems.generator import Generator, generate
+    from asc_env.problems.suites import best_known, load_suite
+    from asc_env.simulation.dispatcher import Dispatcher, Move
+    from asc_env.simulation.rollout import rollout
 
 __all__ = [
     "Block",
@@ -59,15 +59,15 @@ __all__ = [
 
 # These load on first use, so that a program pays only for what it needs.
 _LAZY = {
-    "envs.dispatcher": ["Dispatcher", "Move"],
-    "envs.rollout": ["rollout"],
+    "simulation.dispatcher": ["Dispatcher", "Move"],
+    "simulation.rollout": ["rollout"],
     "evaluation.evaluate": ["evaluate"],
     "evaluation.study": ["Study"],
-    "evaluation.suites": ["best_known", "load_suite"],
+    "problems.suites": ["best_known", "load_suite"],
     "files.instances": ["load_instance", "save_instance"],
     "files.results": ["load_result", "save_result"],
     "files.work_list": ["save_work_list"],
-    "generator": ["Generator", "generate"],
+    "problems.generator": ["Generator", "generate"],
     "kernel.bound": ["lower_bound"],
 }
 

@@ -1,8 +1,8 @@
 """The two MILP methods, as `solve` offers them."""
 
 from asc_env import Instance
+from asc_env.deadline import Deadline
 from asc_env.model.values import switch
-from baselines.deadline import Deadline
 from baselines.ga import ga
 from baselines.milp import solve_milp
 from baselines.outcome import Outcome

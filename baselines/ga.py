@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from asc_env import InputError, Instance
+from asc_env.deadline import Deadline
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.chance import below, new_stream, uniform
 from asc_env.kernel.dispatch import cost, dispatch, new_yard, rewind
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.random_numbers import below, new_stream, uniform
 from asc_env.kernel.yard import DONE, Yard, read_schedule
 from asc_env.model.values import number, whole_number
-from baselines.deadline import Deadline
 from baselines.outcome import Outcome
 from baselines.routes import random_route, set_route
 

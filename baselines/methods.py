@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import Any
 
 from asc_env import Block, InputError, Instance, Job, Result
+from asc_env.deadline import Deadline
 from asc_env.errors import quote, require_choice
 from asc_env.model.values import number, valid_seed
-from baselines.deadline import Deadline
 from baselines.milp import require_modellable
 from baselines.outcome import Outcome
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from asc_env import Instance
-from asc_env.envs.online import VARIANT
-from asc_env.envs.rollout import Policy, env_for, play
-from asc_env.envs.shift import POSTS, WAIT
-from asc_env.envs.simulator import Observation, Simulator
 from asc_env.kernel.bound import cost_bound
-from asc_env.kernel.chance import new_stream
 from asc_env.kernel.jit import Array
+from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.yard import DONE, Yard, release_order, yard_at
 from asc_env.model.values import whole_number
+from asc_env.simulation.rollout import Policy, env_for, play
+from asc_env.simulation.simulator import Observation, Simulator
+from asc_env.variants.online import VARIANT
+from asc_env.variants.shift import POSTS, WAIT
 from baselines.outcome import Outcome
 from baselines.search.anneal import anneal, best_plan, new_chain, temperatures
 

@@ -1,9 +1,9 @@
 """Routes for flexible relay, as one number per job: twice the first stop, plus the first crane."""
 
 from asc_env import Instance
-from asc_env.kernel.chance import below, between, uniform
 from asc_env.kernel.dispatch import handshake_route, is_route, new_yard, route_directly
 from asc_env.kernel.jit import Array, Record, inlined, kernel
+from asc_env.kernel.random_numbers import below, between, uniform
 from asc_env.kernel.yard import Yard
 
 

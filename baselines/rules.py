@@ -4,9 +4,9 @@ import numpy as np
 
 from asc_env import Instance
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.chance import below, new_stream
 from asc_env.kernel.dispatch import dispatch, new_yard, rewind, run_order
 from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.random_numbers import below, new_stream
 from asc_env.kernel.transition import preview, travel
 from asc_env.kernel.yard import DONE, NEVER, Yard, read_schedule, release_order
 from baselines.outcome import Outcome

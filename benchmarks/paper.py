@@ -17,11 +17,11 @@ import numpy as np
 import baselines
 from asc_env import Instance, Result, Study, evaluate
 from asc_env.evaluation.executors import open_executor
-from asc_env.evaluation.suites import suite_entries
 from asc_env.files.atomic import make_folder
 from asc_env.files.tables import write_table
 from asc_env.plots import save_figure, time_bay_chart
 from asc_env.plots.curves import bay_chart, line_chart
+from asc_env.problems.suites import suite_entries
 
 RUNS = 10
 BASE = {"population": 200, "crossover": 0.5, "mutation": 0.1, "generations": 300}

@@ -15,7 +15,7 @@ from typing import Any
 import baselines
 from asc_env import Block, Generator, Instance, Result, Study, best_known, load_instance
 from asc_env.evaluation.executors import open_executor
-from asc_env.evaluation.suites import SUITES, save_suite, suite_entries
+from asc_env.problems.suites import SUITES, save_suite, suite_entries
 
 FLEXIBLE = Block(relay="flexible")
 # Assumed, not measured: 6.5 m bays at 3.25 m/s, and half a minute for trolley, hoist and spreader.

@@ -7,15 +7,15 @@ import gymnasium
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from asc_env.envs.episode import View
 from asc_env.envs.rendering import METADATA, Renderer
-from asc_env.envs.simulator import Observation, Simulator
-from asc_env.envs.variants import ENV_IDS, variant_named
 from asc_env.errors import InputError, quote
 from asc_env.kernel.jit import Array
 from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of
+from asc_env.simulation.simulator import Observation, Simulator
+from asc_env.variants import ENV_IDS, variant_named
+from asc_env.variants.episode import View
 
 
 class TwinASCEnv(gymnasium.Env[Observation, Any]):

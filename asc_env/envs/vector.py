@@ -9,14 +9,14 @@ from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from asc_env.envs.episode import View
 from asc_env.envs.rendering import METADATA, Renderer
-from asc_env.envs.simulator import Observation, Simulator
-from asc_env.envs.variants import ENV_IDS
 from asc_env.errors import InputError
 from asc_env.kernel.jit import Array
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of
+from asc_env.simulation.simulator import Observation, Simulator
+from asc_env.variants import ENV_IDS
+from asc_env.variants.episode import View
 
 
 class TwinASCVectorEnv(VectorEnv):

@@ -9,12 +9,12 @@ from typing import Any
 from asc_env.errors import InputError, quote
 from asc_env.evaluation.report import Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
-from asc_env.evaluation.suites import Entry, suite_entries
 from asc_env.files.json_io import to_json
 from asc_env.kernel.bound import lower_bound
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.problems.suites import Entry, suite_entries
 
 Solver = Callable[[Instance], Result | Schedule | None]
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asc_env.errors import require_choice
-from asc_env.evaluation.suites import Entry
 from asc_env.model.result import Result
+from asc_env.problems.suites import Entry
 
 FORMAT = 1
 

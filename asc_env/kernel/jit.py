@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from asc_env.garbage import collector_paused
+from asc_env.gc_pause import collector_paused
 
 with collector_paused():
     import numba

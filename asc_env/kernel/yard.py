@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.garbage import collector_paused
+from asc_env.gc_pause import collector_paused
 from asc_env.kernel.jit import Array, Record
 from asc_env.model.instance import CRANES, OBJECTIVES, RELAYS, Block, Instance, Job, Objective
 from asc_env.model.schedule import Schedule, Subtask, Waypoint

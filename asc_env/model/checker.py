@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 from asc_env.errors import quote
-from asc_env.garbage import collector_paused
+from asc_env.gc_pause import collector_paused
 from asc_env.model.instance import CRANES, Block, Job
 from asc_env.model.schedule import Schedule, Subtask, Visit
 from asc_env.model.values import to_seconds, to_ticks

@@ -1,14 +1,14 @@
-"""The default solver: dives, annealing and branch and bound, taking turns on one board."""
+"""The default solver: dives, annealing and branch and bound, taking turns."""
 
 import math
 
 import numpy as np
 
 from asc_env import InputError, Instance, Result, Schedule, check
+from asc_env.deadline import Deadline
 from asc_env.model.values import whole_number
-from baselines.deadline import Deadline
 from baselines.outcome import Outcome
-from baselines.search.board import Board
+from baselines.search.state import SearchState
 from baselines.search.workers import work
 
 DEFAULT_EFFORT = 5_000
@@ -31,16 +31,16 @@ def search(
     slices = math.inf if deadline.limited else DEFAULT_EFFORT
     if effort is not None:
         slices = whole_number("effort", effort, 0)
-    board = Board(instance, np.random.default_rng(seed), deadline, slices)
+    state = SearchState(instance, np.random.default_rng(seed), deadline, slices)
     if start is not None:
-        board.offer(_valid_start(instance, start))
+        state.offer(_valid_start(instance, start))
     details = {}
     try:
-        for _ in work(board):
+        for _ in work(state):
             pass
     except KeyboardInterrupt:
         details["interrupted"] = True
-    return Outcome(board.schedule(), board.bound, details)
+    return Outcome(state.schedule(), state.bound, details)
 
 
 def _valid_start(instance: Instance, start: Result | Schedule) -> Schedule:

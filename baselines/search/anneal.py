@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.chance import below, between, exponential, uniform
 from asc_env.kernel.dispatch import cost, dispatch, is_route, rewind_job
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.random_numbers import below, between, exponential, uniform
 from asc_env.kernel.yard import DONE, LAND, MAKESPAN, NEVER, SEA, Yard
 from baselines.routes import random_route, route_of, set_route, set_routes
 

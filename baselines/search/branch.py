@@ -13,9 +13,9 @@ same positions, and no later clock or higher cost, has been searched. Positions 
 import numpy as np
 
 from asc_env import Instance
-from asc_env.kernel.chance import scramble
 from asc_env.kernel.dispatch import is_route, job_cost, new_yard, reaches, set_down
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.random_numbers import scramble
 from asc_env.kernel.transition import book, clearance
 from asc_env.kernel.yard import DONE, LAND, MAKESPAN, NEVER, SEA, TARDINESS, Yard
 from baselines.search.node_bound import arc_of, held_by, node_bound, soonest

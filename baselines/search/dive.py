@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from asc_env import Instance
-from asc_env.kernel.chance import new_stream, uniform
 from asc_env.kernel.dispatch import dispatch, rewind
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.random_numbers import new_stream, uniform
 from asc_env.kernel.transition import preview, travel
 from asc_env.kernel.workload import (
     Workload,

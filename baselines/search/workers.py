@@ -7,11 +7,11 @@ from importlib import import_module
 import numpy as np
 
 from asc_env import Instance
+from asc_env.deadline import Deadline
 from asc_env.kernel.bound import bounds_by_bay
-from asc_env.kernel.chance import new_stream
+from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.yard import NEVER
 from asc_env.model.values import to_ticks
-from baselines.deadline import Deadline
 from baselines.routes import direct_yard
 from baselines.search import branch
 from baselines.search.anneal import (
@@ -22,8 +22,8 @@ from baselines.search.anneal import (
     return_to_best,
     temperatures,
 )
-from baselines.search.board import Board
 from baselines.search.dive import Dive, back_up, descend, new_dive
+from baselines.search.state import SearchState
 from baselines.search.tree import new_tree
 
 Worker = Iterator[None]
@@ -32,33 +32,33 @@ _MAX_JOBS_WITH_TOURS = 1000
 _MAX_JOBS_WITHOUT_TOURS = 10  # the other problems' bounds prune too little for more
 
 
-def work(board: Board) -> Worker:
-    """Dive once. Then the workers that suit the instance take turns, until the board says stop."""
-    dive = new_dive(board.instance, board.rng)
-    for workers in ([_first_dive(board, dive)], _team(board, dive)):
-        while workers and not board.is_over:
+def work(state: SearchState) -> Worker:
+    """Dive once. Then the workers that suit the instance take turns, until the search is over."""
+    dive = new_dive(state.instance, state.rng)
+    for workers in ([_first_dive(state, dive)], _team(state, dive)):
+        while workers and not state.is_over:
             worker = workers.pop(0)
             for _ in worker:
                 workers.append(worker)
-                board.slices -= 1
+                state.slices -= 1
                 yield
                 break
 
 
-def _team(board: Board, dive: Dive) -> list[Worker]:
-    instance, size = board.instance, len(board.instance.jobs)
+def _team(state: SearchState, dive: Dive) -> list[Worker]:
+    instance, size = state.instance, len(state.instance.jobs)
     if _has_tours(instance):
-        trees = [_branching(board, backwards) for backwards in (False, True)]
+        trees = [_branching(state, backwards) for backwards in (False, True)]
         trees *= size <= _MAX_JOBS_WITH_TOURS
         # The larger the instance, the more turns go to the dives, which scale best.
-        return [*[_diving(board, dive)] * (1 + size // 200), *trees, _annealing(board)]
-    team = [_annealing(board)]
+        return [*[_diving(state, dive)] * (1 + size // 200), *trees, _annealing(state)]
+    team = [_annealing(state)]
     if size <= _MAX_JOBS_WITHOUT_TOURS:
-        team.append(_branching(board, backwards=False))
+        team.append(_branching(state, backwards=False))
     if instance.block.relay == "flexible":
-        team.append(_fixed_bays(board))
+        team.append(_fixed_bays(state))
         if instance.objective == "makespan":
-            team.append(_routing(board))
+            team.append(_routing(state))
     return team
 
 
@@ -67,77 +67,77 @@ def _has_tours(instance: Instance) -> bool:
     return instance.objective == "makespan" and instance.block.relay == "fixed"
 
 
-def _first_dive(board: Board, dive: Dive) -> Worker:
-    while not _dive_on(board, dive, NEVER, 0.0, 0):
+def _first_dive(state: SearchState, dive: Dive) -> Worker:
+    while not _dive_on(state, dive, NEVER, 0.0, 0):
         yield
     yield
 
 
-def _diving(board: Board, dive: Dive) -> Worker:
+def _diving(state: SearchState, dive: Dive) -> Worker:
     """Noisy dives that aim at the bound, and settle for more each time that they are stuck."""
-    step = to_ticks(board.instance.block.seconds_per_bay)
+    step = to_ticks(state.instance.block.seconds_per_bay)
     while True:
         back_up(dive, 0)
-        target, deepest, stuck = board.bound, 0, 0
-        noise, reach = board.rng.choice([0.5, 1.0, 3.0]), int(board.rng.choice([12, 60, 2000]))
-        while target < board.cost and not _dive_on(board, dive, target, noise, reach):
+        target, deepest, stuck = state.bound, 0, 0
+        noise, reach = state.rng.choice([0.5, 1.0, 3.0]), int(state.rng.choice([12, 60, 2000]))
+        while target < state.cost and not _dive_on(state, dive, target, noise, reach):
             stuck = 0 if dive.depth[0] > deepest else stuck + 1
             deepest = max(deepest, dive.depth[0])
             if stuck == _PATIENCE:
-                target, stuck = target + step * (1 + (target - board.bound) // (4 * step)), 0
+                target, stuck = target + step * (1 + (target - state.bound) // (4 * step)), 0
             yield
-            target = max(target, board.bound)  # the other workers may have raised it meanwhile
+            target = max(target, state.bound)  # the other workers may have raised it meanwhile
         yield
 
 
-def _dive_on(board: Board, dive: Dive, target: int, noise: float, reach: int) -> bool:
+def _dive_on(state: SearchState, dive: Dive, target: int, noise: float, reach: int) -> bool:
     """One slice of a dive. Returns whether that has completed it."""
-    steps = max(20, 150_000 // (len(board.instance.jobs) + 4 * board.instance.block.bays))
+    steps = max(20, 150_000 // (len(state.instance.jobs) + 4 * state.instance.block.bays))
     complete = descend(dive, target, noise, reach, steps)
-    if complete and (cost := board.offer(dive.yard)) < board.order_cost:
-        board.order, board.order_cost = dive.order.copy(), cost
+    if complete and (cost := state.offer(dive.yard)) < state.order_cost:
+        state.order, state.order_cost = dive.order.copy(), cost
     return complete
 
 
-def _branching(board: Board, backwards: bool) -> Worker:
+def _branching(state: SearchState, backwards: bool) -> Worker:
     """Raise the bound by showing, again and again, that a little more is out of reach too."""
-    tree = new_tree(board.instance, backwards)
+    tree = new_tree(state.instance, backwards)
     cursor, found = tree.cursor[0], NEVER
-    per_slice = max(20, 40_000 // (10 + len(board.instance.jobs)))
+    per_slice = max(20, 40_000 // (10 + len(state.instance.jobs)))
     while True:
-        gap = board.cost - 1 - board.bound
-        branch.restart(tree, board.bound + (gap // 3 if _has_tours(board.instance) else gap))
+        gap = state.cost - 1 - state.bound
+        branch.restart(tree, state.bound + (gap // 3 if _has_tours(state.instance) else gap))
         exhausted = False
-        while not exhausted and board.bound <= cursor["target"]:
-            cursor["target"] = min(cursor["target"], board.cost - 1)
+        while not exhausted and state.bound <= cursor["target"]:
+            cursor["target"] = min(cursor["target"], state.cost - 1)
             branch.explore(tree, per_slice)
             if cursor["found"] < found:
                 found = cursor["found"]
-                board.offer(branch.best_yard(tree, board.instance, backwards))
+                state.offer(branch.best_yard(tree, state.instance, backwards))
             if exhausted := branch.is_exhausted(tree):
-                board.raise_bound(branch.proven_bound(tree))
+                state.raise_bound(branch.proven_bound(tree))
             yield
 
 
-def _annealing(board: Board) -> Worker:
+def _annealing(state: SearchState) -> Worker:
     """Cool again and again, each time for longer, and faster where the budget would run out."""
-    instance = board.instance
-    chain = new_chain(direct_yard(instance), board.order, new_stream(board.rng))
+    instance = state.instance
+    chain = new_chain(direct_yard(instance), state.order, new_stream(state.rng))
     per_slice = max(1, 100_000 // len(chain.genes))
     hot, cold = temperatures(chain.yard)
     length = 10
     while True:
-        if board.order_cost < best_cost(chain):
-            chain = new_chain(direct_yard(instance), board.order, chain.stream)
-        slices, seconds, done = board.slices, board.deadline.left, 0.0
+        if state.order_cost < best_cost(chain):
+            chain = new_chain(direct_yard(instance), state.order, chain.stream)
+        slices, seconds, done = state.slices, state.deadline.left, 0.0
         while done < 1:
-            left = min(_share(board.slices, slices), _share(board.deadline.left, seconds))
+            left = min(_share(state.slices, slices), _share(state.deadline.left, seconds))
             start = max(done, (1 - left) / 0.97)
             done = start + 1 / length
             before, after = (hot * (cold / hot) ** share for share in (start, done))
-            anneal(chain, per_slice, before, after, board.bound)
-            if best_cost(chain) < board.cost:
-                board.offer(best_plan(chain))
+            anneal(chain, per_slice, before, after, state.bound)
+            if best_cost(chain) < state.cost:
+                state.offer(best_plan(chain))
             yield
         return_to_best(chain)
         length = min(8 * length, max(10, len(chain.genes) ** 2 // 2))
@@ -147,16 +147,16 @@ def _share(left: float, whole: float) -> float:
     return left / whole if 0 < whole < math.inf else 1
 
 
-def _routing(board: Board) -> Worker:
+def _routing(state: SearchState) -> Worker:
     from baselines.search.routing_bound import routing_bound  # SciPy is slow to import
 
-    board.raise_bound(routing_bound(board.instance, board.deadline.left / 3))
+    state.raise_bound(routing_bound(state.instance, state.deadline.left / 3))
     yield
 
 
-def _fixed_bays(board: Board) -> Worker:
+def _fixed_bays(state: SearchState) -> Worker:
     """A fixed-bay plan is a flexible one too: search each bay that could give a better one."""
-    instance, size = board.instance, len(board.instance.jobs)
+    instance, size = state.instance, len(state.instance.jobs)
     bounds = {instance.block.handshake_bay: 0}
     if instance.objective == "makespan":
         for count, (bay, bound) in enumerate(bounds_by_bay(instance), 1):
@@ -164,24 +164,24 @@ def _fixed_bays(board: Board) -> Worker:
             if count * size % 2_000 < size:
                 yield
     for bay in sorted(bounds, key=bounds.__getitem__):
-        if bounds[bay] >= board.cost or board.deadline.left < size * 20e-6:
+        if bounds[bay] >= state.cost or state.deadline.left < size * 20e-6:
             return
         problem = instance.with_block(relay="fixed", handshake_bay=bay)
-        fixed = Board(problem, board.rng, board.deadline, slices=60 + size // 10)
+        fixed = SearchState(problem, state.rng, state.deadline, slices=60 + size // 10)
         yield from work(fixed)
-        if fixed.cost < board.cost:
-            board.offer(fixed.best)
+        if fixed.cost < state.cost:
+            state.offer(fixed.best)
 
 
 def warm_up(tiny: Instance, flexible: bool) -> None:
     """Use every kernel once. A real search would stop at its first proof, before most of them."""
-    board = Board(tiny, np.random.default_rng(0), Deadline(None), slices=1)
+    state = SearchState(tiny, np.random.default_rng(0), Deadline(None), slices=1)
     descend(new_dive(tiny, 0), NEVER, 0.0, 0, 1)
     tree = new_tree(tiny, backwards=False)
     branch.restart(tree, NEVER)
     branch.explore(tree, 100)
     branch.best_yard(tree, tiny, backwards=False)
-    chain = new_chain(direct_yard(tiny), board.order, new_stream(0))
+    chain = new_chain(direct_yard(tiny), state.order, new_stream(0))
     anneal(chain, 1, 1.0, 1.0, 0)
     best_plan(chain)
     if flexible:

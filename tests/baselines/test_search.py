@@ -15,9 +15,9 @@ def test_it_proves_generated_instances(n_jobs):
 
 @pytest.mark.parametrize(("n_jobs", "seed", "interarrival"), [(50, 2, 20), (30, 900, 18)])
 def test_dives_follow_a_bound_that_rises(monkeypatch, n_jobs, seed, interarrival):
-    def watched(board, dive, target, *settings):
-        margins.append(target - board.bound)
-        return dive_on(board, dive, target, *settings)
+    def watched(state, dive, target, *settings):
+        margins.append(target - state.bound)
+        return dive_on(state, dive, target, *settings)
 
     margins, dive_on = [], workers._dive_on
     monkeypatch.setattr(workers, "_dive_on", watched)

@@ -7,10 +7,10 @@ from support import EXPECTED, case, instances
 
 import baselines
 from asc_env import Block, Instance, Job, check
-from asc_env.generator import generate
 from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.yard import NEVER, read_schedule
 from asc_env.model.instance import OBJECTIVES
+from asc_env.problems.generator import generate
 from baselines.search import branch
 from baselines.search.routing_bound import routing_bound
 from baselines.search.tree import new_tree

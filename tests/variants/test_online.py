@@ -11,8 +11,8 @@ from support import assert_drivable, instances, random_actions, run_episode
 import agents
 import baselines
 from asc_env import Dispatcher, InputError, Instance, Job, Subtask, check, generate, rollout
-from asc_env.envs.shift import MAX_SKIPS, WAIT, WINDOW
 from asc_env.model.paths import crane_paths
+from asc_env.variants.shift import MAX_SKIPS, WAIT, WINDOW
 
 online_instances = instances(max_jobs=12, objectives=("flow_time", "tardiness"))
 

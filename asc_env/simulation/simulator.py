@@ -7,20 +7,20 @@ from typing import Any, Literal
 import numpy as np
 from gymnasium import spaces
 
-from asc_env.envs.episode import LOOK, PROGRESS, SKIP, START, START_ON, WAYPOINT, Batch, View
-from asc_env.envs.features import LIMIT
-from asc_env.envs.source import from_generators, from_pool
-from asc_env.envs.summary import read_waypoints, summarise
-from asc_env.envs.variants import ENV_IDS, require_supported, variant_named
 from asc_env.errors import InputError, quote, require_choice
-from asc_env.generator import Generator
-from asc_env.kernel.chance import new_stream
 from asc_env.kernel.jit import Array
+from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.workload import empty_workloads
 from asc_env.kernel.yard import empty_yards, read_instance, read_schedule, yard_at
 from asc_env.model.instance import Block, Instance, Objective
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import number, whole_number
+from asc_env.problems.generator import Generator
+from asc_env.problems.supply import from_generators, from_pool
+from asc_env.simulation.summary import read_waypoints, summarise
+from asc_env.variants import ENV_IDS, require_supported, variant_named
+from asc_env.variants.episode import LOOK, PROGRESS, SKIP, START, START_ON, WAYPOINT, Batch, View
+from asc_env.variants.features import LIMIT
 
 Observation = dict[str, Array]
 
@@ -176,7 +176,7 @@ def _problems(
 
     chosen, kind = options[given[0]], Generator if generator is not None else Instance
     if isinstance(suite, str):
-        from asc_env.evaluation.suites import load_suite  # most programs need no suite
+        from asc_env.problems.suites import load_suite  # most programs need no suite
 
         chosen = load_suite(suite)
     problems = list(chosen) if isinstance(chosen, list | tuple) else [chosen]

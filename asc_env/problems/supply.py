@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.generator import Generator, recipes_of
-from asc_env.kernel.chance import below
-from asc_env.kernel.draw import draw_jobs
 from asc_env.kernel.jit import Array, inlined
+from asc_env.kernel.random_numbers import below
 from asc_env.kernel.yard import BLOCK, JOB, Yard, block_row, job_rows
 from asc_env.model.instance import Instance
+from asc_env.problems.generator import Generator, recipes_of
+from asc_env.problems.random_jobs import draw_jobs
 
 
 class Source(NamedTuple):

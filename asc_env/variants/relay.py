@@ -5,16 +5,6 @@ and the next step then chooses its bay, as action `4 * capacity + bay`. Until a 
 the workloads count it for the crane that would most plainly carry it.
 """
 
-from asc_env.envs.episode import (
-    Batch,
-    Episode,
-    Variant,
-    View,
-    advance_batch,
-    dispatch_and_account,
-    offline_score,
-)
-from asc_env.envs.features import few, flag, scaled, time_to_due, write
 from asc_env.kernel.dispatch import duration, handover_gap, is_route, reaches, route_directly
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.transition import clearance, preview, travel
@@ -31,6 +21,16 @@ from asc_env.kernel.workload import (
 )
 from asc_env.kernel.yard import DONE, LAND, SEA, record
 from asc_env.model.instance import OBJECTIVES
+from asc_env.variants.episode import (
+    Batch,
+    Episode,
+    Variant,
+    View,
+    advance_batch,
+    dispatch_and_account,
+    offline_score,
+)
+from asc_env.variants.features import few, flag, scaled, time_to_due, write
 
 _NONE = -1
 # Moving work to the other crane costs about a quarter of the imbalance that it removes.

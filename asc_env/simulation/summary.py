@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from asc_env.envs.episode import Batch, yard_in
 from asc_env.kernel.bound import tour_bound, yard_bound
 from asc_env.kernel.dispatch import cost
 from asc_env.kernel.jit import Array, kernel
@@ -11,6 +10,7 @@ from asc_env.kernel.yard import LAND, MAKESPAN, SEA, Yard, yard_at
 from asc_env.model.instance import CRANES
 from asc_env.model.schedule import Waypoint
 from asc_env.model.values import TICKS_PER_SECOND, to_seconds
+from asc_env.variants.episode import Batch, yard_in
 
 _TIMES = ("value", "lower_bound", "makespan")
 _WAITS = ("interference_seconds", "handover_seconds", "release_seconds")

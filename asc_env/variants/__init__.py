@@ -10,7 +10,7 @@ from asc_env.errors import InputError, require_choice
 from asc_env.model.instance import Block
 
 if TYPE_CHECKING:
-    from asc_env.envs.episode import Variant
+    from asc_env.variants.episode import Variant
 
 ENV_IDS = {"fixed": "TwinASC-v0", "relay": "TwinASC-Relay-v0", "online": "TwinASC-Online-v0"}
 
@@ -30,7 +30,7 @@ def register() -> None:
 def variant_named(env_id: str) -> "Variant":
     modules = {registered: module for module, registered in ENV_IDS.items()}
     require_choice("environment", env_id, modules)
-    return import_module(f"asc_env.envs.{modules[env_id]}").VARIANT
+    return import_module(f"asc_env.variants.{modules[env_id]}").VARIANT
 
 
 def require_supported(env_id: str, block: Block, objective: str) -> None:

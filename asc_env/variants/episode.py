@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asc_env.envs.source import Source, choose, deal
 from asc_env.kernel.dispatch import (
     cost,
     dispatch,
@@ -20,6 +19,7 @@ from asc_env.kernel.workload import Workload
 from asc_env.kernel.yard import DONE, MAKESPAN, Yard, record
 from asc_env.model.instance import Objective, Relay
 from asc_env.model.values import TICKS_PER_SECOND
+from asc_env.problems.supply import Source, choose, deal
 
 # In place of an action: start an episode; only observe it; leave it and its observation alone; or
 # start one on the pool's k-th instance, as `START_ON - k`.

@@ -10,12 +10,12 @@ import math
 
 import numpy as np
 
-from asc_env.envs.episode import Episode, dispatch_and_account
 from asc_env.kernel.dispatch import job_cost, soonest_finish
 from asc_env.kernel.jit import Record, inlined, subroutine
 from asc_env.kernel.transition import travel
 from asc_env.kernel.workload import clear, replan, tally, tally_next
 from asc_env.kernel.yard import DONE, LAND, NEVER, SEA
+from asc_env.variants.episode import Episode, dispatch_and_account
 
 WINDOW = 16  # actions 0 to 15 dispatch the deciding crane's oldest subtasks
 WAIT = WINDOW

@@ -14,7 +14,7 @@ from asc_env.model.result import Result
 
 FORMAT = 1
 SUITES = ("paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness", "online")
-_FOLDER = Path(__file__).parent.parent / "data"
+_FOLDER = Path(__file__).parent / "data"
 
 
 class Entry(NamedTuple):

@@ -1,6 +1,11 @@
 """The kernels of `TwinASC-Online-v0`: an idle crane dispatches a known job, waits or moves."""
 
-from asc_env.envs.episode import (
+from asc_env.kernel.dispatch import cost, handover_gap, job_cost, soonest_finish, tail
+from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.transition import preview, travel
+from asc_env.kernel.workload import regret
+from asc_env.kernel.yard import DONE, NEVER, SEA
+from asc_env.variants.episode import (
     Batch,
     Episode,
     Variant,
@@ -8,8 +13,8 @@ from asc_env.envs.episode import (
     advance_batch,
     available_at,
 )
-from asc_env.envs.features import few, fill, flag, scaled, time_to_due, write
-from asc_env.envs.shift import (
+from asc_env.variants.features import few, fill, flag, scaled, time_to_due, write
+from asc_env.variants.shift import (
     ACTIONS,
     NOBODY,
     SHIFT,
@@ -22,11 +27,6 @@ from asc_env.envs.shift import (
     open_shift,
     run_to_decision,
 )
-from asc_env.kernel.dispatch import cost, handover_gap, job_cost, soonest_finish, tail
-from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.transition import preview, travel
-from asc_env.kernel.workload import regret
-from asc_env.kernel.yard import DONE, NEVER, SEA
 
 _ACTION_FEATURES = (
     "crane",

@@ -1,6 +1,12 @@
 """The kernels of `TwinASC-v0`: an action is a job, and dispatches its next subtask."""
 
-from asc_env.envs.episode import (
+from asc_env.kernel.dispatch import handover_gap, tail
+from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.transition import clearance
+from asc_env.kernel.workload import clear, crane_bound, replan, rise_from_pick, tally, tally_next
+from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard, record
+from asc_env.model.instance import OBJECTIVES
+from asc_env.variants.episode import (
     Batch,
     Episode,
     Variant,
@@ -9,13 +15,7 @@ from asc_env.envs.episode import (
     dispatch_and_account,
     offline_score,
 )
-from asc_env.envs.features import capped, few, flag, scaled, time_to_due, write
-from asc_env.kernel.dispatch import handover_gap, tail
-from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.transition import clearance
-from asc_env.kernel.workload import clear, crane_bound, replan, rise_from_pick, tally, tally_next
-from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard, record
-from asc_env.model.instance import OBJECTIVES
+from asc_env.variants.features import capped, few, flag, scaled, time_to_due, write
 
 _Spans = tuple[float, float, float, float]
 

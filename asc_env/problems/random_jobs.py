@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asc_env.kernel.chance import below, between, exponential, uniform
 from asc_env.kernel.jit import Array, Record, inlined, kernel
+from asc_env.kernel.random_numbers import below, between, exponential, uniform
 from asc_env.kernel.yard import NEVER
 from asc_env.model.values import TICKS_PER_SECOND
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from asc_env.envs.episode import LOOK, View
-from asc_env.envs.simulator import Observation, Simulator
 from asc_env.envs.single import TwinASCEnv
-from asc_env.envs.variants import ENV_IDS, require_supported
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.simulation.simulator import Observation, Simulator
+from asc_env.variants import ENV_IDS, require_supported
+from asc_env.variants.episode import LOOK, View
 
 Policy = Callable[[Observation], Any]
 

@@ -4,10 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.envs.episode import Batch, View, episode_at, restart
-from asc_env.envs.online import observe
-from asc_env.envs.rollout import Policy
-from asc_env.envs.shift import (
+from asc_env.errors import InputError, quote
+from asc_env.kernel.dispatch import handshake_route, rewind_job
+from asc_env.kernel.jit import kernel
+from asc_env.kernel.yard import NEVER, job_rows
+from asc_env.model.instance import CRANES, MAX_TIME, Block, Crane, Job, validate_job
+from asc_env.model.values import time_in_seconds, to_seconds, to_ticks
+from asc_env.simulation.rollout import Policy
+from asc_env.simulation.simulator import Simulator
+from asc_env.variants import ENV_IDS
+from asc_env.variants.episode import Batch, View, episode_at, restart
+from asc_env.variants.online import observe
+from asc_env.variants.shift import (
     NOBODY,
     WAIT,
     decide,
@@ -15,14 +23,6 @@ from asc_env.envs.shift import (
     open_shift,
     run_to_decision,
 )
-from asc_env.envs.simulator import Simulator
-from asc_env.envs.variants import ENV_IDS
-from asc_env.errors import InputError, quote
-from asc_env.kernel.dispatch import handshake_route, rewind_job
-from asc_env.kernel.jit import kernel
-from asc_env.kernel.yard import NEVER, job_rows
-from asc_env.model.instance import CRANES, MAX_TIME, Block, Crane, Job, validate_job
-from asc_env.model.values import time_in_seconds, to_seconds, to_ticks
 
 
 class Move(NamedTuple):

@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from asc_env import Instance, Schedule
+from asc_env.deadline import Deadline
 from asc_env.kernel.bound import yard_bound
 from asc_env.kernel.dispatch import cost as yard_cost
 from asc_env.kernel.dispatch import run_order
 from asc_env.kernel.yard import NEVER, Yard, read_schedule, release_order
-from baselines.deadline import Deadline
 from baselines.routes import direct_yard
 
 
-class Board:
+class SearchState:
     def __init__(
         self, instance: Instance, rng: np.random.Generator, deadline: Deadline, slices: float
     ) -> None:

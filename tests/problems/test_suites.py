@@ -6,7 +6,7 @@ from support import case
 import baselines
 from asc_env import best_known, check, load_suite, lower_bound
 from asc_env.evaluation.study import fingerprint
-from asc_env.evaluation.suites import SUITES
+from asc_env.problems.suites import SUITES
 
 FROZEN = {
     "paper": "787539226000cba01a66",

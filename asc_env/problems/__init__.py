@@ -1,0 +1,1 @@
+"""Where instances come from: the generator, and the frozen suites."""

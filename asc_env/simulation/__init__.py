@@ -1,0 +1,1 @@
+"""Running episodes: the batch simulator, playing a policy, and the dispatcher."""
