@@ -1,5 +1,6 @@
 """A method and its settings as one function of an instance, which workers can be sent."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from agents.agent import MAX_SAMPLES
 from asc_cli.console import working
 from asc_cli.options import parse_settings
 from asc_env import InputError, Instance, Result, Study
-from asc_env.errors import require_choice
+from asc_env.errors import require_choice, warn
 from asc_env.evaluation.executors import open_executor
 from asc_env.model.values import number, valid_seed, whole_number
 from baselines.methods import require_options, require_supported
@@ -108,6 +109,43 @@ def load_agent(path: Path | None) -> agents.Agent | None:
     return None if path is None else agents.load(path)
 
 
+class _SolverStudy(Study):
+    """A study whose settings hold `Solver.describe`, and which another release may resume."""
+
+    def _reconcile(self, stored: dict[str, Any], wanted: dict[str, Any]) -> dict[str, Any]:
+        updated = copy.deepcopy(stored)
+        defaults, others = Solver("search").describe(), set()
+        for description in _descriptions(updated):
+            if description["version"] != defaults["version"]:
+                others.add(str(description["version"]))
+            # A setting that the other release did not have yet was at its default.
+            description.update(defaults | description | {"version": defaults["version"]})
+        # A release may compare more methods by default. They have no stored results to clash with.
+        added = {
+            name: setting
+            for name, setting in wanted.items()
+            if others and name not in stored and _descriptions(setting)
+        }
+        super()._reconcile(updated | added, wanted)
+        if others:
+            warn(
+                f"{self._folder} holds results of asc-env {' and '.join(sorted(others))}, which "
+                f"are kept. Version {defaults['version']} may give others: choose another folder "
+                "to run them anew"
+            )
+        return stored | added
+
+
+def _descriptions(settings: Any) -> list[dict[str, Any]]:
+    """The solvers' descriptions, wherever they are among `settings`."""
+    if isinstance(settings, dict):
+        if {"method", "version"} <= settings.keys():
+            return [settings]
+        settings = list(settings.values())
+    parts = settings if isinstance(settings, list) else []
+    return [description for part in parts for description in _descriptions(part)]
+
+
 @contextmanager
 def open_study(
     title: str,
@@ -117,4 +155,4 @@ def open_study(
     settings: Mapping[str, Any],
 ) -> Iterator[Study]:
     with open_executor(workers, scheduler) as executor, working(title) as progress:
-        yield Study(executor, folder, settings, progress)
+        yield _SolverStudy(executor, folder, settings, progress)

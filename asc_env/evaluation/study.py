@@ -78,12 +78,18 @@ class Study:
         path, wanted = self._folder / _SETTINGS_FILE, json.loads(json.dumps(settings))
         if not path.exists():
             write_json(path, {"format": FORMAT, "settings": wanted})
-        stored = keys_of(f"settings in {path}", _read_part(path, "settings"), [])
-        if changed := [key for key in wanted | dict(stored) if stored.get(key) != wanted.get(key)]:
+        stored = dict(keys_of(f"settings in {path}", _read_part(path, "settings"), []))
+        if (settled := self._reconcile(stored, wanted)) != stored:
+            write_json(path, {"format": FORMAT, "settings": settled})
+
+    def _reconcile(self, stored: dict[str, Any], wanted: dict[str, Any]) -> dict[str, Any]:
+        """The settings that the folder holds from now on. Raises if it cannot be resumed."""
+        if changed := [key for key in wanted | stored if stored.get(key) != wanted.get(key)]:
             raise InputError(
                 f"{self._folder} holds a study with other settings ({', '.join(changed)}): "
                 "repeat them, or choose another folder"
             )
+        return stored
 
     def _path(self, key: str) -> Path:
         assert self._folder is not None
