@@ -18,7 +18,7 @@ import baselines
 from asc_env import Instance, Result, Study, evaluate
 from asc_env.evaluation.executors import open_executor
 from asc_env.files.atomic import make_folder
-from asc_env.files.tables import write_table
+from asc_env.files.table_writer import write_table
 from asc_env.plots import save_figure, time_bay_chart
 from asc_env.plots.curves import bay_chart, line_chart
 from asc_env.problems.suites import suite_entries

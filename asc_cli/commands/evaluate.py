@@ -10,7 +10,7 @@ from asc_cli.console import STDOUT, complain, say, send_json
 from asc_cli.pictures import CHARTS, draw
 from asc_env import InputError, Instance
 from asc_env.files.atomic import make_folder
-from asc_env.files.tables import TABLE_SUFFIXES, write_table
+from asc_env.files.table_writer import TABLE_SUFFIXES, write_table
 
 if TYPE_CHECKING:
     from agents import Agent

@@ -8,7 +8,7 @@ from asc_cli import options as opt
 from asc_cli.console import STDOUT, complain, say, seconds, send_json, show_table
 from asc_cli.pictures import CHARTS
 from asc_env import InputError
-from asc_env.files.tables import TABLE_SUFFIXES, write_table
+from asc_env.files.table_writer import TABLE_SUFFIXES, write_table
 
 if TYPE_CHECKING:
     from baselines.handshake import Sweep

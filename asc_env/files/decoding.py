@@ -2,11 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Set
 from contextlib import suppress
 from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
-from asc_env.files.vocabulary import HEADERS, SIDES, TOTALS, TYPES, YARD_WORDS
 
 ASK_FOR_ENCODING = "save the file as UTF-8, or give its encoding, such as gbk, big5 or cp1252"
 
@@ -18,9 +18,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CHINESE_WORDS = frozenset(
-    word for word in [*HEADERS, *TYPES, *SIDES, *TOTALS, *YARD_WORDS] if not word.isascii()
-)
 # The Latin code pages of Windows agree on these, and no other script is spelt with them alone.
 _WESTERN = re.compile("[äöüßéáíóúçëâîôÄÖÜÉ€°\xa0\u2013\u2014\u2018\u2019\u201c-\u201e]{1,2}")
 _EVIDENCE_LENGTH = 200_000
@@ -33,14 +30,15 @@ class Decoded(NamedTuple):
     known: bool = True
 
 
-def decode(content: bytes, encoding: str | None = None) -> Decoded:
+def decode(content: bytes, encoding: str | None, chinese_words: Set[str]) -> Decoded:
+    """Without a mark or an `encoding`, one of `chinese_words` is what proves GBK or Big5."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("it is a workbook or an archive, not text: save it as .xlsx or .csv")
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     if stated := marked or encoding or _unmarked_utf16(content):
         text, known = _decode_as(content, stated), True
     else:
-        text, known = _detect(content)
+        text, known = _detect(content, chinese_words)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     if "\0" in text:
         raise InputError("it is not a text file: it contains zero bytes")
@@ -66,14 +64,14 @@ def _decode_as(content: bytes, encoding: str) -> str:
         raise InputError(f"unknown encoding {quote(encoding)}: try gbk, big5 or cp1252") from None
 
 
-def _detect(content: bytes) -> Decoded:
+def _detect(content: bytes, chinese_words: Set[str]) -> Decoded:
     with suppress(UnicodeDecodeError):
         return Decoded(content.decode())
     chinese = []
     for encoding in ("gb18030", "cp950"):
         with suppress(UnicodeDecodeError):
             text = content.decode(encoding)
-            if not _CHINESE_WORDS.isdisjoint(_words_of(text)):
+            if not chinese_words.isdisjoint(_words_of(text)):
                 chinese.append(text)
     if len(chinese) == 1:
         return Decoded(chinese[0])

@@ -6,14 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from asc_env.errors import InputError, quote, require_choice
-from asc_env.files.access import naming, read_bytes, require_suffix
+from asc_env.files.access import naming, require_suffix
 from asc_env.files.atomic import StrPath
-from asc_env.files.delimited import read_delimited
-from asc_env.files.job_table import JobTable
+from asc_env.files.job_table import read_job_table, write_job_table
 from asc_env.files.json_io import read_json, write_json
-from asc_env.files.literals import protect_id
-from asc_env.files.tables import TABLE_SUFFIXES, write_table
-from asc_env.files.workbook import read_sheet
+from asc_env.files.table_writer import TABLE_SUFFIXES
 from asc_env.model import result
 from asc_env.model.instance import FORMAT, OBJECTIVES, Block, Instance, Objective
 from asc_env.model.values import keys_of, require_format
@@ -50,13 +47,7 @@ def load_instance(
         with naming(path):
             instance = _from_json(data, overrides)
     else:
-        block = Block(**overrides)
-        with naming(path):
-            content = read_bytes(path)
-            if suffix == ".xlsx":
-                instance = _from_workbook(content, sheet, block)
-            else:
-                instance = read_delimited(content, encoding).instance(block)
+        instance = read_job_table(path, Block(**overrides), encoding=encoding, sheet=sheet)
     stem = "".join(letter if letter.isprintable() else " " for letter in Path(path).stem)
     return dataclasses.replace(
         instance, objective=objective or instance.objective, name=instance.name or stem
@@ -84,33 +75,10 @@ def _from_json(data: Any, overrides: dict[str, Any]) -> Instance:
     return Instance.from_dict({**data, "block": block | overrides})
 
 
-def _from_workbook(content: bytes, sheet: str | None, block: Block) -> Instance:
-    name, rows = read_sheet(content, sheet)
-    with naming(f"sheet {quote(name)}"):
-        return JobTable(rows, usual_mark=".").instance(block)
-
-
 def save_instance(instance: Instance, path: StrPath) -> None:
     """Write the whole instance as JSON, or its jobs alone as CSV, TSV or xlsx."""
     suffix = require_suffix(path, INSTANCE_SUFFIXES)
     if suffix == ".json":
         write_json(path, instance.to_dict())
-        return
-    jobs = instance.jobs
-    columns: dict[str, list[Any]] = {
-        "id": [protect_id(job.id) for job in jobs],
-        "origin": [job.origin for job in jobs],
-        "destination": [job.destination for job in jobs],
-    }
-    if any(job.release for job in jobs):
-        columns["release"] = [_time(job.release, suffix) for job in jobs]
-    if any(job.due is not None for job in jobs):
-        columns["due"] = [_time(job.due, suffix) for job in jobs]
-    write_table(path, list(columns), zip(*columns.values(), strict=True))
-
-
-def _time(seconds: float | None, suffix: str) -> float | str | None:
-    """Tabs say nothing of the decimal mark, so 40.125 could be read as 40,125: add a zero."""
-    if suffix == ".tsv" and seconds is not None and round(seconds, 2) != seconds:
-        return f"{seconds:.4f}"
-    return seconds
+    else:
+        write_job_table(path, instance.jobs)

@@ -12,6 +12,7 @@ from asc_env.errors import InputError, quote
 from asc_env.files.access import naming, read_bytes
 from asc_env.files.atomic import StrPath, write_atomically
 from asc_env.files.decoding import ASK_FOR_ENCODING, decode
+from asc_env.files.job_table import CHINESE_WORDS
 
 MAX_NESTING = 32
 MAX_VALUES = 2_000_000
@@ -29,7 +30,7 @@ _TOKEN = re.compile(
 def read_json(path: StrPath, *, encoding: str | None = None) -> Any:
     """The value in a JSON file. Repeated keys, NaN and infinities are refused."""
     with naming(path):
-        text, known = decode(read_bytes(path), encoding)
+        text, known = decode(read_bytes(path), encoding, CHINESE_WORDS)
         if not known:
             raise InputError(f"it is not UTF-8: {ASK_FOR_ENCODING}")
         if text.count(",") > MAX_VALUES:

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from asc_env.errors import InputError, JobError, quote
 from asc_env.files.decoding import ASK_FOR_ENCODING
-from asc_env.files.header import ENDS, TIMES, read_header
-from asc_env.files.literals import read_id
-from asc_env.files.numerals import decimal_marks, read_number, readings
-from asc_env.files.rows import Row, Unusable, is_empty
-from asc_env.files.vocabulary import SIDES, TOTALS, TYPES, plain
+from asc_env.files.job_table.header import ENDS, TIMES, read_header
+from asc_env.files.job_table.ids import read_id
+from asc_env.files.job_table.numerals import decimal_marks, read_number, readings
+from asc_env.files.job_table.rows import Row, Unusable, is_empty
+from asc_env.files.job_table.words import SIDES, TOTALS, TYPES, plain
 from asc_env.model.instance import Block, Instance, Job
 from asc_env.model.values import whole_number
 

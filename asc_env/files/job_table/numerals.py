@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from asc_env.errors import InputError, quote
-from asc_env.files.rows import Cell
+from asc_env.files.job_table.rows import Cell
 
 _MAX_LENGTH = 40
 _NUMERALS = {

@@ -10,10 +10,14 @@ import numpy as np
 
 from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath, write_atomically
-from asc_env.files.literals import is_formula
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 Rows = Iterable[Sequence[Any]]
+
+
+def is_formula(text: str) -> bool:
+    """Whether a spreadsheet that opens a CSV file might evaluate `text`."""
+    return text.lstrip().startswith(("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20"))
 
 
 def write_table(path: StrPath, header: Sequence[str], rows: Rows) -> None:

@@ -5,8 +5,8 @@ import pytest
 from openpyxl import Workbook
 
 from asc_env import InputError, Job
-from asc_env.files import workbook
 from asc_env.files.instances import load_instance
+from asc_env.files.job_table import workbook
 
 HEADER = ["id", "origin", "destination", "release"]
 SHEET = "xl/worksheets/sheet1.xml"

@@ -7,9 +7,17 @@ from collections.abc import Iterator
 
 from asc_env.errors import InputError, quote
 from asc_env.files.decoding import ASK_FOR_ENCODING, decode
-from asc_env.files.header import header_row
-from asc_env.files.job_table import JobTable
-from asc_env.files.rows import MAX_CELLS, MAX_ROWS, Row, column_letters, is_empty, take_rows
+from asc_env.files.job_table.columns import CHINESE_WORDS
+from asc_env.files.job_table.header import header_row
+from asc_env.files.job_table.jobs import JobTable
+from asc_env.files.job_table.rows import (
+    MAX_CELLS,
+    MAX_ROWS,
+    Row,
+    column_letters,
+    is_empty,
+    take_rows,
+)
 
 _SEPARATORS = (",", ";", "\t", "|", "\uff0c", "\uff1b", " ")
 # Spreadsheets separate by semicolons exactly where the comma is the decimal mark.
@@ -18,7 +26,7 @@ _HEAD_LENGTH = 100_000
 
 
 def read_delimited(content: bytes, encoding: str | None) -> JobTable:
-    text, known = decode(content, encoding)
+    text, known = decode(content, encoding, CHINESE_WORDS)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"there are more rows than the limit of {MAX_ROWS:,}")

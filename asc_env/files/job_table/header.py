@@ -8,8 +8,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
-from asc_env.files.rows import Cell, Row, column_letters
-from asc_env.files.vocabulary import HEADERS, SECONDS, plain
+from asc_env.files.job_table.columns import HEADERS
+from asc_env.files.job_table.rows import Cell, Row, column_letters
+from asc_env.files.job_table.words import SECONDS, plain
 
 ENDS = ("origin", "destination")
 REQUEST = ("type", "side", "bay")

@@ -12,8 +12,16 @@ from typing import Any
 
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.files.access import naming
-from asc_env.files.header import header_row
-from asc_env.files.rows import MAX_CELLS, MAX_ROWS, Cell, Row, Unusable, is_empty, take_rows
+from asc_env.files.job_table.header import header_row
+from asc_env.files.job_table.rows import (
+    MAX_CELLS,
+    MAX_ROWS,
+    Cell,
+    Row,
+    Unusable,
+    is_empty,
+    take_rows,
+)
 
 MAX_UNPACKED_BYTES = 50_000_000
 _MERGE = re.compile(rb"mergeCell\s+ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")

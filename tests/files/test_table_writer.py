@@ -3,7 +3,7 @@ import pytest
 from openpyxl import load_workbook
 
 from asc_env import InputError
-from asc_env.files.tables import write_table
+from asc_env.files.table_writer import write_table
 
 ROW = ["=1+1", "-5", -5, np.float64(2.5), None, float("nan"), "a\x07"]
 

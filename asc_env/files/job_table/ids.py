@@ -1,13 +1,9 @@
-"""Text that a spreadsheet or the job reader would change, and the apostrophe that protects it."""
+"""Ids that a spreadsheet or the reader would change, and the apostrophe that protects them."""
 
 import re
 
-from asc_env.files.vocabulary import TOTALS, plain
-
-
-def is_formula(text: str) -> bool:
-    """Whether a spreadsheet that opens a CSV file might evaluate `text`."""
-    return text.lstrip().startswith(("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20"))
+from asc_env.files.job_table.words import TOTALS, plain
+from asc_env.files.table_writer import is_formula
 
 
 def protect_id(name: str) -> str:
