@@ -1,6 +1,5 @@
 """A trained policy, ready to solve instances."""
 
-import math
 import time
 from collections.abc import Mapping
 from functools import cache
@@ -12,19 +11,21 @@ from agents.network import Network, layer_shapes
 from agents.settings import Settings
 from agents.storage import SETTINGS_FILE, WEIGHTS_FILE, digest, load_settings, load_tensors
 from asc_env import InputError, Instance, Result, Schedule
-from asc_env.envs.single import TwinASCEnv
+from asc_env.deadline import Deadline
+from asc_env.errors import warn
 from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.values import number, valid_seed, whole_number
-from asc_env.simulation.rollout import env_for, play, play_batch
+from asc_env.simulation.rollout import play, play_batch
 from asc_env.simulation.simulator import Simulator
 from asc_env.variants import ENV_IDS, variant_named
 from asc_env.variants.episode import View
 
 SHIPPED = Path(__file__).parent / "weights"
 MAX_SAMPLES = 100_000
+_GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
 
 
@@ -32,8 +33,8 @@ class Agent:
     """Call it with an observation for its best action, or have it `solve` an instance."""
 
     def __init__(self, settings: Settings, tensors: Mapping[str, Array]) -> None:
-        features = variant_named(settings.env_id).feature_counts(settings.bound_features)
-        for layer, shape in layer_shapes(*features, settings.width).items():
+        actions, cranes = variant_named(settings.variant).feature_names(settings.bound_features)
+        for layer, shape in layer_shapes(len(actions), len(cranes), settings.width).items():
             for name, wanted in ((f"{layer}.weight", shape), (f"{layer}.bias", shape[:1])):
                 if name not in tensors or tensors[name].shape != wanted:
                     raise InputError(f"the weights do not fit their settings, at {name}")
@@ -45,6 +46,11 @@ class Agent:
 
     def __repr__(self) -> str:
         return f"<Agent for {self.settings.env_id}, {self.settings.objective}>"
+
+    @property
+    def online(self) -> bool:
+        """Whether it learns of each job only at its release."""
+        return variant_named(self.settings.variant).hides_future
 
     def __call__(self, observation: Mapping[str, Array]) -> Array:
         """The best action, or the best actions for a vector environment's observation."""
@@ -63,35 +69,37 @@ class Agent:
     ) -> Result:
         """Play the instance greedily. With more `samples`, also sample, and keep the best.
 
-        `time_limit`, in seconds, ends the sampling.
-        An online agent learns of each job at its release.
+        `time_limit`, in seconds, ends the sampling. If even the greedy play needs longer, the jobs
+        that are left are taken as they come, with an `InputWarning`.
         """
         self.require_supported(instance)
-        online = self.settings.variant == "online"
         samples, seed = whole_number("samples", samples, 1, MAX_SAMPLES), valid_seed(seed)
-        if online and samples > 1:
+        if self.online and samples > 1:
             raise InputError("an online agent takes no samples: keeping the best needs hindsight")
+        limit = None if time_limit is None else number("time_limit", time_limit, 0)
         _warm_up(self.settings.env_id)
-        started = time.perf_counter()
-        env = env_for(instance, online=online, bound_features=self.settings.bound_features)
-        schedule, details = play(env, self)
-        rng = np.random.default_rng(seed)
-        batch = max(1, _MAX_SAMPLED_JOBS // len(instance.jobs))
-        limit = math.inf if time_limit is None else number("time_limit", time_limit, 0)
-        for done in range(1, samples, batch):
-            if time.perf_counter() - started > limit:
-                samples = done
-                break
-            sampled = self._best_sample(instance, min(batch, samples - done), rng)
-            schedule = min(schedule, sampled, key=lambda candidate: candidate.cost)
+        started, deadline = time.perf_counter(), Deadline(limit, len(instance.jobs))
+        patience = None if limit is None else Deadline(max(limit, _GRACE), len(instance.jobs))
+        schedule, details = play(self._simulator(instance, 1), self, patience)
+        if details.get("cut_short"):
+            warn(
+                f"the time limit of {limit:g} s left the agent {details['decisions']:,} decisions, "
+                "and the other jobs were taken as they came: give it more time"
+            )
+        rng, played = np.random.default_rng(seed), 1
+        while played < samples and not deadline.passed:
+            count = min(max(1, _MAX_SAMPLED_JOBS // len(instance.jobs)), samples - played)
+            if sampled := self._best_sample(instance, count, rng, deadline):
+                schedule = min(schedule, sampled, key=lambda candidate: candidate.cost)
+                played += count
         bound, seconds = lower_bound(instance), time.perf_counter() - started
-        method = "online-ppo" if online else "ppo" if samples == 1 else f"ppo-best-of-{samples}"
+        method = "online-ppo" if self.online else "ppo" if played == 1 else f"ppo-best-of-{played}"
         return Result(method, instance, schedule, bound, seconds, details)
 
     def require_supported(self, instance: Instance) -> None:
         """Refuse a problem that these weights were not trained for."""
         settings = self.settings
-        if instance.block.relay != variant_named(settings.env_id).relay:
+        if instance.block.relay not in variant_named(settings.variant).relays:
             raise InputError(
                 f"the {settings.variant} agent does not support {instance.block.relay} relay"
             )
@@ -101,16 +109,20 @@ class Agent:
                 f"{instance.objective}: it was trained for {settings.objective}"
             )
 
-    def _best_sample(self, instance: Instance, count: int, rng: np.random.Generator) -> Schedule:
+    def _simulator(self, instance: Instance, count: int) -> Simulator:
+        options = {"instance": instance, "bound_features": self.settings.bound_features}
+        return Simulator(self.settings.env_id, count, **options)
+
+    def _best_sample(
+        self, instance: Instance, count: int, rng: np.random.Generator, deadline: Deadline
+    ) -> Schedule | None:
         def sample(views: View) -> Array:
             logits = self._network.logits(*views)
             return (logits + rng.gumbel(size=logits.shape)).argmax(axis=1)
 
-        features = self.settings.bound_features
-        simulator = Simulator(
-            self.settings.env_id, count, instance=instance, bound_features=features
-        )
-        return simulator.schedule(int(play_batch(simulator, sample)["value"].argmin()))
+        simulator = self._simulator(instance, count)
+        values = play_batch(simulator, sample, deadline)["value"]
+        return simulator.schedule(int(values.argmin())) if simulator.over.all() else None
 
 
 def load(source: StrPath = "fixed") -> Agent:
@@ -131,9 +143,9 @@ def load(source: StrPath = "fixed") -> Agent:
 @cache
 def _warm_up(env_id: str) -> None:
     """Compile or load the kernels before the clock starts."""
-    env = TwinASCEnv(env_id, n_jobs=1)
-    play(env, lambda observation: observation["action_mask"].argmax())
-    lower_bound(env.instance)
+    simulator = Simulator(env_id, 1, n_jobs=1)
+    play_batch(simulator, lambda views: views.action_mask.argmax(axis=1))
+    lower_bound(simulator.instance(0))
 
 
 @cache

@@ -5,35 +5,27 @@ import numpy as np
 from agents.settings import Settings
 from asc_env import Block
 from asc_env.model.instance import Relay
+from asc_env.model.values import TICKS_PER_SECOND
 from asc_env.problems.generator import Generator
 from asc_env.variants import variant_named
 
 _GENERATORS = 1000
-_PAPER_SHARE = {"fixed": 0.6, "relay": 0.8, "online": 0.8}
-# Short episodes come most often: the start and the end of a schedule are the hard parts.
-_SIZES = {
-    "fixed": {(5, 12): 0.6, (12, 24): 0.33, (24, 50): 0.07},
-    "relay": {(6, 14): 0.3, (14, 26): 0.6, (26, 40): 0.1},
-    "online": {(40, 80): 1.0},
-}
 
 
 def training_generators(settings: Settings) -> list[Generator]:
     """Mostly the paper's block and job mix, and otherwise a wide variety of both."""
     rng = np.random.default_rng(0)
-    sizes = _SIZES[settings.variant]
+    sizes, share, *_ = variant_named(settings.variant).curriculum
     picks = rng.choice(len(sizes), _GENERATORS, p=list(sizes.values()))
-    share = _PAPER_SHARE[settings.variant]
     return [_generator(settings, list(sizes)[pick], rng.random() > share, rng) for pick in picks]
 
 
 def _generator(
     settings: Settings, sizes: tuple[int, int], varied: bool, rng: np.random.Generator
 ) -> Generator:
-    relay = variant_named(settings.env_id).relay
+    relay = variant_named(settings.variant).relays[0]
     block = _varied_block(relay, rng) if varied else Block(relay=relay)
-    # The crane time of a job, roughly. It is 26 s in the paper's block.
-    unit = 2 * block.handling_seconds + block.land_end * block.seconds_per_bay / 2
+    unit = block.typical_subtask_ticks / TICKS_PER_SECOND
     timed = settings.objective != "makespan" or (varied and rng.random() < 0.15)
     return Generator(
         sizes,
@@ -48,10 +40,11 @@ def _generator(
 
 
 def _spacing(settings: Settings, rng: np.random.Generator) -> float:
-    """The mean time between releases, in jobs' crane time. The cranes keep up from about 0.75."""
-    if settings.variant == "online":
-        return rng.uniform(0.55, 1) if rng.random() < 0.7 else rng.uniform(1, 2)
-    return rng.uniform(0.1, 1)
+    """The mean time between releases, in typical subtasks."""
+    spacings = variant_named(settings.variant).curriculum.spacings
+    # Drawing among one would still use up a number, and so change every seeded run.
+    pick = rng.choice(len(spacings), p=list(spacings.values())) if len(spacings) > 1 else 0
+    return rng.uniform(*list(spacings)[pick])
 
 
 def _varied_block(relay: Relay, rng: np.random.Generator) -> Block:

@@ -10,13 +10,6 @@ from asc_env.model.instance import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, number, switch, valid_seed, whole_number
 from asc_env.variants import ENV_IDS, variant_named
 
-# Where a variant differs from the fields' defaults.
-_VARIANT_DEFAULTS: dict[str, dict[str, Any]] = {
-    "fixed": {},
-    "relay": {},
-    "online": {"objective": "flow_time", "reward_scale": 0.1},
-}
-
 
 @dataclass(frozen=True)
 class Settings:
@@ -46,7 +39,7 @@ class Settings:
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)
         require_choice("objective", self.objective, OBJECTIVES)
-        if self.objective not in variant_named(self.env_id).objectives:
+        if self.objective not in variant_named(self.variant).objectives:
             raise InputError(f"{self.env_id} does not support the objective {self.objective}")
         object.__setattr__(self, "seed", valid_seed(self.seed))
         object.__setattr__(self, "start", str(self.start))
@@ -66,9 +59,9 @@ class Settings:
     @classmethod
     def of(cls, variant: str = "fixed", **changes: Any) -> "Settings":
         """A variant's defaults, with some of them changed."""
-        require_choice("variant", variant, ENV_IDS)
+        defaults = variant_named(variant).curriculum.settings
         keys_of("the settings", changes, [], [field.name for field in dataclasses.fields(cls)])
-        return cls(variant, **_VARIANT_DEFAULTS[variant] | changes)
+        return cls(variant, **{**defaults, **changes})
 
     @property
     def env_id(self) -> str:

@@ -6,13 +6,13 @@ Importing this package registers `TwinASC-v0`, `TwinASC-Relay-v0` and `TwinASC-O
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from asc_env.envs import register as _register
 from asc_env.errors import InputError, InputWarning
 from asc_env.model.checker import Violation, check
 from asc_env.model.instance import Block, Instance, Job
 from asc_env.model.result import InvalidScheduleError, Result, Status
 from asc_env.model.schedule import Schedule, Subtask
 from asc_env.model.waits import Wait
-from asc_env.variants import register as _register
 
 if TYPE_CHECKING:
     from asc_env.evaluation.evaluate import evaluate

@@ -5,11 +5,15 @@ import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
 
-_PASSED_OVER = ("asc_env", "gymnasium", "contextlib")
+_PASSED_OVER = ("asc_env", "agents", "baselines", "gymnasium", "stable_baselines3", "contextlib")
 
 
 class InputError(ValueError):
     """A file, an argument or an instance is wrong, or a method does not support it."""
+
+
+class UnknownOptionError(InputError, TypeError):
+    """Also Python's own error for a keyword, which libraries expect when they try theirs."""
 
 
 class InputWarning(UserWarning):
@@ -44,6 +48,9 @@ def quote(value: object) -> str:
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     if isinstance(value, str) and value in choices:
         return
+    raise InputError(f"unknown {what} {quote(value)}: {suggest(value, choices)}")
+
+
+def suggest(value: object, choices: Collection[str]) -> str:
     close = get_close_matches(str(value)[:100], choices, n=1)
-    hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
-    raise InputError(f"unknown {what} {quote(value)}: {hint}")
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"

@@ -6,9 +6,9 @@ from asc_env import Instance
 from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
-from asc_env.kernel.yard import DONE, Yard, release_order, yard_at
+from asc_env.kernel.yard import Yard, release_order
 from asc_env.model.values import whole_number
-from asc_env.simulation.rollout import Policy, env_for, play
+from asc_env.simulation.rollout import Policy, play, simulator_for
 from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants.online import VARIANT
 from asc_env.variants.shift import POSTS, WAIT
@@ -45,15 +45,15 @@ def blend(instance: Instance) -> Outcome:
 
 def replan(instance: Instance, *, seed: int, steps: int = 10_000) -> Outcome:
     """At each decision, plan all known jobs with up to `steps` steps of the search's annealing."""
-    env = env_for(instance, online=True)
-    planner = _Replanner(env.simulator, new_stream(seed), whole_number("steps", steps, 1))
-    schedule, details = play(env, planner)
+    simulator = simulator_for(instance, online=True)
+    planner = _Replanner(simulator, new_stream(seed), whole_number("steps", steps, 1))
+    schedule, details = play(simulator, planner)
     return Outcome(schedule, cost_bound(instance), details)
 
 
 def rule(weights: dict[str, float], post: int | None = None) -> Policy:
     """A policy that is never idle while it has work. It also takes a batch of observations."""
-    vector = np.array([weights.get(name, 0) for name in VARIANT.action_features], np.float32)
+    vector = np.array([weights.get(f.name, 0) for f in VARIANT.action_features], np.float32)
     idle = WAIT if post is None else WAIT + 1 + post
 
     def policy(observation: Observation) -> Array:
@@ -65,46 +65,28 @@ def rule(weights: dict[str, float], post: int | None = None) -> Policy:
 
 
 def _play(instance: Instance, policy: Policy) -> Outcome:
-    schedule, details = play(env_for(instance, online=True), policy)
+    schedule, details = play(simulator_for(instance, online=True), policy)
     return Outcome(schedule, cost_bound(instance), details)
 
 
 class _Replanner:
     def __init__(self, simulator: Simulator, stream: Array, steps: int) -> None:
-        self._yard, self._shift = yard_at(simulator.batch.yards, 0), simulator.batch.own[0]
-        self._stream, self._steps = stream, steps
+        self._simulator, self._stream, self._steps = simulator, stream, steps
 
     def __call__(self, observation: Observation) -> int:
-        shift, is_open = self._shift, observation["action_mask"]
-        known = np.arange(shift["oldest"], shift["known"])
-        known = known[self._yard.jobs["crane"][known] != DONE][:_MAX_REPLANNED_JOBS]
-        slots = {job: slot for slot, job in enumerate(shift["window"].tolist()) if is_open[slot]}
-        for job in self._plan(known, shift["crane"]) if len(known) else ():
-            if job in slots:
-                return slots[job]
-            if self._yard.jobs[job]["crane"] != shift["crane"] and is_open[WAIT]:
+        yard, crane, actions = self._simulator.backlog(0, _MAX_REPLANNED_JOBS)
+        is_open, next_cranes = observation["action_mask"], yard.jobs["crane"].tolist()
+        for job in self._plan(yard, crane) if next_cranes else ():
+            if job in actions and is_open[actions[job]]:
+                return actions[job]
+            if next_cranes[job] != crane and is_open[WAIT]:
                 return WAIT + POSTS  # go to meet a container that is yet to be brought
-        return 0 if slots else WAIT + 1 + IDLE_POST
+        return 0 if is_open[0] else WAIT + 1 + IDLE_POST
 
-    def _plan(self, known: Array, crane: int) -> list[int]:
+    def _plan(self, yard: Yard, crane: int) -> list[int]:
         """The jobs that `crane` should handle, in order."""
-        yard = self._what_is_left(known)
         chain = new_chain(yard, release_order(yard), self._stream)
         steps = min(self._steps, 50 * len(chain.genes) ** 2)
         anneal(chain, steps, *temperatures(yard), -1)
         planned = slice(chain.outset[crane]["booked"], best_plan(chain).cranes[crane]["booked"], 2)
-        return known[yard.operations[crane, planned]["job"]].tolist()
-
-    def _what_is_left(self, known: Array) -> Yard:
-        """A yard whose jobs start where the known containers now are."""
-        source = self._yard
-        jobs, cranes, block = source.jobs[known], source.cranes.copy(), source.block.copy()
-        block["n_jobs"] = len(jobs)
-        jobs["origin"], jobs["release"] = jobs["bay"], jobs["ready"]
-        jobs["first_crane"], jobs["first_stop"] = jobs["crane"], jobs["target"]
-        # Only a crane's last subtask can still be in the other's way.
-        operations = np.zeros((2, 2 + 2 * len(jobs)), source.operations.dtype)
-        for crane, booked in enumerate(cranes["booked"].tolist()):
-            operations[crane, : min(booked, 2)] = source.operations[crane, :booked][-2:]
-        cranes["booked"], cranes["passed"] = cranes["booked"].clip(max=2), 0
-        return Yard(block, cranes, operations, jobs)
+        return yard.operations[crane, planned]["job"].tolist()

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from asc_env import Block, Instance, Job
+from asc_env import Block, Instance, Job, variants
 from asc_env.kernel.dispatch import new_yard
 from asc_env.kernel.yard import read_schedule
 from asc_env.model.paths import crane_paths
 
-ENV_IDS = ["TwinASC-v0", "TwinASC-Relay-v0", "TwinASC-Online-v0"]
+ENV_IDS = list(variants.ENV_IDS.values())
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 

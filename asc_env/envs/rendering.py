@@ -8,20 +8,24 @@ from asc_env.model.schedule import Schedule
 METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array", "human"], "render_fps": 4}
 
 
+def valid_mode(mode: str | None) -> str | None:
+    if mode is not None:
+        require_choice("render_mode", mode, METADATA["render_modes"])
+    return mode
+
+
 class Renderer:
     def __init__(self, mode: str | None) -> None:
-        if mode is not None:
-            require_choice("render_mode", mode, METADATA["render_modes"])
-        self._mode = mode
+        self.mode = valid_mode(mode)
         self._picture: Any = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_mode": self._mode, "_picture": None}  # a window cannot be copied
+        return {"mode": self.mode, "_picture": None}  # a window cannot be copied
 
     def render(self, schedule: Schedule) -> Any:
-        if self._mode is None:
+        if self.mode is None:
             return None
-        if self._mode == "ansi":
+        if self.mode == "ansi":
             from asc_env.plots.text import time_bay_text
 
             return time_bay_text(schedule)
@@ -29,7 +33,7 @@ class Renderer:
         from asc_env.plots.frames import time_bay_frame
 
         frame = time_bay_frame(schedule)
-        return frame if self._mode == "rgb_array" else self._show(frame)
+        return frame if self.mode == "rgb_array" else self._show(frame)
 
     def close(self) -> None:
         if self._picture is not None:

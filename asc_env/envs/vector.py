@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
+from asc_env.envs.member import Member, set_attribute, wish_of
 from asc_env.envs.rendering import METADATA, Renderer
 from asc_env.errors import InputError
 from asc_env.kernel.jit import Array
 from asc_env.model.schedule import Schedule
-from asc_env.model.values import keys_of
-from asc_env.simulation.simulator import Observation, Simulator
+from asc_env.model.values import keys_of, valid_seed, whole_number
+from asc_env.simulation.simulator import Observation, Simulator, Wish
 from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import View
 
@@ -32,18 +32,24 @@ class TwinASCVectorEnv(VectorEnv):
         num_envs: int,
         env_id: str = ENV_IDS["fixed"],
         render_mode: str | None = None,
+        max_episode_steps: int | None = None,
         **options: Any,
     ) -> None:
         self.simulator = Simulator(env_id, num_envs, **options)
         self.num_envs = self.simulator.count
-        self.single_observation_space = self.simulator.observation_space()
-        self.single_action_space = spaces.Discrete(self.simulator.action_count)
+        self._renderer = Renderer(render_mode)
+        self._members = [Member(self.simulator, i, self._renderer) for i in range(self.num_envs)]
+        self.single_observation_space = self._members[0].observation_space
+        self.single_action_space = self._members[0].action_space
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self.render_mode = render_mode
-        self._renderer = Renderer(render_mode)
         self._started = False
         self._everyone = np.ones(self.num_envs, bool)
+        self._step_limit = None
+        if max_episode_steps not in (None, -1):  # Gymnasium's two ways to say that there is none
+            self._step_limit = whole_number("max_episode_steps", max_episode_steps, 1)
+        self._steps = np.zeros(self.num_envs, np.int64)
 
     def reset(
         self,
@@ -51,35 +57,38 @@ class TwinASCVectorEnv(VectorEnv):
         seed: int | Sequence[int | None] | None = None,
         options: dict[str, Any] | None = None,
     ) -> tuple[Observation, dict[str, Any]]:
-        """Start episodes: all, or those in `options["reset_mask"]`. Env i gets `seed + i`."""
-        given = keys_of("options", options or {}, [])
-        which = np.array(given.get("reset_mask", np.ones(self.num_envs)), bool)
-        if isinstance(seed, Sequence):
-            seeds = list(seed)
-        else:
-            super().reset(seed=seed)
-            seeds = [None if seed is None else seed + index for index in range(self.num_envs)]
-        if len(seeds) != self.num_envs or which.shape != (self.num_envs,):
-            raise InputError(f"seeds and reset_mask must have {self.num_envs} entries")
+        """Start episodes: all, or those in `options["reset_mask"]`. Env i gets `seed + i`.
+
+        `options["instance"]` is one instance for all, or a list with one for each.
+        """
+        given = dict(keys_of("options", options or {}, []))
+        which = np.array(given.pop("reset_mask", self._everyone), bool)
+        seeds, wishes = self._seeds(seed), self._wishes(given)
+        if {len(seeds), len(wishes)} != {self.num_envs} or which.shape != (self.num_envs,):
+            raise InputError(f"seeds, instances and reset_mask must have {self.num_envs} entries")
         if not (self._started or which.all()):
             raise ResetNeeded("the first reset must start every episode")
-        for index in np.flatnonzero(which).tolist():
+        chosen = np.flatnonzero(which).tolist()
+        for index in chosen:
             if seeds[index] is not None or not self._started:
                 self.simulator.seed(index, seeds[index])
-        views = self.simulator.start(which, given.get("index"))
-        self._started = True
-        return self._observe(views, which)
+        views = self.simulator.start({index: wishes[index] for index in chosen})
+        self._started, self._steps[which] = True, 0
+        return self._observe(views, which, ended=None)
 
     def step(self, actions: Any) -> tuple[Observation, Array, Array, Array, dict[str, Any]]:
         self._require_reset()
-        progress = self.simulator.batch.progress
-        views = self.simulator.step(self.simulator.valid_actions(actions))
-        observations, infos = self._observe(views, self._everyone.copy())
-        over = progress["over"].copy()
-        if np.count_nonzero(over):
-            for key, values in self.simulator.summaries().items():
-                infos[key], infos["_" + key] = values, over.copy()
-        return observations, progress["reward"].copy(), over, np.zeros(self.num_envs, bool), infos
+        simulator, actions = self.simulator, self.simulator.valid_actions(actions)
+        if self._step_limit is None:
+            views, truncated = simulator.step(actions), np.zeros(self.num_envs, bool)
+        else:
+            ended = simulator.over | (self._steps >= self._step_limit)
+            views = simulator.step(actions, ended)
+            self._steps = np.where(ended, 0, self._steps + 1)
+            truncated = self._steps >= self._step_limit
+        over = simulator.over
+        observations, infos = self._observe(views, self._everyone.copy(), over)
+        return observations, simulator.rewards, over, truncated, infos
 
     def action_masks(self) -> Array:
         return self.simulator.masks()
@@ -89,23 +98,60 @@ class TwinASCVectorEnv(VectorEnv):
         self._require_reset()
         return self.simulator.schedule(index)
 
+    def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
+        """Each environment's attribute or, for a method, what it returns."""
+        found = (getattr(member, name) for member in self._members)
+        return tuple(each(*args, **kwargs) if callable(each) else each for each in found)
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        return self.call(name)
+
+    def set_attr(self, name: str, values: Any) -> None:
+        """Set an option for the episodes to come. A list or a tuple has a value for each env."""
+        if not isinstance(values, list | tuple):
+            values = [values] * self.num_envs
+        if len(values) != self.num_envs:
+            raise InputError(f"a list must have {self.num_envs} values, one for each environment")
+        set_attribute(self.simulator, name, dict(enumerate(values)))
+
     def render(self) -> Any:
         shown = 1 if self.render_mode == "human" else self.num_envs
-        return tuple(self._renderer.render(self.schedule(index)) for index in range(shown))
+        return tuple(member.render() for member in self._members[:shown])
 
     def close_extras(self, **kwargs: Any) -> None:
         self._renderer.close()
+
+    def _seeds(self, seed: Any) -> list[int | None]:
+        if isinstance(seed, Sequence | np.ndarray):
+            return [None if each is None else valid_seed(each) for each in seed]
+        if seed is None:
+            return [None] * self.num_envs
+        super().reset(seed=valid_seed(seed))
+        return [valid_seed(seed) + index for index in range(self.num_envs)]
+
+    def _wishes(self, options: dict[str, Any]) -> list[Wish]:
+        instances = options.get("instance")
+        if isinstance(instances, list | tuple):
+            return [wish_of(self.simulator, options | {"instance": each}) for each in instances]
+        return [wish_of(self.simulator, options)] * self.num_envs
 
     def _require_reset(self) -> None:
         if not self._started:
             raise ResetNeeded("there are no episodes yet: call reset()")
 
-    def _observe(self, views: View, which: Array) -> tuple[Observation, dict[str, Any]]:
+    def _observe(
+        self, views: View, which: Array, ended: Array | None
+    ) -> tuple[Observation, dict[str, Any]]:
         if self.render_mode == "human":
             self.render()
-        return views._asdict(), {
+        infos = {
             "action_mask": views.action_mask.copy(),
             "_action_mask": which,
-            "invalid_action": self.simulator.batch.progress["invalid"] & which,
+            "invalid_action": self.simulator.invalid & which,
             "_invalid_action": which.copy(),
         }
+        summarised = which if self.simulator.constant_info else ended
+        if summarised is not None and np.count_nonzero(summarised):
+            for key, values in self.simulator.summaries().items():
+                infos[key], infos["_" + key] = values, summarised.copy()
+        return views._asdict(), infos

@@ -1,7 +1,7 @@
 """The state that kernels work on, and its translation from instances and into schedules."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,9 @@ MAKESPAN, FLOW_TIME, TARDINESS = range(3)
 NEVER = 2**60
 
 
-def record(*fields: str) -> np.dtype:
-    return np.dtype([(name, np.int64) for name in fields], align=True)
+def record(*fields: str, **other_fields: Any) -> np.dtype:
+    """A record of whole numbers, and then of fields with the types that are given."""
+    return np.dtype([*((name, np.int64) for name in fields), *other_fields.items()], align=True)
 
 
 BLOCK = record(
@@ -32,6 +33,7 @@ BLOCK = record(
     "flexible",
     "objective",
     "n_jobs",
+    typical_subtask=np.float64,
 )
 CRANE = record(
     "bay",
@@ -79,7 +81,7 @@ def yard_at(yards: Yard, index: int) -> Yard:
     return Yard(*(field[index] for field in yards))
 
 
-def block_row(block: Block, objective: Objective, n_jobs: int) -> tuple[int, ...]:
+def block_row(block: Block, objective: Objective, n_jobs: int) -> tuple[float, ...]:
     return (
         block.land_end,
         block.handshake_bay,
@@ -90,6 +92,7 @@ def block_row(block: Block, objective: Objective, n_jobs: int) -> tuple[int, ...
         block.relay == "flexible",
         OBJECTIVES.index(objective),
         n_jobs,
+        block.typical_subtask_ticks,
     )
 
 

@@ -13,6 +13,7 @@ from asc_env.model.values import (
     require_format,
     time_in_seconds,
     to_seconds,
+    to_ticks,
     whole_number,
 )
 
@@ -86,10 +87,20 @@ class Block:
         """The bays that both cranes can reach, where a container can be handed over."""
         return range(self.safety_bays, self.land_end - self.safety_bays + 1)
 
+    @property
+    def typical_subtask_ticks(self) -> float:
+        """A pick, a drop and half the block's length: the unit of features and temperatures."""
+        length = self.land_end * to_ticks(self.seconds_per_bay)
+        return 2 * to_ticks(self.handling_seconds) + length / 2
+
     def reach(self, crane: Crane) -> range:
         """The bays where `crane` may pick and drop."""
         shared = self.relay_bays if self.relay == "flexible" else [self.handshake_bay]
         return range(shared[-1] + 1) if crane == "sea" else range(shared[0], self.land_end + 1)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Block":
+        return cls(**keys_of("block", data, [], [field.name for field in dataclasses.fields(cls)]))
 
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self) | {"start_bays": list(self.start_bays)}
@@ -204,8 +215,7 @@ class Instance:
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
         require_format("the instance", data, FORMAT)
         keys_of("the instance", data, ["jobs"], ["format", "name", "block", "objective"])
-        block_fields = [field.name for field in dataclasses.fields(Block)]
-        block = Block(**keys_of("block", data.get("block", {}), [], block_fields))
+        block = Block.from_dict(data.get("block", {}))
         rows = list_of("jobs", data["jobs"])
         _require_job_count(len(rows))
         jobs = [

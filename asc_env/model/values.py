@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from asc_env.errors import InputError, quote, require_choice
@@ -42,6 +42,8 @@ def switch(name: str, value: Any) -> bool:
 
 
 def valid_seed(value: Any) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0:
+        return int(value)  # of any size, as Gymnasium and NumPy allow
     return whole_number("seed", value, 0, 2**64)
 
 

@@ -1,6 +1,6 @@
 """Seeded random instances."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -42,6 +42,8 @@ class Generator:
     allowance: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.block, Mapping):
+            object.__setattr__(self, "block", Block.from_dict(self.block))
         if not isinstance(self.block, Block):
             raise InputError(f"block must be a Block, not {quote(self.block)}")
         require_choice("objective", self.objective, OBJECTIVES)

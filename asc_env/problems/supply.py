@@ -1,4 +1,4 @@
-"""Where an environment's instances come from: generators, or a fixed pool."""
+"""Generators and instances as arrays, from which kernels deal each episode its jobs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,44 +6,43 @@ from typing import NamedTuple
 import numpy as np
 
 from asc_env.kernel.jit import Array, inlined
-from asc_env.kernel.random_numbers import below
-from asc_env.kernel.yard import BLOCK, JOB, Yard, block_row, job_rows
+from asc_env.kernel.yard import BLOCK, JOB, Yard, block_row, job_rows, record
 from asc_env.model.instance import Instance
 from asc_env.problems.generator import Generator, recipes_of
 from asc_env.problems.random_jobs import draw_jobs
 
-
-class Source(NamedTuple):
-    blocks: Array  # (choices,) BLOCK
-    recipes: Array  # (choices,) RECIPE, or empty for a pool
-    jobs: Array  # (choices, capacity) JOB, with no rows for generators
+Problem = Generator | Instance
+_PLACE = record("recipe", "first_job")
+_NO_RECIPE = -1
 
 
-def from_generators(generators: Sequence[Generator]) -> Source:
-    recipes = recipes_of(generators)
-    blocks = np.array([block_row(g.block, g.objective, 0) for g in generators], BLOCK)
-    return Source(blocks, recipes, np.zeros((0, recipes["max_jobs"].max()), JOB))
+class Supply(NamedTuple):
+    blocks: Array  # (problems,) BLOCK, where a generator's `n_jobs` is its greatest
+    places: Array  # (problems,) _PLACE: a generator's row of `recipes`, or an instance's of `jobs`
+    recipes: Array  # RECIPE
+    jobs: Array  # JOB
 
 
-def from_pool(instances: Sequence[Instance]) -> Source:
-    blocks = np.array([block_row(i.block, i.objective, len(i.jobs)) for i in instances], BLOCK)
-    jobs = np.zeros((len(instances), blocks["n_jobs"].max()), JOB)
-    for row, instance in zip(jobs, instances, strict=True):
-        row[: len(instance.jobs)] = job_rows(instance.jobs)
-    return Source(blocks, recipes_of([]), jobs)
+def new_supply(problems: Sequence[Problem]) -> Supply:
+    drawn = np.array([isinstance(problem, Generator) for problem in problems], bool)
+    recipes = recipes_of([problem for problem in problems if isinstance(problem, Generator)])
+    lists = [job_rows(problem.jobs) for problem in problems if isinstance(problem, Instance)]
+    blocks = np.array([block_row(p.block, p.objective, 0) for p in problems], BLOCK)
+    blocks["n_jobs"][drawn] = recipes["max_jobs"]
+    blocks["n_jobs"][~drawn] = [len(jobs) for jobs in lists]
+    places, listed = np.zeros(len(problems), _PLACE), blocks["n_jobs"] * ~drawn
+    places["recipe"] = np.where(drawn, drawn.cumsum() - 1, _NO_RECIPE)
+    places["first_job"] = listed.cumsum() - listed
+    return Supply(blocks, places, recipes, np.concatenate([np.zeros(0, JOB), *lists]))
 
 
 @inlined
-def choose(source: Source, stream: Array) -> int:
-    return below(stream, len(source.blocks))
-
-
-@inlined
-def deal(source: Source, choice: int, yards: Yard, index: int, stream: Array) -> None:
-    """Put an instance of one generator, or one instance of the pool, into a yard of the batch."""
-    yards.block[index] = source.blocks[choice]
-    if len(source.recipes):
-        draw_jobs(source.recipes[choice], yards.block[index], yards.jobs[index], stream)
+def deal(supply: Supply, problem: int, yards: Yard, index: int, stream: Array) -> None:
+    """Put an instance, or a new one of a generator, into a yard of the batch."""
+    place = supply.places[problem]
+    yards.block[index] = supply.blocks[problem]
+    if place.recipe != _NO_RECIPE:
+        draw_jobs(supply.recipes[place.recipe], yards.block[index], yards.jobs[index], stream)
     else:
         for job in range(yards.block[index].n_jobs):
-            yards.jobs[index, job] = source.jobs[choice, job]
+            yards.jobs[index, job] = supply.jobs[place.first_job + job]

@@ -2,20 +2,19 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from asc_env.errors import InputError, quote
 from asc_env.kernel.dispatch import handshake_route, rewind_job
 from asc_env.kernel.jit import kernel
-from asc_env.kernel.yard import NEVER, job_rows
+from asc_env.kernel.yard import NEVER, block_row, job_rows
 from asc_env.model.instance import CRANES, MAX_TIME, Block, Crane, Job, validate_job
 from asc_env.model.values import time_in_seconds, to_seconds, to_ticks
-from asc_env.simulation.rollout import Policy
-from asc_env.simulation.simulator import Simulator
-from asc_env.variants import ENV_IDS
+from asc_env.problems.supply import new_supply
+from asc_env.simulation.batch import blank_views, new_batch, with_room
+from asc_env.simulation.rollout import Policy, first_observation
 from asc_env.variants.episode import Batch, View, episode_at, restart
-from asc_env.variants.online import observe
+from asc_env.variants.online import VARIANT, observe
 from asc_env.variants.shift import (
+    ACTIONS,
     NOBODY,
     WAIT,
     decide,
@@ -44,11 +43,13 @@ class Dispatcher:
         self, policy: Policy, block: Block | None = None, *, bound_features: bool = True
     ) -> None:
         self._policy, self._block = policy, block or Block()
-        self._simulator = Simulator(
-            ENV_IDS["online"], 1, n_jobs=64, block=self._block, bound_features=bound_features
-        )
-        self._batch = self._simulator.batch
-        self._batch.yards.block[0] = self._batch.source.blocks[0]
+        if not isinstance(self._block, Block):
+            raise InputError(f"block must be a Block, not {quote(block)}")
+        VARIANT.require_supported(self._block, VARIANT.objectives[0])
+        self._batch = new_batch(VARIANT, 1, 64, self._block.land_end, new_supply([]))
+        self._batch.yards.block[0] = block_row(self._block, VARIANT.objectives[0], 0)
+        actions, cranes = VARIANT.feature_names(bound_features)
+        self._shapes = (ACTIONS, len(actions)), (2, len(cranes))
         self._moves: list[Move] = []  # kept for the next call, should the policy fail
         self._ids: list[str] = []
         self._taken: set[str] = set()
@@ -66,7 +67,7 @@ class Dispatcher:
                 f"job {quote(job.id)} is released at {job.release} s, before {self.time} s"
             )
         if index == self._batch.yards.jobs.shape[1]:
-            self._grow()
+            self._batch = with_room(VARIANT, self._batch, 2 * index, 0)
         self._batch.yards.jobs[0, index] = job_rows([job])[0]
         _admit(self._batch)
         self._ids.append(job.id)
@@ -80,11 +81,11 @@ class Dispatcher:
             self.time = max(self.time, time_in_seconds("until", until, 0, MAX_TIME))
         shift["horizon"] = NEVER - 1 if until is None else to_ticks(until)
         while until is not None or self._batch.progress[0]["unfinished"]:
-            views = self._simulator.blank_views()
+            views = blank_views(1, *self._shapes)
             if not _look(self._batch, views):
                 break
             self.time = max(self.time, to_seconds(shift["now"]))
-            observation = {key: array[0] for key, array in views._asdict().items()}
+            observation = first_observation(views)
             action = int(self._policy(observation))
             if not (0 <= action < len(mask := observation["action_mask"]) and mask[action]):
                 raise InputError(f"the policy chose action {action}, which is not open")
@@ -110,15 +111,6 @@ class Dispatcher:
         (origin, pick, job), (target, drop, _) = booked.tolist()
         times = to_seconds(pick), to_seconds(drop)
         return [Move(time, CRANES[crane], self._ids[job], origin, target, *times)]
-
-    def _grow(self) -> None:
-        yards = self._batch.yards
-        self._batch = self._batch._replace(
-            yards=yards._replace(
-                jobs=np.concatenate([yards.jobs] * 2, axis=1),
-                operations=np.concatenate([yards.operations] * 2, axis=2),
-            )
-        )
 
 
 @kernel

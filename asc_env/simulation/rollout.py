@@ -1,20 +1,22 @@
 """Playing whole episodes with a policy."""
 
+import operator
 import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from asc_env.envs.single import TwinASCEnv
+from asc_env.deadline import Deadline
+from asc_env.errors import InputError, quote
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
 from asc_env.simulation.simulator import Observation, Simulator
-from asc_env.variants import ENV_IDS, require_supported
-from asc_env.variants.episode import LOOK, View
+from asc_env.variants import variant_for
+from asc_env.variants.episode import View
 
 Policy = Callable[[Observation], Any]
 
@@ -33,42 +35,73 @@ def rollout(
     in `TwinASC-Online-v0`. `details["invalid_actions"]` counts its masked actions.
     """
     started = time.perf_counter()
-    env = env_for(instance, online=online, bound_features=bound_features)
-    schedule, details = play(env, policy)
+    simulator = simulator_for(instance, online=online, bound_features=bound_features)
+    schedule, details = play(simulator, policy)
     bound = lower_bound(instance)
     return Result(name, instance, schedule, bound, time.perf_counter() - started, details)
 
 
-def env_for(instance: Instance, *, online: bool, bound_features: bool = True) -> TwinASCEnv:
-    offline = "relay" if instance.block.relay == "flexible" else "fixed"
-    env_id = ENV_IDS["online" if online else offline]
-    require_supported(env_id, instance.block, instance.objective)
-    return TwinASCEnv(env_id, instance=instance, bound_features=bound_features)
+def simulator_for(instance: Instance, *, online: bool, **options: Any) -> Simulator:
+    """One episode of `instance`, in the variant that plays it as it stands."""
+    variant = variant_for(instance.block, online=online)
+    variant.require_supported(instance.block, instance.objective)
+    return Simulator(variant.env_id, 1, instance=instance, **options)
 
 
-def play(env: TwinASCEnv, policy: Policy) -> tuple[Schedule, dict[str, Any]]:
-    """One episode's schedule, and how the policy fared."""
-    observation, _ = env.reset(seed=0)
+def play(
+    simulator: Simulator, policy: Policy, deadline: Deadline | None = None
+) -> tuple[Schedule, dict[str, Any]]:
+    """The schedule of a simulator's one episode, and how the policy fared.
+
+    At the deadline the jobs that are left are taken as they come, and `cut_short` says so.
+    """
+    views, action = simulator.start(), np.zeros(1, np.int64)
     over, decisions, invalid, thinking = False, 0, 0, 0.0
     while not over:
         started = time.perf_counter()
-        action = policy(observation)
+        choice = policy(first_observation(views))
         thinking += time.perf_counter() - started
-        observation, _, over, _, info = env.step(action)
-        decisions += 1
-        invalid += info["invalid_action"]
-    return env.schedule, {
-        "online": env.simulator.env_id == ENV_IDS["online"],
+        action[0] = valid_action(choice, simulator.action_count)
+        views = simulator.step(action)
+        _, over, masked = simulator.last_step(0)
+        decisions, invalid = decisions + 1, invalid + masked
+        if deadline and deadline.passed and not over:
+            simulator.finish()
+            break
+    details = {
+        "online": simulator.variant.hides_future,
         "decisions": decisions,
         "invalid_actions": invalid,
         "seconds_per_decision": thinking / decisions,
     }
+    return simulator.schedule(0), details if over else details | {"cut_short": True}
 
 
-def play_batch(simulator: Simulator, policy: Callable[[View], Array]) -> dict[str, Array]:
-    """Start one episode in each place of the batch, play all to their end and summarise them."""
+def play_batch(
+    simulator: Simulator, policy: Callable[[View], Array], deadline: Deadline | None = None
+) -> dict[str, Array]:
+    """Start one episode in each place of the batch, play all to their end and summarise them.
+
+    At the deadline it gives up, and `simulator.over` says which episodes have ended.
+    """
     views = simulator.start()
-    over = simulator.batch.progress["over"]
-    while not over.all():
-        views = simulator.step(np.where(over, LOOK, policy(views)))
+    while not (simulator.over.all() or (deadline and deadline.passed)):
+        views = simulator.step_unfinished(policy(views))
     return simulator.summaries()
+
+
+def first_observation(views: View) -> Observation:
+    return {
+        "action_mask": views.action_mask[0],
+        "actions": views.actions[0],
+        "cranes": views.cranes[0],
+    }
+
+
+def valid_action(action: Any, count: int) -> int:
+    try:
+        if 0 <= (index := operator.index(action)) < count:
+            return index
+    except TypeError:
+        pass
+    raise InputError(f"action {quote(action)} is outside Discrete({count})")

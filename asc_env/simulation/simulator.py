@@ -1,128 +1,174 @@
-"""A batch of episodes, with the options that every environment takes."""
+"""A batch of episodes. Every environment, agent and online method plays through this class."""
 
 import dataclasses
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
-from gymnasium import spaces
 
-from asc_env.errors import InputError, quote, require_choice
+from asc_env.errors import InputError, quote
 from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
-from asc_env.kernel.workload import empty_workloads
-from asc_env.kernel.yard import empty_yards, read_instance, read_schedule, yard_at
-from asc_env.model.instance import Block, Instance, Objective
+from asc_env.kernel.yard import Yard, read_instance, read_schedule, yard_at
+from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
-from asc_env.model.values import number, whole_number
-from asc_env.problems.generator import Generator
-from asc_env.problems.supply import from_generators, from_pool
+from asc_env.model.values import whole_number
+from asc_env.problems.supply import Problem, Supply, new_supply
+from asc_env.simulation.batch import blank_views, new_batch, with_room
+from asc_env.simulation.options import Options
+from asc_env.simulation.outlook import Backlog, backlog, coming_work
 from asc_env.simulation.summary import read_waypoints, summarise
-from asc_env.variants import ENV_IDS, require_supported, variant_named
-from asc_env.variants.episode import LOOK, PROGRESS, SKIP, START, START_ON, WAYPOINT, Batch, View
-from asc_env.variants.features import LIMIT
+from asc_env.variants import variant_with_id
+from asc_env.variants.episode import (
+    FINISH,
+    LOOK,
+    NOT_SUPPLIED,
+    SKIP,
+    START,
+    START_AS_DEALT,
+    START_ON,
+    View,
+)
+from asc_env.variants.variant import Variant
 
 Observation = dict[str, Array]
+# What an episode starts on: any of its problems, the one with this index, or this instance.
+Wish = int | Instance | None
 
 
 class Simulator:
-    """`count` episodes of one variant. docs/environments.md describes the options."""
+    """`count` episodes of one variant, with the options of `options.py`.
 
-    def __init__(
-        self,
-        env_id: str,
-        count: int,
-        *,
-        n_jobs: int | tuple[int, int] | None = None,
-        generator: Generator | Sequence[Generator] | None = None,
-        instance: Instance | None = None,
-        suite: str | Sequence[Instance] | None = None,
-        objective: Objective | None = None,
-        reward: Literal["objective", "shaped"] = "objective",
-        slack_weight: float = 0,
-        bound_features: bool = True,
-        invalid_action: Literal["first", "raise"] = "first",
-        **generator_settings: Any,
-    ) -> None:
+    It has room for `room` jobs, and by default for as many as its largest problem has.
+    """
+
+    def __init__(self, env_id: str, count: int, room: int = 0, /, **options: Any) -> None:
         self.env_id, self.count = env_id, whole_number("num_envs", count, 1)
-        variant = variant_named(env_id)
-        require_choice("reward", reward, ("objective", "shaped"))
-        require_choice("invalid_action", invalid_action, ("first", "raise"))
-        if number("slack_weight", slack_weight, 0, 1) and reward != "shaped":
-            raise InputError("slack_weight needs reward='shaped'")
-        self._raises = invalid_action == "raise"
+        variant = self.variant
+        shared = Options(variant, options)
+        supply = self._supply(shared.problems)
+        capacity = max(room, int(supply.blocks["n_jobs"].max()))
+        land_end = int(supply.blocks["land_end"].max())
+        self._batch = new_batch(variant, self.count, capacity, land_end, supply)
+        self._batch.progress["problem"] = NOT_SUPPLIED
+        self._batch.menus[:] = _menu(shared, 0)
+        self._options, self._problems = [shared] * self.count, shared.problems
+        self._raises = np.flatnonzero([shared["invalid_action"] == "raise"] * self.count)
+        self._own_problems: list[Problem | None] = [None] * self.count  # where not supplied
 
-        problems = _problems(env_id, n_jobs, generator, instance, suite, generator_settings)
-        problems = [_with_objective(env_id, problem, objective) for problem in problems]
-        for problem in problems:
-            require_supported(env_id, problem.block, problem.objective)
-        self.pool: list[Instance] = problems if isinstance(problems[0], Instance) else []
-        dealt = [self._as_dealt(instance) for instance in self.pool]
-        source = from_pool(dealt) if dealt else from_generators(problems)
-
-        capacity, land_end = source.jobs.shape[1], int(source.blocks["land_end"].max())
-        self.batch = Batch(
-            empty_yards(self.count, capacity),
-            empty_workloads(self.count, land_end),
-            np.zeros(self.count, PROGRESS),
-            np.zeros(self.count, variant.own_state),
-            np.zeros((self.count, (capacity + 1) * variant.waypoints_per_job), WAYPOINT),
-            np.zeros((2, capacity), np.uint32),
-            np.zeros((self.count, 1), np.uint64),
-            source,
-        )
-        self.batch.progress["shaped"] = reward == "shaped"
-        self.batch.progress["slack_weight"] = slack_weight
+        self.constant_info: bool = shared["constant_info"]
         self.action_count = variant.action_count(capacity, land_end)
-        action_features, crane_features = variant.feature_counts(bound_features)
-        self.action_shape = (self.action_count, action_features)
-        self.crane_shape = (2, crane_features)
+        self.action_features, self.crane_features = variant.feature_names(shared["bound_features"])
+        self.action_shape = self.action_count, len(self.action_features)
+        self.crane_shape = 2, len(self.crane_features)
         self._mask = np.zeros((self.count, self.action_count), np.int8)
 
-    def observation_space(self) -> spaces.Dict:
-        return spaces.Dict(
-            actions=spaces.Box(-LIMIT, LIMIT, self.action_shape, np.float32),
-            cranes=spaces.Box(-LIMIT, LIMIT, self.crane_shape, np.float32),
-            action_mask=spaces.MultiBinary(self.action_count),
-        )
+    @property
+    def variant(self) -> Variant:
+        return variant_with_id(self.env_id)  # not stored, since its kernels cannot be pickled
 
     def seed(self, index: int, seed: int | np.random.Generator | None) -> None:
-        self.batch.streams[index] = new_stream(seed)
+        self._batch.streams[index] = new_stream(seed)
 
-    def start(self, which: Array | None = None, choice: int | None = None) -> View:
-        """Start new episodes, all or `which`, on random instances or the pool's `choice`."""
-        code = START
-        if choice is not None:
-            if not self.pool:
-                raise InputError("the option 'index' needs an instance or a suite")
-            code = START_ON - whole_number("index", choice, 0, len(self.pool) - 1)
-        codes = np.full(self.count, code)
-        return self._advance(codes if which is None else np.where(which, codes, LOOK))
+    def option(self, name: str, index: int) -> Any:
+        return self._options[index][name]
 
-    def step(self, actions: Array) -> View:
-        """Apply int64 actions from the action space. An episode that is over starts anew."""
-        if self._raises:
-            masked = ~self._mask[np.arange(self.count), actions].astype(bool)
-            for index in np.flatnonzero(masked & ~self.batch.progress["over"]):
-                raise InputError(f"action {actions[index]} is masked")
+    def set_option(self, name: str, values: Mapping[int, Any]) -> None:
+        """Change an option of the environments with these indices, from their next episodes on."""
+        options, changed = list(self._options), {}
+        for index, value in values.items():
+            key = id(options[index]), id(value)  # those that were alike stay so, and share a menu
+            if key not in changed:
+                changed[key] = options[index].changed(self.variant, name, value)
+            options[index] = changed[key]
+        firsts: dict[Options, int] = {}
+        problems: list[Problem] = []
+        for each in dict.fromkeys(options):
+            firsts[each] = len(problems)
+            problems += each.problems
+        supply = self._supply(problems)
+        self._make_room(supply)
+        self._own_problems = [self._problem(index) for index in range(self.count)]
+        self._batch.progress["problem"] = NOT_SUPPLIED
+        self._batch = self._batch._replace(supply=supply)
+        self._batch.menus[:] = [_menu(each, firsts[each]) for each in options]
+        self._options, self._problems = options, problems
+        self._raises = np.flatnonzero([each["invalid_action"] == "raise" for each in options])
+
+    def start(self, wishes: Mapping[int, Wish] | None = None) -> View:
+        """Start new episodes: all, or those with a wish. If one is refused, none starts."""
+        if wishes is None:
+            return self._advance(np.full(self.count, START))
+        codes, dealt = np.full(self.count, LOOK), {}
+        for index, wish in wishes.items():
+            if isinstance(wish, Instance):
+                instance = self._options[index].adopt(self.variant, wish)
+                codes[index], dealt[index] = START_AS_DEALT, (instance, self._supply([instance]))
+                self._make_room(dealt[index][1])
+            else:
+                codes[index] = START if wish is None else START_ON - self._valid_index(index, wish)
+        for index, (instance, supply) in dealt.items():
+            self._batch.yards.block[index] = supply.blocks[0]
+            self._batch.yards.jobs[index, : len(supply.jobs)] = supply.jobs
+            self._own_problems[index] = instance
+        return self._advance(codes)
+
+    def step(self, actions: Array, ended: Array | None = None) -> View:
+        """Apply int64 actions. An episode that is over, or that the caller `ended`, starts anew."""
+        if ended is not None:
+            actions = np.where(ended, START, actions)
+        if len(self._raises):
+            for index in self._raises:
+                action = actions[index]
+                if action >= 0 and not (self._mask[index, action] or self.over[index]):
+                    raise InputError(f"action {action} is masked")
         return self._advance(actions)
+
+    def step_unfinished(self, actions: Array) -> View:
+        """Like `step`, but an episode that is over stays so."""
+        return self.step(np.where(self.over, LOOK, actions))
+
+    def finish(self) -> None:
+        """Play every episode to its end at once, taking open actions as they come."""
+        self._advance(np.full(self.count, FINISH))
 
     def restart(self, over: Array, views: View) -> View:
         """Start new episodes where `over` says, and put their observations into `views`."""
         return self._advance(np.where(over, START, SKIP), views)
 
-    def blank_views(self) -> View:
-        return View(
-            np.zeros((self.count, *self.action_shape), np.float32),
-            np.empty((self.count, *self.crane_shape), np.float32),
-            np.zeros((self.count, self.action_count), np.int8),
-        )
+    @property
+    def over(self) -> Array:
+        return self._batch.progress["over"].copy()
 
-    def _advance(self, actions: Array, views: View | None = None) -> View:
-        views = views or self.blank_views()
-        variant_named(self.env_id).advance(self.batch, actions, views)
-        self._mask = views.action_mask.copy()
-        return views
+    @property
+    def rewards(self) -> Array:
+        return self._batch.progress["reward"].copy()
+
+    @property
+    def invalid(self) -> Array:
+        """Whether each last action was masked."""
+        return self._batch.progress["invalid"].copy()
+
+    def last_step(self, index: int) -> tuple[float, bool, bool]:
+        """One episode's entries of `rewards`, `over` and `invalid`."""
+        return self._batch.progress.item(index)[:3]
+
+    @property
+    def typical_subtasks(self) -> Array:
+        """Each episode's unit of time, in ticks."""
+        return self._batch.yards.block["typical_subtask"].copy()
+
+    def clocks(self) -> Array:
+        """Where the variant hides the future: each episode's present, in ticks."""
+        return self._batch.own["now"].copy()
+
+    def coming_work(self) -> Array:
+        """Where the variant hides the future: a summary of it, which only a critic may see."""
+        return coming_work(self._batch)
+
+    def backlog(self, index: int, most_jobs: int) -> Backlog:
+        """Where the variant hides the future: what is known and left to do, for a planner."""
+        return backlog(self._yard(index), self._batch.own[index], most_jobs)
 
     def masks(self) -> Array:
         return self._mask.astype(bool)
@@ -138,57 +184,58 @@ class Simulator:
         return array
 
     def summaries(self) -> dict[str, Array]:
-        return summarise(self.batch)
+        return summarise(self._batch)
+
+    def has_started(self, index: int) -> bool:
+        return bool(self._batch.yards.block["n_jobs"][index])
 
     def instance(self, index: int) -> Instance:
-        if self.pool:
-            return self.pool[self.batch.progress["choice"][index]]
-        return read_instance(yard_at(self.batch.yards, index))
+        problem = self._problem(index)
+        return problem if isinstance(problem, Instance) else read_instance(self._yard(index))
 
     def schedule(self, index: int) -> Schedule:
         instance = self.instance(index)
-        schedule = read_schedule(yard_at(self.batch.yards, index), self._as_dealt(instance))
-        return Schedule(instance, schedule.subtasks, read_waypoints(self.batch, index))
+        schedule = read_schedule(self._yard(index), self._as_dealt(instance))
+        return Schedule(instance, schedule.subtasks, read_waypoints(self._batch, index))
+
+    def _advance(self, actions: Array, views: View | None = None) -> View:
+        views = views or blank_views(self.count, self.action_shape, self.crane_shape)
+        variant_with_id(self.env_id).advance(self._batch, actions, views)
+        self._mask = views.action_mask.copy()
+        return views
+
+    def _yard(self, index: int) -> Yard:
+        return yard_at(self._batch.yards, index)
+
+    def _problem(self, index: int) -> Problem | None:
+        row = self._batch.progress["problem"][index]
+        return self._own_problems[index] if row == NOT_SUPPLIED else self._problems[row]
+
+    def _supply(self, problems: Iterable[Problem]) -> Supply:
+        return new_supply([self._as_dealt(p) if isinstance(p, Instance) else p for p in problems])
 
     def _as_dealt(self, instance: Instance) -> Instance:
-        """The online kernels want the jobs in order of release."""
-        if self.env_id != ENV_IDS["online"]:
+        if not self.variant.hides_future:
             return instance
         return dataclasses.replace(instance, jobs=sorted(instance.jobs, key=lambda j: j.release))
 
+    def _make_room(self, supply: Supply) -> None:
+        """The arrays can grow, but not the spaces."""
+        n_jobs, land_end = (int(supply.blocks[field].max()) for field in ("n_jobs", "land_end"))
+        capacity, action_count = self._batch.yards.jobs.shape[1], self.variant.action_count
+        lacks = f"the spaces of this {self.env_id} have no room for"
+        if action_count(n_jobs, land_end) > action_count(capacity, land_end):
+            raise InputError(f"{lacks} {n_jobs} jobs, only for {capacity}: make it with more")
+        if action_count(capacity, land_end) > self.action_count:
+            raise InputError(f"{lacks} a block of {land_end - 1} bays: make it with a longer one")
+        self._batch = with_room(self.variant, self._batch, n_jobs, land_end)
 
-def _problems(
-    env_id: str, n_jobs: Any, generator: Any, instance: Any, suite: Any, settings: dict[str, Any]
-) -> list[Any]:
-    """The generators or the instances that the options ask for."""
-    options = {"n_jobs": n_jobs, "generator": generator, "instance": instance, "suite": suite}
-    given = [name for name, value in options.items() if value is not None]
-    if len(given) > 1:
-        raise InputError(f"give only one of {' and '.join(given)}")
-    for name in settings:
-        require_choice("option", name, [field.name for field in dataclasses.fields(Generator)])
-    if given in ([], ["n_jobs"]):
-        variant = variant_named(env_id)
-        defaults = {"block": Block(relay=variant.relay), **variant.generator_defaults}
-        return [Generator(**defaults | settings | dict.fromkeys(given, n_jobs))]
-    if settings:
-        raise InputError(f"{', '.join(settings)} goes with n_jobs, not with {given[0]}")
-
-    chosen, kind = options[given[0]], Generator if generator is not None else Instance
-    if isinstance(suite, str):
-        from asc_env.problems.suites import load_suite  # most programs need no suite
-
-        chosen = load_suite(suite)
-    problems = list(chosen) if isinstance(chosen, list | tuple) else [chosen]
-    if not problems or not all(isinstance(problem, kind) for problem in problems):
-        raise InputError(f"{given[0]} takes asc_env.{kind.__name__} objects, not {quote(chosen)}")
-    return problems
+    def _valid_index(self, index: int, wish: int) -> int:
+        problems = self._options[index].problems
+        if not isinstance(problems[0], Instance):
+            raise InputError("the option 'index' needs an instance or a suite")
+        return whole_number("index", wish, 0, len(problems) - 1)
 
 
-def _with_objective(env_id: str, problem: Any, objective: Objective | None) -> Any:
-    # The makespan is what a problem has when it names no objective.
-    if objective is None and problem.objective == "makespan":
-        objective = variant_named(env_id).objectives[0]
-    if objective in (None, problem.objective):
-        return problem
-    return dataclasses.replace(problem, objective=objective)
+def _menu(options: Options, first: int) -> tuple[int, int, bool, float]:
+    return first, len(options.problems), options["reward"] == "shaped", options["slack_weight"]

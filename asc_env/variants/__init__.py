@@ -1,44 +1,42 @@
-"""The registered ids. A variant's kernels are imported when it is first used."""
+"""The variants of the problem: each one's rules of play, and its named features.
+
+A variant is a module of this package with a `VARIANT` record, and a line in `ENV_IDS`. Its kernels
+are imported when it is first used.
+"""
 
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-import gymnasium
-
-from asc_env.errors import InputError, require_choice
+from asc_env.errors import require_choice
 from asc_env.model.instance import Block
 
 if TYPE_CHECKING:
-    from asc_env.variants.episode import Variant
+    from asc_env.variants.variant import Variant
 
-ENV_IDS = {"fixed": "TwinASC-v0", "relay": "TwinASC-Relay-v0", "online": "TwinASC-Online-v0"}
+ENV_IDS = {
+    "fixed": "TwinASC-v0",
+    "relay": "TwinASC-Relay-v0",
+    "online": "TwinASC-Online-v0",
+}
 
 
-def register() -> None:
-    for env_id in ENV_IDS.values():
-        if env_id not in gymnasium.registry:
-            gymnasium.register(
-                env_id,
-                entry_point="asc_env.envs.single:TwinASCEnv",
-                vector_entry_point="asc_env.envs.vector:TwinASCVectorEnv",
-                kwargs={"env_id": env_id},
-            )
+def variant_named(name: str) -> "Variant":
+    require_choice("variant", name, ENV_IDS)
+    return import_module(f"{__name__}.{name}").VARIANT
 
 
 @cache
-def variant_named(env_id: str) -> "Variant":
-    modules = {registered: module for module, registered in ENV_IDS.items()}
-    require_choice("environment", env_id, modules)
-    return import_module(f"asc_env.variants.{modules[env_id]}").VARIANT
+def variant_with_id(env_id: str) -> "Variant":
+    names = {registered: name for name, registered in ENV_IDS.items()}
+    require_choice("environment", env_id, names)
+    return variant_named(names[env_id])
 
 
-def require_supported(env_id: str, block: Block, objective: str) -> None:
-    variant = variant_named(env_id)
-    if block.relay != variant.relay:
-        raise InputError(
-            f"{env_id} does not support {block.relay} relay: it needs relay={variant.relay!r} "
-            "in the block"
-        )
-    if objective not in variant.objectives:
-        raise InputError(f"{env_id} does not support the objective {objective}")
+def variant_for(block: Block, *, online: bool) -> "Variant":
+    """The first variant that plays this block or, if none does, one that can say why not."""
+    alike = (v for v in map(variant_named, ENV_IDS) if v.hides_future == online)
+    first = next(alike)
+    if block.relay in first.relays:
+        return first
+    return next((variant for variant in alike if block.relay in variant.relays), first)

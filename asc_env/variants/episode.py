@@ -1,6 +1,5 @@
 """What the variants' kernels share: an episode's state, its rewards and the loop over a batch."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,17 +13,24 @@ from asc_env.kernel.dispatch import (
     start_over,
 )
 from asc_env.kernel.jit import Array, Record, inlined, template
+from asc_env.kernel.random_numbers import below
 from asc_env.kernel.transition import travel
 from asc_env.kernel.workload import Workload
 from asc_env.kernel.yard import DONE, MAKESPAN, Yard, record
-from asc_env.model.instance import Objective, Relay
 from asc_env.model.values import TICKS_PER_SECOND
-from asc_env.problems.supply import Source, choose, deal
+from asc_env.problems.supply import Supply, deal
 
-# In place of an action: start an episode; only observe it; leave it and its observation alone; or
-# start one on the pool's k-th instance, as `START_ON - k`.
-START, LOOK, SKIP, START_ON = -1, -2, -3, -4
+# What may stand in place of an action.
+START = -1  # start an episode on any problem of its menu
+LOOK = -2  # only observe it
+SKIP = -3  # leave it and its observation alone
+FINISH = -4  # play it to its end with the nearest open actions, observing none of the steps
+START_AS_DEALT = -5  # start an episode on the jobs that are in its yard
+START_ON = -6  # minus k: start one on the k-th problem of its menu
+NOT_SUPPLIED = -1
 
+# How an environment starts its next episodes: on one of `count` problems of the supply.
+MENU = record("first", "count", shaped=np.bool_, slack_weight=np.float64)
 PROGRESS = np.dtype(
     [
         ("reward", np.float64),
@@ -33,8 +39,7 @@ PROGRESS = np.dtype(
         ("shaped", np.bool_),
         ("slack_weight", np.float64),
         ("score", np.float64),  # in ticks; a reward is its fall
-        ("unit", np.float64),  # the ticks of a typical subtask, which features are measured in
-        ("choice", np.int64),  # which generator, or which instance of the pool
+        ("problem", np.int64),  # its row of the supply, or NOT_SUPPLIED
         ("unfinished", np.int64),
         ("interferences", np.int64),
         ("interference", np.int64),  # ticks of waiting, by cause
@@ -66,7 +71,8 @@ class Batch(NamedTuple):
     trails: Array
     scratch: Array
     streams: Array  # (episodes, 1) uint64
-    source: Source
+    menus: Array  # MENU
+    supply: Supply
 
 
 class View(NamedTuple):
@@ -75,26 +81,6 @@ class View(NamedTuple):
     actions: Array  # (actions, features) float32
     cranes: Array  # (2, features) float32
     action_mask: Array  # (actions,) int8
-
-
-class Variant(NamedTuple):
-    """All that tells one environment from another."""
-
-    relay: Relay
-    objectives: tuple[Objective, ...]  # the first is the default
-    generator_defaults: dict[str, Any]
-    action_features: tuple[str, ...]
-    crane_features: tuple[str, ...]
-    bound_features: tuple[int, int]  # how many of the last of each come from the bound
-    action_count: Callable[[int, int], int]  # from the most jobs and the largest `land_end`
-    own_state: np.dtype
-    advance: Callable[[Batch, Array, View], None]
-    waypoints_per_job: int = 0
-
-    def feature_counts(self, with_bound: bool) -> tuple[int, int]:
-        """How many features an action and a crane have."""
-        fewer = (0, 0) if with_bound else self.bound_features
-        return len(self.action_features) - fewer[0], len(self.crane_features) - fewer[1]
 
 
 @template
@@ -106,23 +92,36 @@ def advance_batch(
         episode, action = episode_at(batch, index), actions[index]
         if action == SKIP:
             continue
-        progress = episode.progress
-        if action >= 0 and not progress.over:
-            progress.invalid = not is_open(episode, action)
-            if progress.invalid:
-                action = 0
-                while not is_open(episode, action):
-                    action += 1
-            score = act(episode, action)
+        progress, hurried = episode.progress, action == FINISH
+        if (action >= 0 or hurried) and not progress.over:
+            progress.invalid = hurried or not is_open(episode, action)
+            action = 0 if progress.invalid else action
+            while True:
+                while progress.invalid and not is_open(episode, action):
+                    action = (action + 1) % views.action_mask.shape[1]
+                score = act(episode, action)
+                if not (hurried and progress.unfinished):
+                    break
+                action = 0 if is_open(episode, 0) else action
             progress.reward = (progress.score - score) / TICKS_PER_SECOND
             progress.score, progress.over = score, progress.unfinished == 0
-        elif action != LOOK:
-            stream = batch.streams[index]
-            progress.choice = START_ON - action if action < SKIP else choose(batch.source, stream)
-            deal(batch.source, progress.choice, batch.yards, index, stream)
+        elif action != LOOK and not hurried:
+            _deal_next(batch, index, action)
             restart(episode)
             progress.score = begin(episode)
         observe(episode, View(views.actions[index], views.cranes[index], views.action_mask[index]))
+
+
+@inlined
+def _deal_next(batch: Batch, index: int, code: int) -> None:
+    progress, menu, stream = batch.progress[index], batch.menus[index], batch.streams[index]
+    progress.shaped, progress.slack_weight = menu.shaped, menu.slack_weight
+    if code == START_AS_DEALT:
+        progress.problem = NOT_SUPPLIED
+    else:
+        progress.problem = menu.first
+        progress.problem += START_ON - code if code <= START_ON else below(stream, menu.count)
+        deal(batch.supply, progress.problem, batch.yards, index, stream)
 
 
 @template
@@ -148,7 +147,6 @@ def restart(episode: Episode) -> None:
     start_over(episode.yard)
     progress.over = progress.invalid = False
     progress.reward = 0.0
-    progress.unit = 2 * block.handling + block.land_end * block.pace / 2
     progress.unfinished = block.n_jobs
     progress.interferences = progress.interference = progress.handover = progress.release = 0
 

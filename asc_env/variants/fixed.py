@@ -6,47 +6,59 @@ from asc_env.kernel.transition import clearance
 from asc_env.kernel.workload import clear, crane_bound, replan, rise_from_pick, tally, tally_next
 from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard, record
 from asc_env.model.instance import OBJECTIVES
+from asc_env.variants import features
 from asc_env.variants.episode import (
     Batch,
     Episode,
-    Variant,
     View,
     advance_batch,
     dispatch_and_account,
     offline_score,
 )
-from asc_env.variants.features import capped, few, flag, scaled, time_to_due, write
+from asc_env.variants.scales import (
+    FINE,
+    SHORT,
+    Feature,
+    few,
+    flag,
+    flattened,
+    row_type,
+    scales_of,
+    within,
+    write,
+)
+from asc_env.variants.variant import Curriculum, Variant
 
 _Spans = tuple[float, float, float, float]
 
 _ACTION_FEATURES = (
-    "crane",
-    "empty_travel",
-    "container_wait",
-    "interference",
-    "pick_depth",
-    "drop_depth",
-    "takes_over",
-    "tail",
-    "time_to_due",
-    "regret",
+    features.CRANE,
+    features.EMPTY_TRAVEL,
+    Feature("container_wait", "The wait for the container, flattened beyond one subtask.", FINE),
+    Feature("interference", "The expected wait for the other crane at the handshake bay.", FINE),
+    features.PICK_DEPTH,
+    features.DROP_DEPTH,
+    features.TAKES_OVER,
+    features.TAIL,
+    features.TIME_TO_DUE,
+    features.REGRET._replace(scale=FINE),
 )
 _CRANE_FEATURES = (
-    "depth",
-    "lead",
-    "half_length",
-    "handling",
-    "clearance",
-    "subtasks",
-    "work",
-    "to_hand_over",
-    "waiting_at_handshake",
-    "still_to_come",
-    "bound_lead",
-    "bound_lead_coarse",
-    "needed_empty_travel",
-    "end_depth",
+    features.DEPTH,
+    features.LEAD._replace(scale=SHORT),
+    features.HALF_LENGTH,
+    features.HANDLING,
+    features.CLEARANCE,
+    features.SUBTASKS,
+    Feature("work", "Their handling and loaded travel, as a count of typical subtasks."),
+    *features.HANDOVERS,
+    features.BOUND_LEAD._replace(scale=within(1)),
+    features.BOUND_LEAD_COARSE._replace(scale=within(8)),
+    features.NEEDED_EMPTY_TRAVEL,
+    Feature("end_depth", "How far from the handshake bay its best tour ends.", from_bound=True),
 )
+_ActionRow, _ACTION_SCALES = row_type(_ACTION_FEATURES), scales_of(_ACTION_FEATURES)
+_CraneRow, _CRANE_SCALES = row_type(_CRANE_FEATURES), scales_of(_CRANE_FEATURES)
 
 
 @subroutine
@@ -121,7 +133,7 @@ def _delay(start: float, depth: float, gap: float, blocked: _Spans) -> float:
 @inlined
 def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> None:
     """Most of a step's time is spent here, so it has no branch that is hard to predict."""
-    yard, per_tick = episode.yard, 1 / episode.progress.unit
+    yard, per_tick = episode.yard, 1 / episode.yard.block.typical_subtask
     block, state, blocked = yard.block, yard.cranes[crane], _blocked_starts(yard, crane)
     total, bays = episode.load.totals[crane], episode.load.bays[crane]
     pace, handshake, handling, gap = (
@@ -143,26 +155,26 @@ def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> 
         if blocked[3] > 0:
             nearest = pick if pick_depth < drop_depth else drop
             delay = _delay(float(nearest), float(min(pick_depth, drop_depth)), float(gap), blocked)
-        features = (
-            float(crane),
-            empty * per_tick,
-            capped(min(4 * wait, 3.875 + wait / 8)),  # flatter above 1, to tell late releases apart
-            capped(delay * (4 * per_tick)),
-            pick_depth * per_tick,
-            drop_depth * per_tick,
-            flag(takes_over),
-            (onward + min(onward, 1) * (gap + 2 * handling)) * per_tick,
-            1.0 if job.due == NEVER else time_to_due(job.due - clock - drop, per_tick),
+        row = _ActionRow(
+            crane=float(crane),
+            empty_travel=empty * per_tick,
+            container_wait=flattened(wait),
+            interference=delay * per_tick,
+            pick_depth=pick_depth * per_tick,
+            drop_depth=drop_depth * per_tick,
+            takes_over=flag(takes_over),
+            tail=(onward + min(onward, 1) * (gap + 2 * handling)) * per_tick,
+            time_to_due=(job.due - clock - drop) * per_tick,
+            regret=(empty + rise_from_pick(total, bays, block, job)) * per_tick,
         )
-        regret = empty + rise_from_pick(total, bays, block, job)
-        write(view.actions[index], features, (capped(regret * (4 * per_tick)),))
+        write(view.actions[index], row, _ACTION_SCALES)
         view.action_mask[index] = 1
 
 
 @inlined
 def _observe(episode: Episode, view: View) -> None:
     yard, load, queues = episode.yard, episode.load, episode.scratch
-    block, per_tick = yard.block, 1 / episode.progress.unit
+    block, per_tick = yard.block, 1 / yard.block.typical_subtask
     per_bay = block.pace * per_tick
     # Sorting the jobs by crane with no branch saves more in mispredictions than it costs.
     sea = land = 0
@@ -177,25 +189,24 @@ def _observe(episode: Episode, view: View) -> None:
         bound_lead = crane_bound(load, yard, crane) - crane_bound(load, yard, 1 - crane)
         queue = queues[crane, : sea if crane == SEA else land]
         _describe_jobs(episode, crane, queue, view)
-        summary = (
-            abs(state.bay - block.handshake) * per_bay,
-            scaled(state.clock - yard.cranes[1 - crane].clock, 2 * per_tick),
-            (block.handshake if crane == SEA else block.land_end - block.handshake) * per_bay,
-            4 * block.handling * per_tick,
-            4 * handover_gap(block) * per_tick,
-            few(total.subtasks),
-            few(total.work * per_tick),
-            few(total.to_hand_over),
-            few(total.to_take_over - to_come),
-            few(to_come),
+        own_half = block.handshake if crane == SEA else block.land_end - block.handshake
+        row = _CraneRow(
+            depth=abs(state.bay - block.handshake) * per_bay,
+            lead=(state.clock - yard.cranes[1 - crane].clock) * per_tick,
+            half_length=own_half * per_bay,
+            handling=block.handling * per_tick,
+            clearance=handover_gap(block) * per_tick,
+            subtasks=few(total.subtasks),
+            work=few(total.work * per_tick),
+            to_hand_over=few(total.to_hand_over),
+            waiting_at_handshake=few(total.to_take_over - to_come),
+            still_to_come=few(to_come),
+            bound_lead=bound_lead * per_tick,
+            bound_lead_coarse=bound_lead * per_tick,
+            needed_empty_travel=few(total.empty * per_tick),
+            end_depth=abs(total.end - block.handshake) * per_bay,
         )
-        from_bound = (
-            scaled(bound_lead, 8 * per_tick) / 4,
-            scaled(bound_lead, per_tick) / 4,
-            few(total.empty * per_tick),
-            abs(total.end - block.handshake) * per_bay,
-        )
-        write(view.cranes[crane], summary, from_bound)
+        write(view.cranes[crane], row, _CRANE_SCALES)
 
 
 @kernel
@@ -204,13 +215,16 @@ def _advance(batch: Batch, actions: Array, views: View) -> None:
 
 
 VARIANT = Variant(
-    relay="fixed",
+    name="fixed",
+    relays=("fixed",),
     objectives=OBJECTIVES,
     generator_defaults={"n_jobs": 50},
     action_features=_ACTION_FEATURES,
     crane_features=_CRANE_FEATURES,
-    bound_features=(1, 4),
     action_count=lambda jobs, land_end: jobs,
     own_state=record("latest_finish"),  # no job that has been started can end before this
     advance=_advance,
+    # Short episodes come most often: the start and the end of a schedule are the hard parts.
+    curriculum=Curriculum({(5, 12): 0.6, (12, 24): 0.33, (24, 50): 0.07}, paper_share=0.6),
+    weighs_slack=True,
 )

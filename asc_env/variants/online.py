@@ -5,15 +5,24 @@ from asc_env.kernel.jit import Array, inlined, kernel, subroutine
 from asc_env.kernel.transition import preview, travel
 from asc_env.kernel.workload import regret
 from asc_env.kernel.yard import DONE, NEVER, SEA
+from asc_env.variants import features
 from asc_env.variants.episode import (
     Batch,
     Episode,
-    Variant,
     View,
     advance_batch,
     available_at,
 )
-from asc_env.variants.features import few, fill, flag, scaled, time_to_due, write
+from asc_env.variants.scales import (
+    SHORT,
+    Feature,
+    few,
+    flag,
+    row_type,
+    scales_of,
+    within,
+    write,
+)
 from asc_env.variants.shift import (
     ACTIONS,
     NOBODY,
@@ -27,39 +36,40 @@ from asc_env.variants.shift import (
     open_shift,
     run_to_decision,
 )
+from asc_env.variants.variant import Curriculum, Variant
 
 _ACTION_FEATURES = (
-    "crane",
-    "waits",
-    "moves",
-    "empty_travel",
-    "pick_wait",
-    "drop_wait",
-    "loaded_travel",
-    "pick_depth",
-    "drop_depth",
-    "takes_over",
-    "tail",
-    "age",
-    "time_to_due",
-    "next_gap",
-    "regret",
+    features.CRANE,
+    Feature("waits", "Whether the action is to wait."),
+    Feature("moves", "Whether the action is to drive to a post."),
+    features.EMPTY_TRAVEL._replace(scale=SHORT),
+    features.PICK_WAIT,
+    features.DROP_WAIT,
+    features.LOADED_TRAVEL._replace(scale=SHORT),
+    features.PICK_DEPTH,
+    features.DROP_DEPTH,
+    features.TAKES_OVER,
+    features.TAIL,
+    Feature("age", "The time since the job's release, as a count of typical subtasks."),
+    features.TIME_TO_DUE,
+    Feature("next_gap", "The time from the drop to the nearest other pick, up to 1.", SHORT),
+    features.REGRET,
 )
 _CRANE_FEATURES = (
-    "decides",
-    "depth",
-    "busy_for",
-    "idle_with_work",
-    "half_length",
-    "handling",
-    "clearance",
-    "subtasks",
-    "backlog",
-    "to_hand_over",
-    "waiting_at_handshake",
-    "still_to_come",
-    "recent_jobs",
+    Feature("decides", "Whether it is this crane's turn."),
+    features.DEPTH,
+    Feature("busy_for", "How long it is still busy."),
+    Feature("idle_with_work", "How long it has been idle while it had work."),
+    features.HALF_LENGTH,
+    features.HANDLING,
+    features.CLEARANCE,
+    features.SUBTASKS,
+    Feature("backlog", "Their handling and loaded travel.", within(16)),
+    *features.HANDOVERS,
+    Feature("recent_jobs", "How many jobs were released for it lately, fading with time."),
 )
+_ActionRow, _ACTION_SCALES = row_type(_ACTION_FEATURES), scales_of(_ACTION_FEATURES)
+_CraneRow, _CRANE_SCALES = row_type(_CRANE_FEATURES), scales_of(_CRANE_FEATURES)
 
 
 @inlined
@@ -92,7 +102,7 @@ def _act(episode: Episode, action: int) -> float:
 def _next_gap(episode: Episode, slot: int, free_at: int) -> int:
     """How long after this subtask the crane could pick another one of its window."""
     yard, shift = episode.yard, episode.own
-    bay, gap = yard.jobs[shift.window[slot]].target, int(episode.progress.unit)
+    bay, gap = yard.jobs[shift.window[slot]].target, int(episode.yard.block.typical_subtask)
     for other in range(shift.queued):
         job = yard.jobs[shift.window[other]]
         if other != slot:
@@ -104,44 +114,59 @@ def _next_gap(episode: Episode, slot: int, free_at: int) -> int:
 @inlined
 def _describe_subtask(episode: Episode, slot: int, row: Array) -> None:
     yard, shift = episode.yard, episode.own
-    block, per_tick = yard.block, 1 / episode.progress.unit
+    block, per_tick = yard.block, 1 / yard.block.typical_subtask
     job, state = yard.jobs[shift.window[slot]], yard.cranes[shift.crane]
     empty, loaded = travel(block, state.bay, job.bay), travel(block, job.bay, job.target)
     pick, drop = preview(yard, job.crane, job.bay, job.target, job.ready)
-    features = (
-        float(job.crane),
-        0.0,
-        0.0,
-        2 * empty * per_tick,
-        scaled(pick - state.clock - empty, 2 * per_tick),
-        scaled(drop - pick - block.handling - loaded, 2 * per_tick),
-        2 * loaded * per_tick,
-        travel(block, job.bay, block.handshake) * per_tick,
-        travel(block, job.target, block.handshake) * per_tick,
-        flag(job.bay != job.origin),
-        tail(block, job.target, job.destination) * per_tick,
-        few((shift.now - job.release) * per_tick),
-        time_to_due(job.due - drop, per_tick),
-        2 * _next_gap(episode, slot, drop + block.handling) * per_tick,
+    quantities = _ActionRow(
+        crane=float(job.crane),
+        waits=0.0,
+        moves=0.0,
+        empty_travel=empty * per_tick,
+        pick_wait=(pick - state.clock - empty) * per_tick,
+        drop_wait=(drop - pick - block.handling - loaded) * per_tick,
+        loaded_travel=loaded * per_tick,
+        pick_depth=travel(block, job.bay, block.handshake) * per_tick,
+        drop_depth=travel(block, job.target, block.handshake) * per_tick,
+        takes_over=flag(job.bay != job.origin),
+        tail=tail(block, job.target, job.destination) * per_tick,
+        age=few((shift.now - job.release) * per_tick),
+        time_to_due=(job.due - drop) * per_tick,
+        next_gap=_next_gap(episode, slot, drop + block.handling) * per_tick,
+        regret=regret(episode.load, yard, job) * per_tick,
     )
-    write(row, features, (scaled(regret(episode.load, yard, job), per_tick),))
+    write(row, quantities, _ACTION_SCALES)
 
 
 @inlined
 def _describe_idling(episode: Episode, action: int, row: Array) -> None:
-    block, crane, per_tick = episode.yard.block, episode.own.crane, 1 / episode.progress.unit
-    target = idle_target(episode, action)
-    empty = 2 * travel(block, episode.yard.cranes[crane].bay, target) * per_tick
+    block, crane = episode.yard.block, episode.own.crane
+    target, per_tick = idle_target(episode, action), 1 / block.typical_subtask
     depth = travel(block, target, block.handshake) * per_tick
-    waits = flag(action == WAIT)
-    features = (float(crane), waits, 1 - waits, empty, 0.0, 0.0, 0.0, depth, depth)
-    fill(row, features)
+    quantities = _ActionRow(
+        crane=float(crane),
+        waits=flag(action == WAIT),
+        moves=flag(action != WAIT),
+        empty_travel=travel(block, episode.yard.cranes[crane].bay, target) * per_tick,
+        pick_wait=0.0,
+        drop_wait=0.0,
+        loaded_travel=0.0,
+        pick_depth=depth,
+        drop_depth=depth,
+        takes_over=0.0,
+        tail=0.0,
+        age=0.0,
+        time_to_due=0.0,
+        next_gap=0.0,
+        regret=0.0,
+    )
+    write(row, quantities, _ACTION_SCALES)
 
 
 @subroutine
 def observe(episode: Episode, view: View) -> None:
     yard, load, shift = episode.yard, episode.load, episode.own
-    block, per_tick = yard.block, 1 / episode.progress.unit
+    block, per_tick = yard.block, 1 / yard.block.typical_subtask
     for action in range(ACTIONS if shift.crane != NOBODY else 0):
         if is_open(episode, action):
             view.action_mask[action] = 1
@@ -153,22 +178,23 @@ def observe(episode: Episode, view: View) -> None:
     for crane in range(2):
         state, total = yard.cranes[crane], load.totals[crane]
         to_come = load.totals[1 - crane].to_hand_over
-        summary = (
-            flag(crane == shift.crane),
-            travel(block, state.bay, block.handshake) * per_tick,
-            scaled(state.clock - shift.now, per_tick),
-            scaled(max(0, shift.now - shift.work_since[crane]), per_tick),
-            travel(block, 0 if crane == SEA else block.land_end, block.handshake) * per_tick,
-            4 * block.handling * per_tick,
-            4 * handover_gap(block) * per_tick,
-            few(total.subtasks),
-            scaled(total.work, per_tick / 2) / 4,
-            few(total.to_hand_over),
-            few(total.to_take_over - to_come),
-            few(to_come),
-            few(shift.recent_jobs[crane]),
+        io_point = 0 if crane == SEA else block.land_end
+        row = _CraneRow(
+            decides=flag(crane == shift.crane),
+            depth=travel(block, state.bay, block.handshake) * per_tick,
+            busy_for=(state.clock - shift.now) * per_tick,
+            idle_with_work=max(0, shift.now - shift.work_since[crane]) * per_tick,
+            half_length=travel(block, io_point, block.handshake) * per_tick,
+            handling=block.handling * per_tick,
+            clearance=handover_gap(block) * per_tick,
+            subtasks=few(total.subtasks),
+            backlog=total.work * per_tick,
+            to_hand_over=few(total.to_hand_over),
+            waiting_at_handshake=few(total.to_take_over - to_come),
+            still_to_come=few(to_come),
+            recent_jobs=few(shift.recent_jobs[crane]),
         )
-        fill(view.cranes[crane], summary)
+        write(view.cranes[crane], row, _CRANE_SCALES)
 
 
 @kernel
@@ -177,14 +203,21 @@ def _advance(batch: Batch, actions: Array, views: View) -> None:
 
 
 VARIANT = Variant(
-    relay="fixed",
+    name="online",
+    relays=("fixed",),
     objectives=("flow_time", "tardiness"),
     generator_defaults={"n_jobs": 60, "interarrival": 20},
     action_features=_ACTION_FEATURES,
     crane_features=_CRANE_FEATURES,
-    bound_features=(1, 0),
     action_count=lambda jobs, land_end: ACTIONS,
     own_state=SHIFT,
     advance=_advance,
+    curriculum=Curriculum(
+        {(40, 80): 1.0},
+        paper_share=0.8,
+        spacings={(0.55, 1): 0.7, (1, 2): 0.3},
+        settings={"objective": "flow_time", "reward_scale": 0.1},
+    ),
+    hides_future=True,
     waypoints_per_job=WAYPOINTS_PER_JOB,
 )

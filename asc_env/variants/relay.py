@@ -21,52 +21,65 @@ from asc_env.kernel.workload import (
 )
 from asc_env.kernel.yard import DONE, LAND, SEA, record
 from asc_env.model.instance import OBJECTIVES
+from asc_env.variants import features
 from asc_env.variants.episode import (
     Batch,
     Episode,
-    Variant,
     View,
     advance_batch,
     dispatch_and_account,
     offline_score,
 )
-from asc_env.variants.features import few, flag, scaled, time_to_due, write
+from asc_env.variants.scales import (
+    FINE,
+    SHORT,
+    Feature,
+    few,
+    flag,
+    row_type,
+    scales_of,
+    within,
+    write,
+)
+from asc_env.variants.variant import Curriculum, Variant
 
 _NONE = -1
 # Moving work to the other crane costs about a quarter of the imbalance that it removes.
 _REBALANCING_COST = 0.25
 
 _ACTION_FEATURES = (
-    "crane",
-    "hands_over",
-    "chooses_bay",
-    "takes_over",
-    "empty_travel",
-    "loaded_travel",
-    "onward_travel",
-    "pick_wait",
-    "drop_wait",
-    "pick_reach",
-    "drop_reach",
-    "pick_push",
-    "drop_push",
-    "time_to_due",
-    "own_rise",
-    "other_rise",
-    "outlook_rise",
+    features.CRANE,
+    Feature("hands_over", "Whether the subtask ends in a handover."),
+    Feature("chooses_bay", "Whether the action is the choice of a relay bay."),
+    features.TAKES_OVER,
+    features.EMPTY_TRAVEL,
+    features.LOADED_TRAVEL,
+    Feature("onward_travel", "The travel from the drop to the job's destination."),
+    features.PICK_WAIT,
+    features.DROP_WAIT,
+    Feature("pick_reach", "The pick's distance from the crane's own end of the block."),
+    Feature("drop_reach", "The drop's distance from the crane's own end of the block."),
+    Feature("pick_push", "How long the pick keeps the other crane from working where it stands."),
+    Feature("drop_push", "How long the drop keeps the other crane from working where it stands."),
+    features.TIME_TO_DUE,
+    Feature("own_rise", "How much the crane's bound would rise.", SHORT, from_bound=True),
+    Feature("other_rise", "How much the other crane's bound would rise.", SHORT, from_bound=True),
+    Feature("outlook_rise", "How much the expected makespan would rise.", FINE, from_bound=True),
 )
 _CRANE_FEATURES = (
-    "reach",
-    "lead",
-    "handling",
-    "clearance",
-    "subtasks",
-    "work",
-    "to_take_over",
-    "bound_lead",
-    "bound_lead_coarse",
-    "needed_empty_travel",
+    Feature("reach", "The crane's distance from its own end of the block."),
+    features.LEAD,
+    features.HANDLING,
+    features.CLEARANCE,
+    features.SUBTASKS,
+    Feature("work", "Their handling and loaded travel, as a count of four typical subtasks."),
+    Feature("to_take_over", "How many containers are handed to it."),
+    features.BOUND_LEAD._replace(scale=within(2)),
+    features.BOUND_LEAD_COARSE._replace(scale=within(16)),
+    features.NEEDED_EMPTY_TRAVEL,
 )
+_ActionRow, _ACTION_SCALES = row_type(_ACTION_FEATURES), scales_of(_ACTION_FEATURES)
+_CraneRow, _CRANE_SCALES = row_type(_CRANE_FEATURES), scales_of(_CRANE_FEATURES)
 
 
 @subroutine
@@ -186,7 +199,7 @@ def _reach(block: Record, crane: int, bay: int) -> int:
 @subroutine
 def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) -> None:
     yard = episode.yard
-    block, per_tick = yard.block, 1 / episode.progress.unit
+    block, per_tick = yard.block, 1 / yard.block.typical_subtask
     state, other = yard.cranes[crane], yard.cranes[1 - crane]
     empty, loaded = travel(block, state.bay, job.bay), travel(block, job.bay, stop)
     pick, drop = preview(yard, crane, job.bay, stop, job.ready)
@@ -196,34 +209,32 @@ def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) 
     # How long after it is free the other crane could first work again where it now stands.
     pick_push = pick + block.handling + clearance(block, crane, job.bay, other.bay) - other.clock
     drop_push = drop + block.handling + clearance(block, crane, stop, other.bay) - other.clock
-    features = (
-        float(crane),
-        flag(stop != job.destination),
-        flag(episode.own.handover != _NONE),
-        flag(job.bay != job.origin),
-        empty * per_tick,
-        loaded * per_tick,
-        travel(block, stop, job.destination) * per_tick,
-        scaled(pick_wait, 2 * per_tick),
-        scaled(drop_wait, 2 * per_tick),
-        _reach(block, crane, job.bay) * per_tick,
-        _reach(block, crane, stop) * per_tick,
-        scaled(pick_push, per_tick),
-        scaled(drop_push, per_tick),
-        time_to_due(job.due - drop, per_tick),
+    quantities = _ActionRow(
+        crane=float(crane),
+        hands_over=flag(stop != job.destination),
+        chooses_bay=flag(episode.own.handover != _NONE),
+        takes_over=flag(job.bay != job.origin),
+        empty_travel=empty * per_tick,
+        loaded_travel=loaded * per_tick,
+        onward_travel=travel(block, stop, job.destination) * per_tick,
+        pick_wait=pick_wait * per_tick,
+        drop_wait=drop_wait * per_tick,
+        pick_reach=_reach(block, crane, job.bay) * per_tick,
+        drop_reach=_reach(block, crane, stop) * per_tick,
+        pick_push=pick_push * per_tick,
+        drop_push=drop_push * per_tick,
+        time_to_due=(job.due - drop) * per_tick,
+        own_rise=own_rise * per_tick,
+        other_rise=other_rise * per_tick,
+        outlook_rise=(outlook - _outlook(episode, crane, 0, 0)) * per_tick,
     )
-    from_bound = (
-        scaled(own_rise, 2 * per_tick),
-        scaled(other_rise, 2 * per_tick),
-        scaled(outlook - _outlook(episode, crane, 0, 0), 4 * per_tick),
-    )
-    write(row, features, from_bound)
+    write(row, quantities, _ACTION_SCALES)
 
 
 @inlined
 def _observe(episode: Episode, view: View) -> None:
     yard, load, handover = episode.yard, episode.load, episode.own.handover
-    block, per_tick = yard.block, 1 / episode.progress.unit
+    block, per_tick = yard.block, 1 / yard.block.typical_subtask
     for action in range(len(view.action_mask)):
         if _is_open(episode, action):
             choice = action if handover == _NONE else handover
@@ -238,21 +249,19 @@ def _observe(episode: Episode, view: View) -> None:
     for crane in (SEA, LAND):
         state, total = yard.cranes[crane], load.totals[crane]
         bound_lead = crane_bound(load, yard, crane) - crane_bound(load, yard, 1 - crane)
-        summary = (
-            _reach(block, crane, state.bay) * per_tick,
-            scaled(state.clock - yard.cranes[1 - crane].clock, per_tick),
-            4 * block.handling * per_tick,
-            4 * handover_gap(block) * per_tick,
-            few(total.subtasks),
-            few(total.work * per_tick / 4),
-            few(total.to_take_over),
+        row = _CraneRow(
+            reach=_reach(block, crane, state.bay) * per_tick,
+            lead=(state.clock - yard.cranes[1 - crane].clock) * per_tick,
+            handling=block.handling * per_tick,
+            clearance=handover_gap(block) * per_tick,
+            subtasks=few(total.subtasks),
+            work=few(total.work * per_tick / 4),
+            to_take_over=few(total.to_take_over),
+            bound_lead=bound_lead * per_tick,
+            bound_lead_coarse=bound_lead * per_tick,
+            needed_empty_travel=few(total.empty * per_tick),
         )
-        from_bound = (
-            scaled(bound_lead, 4 * per_tick) / 4,
-            scaled(bound_lead, per_tick / 2) / 4,
-            few(total.empty * per_tick),
-        )
-        write(view.cranes[crane], summary, from_bound)
+        write(view.cranes[crane], row, _CRANE_SCALES)
 
 
 @kernel
@@ -261,13 +270,14 @@ def _advance(batch: Batch, actions: Array, views: View) -> None:
 
 
 VARIANT = Variant(
-    relay="flexible",
+    name="relay",
+    relays=("flexible",),
     objectives=OBJECTIVES,
     generator_defaults={"n_jobs": 50},
     action_features=_ACTION_FEATURES,
     crane_features=_CRANE_FEATURES,
-    bound_features=(3, 3),
     action_count=lambda jobs, land_end: 4 * jobs + land_end,
     own_state=record("handover"),  # the action whose bay is still to be chosen
     advance=_advance,
+    curriculum=Curriculum({(6, 14): 0.3, (14, 26): 0.6, (26, 40): 0.1}, paper_share=0.8),
 )

@@ -86,7 +86,7 @@ def idle_target(episode: Episode, action: int) -> int:
 
 @inlined
 def _out_of_patience_at(episode: Episode, crane: int) -> int:
-    return episode.own.work_since[crane] + int(PATIENCE * episode.progress.unit)
+    return episode.own.work_since[crane] + int(PATIENCE * episode.yard.block.typical_subtask)
 
 
 @inlined
@@ -141,7 +141,7 @@ def run_to_decision(episode: Episode) -> None:
         event = next_event(episode)
         if event > shift.horizon:
             return
-        fading = math.exp((shift.now - event) / (RATE_MEMORY * episode.progress.unit))
+        fading = math.exp((shift.now - event) / (RATE_MEMORY * episode.yard.block.typical_subtask))
         shift.now = event
         for crane in range(2):
             shift.recent_jobs[crane] *= fading

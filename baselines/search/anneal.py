@@ -73,9 +73,8 @@ def return_to_best(chain: Chain) -> None:
 def temperatures(yard: Yard) -> tuple[float, float]:
     """Where to start and to stop cooling, in ticks."""
     block = yard.block
-    typical_subtask = 2 * block["handling"] + block["land_end"] * block["pace"] / 2
     hot, cold = _FOR_MAKESPAN if block["objective"] == MAKESPAN else _FOR_SUMS
-    return hot * typical_subtask, cold * typical_subtask
+    return hot * block["typical_subtask"], cold * block["typical_subtask"]
 
 
 @kernel

@@ -14,7 +14,7 @@ from agents.agent import SHIPPED
 from agents.network import Network
 from agents.policy import TorchNetwork
 from agents.storage import load_tensors
-from asc_env import Block, InputError, generate
+from asc_env import Block, InputError, InputWarning, generate
 
 FLEXIBLE = Block(relay="flexible")
 
@@ -124,3 +124,18 @@ def test_damaged_weights_give_a_clear_error(tmp_path, name, damage, message):
     (folder / name).write_bytes(damage((folder / name).read_bytes()))
     with pytest.raises(InputError, match=message):
         agents.load(folder)
+
+
+@pytest.mark.parametrize(
+    ("variant", "settings"),
+    [("fixed", {}), ("relay", {"block": FLEXIBLE}), ("online", {"objective": "flow_time"})],
+)
+def test_out_of_time_it_says_so_and_still_gives_a_plan(variant, settings):
+    with pytest.warns(InputWarning, match="left the agent 1 decisions"):
+        result = agents.load(variant).solve(generate(4000, 0, **settings), time_limit=0)
+    assert (result.details["cut_short"], result.status) == (True, "feasible")
+
+
+def test_the_time_limit_ends_the_sampling():
+    result = agents.load().solve(generate(3, 0), samples=100_000, time_limit=0)
+    assert result.method == "ppo"

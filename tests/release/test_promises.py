@@ -58,6 +58,7 @@ def test_it_is_as_released(part):
     assert {key: now.get(key) for key in old} == old
 
 
+@pytest.mark.filterwarnings("ignore:slack_weight has no effect")
 @pytest.mark.parametrize("env_id", record.RELAYS)
 def test_seeded_episodes_are_as_released(env_id):
     now = record.episodes(env_id)

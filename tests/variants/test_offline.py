@@ -92,7 +92,6 @@ def test_several_generators_are_mixed():
         ("TwinASC-v0", {"reward": "dense"}, "unknown reward"),
         ("TwinASC-v0", {"block": FLEXIBLE}, "does not support flexible relay"),
         ("TwinASC-Relay-v0", {"instance": case("paper-10")}, "does not support fixed relay"),
-        ("TwinASC-Online-v0", {"objective": "makespan"}, "does not support the objective makespan"),
     ],
 )
 def test_bad_options_are_refused_by_name(env_id, options, message):

@@ -103,7 +103,7 @@ def test_the_environment_does_not_look_into_the_future(futures, reward):
         env, rng = env_for(instance, reward=reward), np.random.default_rng(0)
         step, history = (env.reset(seed=0)[0], 0, False), []
         while not step[2]:
-            if env.simulator.batch.own[0]["now"] <= 1000 * moment:
+            if env.simulator.clocks()[0] <= 1000 * moment:
                 history.append(step)
             step = env.step(random_actions(step[0], rng))
         histories.append(history)

@@ -1,0 +1,136 @@
+"""One environment of a simulator, as its attributes and methods show it.
+
+The single environment is one, and a batch's `call`, `get_attr` and `set_attr` reach one each.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+
+from asc_env.envs.rendering import METADATA, Renderer, valid_mode
+from asc_env.errors import InputError, quote, suggest, warn
+from asc_env.kernel.jit import Array
+from asc_env.model.instance import Instance
+from asc_env.model.schedule import Schedule
+from asc_env.model.values import keys_of, whole_number
+from asc_env.simulation.options import DEFAULTS, read_problem
+from asc_env.simulation.simulator import Simulator, Wish
+from asc_env.variants.scales import LIMIT
+
+
+class Member:
+    """Each option is also an attribute. Setting one takes effect from the next episode on."""
+
+    metadata = METADATA
+
+    def __init__(self, simulator: Simulator, index: int, renderer: Renderer) -> None:
+        self.simulator, self._index, self._renderer = simulator, index, renderer
+
+    @cached_property
+    def observation_space(self) -> Any:
+        return spaces.Dict(
+            actions=spaces.Box(-LIMIT, LIMIT, self.simulator.action_shape, np.float32),
+            cranes=spaces.Box(-LIMIT, LIMIT, self.simulator.crane_shape, np.float32),
+            action_mask=spaces.MultiBinary(self.simulator.action_count),
+        )
+
+    @cached_property
+    def action_space(self) -> Any:
+        return spaces.Discrete(self.simulator.action_count)
+
+    @property
+    def render_mode(self) -> str | None:
+        return self._renderer.mode
+
+    @render_mode.setter
+    def render_mode(self, mode: str | None) -> None:
+        self._renderer.mode = valid_mode(mode)
+
+    def action_masks(self) -> Array:
+        """For each action, whether it is open."""
+        return self.simulator.masks()[self._index]
+
+    @property
+    def action_features(self) -> tuple[str, ...]:
+        """The names of the columns of `observation["actions"]`."""
+        return self.simulator.action_features
+
+    @property
+    def crane_features(self) -> tuple[str, ...]:
+        """The names of the columns of `observation["cranes"]`."""
+        return self.simulator.crane_features
+
+    @property
+    def instance(self) -> Instance:
+        """The instance of this episode. Setting it makes every later episode play that one."""
+        self._require_episode()
+        return self.simulator.instance(self._index)
+
+    @instance.setter
+    def instance(self, instance: Instance) -> None:
+        self.simulator.set_option("instance", {self._index: instance})
+
+    @property
+    def schedule(self) -> Schedule:
+        """What has been dispatched so far."""
+        self._require_episode()
+        return self.simulator.schedule(self._index)
+
+    def render(self) -> Any:
+        return self._renderer.render(self.schedule)
+
+    def has_wrapper_attr(self, name: str) -> bool:
+        return name in DEFAULTS or hasattr(self, name)
+
+    def get_wrapper_attr(self, name: str) -> Any:
+        return getattr(self, name)
+
+    def set_wrapper_attr(self, name: str, value: Any, *, force: bool = True) -> bool:
+        """Gymnasium's own would put `instance` on a wrapper while there is no episode."""
+        if settable := force or self.has_wrapper_attr(name):
+            setattr(self, name, value)
+        return settable
+
+    def _require_episode(self) -> None:
+        if not self.simulator.has_started(self._index):
+            raise ResetNeeded("there is no episode yet: call reset()")
+
+
+class _UnknownAttributeError(InputError, AttributeError):
+    pass
+
+
+def _option(name: str) -> property:
+    return property(
+        lambda member: member.simulator.option(name, member._index),
+        lambda member, value: member.simulator.set_option(name, {member._index: value}),
+    )
+
+
+for _name in DEFAULTS.keys() - {"instance"}:
+    setattr(Member, _name, _option(_name))
+
+
+def wish_of(simulator: Simulator, options: Mapping[str, Any] | None) -> Wish:
+    """What the options of one environment's reset ask it to play."""
+    given, known = keys_of("options", options or {}, []), ("instance", "index")
+    for key in given:
+        if key not in known:
+            warn(f"reset ignores the unknown option {quote(key)}: {suggest(key, known)}")
+    instance, index = given.get("instance"), given.get("index")
+    if instance is None:
+        return None if index is None else whole_number("index", index, 0)
+    if index is not None:
+        raise InputError("give reset the option 'instance' or 'index', not both")
+    return read_problem(simulator.variant, "instance", instance)
+
+
+def set_attribute(simulator: Simulator, name: str, values: Mapping[int, Any]) -> None:
+    """A batch's `set_attr`. Only an option could take effect, so any other name is refused."""
+    if name not in DEFAULTS:
+        raise _UnknownAttributeError(f"cannot set {quote(name)}: {suggest(name, DEFAULTS)}")
+    simulator.set_option(name, values)

@@ -1,0 +1,63 @@
+"""A variant's record: all that the rest of the code may know of it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from asc_env.errors import InputError
+from asc_env.kernel.jit import Array
+from asc_env.model.instance import Block, Objective, Relay
+from asc_env.variants import ENV_IDS
+from asc_env.variants.episode import Batch, View
+from asc_env.variants.scales import Feature
+
+
+class Curriculum(NamedTuple):
+    """What an agent trains on when it is given no problem of its own."""
+
+    sizes: Mapping[tuple[int, int], float]  # each range of sizes, and its share
+    paper_share: float  # of instances with the paper's block and job mix
+    # Each range for the mean time between releases, in typical subtasks, and its share. The cranes
+    # keep up from about 0.75.
+    spacings: Mapping[tuple[float, float], float] = {(0.1, 1): 1.0}
+    settings: Mapping[str, Any] = {}  # where training differs from its general defaults
+
+
+class Variant(NamedTuple):
+    name: str  # of its module, and of its shipped agent
+    relays: tuple[Relay, ...]  # the first is the default
+    objectives: tuple[Objective, ...]  # likewise
+    generator_defaults: Mapping[str, Any]
+    action_features: tuple[Feature, ...]
+    crane_features: tuple[Feature, ...]
+    action_count: Callable[[int, int], int]  # from the most jobs and the largest `land_end`
+    own_state: np.dtype
+    advance: Callable[[Batch, Array, View], None]
+    curriculum: Curriculum
+    # Whether a job is unknown until its release. Such a variant gets its jobs in order of release,
+    # and its `own_state` has the fields `now` and `known`.
+    hides_future: bool = False
+    waypoints_per_job: int = 0  # if it moves idle cranes; `own_state` then counts the `waypoints`
+    weighs_slack: bool = False  # whether its shaped reward uses `slack_weight`
+
+    @property
+    def env_id(self) -> str:
+        return ENV_IDS[self.name]
+
+    def feature_names(self, with_bound: bool) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The columns of an action's row, and of a crane's."""
+        actions, cranes = (
+            tuple(feature.name for feature in features if with_bound or not feature.from_bound)
+            for features in (self.action_features, self.crane_features)
+        )
+        return actions, cranes
+
+    def require_supported(self, block: Block, objective: str) -> None:
+        if block.relay not in self.relays:
+            raise InputError(
+                f"{self.env_id} does not support {block.relay} relay: it needs "
+                f"relay={' or '.join(map(repr, self.relays))} in the block"
+            )
+        if objective not in self.objectives:
+            raise InputError(f"{self.env_id} does not support the objective {objective}")
