@@ -1,6 +1,6 @@
-"""What every reader and writer does first: check the path, and name it in errors."""
+"""What every reader and writer does first: check the path, and name it in messages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from asc_env.files.atomic import StrPath
 from asc_env.model.result import InvalidScheduleError
 
 MAX_FILE_BYTES = 20_000_000
+_MAX_LISTED = 100
 
 
 @contextmanager
@@ -20,6 +21,14 @@ def naming(place: object) -> Iterator[None]:
         raise
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def listing(names: Iterable[str]) -> str:
+    """`names` for a notice, with a very long list cut short."""
+    shown = list(names)
+    if len(shown) > _MAX_LISTED:
+        shown[_MAX_LISTED:] = [f"and {len(shown) - _MAX_LISTED:,} more"]
+    return ", ".join(shown)
 
 
 def require_suffix(path: StrPath, suffixes: Sequence[str]) -> str:

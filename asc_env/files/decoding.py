@@ -6,7 +6,7 @@ from collections.abc import Set
 from contextlib import suppress
 from typing import NamedTuple
 
-from asc_env.errors import InputError, quote
+from asc_env.errors import InputError, quote, warn
 
 ASK_FOR_ENCODING = "save the file as UTF-8, or give its encoding, such as gbk, big5 or cp1252"
 
@@ -35,6 +35,8 @@ def decode(content: bytes, encoding: str | None, chinese_words: Set[str]) -> Dec
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("it is a workbook or an archive, not text: save it as .xlsx or .csv")
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if marked and encoding is not None and not _is_kind_of(encoding, marked):
+        warn(f"the encoding {quote(encoding)} is not used: the file is marked as {marked}")
     if stated := marked or encoding or _unmarked_utf16(content):
         text, known = _decode_as(content, stated), True
     else:
@@ -45,6 +47,13 @@ def decode(content: bytes, encoding: str | None, chinese_words: Set[str]) -> Dec
     if not text.strip():
         raise InputError("the file is empty")
     return Decoded(text, known)
+
+
+def _is_kind_of(encoding: str, family: str) -> bool:
+    try:
+        return codecs.lookup(encoding).name.startswith(family)
+    except (LookupError, TypeError, ValueError):
+        return False
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

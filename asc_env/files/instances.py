@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from asc_env.errors import InputError, quote, require_choice
+from asc_env.errors import InputError, quote, require_choice, warn
 from asc_env.files.access import naming, require_suffix
 from asc_env.files.atomic import StrPath
-from asc_env.files.job_table import read_job_table, write_job_table
+from asc_env.files.job_table import Reading, read_job_table, write_job_table
 from asc_env.files.json_io import read_json, write_json
 from asc_env.files.table_writer import TABLE_SUFFIXES
 from asc_env.model import result
@@ -31,8 +31,23 @@ def load_instance(
 
     `objective` and `block_fields`, which are `Block`'s keywords, override the file's values or
     the defaults, unless they are `None`. `encoding` and `sheet` are needed only where an error
-    asks for them. Every failure is an `InputError` that names the file.
+    asks for them. Every failure is an `InputError` that names the file. A table's columns and
+    sheets that are not used are named in an `InputWarning`.
     """
+    options: dict[str, Any] = {"objective": objective, "encoding": encoding, "sheet": sheet}
+    return read_instance_file(path, **options, **block_fields).instance
+
+
+def read_instance_file(
+    path: StrPath,
+    /,
+    *,
+    objective: Objective | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    **block_fields: Any,
+) -> Reading:
+    """As `load_instance`, with the headings under which a table's fields were found."""
     for keyword in block_fields:
         require_choice("keyword", keyword, [*_BLOCK_FIELDS, "objective", "encoding", "sheet"])
     if objective is not None:
@@ -45,13 +60,13 @@ def load_instance(
     if suffix == ".json":
         data = read_json(path, encoding=encoding)
         with naming(path):
-            instance = _from_json(data, overrides)
+            instance, headings = _from_json(data, overrides), dict[str, str]()
     else:
-        instance = read_job_table(path, Block(**overrides), encoding=encoding, sheet=sheet)
+        block = Block(**overrides)
+        instance, headings = read_job_table(path, block, encoding=encoding, sheet=sheet)
     stem = "".join(letter if letter.isprintable() else " " for letter in Path(path).stem)
-    return dataclasses.replace(
-        instance, objective=objective or instance.objective, name=instance.name or stem
-    )
+    objective, name = objective or instance.objective, instance.name or stem
+    return Reading(dataclasses.replace(instance, objective=objective, name=name), headings)
 
 
 def _readable_suffix(path: StrPath) -> str:
@@ -76,9 +91,26 @@ def _from_json(data: Any, overrides: dict[str, Any]) -> Instance:
 
 
 def save_instance(instance: Instance, path: StrPath) -> None:
-    """Write the whole instance as JSON, or its jobs alone as CSV, TSV or xlsx."""
+    """Write the whole instance as JSON, or its jobs alone as CSV, TSV or xlsx.
+
+    A block or an objective that a table loses is named in an `InputWarning`.
+    """
     suffix = require_suffix(path, INSTANCE_SUFFIXES)
     if suffix == ".json":
         write_json(path, instance.to_dict())
-    else:
-        write_job_table(path, instance.jobs)
+        return
+    write_job_table(path, instance.jobs)
+    if lost := _settings_of(instance):
+        warn(
+            f"{path} holds only the jobs, not {', '.join(lost)}: "
+            "give the same again when you read it, or save it as .json"
+        )
+
+
+def _settings_of(instance: Instance) -> list[str]:
+    """What sets `instance` apart from a table of its jobs that is read with the defaults."""
+    block = instance.block.to_dict() | {"objective": instance.objective}
+    # The default handshake bay and start bays follow from the block's length.
+    usual = Block(bays=instance.block.bays).to_dict()
+    usual |= {"bays": Block().bays, "objective": "makespan"}
+    return [f"{key}={value}" for key, value in block.items() if value != usual.get(key)]

@@ -1,19 +1,53 @@
 """Result files."""
 
-from asc_env.files.access import naming
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from asc_env.errors import InputError, quote, warn
+from asc_env.files.access import listing, naming
 from asc_env.files.atomic import StrPath
 from asc_env.files.json_io import read_json, write_json
+from asc_env.files.table_writer import TABLE_SUFFIXES
 from asc_env.model.result import Result
+
+
+class NotAResultError(InputError):
+    """The file holds jobs that are still to be planned."""
 
 
 def load_result(path: StrPath) -> Result:
     """Read and check a result from any source.
 
     Raises `InvalidScheduleError` if it breaks a rule, and a plain `InputError` if it is malformed.
+    Keys that are not read are named in an `InputWarning`.
     """
-    data = read_json(path)
+    try:
+        data = read_json(path)
+    except InputError:
+        if Path(path).suffix.lower() in (*TABLE_SUFFIXES, ".txt", ".xls") and _has_content(path):
+            raise NotAResultError(f"{path} is a table, not a result in JSON") from None
+        raise
+    if isinstance(data, Mapping) and "jobs" in data and "subtasks" not in data:
+        raise NotAResultError(f"{path} is a list of jobs, not a result")
     with naming(path):
-        return Result.from_dict(data)
+        result = Result.from_dict(data)
+    if unused := _unused_keys(data, result.to_dict()):
+        warn(f"{path}: these keys are not used: {listing(unused)}")
+    return result
+
+
+def _has_content(path: StrPath) -> bool:
+    return Path(path).is_file() and Path(path).stat().st_size > 0
+
+
+def _unused_keys(given: Mapping[str, Any], read: Mapping[str, Any]) -> list[str]:
+    names = [quote(key) for key in given if key not in read and key != "waypoints"]
+    for records in ("subtasks", "waypoints"):
+        keys = dict.fromkeys(key for record in given.get(records, ()) for key in record)
+        known = {key for record in read.get(records, ()) for key in record}
+        names += [f"{quote(key)} in {records}" for key in keys if key not in known]
+    return names
 
 
 def save_result(result: Result, path: StrPath) -> None:

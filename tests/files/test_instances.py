@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import CASES, case, instances
 
-from asc_env import InputError, Instance, Job
+from asc_env import Block, InputError, InputWarning, Instance, Job
 from asc_env.files.instances import INSTANCE_SUFFIXES, load_instance, save_instance
 
 AWKWARD_IDS = [
@@ -29,6 +29,7 @@ def test_awkward_ids_come_back_unchanged(folder, suffix):
     assert load_instance(folder / f"ids{suffix}").jobs == instance.jobs
 
 
+@pytest.mark.filterwarnings("ignore:.* holds only the jobs")
 @pytest.mark.parametrize("suffix", INSTANCE_SUFFIXES)
 @given(instance=instances(), names=st.lists(ids, min_size=8, max_size=8, unique=True))
 def test_a_saved_instance_loads_the_same(folder, suffix, instance, names):
@@ -39,6 +40,7 @@ def test_a_saved_instance_loads_the_same(folder, suffix, instance, names):
     assert load_instance(folder / f"saved{suffix}", **block) == instance
 
 
+@pytest.mark.filterwarnings("ignore::asc_env.InputWarning")
 @pytest.mark.parametrize("suffix", INSTANCE_SUFFIXES)
 @given(
     edits=st.lists(
@@ -136,3 +138,12 @@ def test_reading_text_loads_neither_openpyxl_nor_matplotlib():
     )
     command = [sys.executable, "-c", code, CASES / "paper-10.csv"]
     assert subprocess.check_output(command, text=True).strip() == "set()"
+
+
+def test_saving_a_table_names_the_settings_that_it_loses(tmp_path, recwarn):
+    instance = Instance([Job(0, 5)], Block(bays=60, safety_bays=2), "flow_time")
+    save_instance(instance, tmp_path / "a.json")
+    save_instance(Instance([Job(0, 5)]), tmp_path / "a.csv")
+    assert not recwarn
+    with pytest.warns(InputWarning, match="not bays=60, safety_bays=2, objective=flow_time: give"):
+        save_instance(instance, tmp_path / "a.csv")

@@ -1,25 +1,129 @@
-"""The columns of a job table."""
+"""The columns of a job table: the headings of each, and how its cells are read.
 
-from asc_env.files.job_table.words import SIDES, TOTALS, TYPES, YARD_WORDS, meanings
+To add a column, add a `Column` to `OPTIONAL` that is named after a field of `Job`. It is then
+found, read, written and named in the summary.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from asc_env.files.job_table.cells import CellReader
+from asc_env.files.job_table.words import SIDES, TOTALS, TYPES, YARD_WORDS
+
+
+@dataclass(frozen=True)
+class Column:
+    """Headings are spelt as `words.plain` leaves them, with spaces between them.
+
+    Attributes:
+        field: The column's own name, which wins over its other headings.
+        read: The value of a cell. `None` leaves the job's default.
+        sure: Headings that mean nothing else.
+        likely: Headings that exports also use for other things. One counts only if the table has
+            no sure one, and if its cells fit. New headings for an old column go here, so that
+            tables which were read before are read the same.
+        in_seconds: Whether it holds times. Another unit, or a misspelt heading, is then refused.
+    """
+
+    field: str
+    read: Callable[[CellReader], Any]
+    sure: str
+    likely: str = ""
+    in_seconds: bool = False
+
+    @cached_property
+    def sure_headings(self) -> list[str]:
+        return [self.field.replace("_", ""), *self.sure.split()]
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [*self.sure_headings, *self.likely.split()]
+
 
 # Where a table has several id columns, the one listed first here names the jobs.
-HEADERS = meanings(
-    id="id jobid job jobno jobnumber taskid task 任务编号 任務編號 任务号 任務號 作业编号 作業編號 "
+ID = Column(
+    "id",
+    CellReader.job_id,
+    sure="jobid job jobno jobnumber taskid task 任务编号 任務編號 任务号 任務號 作业编号 作業編號 "
     "编号 編號 任务 任務 containerid containerno container 箱号 箱號 集装箱号 櫃號 name 序号 序號",
-    origin="origin originbay from frombay source 起点 起點 起点贝位 起點貝位 起始贝位 起始貝位 "
+    likely="jobname taskno tasknumber moveid moveno movenumber requestid requestno orderid orderno "
+    "ordernumber 作业号 作業號 指令号 指令號 任务id 任務id containernumber containernbr cntrno "
+    "cntr ctrno unitid unitno unitnbr boxid boxno 集裝箱號 集装箱编号 集裝箱編號 貨櫃號碼 貨櫃編號 "
+    "柜号 reference ref no nr number serialno seq seqno",
+)
+ORIGIN = Column(
+    "origin",
+    CellReader.end,
+    sure="originbay from frombay source 起点 起點 起点贝位 起點貝位 起始贝位 起始貝位 "
     "起始位置 初始位置 起始点 起始點 起点位置 起點位置",
-    destination="destination destinationbay dest to tobay 终点 終點 终点贝位 終點貝位 目的地 "
+    likely="orig src sourcebay startbay startposition fromposition frompos fromlocation fromloc "
+    "originposition originlocation currentbay currentposition pickbay pickup pickupbay "
+    "pickuplocation 起始 起始贝 起始貝 出发位置 出發位置 开始位置 開始位置 源位置 源贝位 源貝位 "
+    "原位置 原贝位 原貝位 当前位置 當前位置 当前贝位 當前貝位 取箱位置 取箱贝位 取箱貝位",
+)
+DESTINATION = Column(
+    "destination",
+    CellReader.end,
+    sure="destinationbay dest to tobay 终点 終點 终点贝位 終點貝位 目的地 "
     "目的贝位 目的貝位 目的位置 终点位置 終點位置 终止贝位 終止貝位",
-    type="type jobtype tasktype requesttype 类型 類型 任务类型 任務類型 作业类型 作業類型 "
+    likely="dst destbay target targetbay targetposition targetlocation endbay endposition "
+    "toposition topos tolocation toloc destinationposition destinationlocation dropbay dropoff "
+    "dropoffbay dropofflocation 目标 目標 目标位置 目標位置 目标贝位 目標貝位 目标贝 目標貝 目标点 "
+    "目標點 结束位置 結束位置 终止位置 終止位置 放箱位置 放箱贝位 放箱貝位",
+)
+TYPE = Column(
+    "type",
+    lambda cell: cell.word(TYPES),
+    sure="jobtype tasktype requesttype 类型 類型 任务类型 任務類型 作业类型 作業類型 "
     "操作类型 操作類型",
-    side="side 侧 側 侧别 側別 海陆侧 海陸側 海/陆侧 海/陸側 作业侧 作業側 交接点 交接點",
-    bay="bay stackbay targetbay 贝 貝 贝位 貝位 贝位号 貝位號 目标贝位 目標貝位 目标位置 目標位置",
-    release="release releasetime releases releaseseconds ready readytime arrival arrivaltime "
+)
+SIDE = Column(
+    "side",
+    lambda cell: cell.word(SIDES),
+    sure="侧 側 侧别 側別 海陆侧 海陸側 海/陆侧 海/陸側 作业侧 作業側 交接点 交接點",
+)
+BAY = Column(
+    "bay",
+    CellReader.stack_bay,
+    sure="stackbay targetbay 贝 貝 贝位 貝位 贝位号 貝位號 目标贝位 目標貝位 目标位置 目標位置",
+)
+RELEASE = Column(
+    "release",
+    CellReader.seconds,
+    sure="releasetime releases releaseseconds ready readytime arrival arrivaltime "
     "释放时间 釋放時間 释放时刻 釋放時刻 到达时间 到達時間 到达时刻 到達時刻 就绪时间 就緒時間 "
     "最早开始时间 最早開始時間",
-    due="due duetime duedate dues dueseconds deadline 截止时间 截止時間 截止时刻 截止時刻 期限 "
-    "交货期 交貨期 最晚完成时间 最晚完成時間 最迟完成时间 最遲完成時間",
+    likely="eta released releasedat releaseat releasedate readyat arrives arrivesat available "
+    "availableat availablefrom availabletime earliest earlieststart earlieststarttime earliesttime "
+    "notbefore estimatedarrival expectedarrival 预计到达时间 預計到達時間 预计到达 預計到達 到达 "
+    "到達 抵达时间 抵達時間 到场时间 到場時間 可用时间 可用時間 最早时间 最早時間 最早开始 "
+    "最早開始 最早作业时间 最早作業時間",
+    in_seconds=True,
 )
+DUE = Column(
+    "due",
+    CellReader.deadline,
+    sure="duetime duedate dues dueseconds deadline 截止时间 截止時間 截止时刻 截止時刻 期限 "
+    "交货期 交貨期 最晚完成时间 最晚完成時間 最迟完成时间 最遲完成時間",
+    likely="dueat dueby latest latestfinish latestfinishtime latestend latesttime finishby "
+    "completeby neededby requiredby cutoff cutofftime 截止 截止期 截止日期 最晚时间 最晚時間 "
+    "最迟时间 最遲時間 最晚结束时间 最晚結束時間 要求完成时间 要求完成時間 完成期限 交期 交付时间 "
+    "交付時間",
+    in_seconds=True,
+)
+
+# A table gives each move in one of two shapes, or in both.
+ENDS = (ORIGIN, DESTINATION)
+REQUEST = (TYPE, SIDE, BAY)
+OPTIONAL = (RELEASE, DUE, ID)
+COLUMNS = (*ENDS, *REQUEST, *OPTIONAL)
+
+# Finding one of these in a file proves its Chinese code page.
 CHINESE_WORDS = frozenset(
-    word for word in [*HEADERS, *TYPES, *SIDES, *TOTALS, *YARD_WORDS] if not word.isascii()
+    word
+    for words in (*(column.headings for column in COLUMNS), TYPES, SIDES, TOTALS, YARD_WORDS)
+    for word in words
+    if not word.isascii()
 )

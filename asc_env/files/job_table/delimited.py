@@ -4,12 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from asc_env.errors import InputError, quote
 from asc_env.files.decoding import ASK_FOR_ENCODING, decode
+from asc_env.files.job_table.cells import Notation
 from asc_env.files.job_table.columns import CHINESE_WORDS
-from asc_env.files.job_table.header import header_row
-from asc_env.files.job_table.jobs import JobTable
+from asc_env.files.job_table.header import header_row, with_header
 from asc_env.files.job_table.rows import (
     MAX_CELLS,
     MAX_ROWS,
@@ -25,7 +26,7 @@ _USUAL_MARKS = {",": ".", ";": ","}
 _HEAD_LENGTH = 100_000
 
 
-def read_delimited(content: bytes, encoding: str | None) -> JobTable:
+def read_delimited(content: bytes, encoding: str | None) -> tuple[list[Row], Notation]:
     text, known = decode(content, encoding, CHINESE_WORDS)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_ROWS:
@@ -48,17 +49,16 @@ def read_delimited(content: bytes, encoding: str | None) -> JobTable:
             _require_shape(row, len(header.cells), separator)
     elif not known:
         raise InputError(f"no header found, in an unknown code page: {ASK_FOR_ENCODING}")
-    return JobTable(rows, _USUAL_MARKS.get(separator), known)
+    return rows, Notation(_USUAL_MARKS.get(separator), known)
 
 
 def _find_separator(head: str) -> str:
-    for separator in _SEPARATORS:
-        try:
-            if header_row(_rows(head, separator, strict=False)):
-                return separator
-        except InputError:
-            continue
-    return max(_SEPARATORS[:-1], key=head.count)
+    def split_by(separator: str) -> Iterator[Row]:
+        with suppress(InputError):
+            yield from _rows(head, separator, strict=False)
+
+    fitting = with_header({separator: split_by(separator) for separator in _SEPARATORS})
+    return fitting[0] if fitting else max(_SEPARATORS[:-1], key=head.count)
 
 
 def _rows(text: str, separator: str, strict: bool = True) -> Iterator[Row]:

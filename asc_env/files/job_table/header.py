@@ -1,138 +1,204 @@
-"""Finding a job table's header, and the meaning of its columns."""
+"""Finding a job table's header, and which column each of its headings names."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
-from asc_env.files.job_table.columns import HEADERS
-from asc_env.files.job_table.rows import Cell, Row, column_letters
+from asc_env.files.job_table.columns import COLUMNS, ENDS, ID, OPTIONAL, REQUEST, Column
+from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty
 from asc_env.files.job_table.words import SECONDS, plain
 
-ENDS = ("origin", "destination")
-REQUEST = ("type", "side", "bay")
-TIMES = ("release", "due")
 MAX_TITLE_ROWS = 50
 MAX_HEADINGS = 1_000
 _MAX_HEADING_LENGTH = 100
+_ROWS_SEARCHED_FOR_ADVICE = 500
+_ALL_HEADINGS = frozenset(heading for column in COLUMNS for heading in column.headings)
+
+# Why the cells at a place cannot be that column's, or None if they can.
+Misfit = Callable[[Column, int], str | None]
 
 
 class Header(NamedTuple):
     row: Row
-    columns: dict[str, int]  # of the fields that are read
+    places: dict[Column, int]  # of the columns that are read, from 0
+    misfits: dict[int, str]  # why each likely heading at these places was passed over
 
-    def place(self, row: Row, field: str) -> str:
-        return f"row {row.number}, column {column_letters(self.columns[field])} ({field})"
+    def name(self, row: Row, column: Column) -> str:
+        """A cell, as messages name it."""
+        return f"row {row.number}, column {column_letters(self.places[column])} ({column.field})"
 
 
 def header_row(rows: Iterable[Row]) -> Row | None:
-    """The first row that names all the columns of one of the two shapes."""
-    return next((row for row in islice(rows, MAX_TITLE_ROWS + 1) if _shapes(row)), None)
+    """The first row that names all the columns of a shape: surely, or else likely."""
+    found = _first_header(rows)
+    return found[0] if found else None
 
 
-def read_header(rows: list[Row]) -> Header:
-    row = header_row(rows)
-    if row is None:
-        raise InputError(_why_no_header(rows[: MAX_TITLE_ROWS + 1]))
-    named = _named_columns(row)
-    fields = [field for field in ("id", *_shapes(row), *TIMES) if field in named]
-    header = Header(row, {field: _choose(row, field, named[field]) for field in fields})
-    for field in TIMES:
-        if field in named:
-            _require_seconds(header, field)
-        else:
-            _refuse_misspelling(row, field)
+def with_header(readings: Mapping[str, Iterable[Row]]) -> list[str]:
+    """Which of a file's sheets, or ways to be split, have a sure header, or else a likely one."""
+    found = {key: header for key, rows in readings.items() if (header := _first_header(rows))}
+    return [key for key, (_, sure) in found.items() if sure] or list(found)
+
+
+def require_header_row(rows: list[Row]) -> Row:
+    if (row := header_row(rows)) is None:
+        raise InputError(_why_no_header(rows))
+    return row
+
+
+def read_moves(row: Row) -> Header:
+    """The columns of `row` that give each job's move."""
+    sure = _named(row, likely=False)
+    named = sure if _shapes(sure) else _named(row, likely=True)
+    return Header(row, {c: _choose(row, c, sure.get(c) or named[c]) for c in _shapes(named)}, {})
+
+
+def read_optional(moves: Header, misfit: Misfit) -> Header:
+    """`moves` with the other columns of its row."""
+    row, places, misfits = moves.row, dict(moves.places), {}
+    sure, likely = _named(row, likely=False), _named(row, likely=True)
+    for column in OPTIONAL:
+        found = list(sure.get(column, []))
+        for place in [] if found else likely.get(column, []):
+            # A heading as plain as "Released at" is refused with its cells, not passed over.
+            plainly = column.in_seconds and _resembles(row.cells[place], column)
+            if not plainly and (reason := misfit(column, place)):
+                misfits[place] = reason
+            else:
+                found.append(place)
+        if found:
+            places[column] = _choose(row, column, found)
+    header = Header(row, places, misfits)
+    for column in OPTIONAL:
+        if column.in_seconds and column in places:
+            _require_seconds(header, column)
+        elif column.in_seconds:
+            _refuse_misspelling(row, column)
     return header
+
+
+def _first_header(rows: Iterable[Row]) -> tuple[Row, bool] | None:
+    """The header, and whether it is sure."""
+    seen = []
+    for row in islice(rows, MAX_TITLE_ROWS + 1):
+        if _shapes(_named(row, likely=False)):
+            return row, True
+        seen.append(row)
+    return next(((row, False) for row in seen if _shapes(_named(row, likely=True))), None)
 
 
 def _split(heading: Cell) -> tuple[str, str]:
     """A heading's name, and the remark after it: `Release (s)` or `release/s`."""
     text = plain(str(heading)[:_MAX_HEADING_LENGTH])
-    if text in HEADERS:
+    if text in _ALL_HEADINGS:
         return text, ""
     name, *remark = re.split(r"[(\[/]", text, maxsplit=1)
     return name, "".join(remark).rstrip(")]")
 
 
-def _field(heading: Cell) -> str | None:
-    name = _split(heading)[0]
+@lru_cache(maxsize=MAX_HEADINGS)
+def _columns_called(name: str, likely: bool) -> list[Column]:
     # A heading in two languages, such as "Origin 起点", must say the same in both.
-    meanings = {HEADERS.get(part) for part in re.findall(r"[\0-\x7f]+|[^\0-\x7f]+", name)}
-    return HEADERS.get(name) or (meanings.pop() if len(meanings) == 1 else None)
+    parts = set(re.findall(r"[\0-\x7f]+|[^\0-\x7f]+", name))
+    if not parts or not (name in _ALL_HEADINGS or parts <= _ALL_HEADINGS):
+        return []
+    known = {column: column.headings if likely else column.sure_headings for column in COLUMNS}
+    return [column for column, words in known.items() if name in words or parts.issubset(words)]
 
 
-def _named_columns(row: Row) -> dict[str, list[int]]:
-    headings = {column: heading for column, heading in enumerate(row.cells) if heading}
-    if len(headings) > MAX_HEADINGS:
-        return {}
-    named = defaultdict(list)
-    for column, heading in headings.items():
-        if field := _field(heading):
-            named[field].append(column)
+def _heading_count(row: Row) -> int:
+    return sum(map(bool, row.cells))
+
+
+def _named(row: Row, likely: bool) -> dict[Column, list[int]]:
+    named: dict[Column, list[int]] = {}
+    for place, heading in enumerate(row.cells if _heading_count(row) <= MAX_HEADINGS else ()):
+        for column in _columns_called(_split(heading)[0], likely) if heading else ():
+            named.setdefault(column, []).append(place)
     return named
 
 
-def _shapes(row: Row) -> list[str]:
-    named = _named_columns(row).keys()
-    return [field for shape in (ENDS, REQUEST) if named >= set(shape) for field in shape]
+def _shapes(named: Mapping[Column, Sequence[int]]) -> list[Column]:
+    return [column for shape in (ENDS, REQUEST) if named.keys() >= set(shape) for column in shape]
 
 
-def _choose(row: Row, field: str, columns: list[int]) -> int:
-    """A field's own name wins over its synonyms, which are then extra columns."""
+def _choose(row: Row, column: Column, places: list[int]) -> int:
+    """A column's own name wins over its other headings, whose columns are then not used."""
 
-    def rank(column: int) -> int:
-        name = _split(row.cells[column])[0]
-        return list(HEADERS).index(name) if field == "id" and name in HEADERS else name != field
+    def rank(place: int) -> int:
+        name = _split(row.cells[place])[0]
+        if column is ID and name in ID.headings:
+            return ID.headings.index(name)
+        return name != column.headings[0]
 
-    best, *others = sorted(columns, key=rank)
+    best, *others = sorted(places, key=rank)
     if others and rank(others[0]) == rank(best):
         raise InputError(
             f"row {row.number}: columns {column_letters(best)} and {column_letters(others[0])} "
-            f"both give the {field}: rename or delete one"
+            f"both give the {column.field}: rename or delete one"
         )
     return best
 
 
-def _require_seconds(header: Header, field: str) -> None:
-    unit = _split(header.row.cells[header.columns[field]])[1]
-    if unit and unit not in SECONDS and HEADERS.get(unit) != field:
-        place = header.place(header.row, field)
+def _require_seconds(header: Header, column: Column) -> None:
+    unit = _split(header.row.cells[header.places[column]])[1]
+    if unit and unit not in SECONDS and unit not in column.headings:
+        place = header.name(header.row, column)
         raise InputError(f"{place}: times must be in seconds, not {quote(unit)}")
 
 
-def _resembles(heading: Cell, field: str) -> bool:
-    name = _split(heading)[0]
-    words = [word for word, meaning in HEADERS.items() if meaning == field]
+def _resembles(heading: Cell, column: Column) -> bool:
+    name, own = _split(heading)[0], column.headings[0]
     return (
-        name.startswith(field)
-        or sorted(name) == sorted(field)
-        or bool(get_close_matches(name, words, n=1, cutoff=0.8))
+        name.startswith(own)
+        or sorted(name) == sorted(own)
+        or bool(get_close_matches(name, column.sure_headings, n=1, cutoff=0.8))
     )
 
 
-def _refuse_misspelling(row: Row, field: str) -> None:
-    """Ignoring a misspelt time column would solve another problem than the user's."""
-    for column, heading in enumerate(row.cells):
-        if heading and not _field(heading) and _resembles(heading, field):
-            raise InputError(
-                f"row {row.number}, column {column_letters(column)}: unknown column "
-                f"{quote(heading)}: did you mean {field!r}? If not, rename it to have it ignored"
-            )
+def _misspellings(row: Row, column: Column) -> list[int]:
+    return [
+        place
+        for place, heading in enumerate(row.cells)
+        if not is_empty(heading)
+        and not _columns_called(_split(heading)[0], True)
+        and _resembles(heading, column)
+    ]
+
+
+def _refuse_misspelling(row: Row, column: Column) -> None:
+    """Leaving out a misspelt time column would solve another problem than the user's."""
+    for place in _misspellings(row, column):
+        raise InputError(
+            f"row {row.number}, column {column_letters(place)}: unknown column "
+            f"{quote(row.cells[place])}: did you mean {column.field!r}? "
+            "If not, rename it to have it ignored"
+        )
 
 
 def _why_no_header(rows: list[Row]) -> str:
-    needed = "the columns must be origin and destination, or type, side and bay"
     if not rows:
         return "the table is empty"
-    row = max(rows, key=lambda row: len(_named_columns(row)))
-    named = _named_columns(row)
+    top = rows[: MAX_TITLE_ROWS + 1]
+    if wide := next((row for row in top if _heading_count(row) > MAX_HEADINGS), None):
+        return f"row {wide.number} has more headings than the limit of {MAX_HEADINGS:,}"
+    limit = f"the limit of {MAX_TITLE_ROWS} title rows"
+    for row in rows[len(top) : _ROWS_SEARCHED_FOR_ADVICE]:
+        if header_row([row]):
+            return f"the header in row {row.number} is below more than {limit}"
+
+    needed = "the columns must be origin and destination, or type, side and bay"
+    row = max(top, key=lambda row: len(_named(row, likely=True)))
+    named = _named(row, likely=True)
     shape = max((ENDS, REQUEST), key=lambda shape: len(named.keys() & shape))
-    missing = [field for field in shape if field not in named]
+    missing = [column for column in shape if column not in named]
     if len(missing) == len(shape):
-        return f"no header found: {needed}, and row {row.number} has {quote(row.cells)}"
-    close = [cell for cell in row.cells if not _field(cell) and _resembles(cell, missing[0])]
-    hint = f"is {quote(close[0])} a misspelling?" if close else needed
-    return f"row {row.number} has no {missing[0]!r} column: {hint}"
+        within = f" within {limit}" if len(rows) > _ROWS_SEARCHED_FOR_ADVICE else ""
+        return f"no header found{within}: {needed}, and row {row.number} has {quote(row.cells)}"
+    close = _misspellings(row, missing[0])
+    hint = f"is {quote(row.cells[close[0]])} a misspelling?" if close else needed
+    return f"row {row.number} has no {missing[0].field!r} column: {hint}"

@@ -1,149 +1,154 @@
 """From the rows of a table to jobs."""
 
-from collections.abc import Mapping
+from typing import Any
 
 from asc_env.errors import InputError, JobError, quote
-from asc_env.files.decoding import ASK_FOR_ENCODING
-from asc_env.files.job_table.header import ENDS, TIMES, read_header
-from asc_env.files.job_table.ids import read_id
-from asc_env.files.job_table.numerals import decimal_marks, read_number, readings
-from asc_env.files.job_table.rows import Row, Unusable, is_empty
-from asc_env.files.job_table.words import SIDES, TOTALS, TYPES, plain
-from asc_env.model.instance import Block, Instance, Job
-from asc_env.model.values import whole_number
-
-_BAYS = (*ENDS, "bay")
+from asc_env.files.job_table.cells import CellReader, Notation, io_point, is_number, side_in
+from asc_env.files.job_table.clock_times import count_from_zero, padded_clock_time
+from asc_env.files.job_table.columns import BAY, ENDS, ID, OPTIONAL, ORIGIN, SIDE, TYPE, Column
+from asc_env.files.job_table.header import read_moves, read_optional, require_header_row
+from asc_env.files.job_table.numerals import decimal_marks, readings
+from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty
+from asc_env.files.job_table.words import TOTALS, TYPES, plain
+from asc_env.model.instance import MAX_TIME, Block, Instance, Job
 
 
 class JobTable:
-    """The job rows below a header.
+    """The job rows below a header."""
 
-    `usual_mark` is the decimal mark that the kind of file suggests. Without `known_encoding`,
-    ids must be ASCII.
-    """
-
-    def __init__(
-        self, rows: list[Row], usual_mark: str | None, known_encoding: bool = True
-    ) -> None:
-        self._header = header = read_header(rows)
-        self._usual_mark, self._known_encoding = usual_mark, known_encoding
-        for row in rows[: rows.index(header.row)]:
-            self._require_title(row)
+    def __init__(self, rows: list[Row], notation: Notation, block: Block) -> None:
+        self._notation, self._block = notation, block
+        top = require_header_row(rows)
         # Files that were joined end to end repeat their header.
-        self._rows = [
-            r for r in rows if r.number > header.row.number and r.cells != header.row.cells
-        ]
-        numeric = [header.columns[field] for field in (*_BAYS, *TIMES) if field in header.columns]
-        self._marks = decimal_marks(row.cell(column) for row in self._rows for column in numeric)
+        self._rows = [row for row in rows if row.number > top.number and row.cells != top.cells]
+        self._header = read_optional(read_moves(top), self._misfit)
+        self._bays = [column for column in (*ENDS, BAY) if column in self._header.places]
+        self._times = [column for column in self._header.places if column.in_seconds]
+        for row in rows[: rows.index(top)]:
+            self._require_title(row)
+        numbers = (self._cell(row, c) for row in self._rows for c in self._bays + self._times)
+        self._notation = notation._replace(proven_marks=decimal_marks(numbers))
         if self._rows and self._is_total(self._rows[-1], self._rows[:-1]):
             self._rows.pop()
 
-    def instance(self, block: Block) -> Instance:
-        jobs = [self._job(row, block) for row in self._rows]
+    def instance(self) -> Instance:
+        jobs = [self._job(row) for row in self._rows]
         try:
-            return Instance(jobs, block)
+            return Instance(jobs, self._block)
         except JobError as error:
-            raise self._error(self._rows[error.index], error.field, error.cause) from None
+            column = next(c for c in self._header.places if c.field == error.field)
+            raise self._error(self._rows[error.index], column, error.cause) from None
 
-    def _error(self, row: Row, field: str, cause: str) -> InputError:
-        return InputError(f"{self._header.place(row, field)}: {cause}")
+    def headings(self) -> dict[str, str]:
+        """The heading of each field that is read, from left to right."""
+        top, places = self._header.row, self._header.places
+        in_order = sorted(places, key=places.__getitem__)
+        return {column.field: str(self._cell(top, column)).strip() for column in in_order}
 
-    def _bay_fields(self) -> list[str]:
-        return [field for field in _BAYS if field in self._header.columns]
+    def unused_columns(self) -> list[str]:
+        """Each by its heading, or by its letters if it has only cells."""
+        top, misfits = self._header.row, self._header.misfits
+        rows = [top, *self._rows]
+        filled = {i for row in rows for i, cell in enumerate(row.cells) if not is_empty(cell)}
+        names = []
+        for place in sorted(filled - set(self._header.places.values())):
+            heading = top.cell(place)
+            if isinstance(heading, str | int | float) and not is_empty(heading):
+                name = quote(str(heading).strip())
+            else:
+                name = f"column {column_letters(place)}"
+            names.append(f"{name} ({misfits[place]})" if place in misfits else name)
+        return names
+
+    def doubt_about_times(self) -> str | None:
+        """Refuse times that look like a clock's, or say so if they are more likely seconds."""
+        places = [(row, column) for column in self._times for row in self._rows]
+        times = [self._cell(row, column) for row, column in places]
+        if (index := padded_clock_time(times)) is None:
+            return None
+        name, time = self._header.name(*places[index]), quote(str(times[index]).strip())
+        if count_from_zero(times):
+            return f"{name}: {time} could be a clock time, but all times are read as seconds"
+        raise InputError(
+            f"{name}: {time} looks like a clock time: give seconds from the start of the plan, "
+            "with no leading zeros"
+        )
+
+    def _cell(self, row: Row, column: Column) -> Cell:
+        return row.cell(self._header.places[column])
+
+    def _reader(self, cell: Cell) -> CellReader:
+        return CellReader(cell, self._notation, self._block)
+
+    def _read(self, row: Row, column: Column) -> Any:
+        try:
+            return column.read(self._reader(self._cell(row, column)))
+        except InputError as error:
+            raise self._error(row, column, str(error)) from None
+
+    def _error(self, row: Row, column: Column, cause: str) -> InputError:
+        return InputError(f"{self._header.name(row, column)}: {cause}")
+
+    def _misfit(self, column: Column, place: int) -> str | None:
+        cells = [row.cell(place) for row in self._rows if not _total_label(row)]
+        if column.in_seconds:
+            values = {value for cell in cells for value in readings(str(cell)).values()}
+            # Dates may be written as numbers, and 1 for yes.
+            if all(value > MAX_TIME for value in values) or values - {0} == {1}:
+                return f"it holds no seconds to read as {column.field}"
+        if column is ID and cells:
+            try:
+                Instance([Job(0, 1, id=self._reader(cell).job_id() or "") for cell in cells])
+            except InputError:
+                return "it does not give each job an id of its own"
+        return None
 
     def _require_title(self, row: Row) -> None:
         """Sorting a sheet together with its header leaves jobs above it."""
-        columns = self._header.columns
-        numbers = all(readings(str(row.cell(columns[field]))) for field in self._bay_fields())
-        if numbers and ("type" not in columns or plain(str(row.cell(columns["type"]))) in TYPES):
+        cells = [self._cell(row, column) for column in self._bays]
+        bays = any(map(is_number, cells)) and all(is_number(c) or side_in(c) for c in cells)
+        if bays and (TYPE not in self._header.places or plain(str(self._cell(row, TYPE))) in TYPES):
             header = self._header.row.number
             raise InputError(f"row {row.number} looks like a job, above the header in row {header}")
 
     def _is_total(self, row: Row, above: list[Row]) -> bool:
         """Whether `row` says that it is a total, and holds nothing that could be a job."""
         return _total_label(row) is not None and all(
-            is_empty(row.cell(self._header.columns[field]))
-            or self._number(row, field) == sum(self._number(job, field) for job in above)
-            for field in self._bay_fields()
+            self._sums_up(self._cell(row, column), above, column) for column in self._bays
         )
 
-    def _job(self, row: Row, block: Block) -> Job:
-        columns = self._header.columns
+    def _sums_up(self, cell: Cell, above: list[Row], column: Column) -> bool:
+        if not is_number(cell):
+            return is_empty(cell)
+        # A spreadsheet's sum skips the words sea and land.
+        total = sum(self._read(row, column) for row in above if is_number(self._cell(row, column)))
+        return bool(self._reader(cell).number() == total)
+
+    def _job(self, row: Row) -> Job:
         if label := _total_label(row):
             raise InputError(
                 f"row {row.number} starts with {quote(label)}: delete it if it is a total, "
                 "or rename the job"
             )
-        origin, destination = self._ends(row, block)
-        given = [f for f in TIMES if f in columns and not is_empty(row.cell(columns[f]))]
-        times = {field: self._number(row, field) for field in given}
-        name = self._id(row) if "id" in columns else ""
-        return Job(origin, destination, times.get("release", 0), times.get("due"), name)
+        ends = self._ends(row)
+        values = {c.field: self._read(row, c) for c in OPTIONAL if c in self._header.places}
+        return Job(*ends, **{field: value for field, value in values.items() if value is not None})
 
-    def _ends(self, row: Row, block: Block) -> tuple[int, int]:
+    def _ends(self, row: Row) -> tuple[int, int]:
         shapes = []
-        if "origin" in self._header.columns:
-            origin, destination = (self._bay(row, field, 0, block.land_end) for field in ENDS)
+        if ORIGIN in self._header.places:
+            origin, destination = (self._read(row, column) for column in ENDS)
             shapes.append((origin, destination))
-        if "bay" in self._header.columns:
-            storage = self._word(row, "type", TYPES) == "storage"
-            io_point = 0 if self._word(row, "side", SIDES) == "sea" else block.land_end
-            bay = self._bay(row, "bay", 1, block.bays)
-            shapes.append((io_point, bay) if storage else (bay, io_point))
+        if BAY in self._header.places:
+            kind, side, bay = (self._read(row, column) for column in (TYPE, SIDE, BAY))
+            point = io_point(side, self._block)
+            shapes.append((point, bay) if kind == "storage" else (bay, point))
         if shapes[0] != shapes[-1]:
             raise InputError(
                 f"row {row.number}: origin and destination give the move {shapes[0]}, "
                 f"but type, side and bay give {shapes[-1]}"
             )
         return shapes[0]
-
-    def _cell(self, row: Row, field: str) -> str | float:
-        cell = row.cell(self._header.columns[field])
-        if isinstance(cell, Unusable):
-            raise self._error(row, field, cell.cause)
-        if is_empty(cell) and field != "id":
-            raise self._error(row, field, "is empty")
-        return cell
-
-    def _number(self, row: Row, field: str) -> float:
-        cell = self._cell(row, field)
-        try:
-            value = (
-                read_number(cell, self._marks, self._usual_mark) if isinstance(cell, str) else cell
-            )
-        except InputError as error:
-            raise self._error(row, field, str(error)) from None
-        return _tidy(value)
-
-    def _bay(self, row: Row, field: str, low: int, high: int) -> int:
-        value = self._number(row, field)
-        try:
-            return whole_number(field, value, low, high)
-        except InputError as error:
-            hint = " (for a longer block, set bays)" if value > high else ""
-            raise self._error(row, field, str(error).removeprefix(f"{field} ") + hint) from None
-
-    def _word(self, row: Row, field: str, meanings: Mapping[str, str]) -> str:
-        text = str(self._cell(row, field))
-        if plain(text) not in meanings:
-            self._require_readable(row, field, text)
-            choices = " or ".join(dict.fromkeys(meanings.values()))
-            raise self._error(row, field, f"must be {choices}, not {quote(text)}")
-        return meanings[plain(text)]
-
-    def _id(self, row: Row) -> str:
-        cell = self._cell(row, "id")
-        name = read_id(cell) if isinstance(cell, str) else str(_tidy(cell))
-        self._require_readable(row, "id", name)
-        return name
-
-    def _require_readable(self, row: Row, field: str, text: str) -> None:
-        if not (self._known_encoding or text.isascii()):
-            raise self._error(row, field, f"is in an unknown code page: {ASK_FOR_ENCODING}")
-
-
-def _tidy(value: float) -> float:
-    return int(value) if abs(value) < 1e15 and value == int(value) else value
 
 
 def _total_label(row: Row) -> str | None:

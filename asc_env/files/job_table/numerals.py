@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from asc_env.errors import InputError, quote
 from asc_env.files.job_table.rows import Cell
@@ -29,13 +29,13 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
-def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
     """The marks that some cell proves to be decimal ones, as `2,5` does and `2,500` does not."""
     found = (readings(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit())
-    return {mark for values in found if len(values) == 1 for mark in values}
+    return frozenset(mark for values in found if len(values) == 1 for mark in values)
 
 
-def read_number(text: str, proven: set[str], usual: str | None) -> float:
+def read_number(text: str, proven: Set[str], usual: str | None) -> float:
     """The value of `text`, given the table's `proven` marks and the `usual` one for its format."""
     values = readings(text)
     if not values:

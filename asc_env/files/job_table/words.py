@@ -4,17 +4,20 @@ import re
 import unicodedata
 
 
-def meanings(**spellings: str) -> dict[str, str]:
+def _meanings(**spellings: str) -> dict[str, str]:
     return {word: meaning for meaning, words in spellings.items() for word in words.split()}
 
 
-TYPES = meanings(
+TYPES = _meanings(
     storage="storage store s s型 存 存箱 存箱操作 存箱作业 存箱作業 存储 存儲",
     retrieval="retrieval retrieve r r型 取 取箱 提箱 取箱操作 取箱作业 取箱作業 提箱作业 提箱作業",
 )
-SIDES = meanings(
+SIDES = _meanings(
     sea="sea seaside waterside 海 海侧 海側",
     land="land landside 陆 陸 陆侧 陸側",
+)
+NEVER = frozenset(
+    {"inf", "+inf", "infinity", "∞", "+∞", "never", "none", "无", "無", "无限", "無限"}
 )
 SECONDS = frozenset({"s", "sec", "secs", "second", "seconds", "秒"})
 TOTALS = frozenset(

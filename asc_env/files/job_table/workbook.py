@@ -3,16 +3,16 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from datetime import datetime
+from functools import cached_property, lru_cache
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.files.access import naming
-from asc_env.files.job_table.header import header_row
+from asc_env.files.job_table.header import with_header
 from asc_env.files.job_table.rows import (
     MAX_CELLS,
     MAX_ROWS,
@@ -22,22 +22,33 @@ from asc_env.files.job_table.rows import (
     is_empty,
     take_rows,
 )
+from asc_env.files.job_table.workbook_archive import WorkbookArchive
 
-MAX_UNPACKED_BYTES = 50_000_000
 _MERGE = re.compile(rb"mergeCell\s+ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
-_NOT_CALCULATED = Unusable("is a formula with no saved value: open the workbook and save it again")
+_VALUE = re.compile(rb"<(\w+:)?(v|is|f)[\s>]")
+_NOT_CALCULATED = Unusable(
+    "is a formula with no saved value: open the workbook, recalculate it "
+    "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
+)
 
 
-def read_sheet(content: bytes, sheet: str | None) -> tuple[str, list[Row]]:
-    """The name and rows of `sheet`, or else of the only visible sheet that holds a job table."""
+class Sheet(NamedTuple):
+    name: str
+    rows: list[Row]
+    others: list[str]  # the sheets that were passed over, unless this one was asked for
+
+
+def read_sheet(content: bytes, name: str | None) -> Sheet:
+    """The sheet of that name, or else the only visible one that holds a job table."""
     with _as_input_errors(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book = _Workbook(content)
-        if sheet is None:
-            sheet = book.job_sheet()
-        require_choice("sheet", sheet, book.sheets)
-        with naming(f"sheet {quote(sheet)}"):
-            return sheet, take_rows(book.rows(sheet))
+        book, others = _Workbook(content), []
+        if name is None:
+            name = book.job_sheet()
+            others = [other for other in book.sheets if other != name and book.may_hold_data(other)]
+        require_choice("sheet", name, book.sheets)
+        with naming(f"sheet {quote(name)}"):
+            return Sheet(name, take_rows(book.rows(name)), others)
 
 
 @contextmanager
@@ -52,24 +63,14 @@ def _as_input_errors() -> Iterator[None]:
 
 class _Workbook:
     def __init__(self, content: bytes) -> None:
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("it is an old .xls workbook or has a password: save it as plain .xlsx")
-        if not content.startswith(b"PK"):
-            raise InputError("it is not an xlsx workbook: if it is text, name it .csv")
-        self._archive = zipfile.ZipFile(io.BytesIO(content))
-        # zipfile never unpacks more than the size that a member declares.
-        if sum(member.file_size for member in self._archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
-            )
-        self._content = content
+        self._archive = WorkbookArchive(content)
         self._cells_read = 0
         self.sheets = self._load(saved_values=False)
 
     def _load(self, saved_values: bool) -> dict[str, Any]:
         from openpyxl import load_workbook
 
-        file = io.BytesIO(self._content)
+        file = io.BytesIO(self._archive.content)
         book = load_workbook(file, read_only=True, data_only=saved_values, keep_links=False)
         sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
         for sheet in sheets.values():
@@ -80,14 +81,12 @@ class _Workbook:
     def _saved_values(self) -> dict[str, Any]:
         return self._load(saved_values=True)
 
-    @cached_property
-    def _awaits_calculation(self) -> bool:
-        """Libraries that cannot calculate save 0 for each formula, and set this flag."""
-        return b'fullCalcOnLoad="1"' in self._archive.read("xl/workbook.xml")
+    def may_hold_data(self, name: str) -> bool:
+        return _VALUE.search(self._archive.part(self.sheets[name]._worksheet_path)) is not None
 
     def job_sheet(self) -> str:
         visible = [name for name, sheet in self.sheets.items() if sheet.sheet_state == "visible"]
-        with_jobs = [name for name in visible if header_row(self.rows(name))]
+        with_jobs = with_header({name: self.rows(name) for name in visible})
         if len(with_jobs) > 1:
             names = ", ".join(map(quote, with_jobs))
             raise InputError(f"several sheets hold jobs, so choose the sheet: {names}")
@@ -98,7 +97,7 @@ class _Workbook:
 
     def rows(self, name: str) -> Iterator[Row]:
         sheet = self.sheets[name]
-        xml = self._archive.read(sheet._worksheet_path)  # read-only sheets do not list merges
+        xml = self._archive.part(sheet._worksheet_path)  # read-only sheets do not list merges
         merges = _merges(xml)
         has_formulas = re.search(rb"<(\w+:)?f[\s>/]", xml)
         saved = self._saved_values[name].iter_rows() if has_formulas else repeat(None)
@@ -127,7 +126,7 @@ class _Workbook:
         value = saved.value
         if written.data_type == "f":
             missing = value is None and saved.data_type != "str"
-            if missing or (value == 0 and self._awaits_calculation):
+            if missing or (value == 0 and self._archive.awaits_calculation):
                 return _NOT_CALCULATED
         if value is None:
             return ""
@@ -136,12 +135,36 @@ class _Workbook:
         if isinstance(value, str | bool):
             return str(value)
         if not isinstance(value, int | float):
-            return Unusable(f"is a date or a time, {value}: give a plain number or text")
+            return _date(value)
+        shown_as = self._archive.number_format(saved._style_id)
+        if _is_date_format(shown_as):
+            return _date(_moment(value, shown_as, saved.parent.parent.epoch))
         if not abs(value) < 1e15:
             return Unusable("has more digits than a spreadsheet keeps")
-        if isinstance(value, int) and re.fullmatch("00+", saved.number_format):
-            return str(value).zfill(len(saved.number_format))  # an id that is shown as 007
+        if isinstance(value, int) and re.fullmatch("00+", shown_as):
+            return str(value).zfill(len(shown_as))  # an id that is shown as 007
         return value
+
+
+def _date(moment: object) -> Unusable:
+    return Unusable(f"is a date or a time, {moment}: give a plain number or text")
+
+
+@lru_cache(maxsize=100)
+def _is_date_format(number_format: str) -> bool:
+    from openpyxl.styles.numbers import is_date_format
+
+    return is_date_format(number_format)
+
+
+def _moment(days: float, number_format: str, epoch: datetime) -> object:
+    from openpyxl.styles.numbers import is_timedelta_format
+    from openpyxl.utils.datetime import from_excel
+
+    try:
+        return from_excel(days, epoch, timedelta=is_timedelta_format(number_format))
+    except (OverflowError, ValueError):
+        return days
 
 
 def _merges(xml: bytes) -> dict[tuple[int, int], int]:

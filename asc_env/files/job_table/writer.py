@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from asc_env.files.atomic import StrPath
+from asc_env.files.job_table.columns import ENDS, ID, OPTIONAL
 from asc_env.files.job_table.ids import protect_id
 from asc_env.files.table_writer import write_table
 from asc_env.model.instance import Job
@@ -12,15 +13,12 @@ from asc_env.model.instance import Job
 
 def write_job_table(path: StrPath, jobs: Sequence[Job]) -> None:
     suffix = Path(path).suffix.lower()
-    columns: dict[str, list[Any]] = {
-        "id": [protect_id(job.id) for job in jobs],
-        "origin": [job.origin for job in jobs],
-        "destination": [job.destination for job in jobs],
-    }
-    if any(job.release for job in jobs):
-        columns["release"] = [_time(job.release, suffix) for job in jobs]
-    if any(job.due is not None for job in jobs):
-        columns["due"] = [_time(job.due, suffix) for job in jobs]
+    columns: dict[str, list[Any]] = {ID.field: [protect_id(job.id) for job in jobs]}
+    for column in (*ENDS, *OPTIONAL):
+        values = [getattr(job, column.field) for job in jobs]
+        default = getattr(Job, column.field, None)
+        if column is not ID and any(value != default for value in values):
+            columns[column.field] = [_time(v, suffix) if column.in_seconds else v for v in values]
     write_table(path, list(columns), zip(*columns.values(), strict=True))
 
 

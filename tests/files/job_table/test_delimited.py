@@ -1,7 +1,7 @@
 import pytest
 from support import CASES, case
 
-from asc_env import InputError, Job
+from asc_env import InputError, InputWarning, Job
 from asc_env.files.instances import load_instance
 
 JOBS = (Job(0, 30, 2.5, None, "a"), Job(21, 40, 0, 90, "b"))
@@ -54,6 +54,7 @@ def test_both_column_shapes_give_the_same_jobs(name):
     ],
     ids=lambda content: None if isinstance(content, str) else content[:12].hex(),
 )
+@pytest.mark.filterwarnings("ignore:.* not used:asc_env.InputWarning")
 def test_a_table_as_people_save_it_gives_the_clean_jobs(load, content):
     assert load(content).jobs == JOBS
 
@@ -162,3 +163,10 @@ def test_the_block_is_set_before_requests_become_bays(load):
 def test_a_table_past_a_limit_is_refused(load, row, count, limit):
     with pytest.raises(InputError, match=f"(?=.*limit).*{limit}"):
         load("from,to\n" + row * count)
+
+
+def test_an_encoding_that_the_file_overrules_is_pointed_out(load, recwarn):
+    assert load(CLEAN.encode("utf-8-sig"), encoding="UTF8").jobs == JOBS
+    assert not recwarn
+    with pytest.warns(InputWarning, match="'gbk' is not used: the file is marked as utf-8"):
+        assert load(CLEAN.encode("utf-8-sig"), encoding="gbk").jobs == JOBS

@@ -4,12 +4,15 @@ import zipfile
 import pytest
 from openpyxl import Workbook
 
-from asc_env import InputError, Job
+from asc_env import InputError, InputWarning, Job
 from asc_env.files.instances import load_instance
-from asc_env.files.job_table import workbook
+from asc_env.files.job_table import workbook_archive
 
 HEADER = ["id", "origin", "destination", "release"]
 SHEET = "xl/worksheets/sheet1.xml"
+STYLES = "xl/styles.xml"
+
+pytestmark = pytest.mark.filterwarnings("error::asc_env.InputWarning")
 
 
 @pytest.fixture
@@ -39,10 +42,15 @@ def patch(path, member, old, new):
 
 def test_the_sheet_with_jobs_is_found_below_its_title(path):
     rows = [["Shift"], [], [*HEADER, "seen"], [7.0, "0", 30.0, 2.5, datetime.date(2024, 1, 2)]]
-    book = book_of(notes=[["Read me"]], old=[HEADER, ["x", 1, 2]], jobs=rows)
+    book = book_of(blank=[], notes=[["Read me"]], old=[HEADER, ["x", 1, 2]], jobs=rows)
     book["old"].sheet_state = "hidden"
     book.save(path)
-    assert load_instance(path).jobs == (Job(0, 30, 2.5, None, "7"),)
+    with pytest.warns(InputWarning) as notices:
+        assert load_instance(path).jobs == (Job(0, 30, 2.5, None, "7"),)
+    assert [str(notice.message) for notice in notices] == [
+        f"{path}: only sheet 'jobs' is read, not 'notes', 'old'",
+        f"{path}: this column is not used: 'seen'",
+    ]
 
 
 def test_several_job_sheets_need_a_choice(path):
@@ -98,7 +106,7 @@ def test_a_wrong_dimension_record_loses_no_job(path):
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(path, monkeypatch):
     book_of(jobs=[HEADER, ["a", 0, 5]]).save(path)
     patch(path, SHEET, b"<sheetData>", b"<sheetData>" + b" " * 10**6)
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(workbook_archive, "MAX_UNPACKED_BYTES", 10**6)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         load_instance(path)
 
@@ -118,3 +126,97 @@ def test_another_kind_of_file_is_named(path, content, cause):
     path.write_bytes(content)
     with pytest.raises(InputError, match=cause):
         load_instance(path)
+
+
+def with_built_in_format(path, code):
+    book = book_of(jobs=[HEADER, ["a", 0, 5, 45000]])
+    book["jobs"]["D2"].number_format = "0.00"
+    book.save(path)
+    patch(path, STYLES, b'numFmtId="2"', b'numFmtId="%d"' % code)
+
+
+@pytest.mark.parametrize("code", [14, 22, 27, 31, 32, 36, 50, 57, 58, 71, 81])
+def test_a_date_in_a_built_in_format_is_not_read_as_seconds(path, code):
+    with_built_in_format(path, code)
+    with pytest.raises(InputError, match=r"column D \(release\): is a date or a time, 2023-03-15"):
+        load_instance(path)
+
+
+@pytest.mark.parametrize("code", [3, 26, 37, 49, 59])
+def test_the_built_in_formats_beside_those_are_numbers(path, code):
+    with_built_in_format(path, code)
+    assert load_instance(path).jobs[0].release == 45000
+
+
+def test_a_workbook_may_redefine_a_built_in_format(path):
+    with_built_in_format(path, 31)
+    own = b'<numFmts><numFmt numFmtId="31" formatCode="0.0"/></numFmts>'
+    patch(path, STYLES, b'<numFmts count="0" />', own)
+    assert load_instance(path).jobs[0].release == 45000
+
+
+@pytest.mark.parametrize(
+    ("flag", "refused"), [(b'"true"', True), (b"'1'", True), (b'"false"', False), (b'"0"', False)]
+)
+def test_the_wish_to_be_recalculated_is_heard_in_any_spelling(path, flag, refused):
+    book_of(jobs=[HEADER, ["a", 0, 5, "=1-1"]]).save(path)
+    patch(path, SHEET, b"<v />", b"<v>0</v>")
+    patch(path, "xl/workbook.xml", b'fullCalcOnLoad="1"', b"fullCalcOnLoad=" + flag)
+    if refused:
+        with pytest.raises(InputError, match="recalculate it"):
+            load_instance(path)
+    else:
+        assert load_instance(path).jobs[0].release == 0
+
+
+def test_booleans_may_be_words(path):
+    book_of(jobs=[HEADER, [True, 2, 5], [False, 2, 6]]).save(path)
+    patch(path, SHEET, b"<v>1</v>", b"<v>true</v>")
+    patch(path, SHEET, b"<v>0</v>", b"<f>1=2</f><v>false</v>")
+    patch(path, "xl/workbook.xml", b'fullCalcOnLoad="1"', b"")
+    assert [job.id for job in load_instance(path).jobs] == ["True", "False"]
+
+
+def test_a_strict_workbook_is_read(path):
+    book_of(jobs=[HEADER, ["a", 0, 5, 7.5]]).save(path)
+    parts = {
+        "spreadsheetml": [SHEET, STYLES, "xl/workbook.xml"],
+        "officeDocument": ["xl/workbook.xml", "xl/_rels/workbook.xml.rels", "_rels/.rels"],
+    }
+    for family, members in parts.items():
+        usual = f"http://schemas.openxmlformats.org/{family}/2006/".encode()
+        for member in members:
+            patch(path, member, usual, f"http://purl.oclc.org/ooxml/{family}/".encode())
+    patch(path, "xl/workbook.xml", b"<workbook ", b'<workbook conformance="strict" ')
+    assert load_instance(path).jobs == (Job(0, 5, 7.5, None, "a"),)
+
+
+@pytest.mark.parametrize("row", [b"<c/>" * 16_385, b"<c>" + b"<v/>" * 200_000 + b"</c>"], ids=len)
+def test_a_huge_row_is_refused_before_it_is_built(path, monkeypatch, row):
+    book_of(jobs=[HEADER, ["a", 0, 5]]).save(path)
+    patch(path, SHEET, b"</sheetData>", b'<row r="9">' + row + b"</row></sheetData>")
+    monkeypatch.delattr("openpyxl.load_workbook")
+    with pytest.raises(InputError, match="row 9 of a sheet is past the limit of 16,384 cells"):
+        load_instance(path)
+
+
+def test_styles_are_counted_and_never_built(path, monkeypatch):
+    book_of(jobs=[HEADER, ["a", 0, 5]]).save(path)
+    patch(path, STYLES, b"</cellXfs>", b"<xf/>" * 60_000 + b"</cellXfs>")
+    monkeypatch.delattr("openpyxl.styles.stylesheet.Stylesheet")
+    assert load_instance(path).jobs == (Job(0, 5, id="a"),)
+    monkeypatch.setattr(workbook_archive, "MAX_ELEMENTS", 60_000)
+    with pytest.raises(InputError, match="limit of 60,000 XML elements"):
+        load_instance(path)
+
+
+def test_a_sheet_with_sure_headings_wins_over_one_with_likely_ones(path):
+    book_of(legend=[["Pickup", "Target"], [1, 2]], jobs=[HEADER, ["a", 0, 5]]).save(path)
+    with pytest.warns(InputWarning, match="only sheet 'jobs' is read, not 'legend'"):
+        assert load_instance(path).jobs == (Job(0, 5, id="a"),)
+
+
+def test_a_workbook_has_no_use_for_an_encoding(path):
+    book_of(jobs=[HEADER, ["a", 0, 5]]).save(path)
+    with pytest.warns(InputWarning, match="the encoding is not used"):
+        load_instance(path, encoding="gbk")
