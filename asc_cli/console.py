@@ -37,6 +37,15 @@ def complain(text: str) -> None:
     _console(stderr=True).print(text, soft_wrap=True)
 
 
+def agrees(question: str) -> bool:
+    """Ask the person at the terminal. A script has nobody to ask, and always agrees."""
+    screens = [stream for stream in (sys.stderr, sys.stdout) if stream.isatty()]
+    if not (sys.stdin and sys.stdin.isatty() and screens):
+        return True
+    _console(stderr=screens[0] is sys.stderr).print(f"{question} [y/N] ", end="", soft_wrap=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
 @contextmanager
 def showing_notices() -> Iterator[None]:
     """Print each `InputWarning` once, as a plain line on standard error."""

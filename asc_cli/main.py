@@ -15,11 +15,18 @@ from asc_cli.commands.solve import solve
 from asc_cli.commands.sweep import sweep
 from asc_cli.commands.train import train
 from asc_cli.console import complain, showing_notices
+from asc_cli.help import HELP_FLAGS, Command, Group
 from asc_env import InputError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Group,
+    context_settings=HELP_FLAGS,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
 for command in (solve, check, plot, generate, sweep, train, evaluate):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -37,7 +44,7 @@ def _asc(
 ) -> None:
     """Schedule two stacking cranes that share one rail.
 
-    Example: asc generate jobs.csv --jobs 20 && asc solve jobs.csv --plot plan.png
+    Example: asc generate demo.csv --jobs 20 && asc solve demo.csv --plot plan.png
     """
 
 

@@ -7,16 +7,19 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import asc_env
 from asc_cli.console import STDOUT
 from asc_env import InputError, Instance
-from asc_env.errors import quote
+from asc_env.errors import quote, warn
 from asc_env.files.access import require_suffix
 from asc_env.files.atomic import require_writable
+
+if TYPE_CHECKING:
+    from asc_env.files.job_table import Reading
 
 
 def _option(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:
@@ -31,12 +34,13 @@ Method = Annotated[
         "Online: online-ppo, -replan, -blend, -shortest, -nearest or -fifo."
     ),
 ]
-Seed = Annotated[int, typer.Option(help="Repeats a run.")]
+Seed = Annotated[int, typer.Option(help="Repeats a run.", metavar="N")]
 TimeLimit = Annotated[
     float | None, typer.Option(help="For each search, GA, MILP or sampling.", metavar="SECONDS")
 ]
 AgentPath = Annotated[
-    Path | None, typer.Option("--agent", help="A training run's folder, for the method ppo.")
+    Path | None,
+    typer.Option("--agent", help="A training run's folder, for the method ppo.", metavar="DIR"),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -45,9 +49,13 @@ Settings = Annotated[
 JsonTarget = Annotated[
     str | None, _option("Output", "Write JSON; - is standard output.", "--json", metavar="PATH|-")
 ]
-PlotPath = Annotated[Path | None, _option("Output", "Draw a chart: PNG, SVG or PDF.", "--plot")]
-CsvPath = Annotated[Path | None, _option("Output", "Write a table: CSV, TSV or xlsx.", "--csv")]
-Workers = Annotated[int, _option("Long studies", "Local processes.")]
+PlotPath = Annotated[
+    Path | None, _option("Output", "Draw a chart: PNG, SVG or PDF.", "--plot", metavar="PATH")
+]
+CsvPath = Annotated[
+    Path | None, _option("Output", "Write a table: CSV, TSV or xlsx.", "--csv", metavar="PATH")
+]
+Workers = Annotated[int, _option("Long studies", "Local processes.", metavar="N")]
 Scheduler = Annotated[
     str | None, _option("Long studies", "Run on this Dask cluster.", metavar="ADDRESS")
 ]
@@ -63,23 +71,30 @@ StudyFolder = Annotated[
 class Problem:
     """The block's fields and the objective. A flag that is left out keeps the file's value."""
 
-    bays: Annotated[int | None, _option("Problem", "Stack bays; 39 by default.")] = None
+    bays: Annotated[int | None, _option("Problem", "Stack bays; 39 by default.", metavar="N")] = (
+        None
+    )
     handshake_bay: Annotated[
         str | None, _option("Problem", "The middle by default; solve takes best.", metavar="N")
     ] = None
-    seconds_per_bay: Annotated[float | None, _option("Problem", "Travel; 1 by default.")] = None
+    seconds_per_bay: Annotated[
+        float | None, _option("Problem", "Travel; 1 by default.", metavar="SECONDS")
+    ] = None
     handling_seconds: Annotated[
-        float | None, _option("Problem", "One pick or drop; 3 by default.")
+        float | None, _option("Problem", "One pick or drop; 3 by default.", metavar="SECONDS")
     ] = None
     safety_bays: Annotated[
-        int | None, _option("Problem", "The cranes' least distance; 1 by default.")
+        int | None, _option("Problem", "The cranes' least distance; 1 by default.", metavar="N")
     ] = None
     start_bays: Annotated[
         str | None, _option("Problem", "The block's ends by default.", metavar="SEA,LAND")
     ] = None
-    relay: Annotated[str | None, _option("Problem", "fixed (default) or flexible.")] = None
+    relay: Annotated[
+        str | None, _option("Problem", "fixed (default) or flexible.", metavar="MODE")
+    ] = None
     objective: Annotated[
-        str | None, _option("Problem", "makespan (default), flow_time or tardiness.")
+        str | None,
+        _option("Problem", "makespan (default), flow_time or tardiness.", metavar="NAME"),
     ] = None
 
     def block_fields(self) -> dict[str, Any]:
@@ -93,12 +108,21 @@ class Problem:
 
 @dataclass(frozen=True)
 class ProblemFile(Problem):
-    encoding: Annotated[str | None, _option("Problem", "The file's, if an error asks.")] = None
-    sheet: Annotated[str | None, _option("Problem", "Which sheet of an xlsx file.")] = None
+    encoding: Annotated[
+        str | None, _option("Problem", "The file's, if an error asks.", metavar="NAME")
+    ] = None
+    sheet: Annotated[
+        str | None, _option("Problem", "Which sheet of an xlsx file.", metavar="NAME")
+    ] = None
 
     def load(self, path: Path) -> Instance:
+        return self.read(path).instance
+
+    def read(self, path: Path) -> "Reading":
+        from asc_env.files.instances import read_instance_file
+
         options: dict[str, Any] = {"objective": self.objective, "encoding": self.encoding}
-        return asc_env.load_instance(path, sheet=self.sheet, **options, **self.block_fields())
+        return read_instance_file(path, sheet=self.sheet, **options, **self.block_fields())
 
 
 def with_problem(command: Callable[..., None]) -> Callable[..., None]:
@@ -136,7 +160,7 @@ def whole_numbers(flag: str, text: str, count: int | None = None) -> list[int]:
 
 
 def parse_settings(pairs: Sequence[str] | None) -> dict[str, Any]:
-    settings = {}
+    settings: dict[str, Any] = {}
     for pair in pairs or ():
         name, equals, text = pair.partition("=")
         if not equals:
@@ -145,7 +169,10 @@ def parse_settings(pairs: Sequence[str] | None) -> dict[str, Any]:
             value = json.loads(text.lower())
         except ValueError:
             value = text
-        settings[name.replace("-", "_")] = value
+        name = name.replace("-", "_")
+        if settings.get(name, value) != value:
+            warn(f"--set gives {name} twice: only {quote(text)} is used")
+        settings[name] = value
     return settings
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from asc_cli.console import seconds
 from asc_env import Result
+from asc_env.errors import warn
 
 CHARTS = (".png", ".svg", ".pdf")
 PICTURES = (*CHARTS, ".gif")
@@ -15,6 +16,8 @@ def draw(result: Result, path: Path, kind: str = "time-bay", title: str | None =
 
     assert result.schedule is not None
     if path.suffix.lower() == ".gif":
+        if title is not None:
+            warn("--title is not used: an animation has no title")
         plots.save_animation(result.schedule, path)
         return
     if title is None:

@@ -70,6 +70,11 @@ def require_options(method: str, options: Collection[str]) -> None:
         require_choice(f"option of {method}:", name, known)
 
 
+def takes(method: str, keyword: str) -> bool:
+    """Whether the method has a use for `keyword`, such as `seed` or `deadline`."""
+    return keyword in _keywords(method)
+
+
 def require_supported(method: str, instance: Instance) -> None:
     """Refuse by name, and at once, a problem that the method cannot solve."""
     if method.startswith("milp"):

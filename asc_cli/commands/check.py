@@ -5,18 +5,21 @@ import typer
 
 import asc_env
 from asc_cli.console import say, seconds
+from asc_cli.inputs import read_result
 from asc_env import Status
 
 
 def check(
-    file: Annotated[Path, typer.Argument(help="A result as JSON, from any program.")],
+    file: Annotated[
+        Path, typer.Argument(help="A result as JSON, from any program.", metavar="RESULT")
+    ],
 ) -> None:
     """Judge a result, and name each rule that it breaks. Exits with 1 if there is one.
 
     Example: asc solve jobs.csv --json plan.json && asc check plan.json
     """
     try:
-        result = asc_env.load_result(file)
+        result = read_result(file, "check")
     except asc_env.InvalidScheduleError as error:
         say("\n".join([f"{file} is not valid:", *(f"  {rule}" for rule in error.violations)]))
         raise typer.Exit(1) from None

@@ -9,6 +9,7 @@ from asc_cli import options as opt
 from asc_cli.console import STDOUT, complain, say, send_json
 from asc_cli.pictures import CHARTS, draw
 from asc_env import InputError, Instance
+from asc_env.errors import warn
 from asc_env.files.atomic import make_folder
 from asc_env.files.table_writer import TABLE_SUFFIXES, write_table
 
@@ -40,7 +41,9 @@ def evaluate(
         str | None, typer.Option(help="As for solve; all that apply by default.", metavar="A,B")
     ] = None,
     agent: opt.AgentPath = None,
-    samples: Annotated[int, typer.Option(help="Also report the agent's best of so many.")] = 1,
+    samples: Annotated[
+        int, typer.Option(help="Also report the agent's best of so many.", metavar="N")
+    ] = 1,
     time_limit: opt.TimeLimit = None,
     seed: opt.Seed = 0,
     out: Annotated[
@@ -65,6 +68,7 @@ def evaluate(
     """
     from asc_cli.comparison import show_comparison
     from asc_cli.solvers import load_agent, open_study
+    from asc_cli.unused_flags import point_out_unused
 
     if files and suite:
         raise InputError("give instance files or --suite, not both")
@@ -81,7 +85,10 @@ def evaluate(
         # Alone or with the user's agent, a method that supports no instance is a mistake.
         if (len(names) == 1 or solver.solver.agent) and all(map(solver.refusal, instances)):
             raise InputError(solver.refusal(instances[0]))
+    point_out_unused([solver.solver for solver in solvers.values()], seed, time_limit)
 
+    if out and json and csv and plot:
+        warn("--out gets no file of its own: --json, --csv and --plot say where each one goes")
     if out or not (json or csv or plot):
         out = make_folder(out or "results")
         json, csv = json or str(out / "results.json"), csv or out / "results.csv"
@@ -101,6 +108,8 @@ def evaluate(
     if plot and solved:
         first = [result for result in solved if result.instance == solved[0].instance]
         draw(min(first, key=lambda result: result.value or 0), plot)
+    elif plot:
+        warn(f"{plot} is not written: no method gave a schedule")
     if json != STDOUT:
         show_comparison(evaluation)
         for reason in _reasons_left_out(solvers, instances):

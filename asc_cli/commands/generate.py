@@ -5,8 +5,9 @@ import typer
 
 import asc_env
 from asc_cli import options as opt
-from asc_cli.console import STDOUT, complain, send_json
+from asc_cli.console import STDOUT, agrees, complain, send_json
 from asc_env import Block
+from asc_env.errors import warn
 from asc_env.files.instances import INSTANCE_SUFFIXES
 
 
@@ -16,28 +17,41 @@ def generate(
     output: Annotated[
         str, typer.Argument(help="JSON, CSV, TSV or xlsx; - is JSON on standard output.")
     ] = STDOUT,
-    jobs: Annotated[int, typer.Option(help="How many.")] = 20,
+    jobs: Annotated[int, typer.Option(help="How many.", metavar="N")] = 20,
     seed: opt.Seed = 0,
     mix: Annotated[
-        str, typer.Option(help="Weights of sea storage, sea retrieval, land storage and retrieval.")
+        str,
+        typer.Option(
+            help="Weights of sea storage, sea retrieval, land storage and retrieval.",
+            metavar="A,B,C,D",
+        ),
     ] = "1,1,1,1",
     crossing: Annotated[
-        float | None, typer.Option(help="The share of jobs that cross the handshake bay.")
+        float | None,
+        typer.Option(help="The share of jobs that cross the handshake bay.", metavar="SHARE"),
     ] = None,
-    stack_moves: Annotated[float, typer.Option(help="The share of stack-to-stack jobs.")] = 0,
+    stack_moves: Annotated[
+        float, typer.Option(help="The share of stack-to-stack jobs.", metavar="SHARE")
+    ] = 0,
     interarrival: Annotated[
         float | None, typer.Option(help="Mean time between releases.", metavar="SECONDS")
     ] = None,
     vessel_peak: Annotated[
-        float, typer.Option(help="How much faster seaside jobs arrive while a vessel is in.")
+        float,
+        typer.Option(
+            help="How much faster seaside jobs arrive while a vessel is in.", metavar="FACTOR"
+        ),
     ] = 1,
     allowance: Annotated[
         str | None, typer.Option(help="Seconds from release to due time.", metavar="LEAST,MOST")
     ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace an existing file without asking.")
+    ] = False,
 ) -> None:
     """Make a random list of jobs.
 
-    Example: asc generate jobs.csv --jobs 50 --seed 1
+    Example: asc generate demo.csv --jobs 50 --seed 1
     """
     opt.require_outputs((output, INSTANCE_SUFFIXES))
     settings: dict[str, Any] = {
@@ -52,9 +66,12 @@ def generate(
     }
     name = "generated" if output == STDOUT else Path(output).stem
     instance = asc_env.Generator(jobs, **settings).instance(seed, name)
+    if stack_moves == 1 and (crossing is not None or len(set(settings["mix"])) > 1):
+        warn("--mix and --crossing are not used: with --stack-moves 1 no job has an I/O point")
     if output == STDOUT:
         send_json(output, instance.to_dict())
         return
+    if Path(output).exists() and not force and not agrees(f"{output} exists. Replace it?"):
+        complain(f"{output} is kept: choose another name, or give --force")
+        raise typer.Exit(1)
     asc_env.save_instance(instance, output)
-    if Path(output).suffix.lower() != ".json" and problem != opt.Problem():
-        complain(f"{output} holds only the jobs: give the same problem flags when you solve it")

@@ -9,6 +9,7 @@ from asc_cli import options as opt
 from asc_cli.console import STDOUT, complain, say, seconds, send_json, show_table, working
 from asc_cli.pictures import PICTURES, draw
 from asc_env import Result, Schedule, Status
+from asc_env.errors import quote
 from asc_env.files.work_list import WORK_LIST_SUFFIXES, save_work_list
 from asc_env.model.instance import CRANES
 from asc_env.model.waits import utilisation
@@ -30,12 +31,15 @@ def solve(
         Path | None,
         typer.Option(
             help="Draw the time-bay chart as PNG, SVG or PDF, or animate it as a GIF.",
+            metavar="PATH",
             rich_help_panel="Output",
         ),
     ] = None,
     work_list: Annotated[
         Path | None,
-        typer.Option(help="Write each crane's work: CSV or xlsx.", rich_help_panel="Output"),
+        typer.Option(
+            help="Write each crane's work: CSV or xlsx.", metavar="PATH", rich_help_panel="Output"
+        ),
     ] = None,
 ) -> None:
     """Plan a list of jobs. Ctrl-C ends the search with its best plan so far.
@@ -45,16 +49,18 @@ def solve(
     best_bay = problem.handshake_bay == "best"
     if best_bay:
         problem = dataclasses.replace(problem, handshake_bay=None)
-    instance = problem.load(file)
+    instance, headings = problem.read(file)
     outputs = (json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES)
     opt.require_outputs(*outputs, inputs=[file])
 
     from asc_cli.solvers import Solver
+    from asc_cli.unused_flags import point_out_unused
     from asc_env import Study
     from baselines import sweep
 
     solver = Solver.from_flags(method, seed, time_limit, settings, agent)
     solver.require_supported(instance)
+    point_out_unused([solver], seed, time_limit)
     with working("solving") as progress:
         bays = sweep(instance, solver, study=Study(progress=progress)) if best_bay else None
         result = bays.best if bays else solver(instance)
@@ -67,16 +73,20 @@ def solve(
         complain(
             f"{result.method} found no schedule in time; the lower bound is {result.lower_bound} s"
         )
+        for path in filter(None, (plot, work_list)):
+            complain(f"{path} is not written")
         raise typer.Exit(1)
     if plot:
         draw(result, plot)
     if work_list:
         save_work_list(result.schedule, work_list)
     if json != STDOUT:
-        _report(result, result.schedule, None if bays is None else bays.proven)
+        _report(result, result.schedule, None if bays is None else bays.proven, headings)
 
 
-def _report(result: Result, schedule: Schedule, bay_is_proven: bool | None) -> None:
+def _report(
+    result: Result, schedule: Schedule, bay_is_proven: bool | None, headings: dict[str, str]
+) -> None:
     instance, block = result.instance, result.instance.block
     relay = f"handshake bay {block.handshake_bay}" if block.relay == "fixed" else "flexible relay"
     if bay_is_proven is not None:
@@ -93,7 +103,16 @@ def _report(result: Result, schedule: Schedule, bay_is_proven: bool | None) -> N
     notes = ", interrupted" if result.details.get("interrupted") else ""
     if warm_start := result.details.get("warm_start"):
         notes += f", warm start {warm_start}"
-    say(f"by {result.method} in {result.seconds:.2f} s{notes}\n")
+    say(f"by {result.method} in {result.seconds:.2f} s{notes}")
+    if headings:
+        columns = (h if h == field else f"{quote(h)} as {field}" for field, h in headings.items())
+        say(f"columns read: {', '.join(columns)}")
+    has_due_times = any(job.due is not None for job in instance.jobs)
+    if has_due_times and instance.objective != "tardiness":
+        say("the due times do not shape this plan: --objective tardiness plans for them")
+    elif instance.objective == "tardiness" and not has_due_times:
+        say("no job has a due time, so no plan is late")
+    say()
 
     causes = ("release", "handover", "interference")
     rows = []

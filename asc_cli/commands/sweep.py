@@ -44,9 +44,11 @@ def sweep(
 
     import baselines
     from asc_cli.solvers import Solver, open_study
+    from asc_cli.unused_flags import point_out_unused
 
     solver = Solver.from_flags(method, seed, time_limit, settings, agent)
     solver.require_supported(instance)
+    point_out_unused([solver], seed, time_limit)
     with open_study("bays", workers, scheduler, study, solver.describe()) as tasks:
         found = baselines.sweep(instance, solver, whole_curve=whole_curve, study=tasks)
 

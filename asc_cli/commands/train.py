@@ -9,15 +9,19 @@ import typer
 from asc_cli import options as opt
 from asc_cli.console import complain, say, working
 from asc_env import InputError
-from asc_env.errors import require_choice
+from asc_env.errors import require_choice, warn
 
 
 def train(
     variant: Annotated[
         str | None, typer.Option(help="The problem: fixed (default), relay or online.")
     ] = None,
-    steps: Annotated[int | None, typer.Option(help="The budget; 1,000,000 by default.")] = None,
-    seed: Annotated[int | None, typer.Option(help="Repeats a run; 0 by default.")] = None,
+    steps: Annotated[
+        int | None, typer.Option(help="The budget; 1,000,000 by default.", metavar="N")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="Repeats a run; 0 by default.", metavar="N")
+    ] = None,
     objective: Annotated[str | None, typer.Option(help="makespan, flow_time or tardiness.")] = None,
     out: Annotated[
         Path | None, typer.Option(help="The run's folder; runs/VARIANT by default.", metavar="DIR")
@@ -30,7 +34,9 @@ def train(
     settings: opt.Settings = None,
     seeds: Annotated[
         str | None,
-        typer.Option(help="One run for each, in DIR/seed-N.", rich_help_panel="Long studies"),
+        typer.Option(
+            help="One run for each, in DIR/seed-N.", metavar="A,B", rich_help_panel="Long studies"
+        ),
     ] = None,
     workers: opt.Workers = 1,
     scheduler: opt.Scheduler = None,
@@ -42,7 +48,12 @@ def train(
     from agents.settings import Settings
 
     flags = {"variant": variant, "steps": steps, "seed": seed, "objective": objective}
-    given = opt.parse_settings(settings) | {k: v for k, v in flags.items() if v is not None}
+    given = opt.parse_settings(settings)
+    for name, value in flags.items():
+        if value is not None:
+            if given.get(name, value) != value:
+                warn(f"--set {name}={given[name]} is not used: --{name} is given too")
+            given[name] = value
     for name in given:
         require_choice("setting", name, [field.name for field in fields(Settings)])
     folder = out or Path("runs", variant or "fixed")

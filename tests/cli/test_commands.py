@@ -1,38 +1,25 @@
 import csv
 import json
-import shutil
+import re
 
 import pytest
 from PIL import Image
 from rich.console import Console
-from support import CASES, EXPECTED
+from support import EXPECTED
 
 from asc_cli import console
-from asc_cli.main import main
 
 QUICK_TRAINING = "--steps 512 --set envs=4 --set validation_instances=4 --set width=8"
 
 
-@pytest.fixture
-def asc(tmp_path, monkeypatch, capsys):
-    """Runs a command line in a folder with the cases. Returns its exit code, output and errors."""
-    shutil.copytree(CASES, tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        with pytest.raises(SystemExit) as caught:
-            main(line.split())
-        return caught.value.code, *capsys.readouterr()
-
-    return run
-
-
 @pytest.mark.parametrize(
-    "command", ["solve", "check", "plot", "generate", "sweep", "train", "evaluate"]
+    "command", ["", "solve", "check", "plot", "generate", "sweep", "train", "evaluate"]
 )
-def test_each_command_has_an_example(asc, command):
-    code, out, _ = asc(f"{command} --help")
+def test_help_has_an_example_and_no_python_types(asc, command):
+    code, out, _ = asc(f"{command} -h")
     assert (code, "Example: asc " in out) == (0, True)
+    assert re.findall(r"<.*>", out) == []
+    assert asc(f"{command} --help")[1] == out
 
 
 @pytest.mark.parametrize("file", ["paper-10.csv", "paper-10-requests.csv"])
@@ -176,7 +163,11 @@ def test_the_stored_command_repeats_a_run(asc, tmp_path):
         ("solve paper-10.csv --method ppo --objective flow_time", "does not support the objective"),
         ("solve paper-10.csv --relay flexible --handshake-bay best", "does not support flexible"),
         ("solve paper-10.csv --agent nobody", "there is no agent at nobody"),
-        ("check paper-10.json", "has no 'instance'"),
+        ("check paper-10.json", "is a list of jobs, not a result. asc check wants a result"),
+        ("check paper-10.csv", "make one with `asc solve paper-10.csv --json plan.json`"),
+        ("check nothing.csv", "cannot be read"),
+        ("plot paper-10.csv a.png", "is a table, not a result in JSON. asc plot wants a result"),
+        ("solve hhmm.csv", "'0758' looks like a clock time"),
         ("plot expected.json a.png", "has no 'instance'"),
         ("generate --jobs 10001", "n_jobs must be between 1 and 10,000"),
         ("evaluate --suite relay --methods milp-paper", "does not support flexible relay"),

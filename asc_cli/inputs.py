@@ -1,0 +1,19 @@
+"""Reading the result that a command works on."""
+
+import shlex
+from pathlib import Path
+
+from asc_env import InputError, Result
+from asc_env.files.results import NotAResultError, load_result
+
+
+def read_result(path: Path, command: str) -> Result:
+    """`load_result`, with the way to a result for someone who gave `command` a list of jobs."""
+    try:
+        return load_result(path)
+    except NotAResultError as error:
+        plan = "result.json" if path.name == "plan.json" else "plan.json"
+        raise InputError(
+            f"{error}. asc {command} wants a result: make one with "
+            f"`asc solve {shlex.quote(str(path))} --json {plan}`, and give it {plan}"
+        ) from None
