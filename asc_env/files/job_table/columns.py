@@ -49,7 +49,7 @@ ID = Column(
     sure="jobid job jobno jobnumber taskid task 任务编号 任務編號 任务号 任務號 作业编号 作業編號 "
     "编号 編號 任务 任務 containerid containerno container 箱号 箱號 集装箱号 櫃號 name 序号 序號",
     likely="jobname taskno tasknumber moveid moveno movenumber requestid requestno orderid orderno "
-    "ordernumber 作业号 作業號 指令号 指令號 任务id 任務id containernumber containernbr cntrno "
+    "ordernumber 作业号 作業號 指令号 指令號 containernumber containernbr cntrno "
     "cntr ctrno unitid unitno unitnbr boxid boxno 集裝箱號 集装箱编号 集裝箱編號 貨櫃號碼 貨櫃編號 "
     "柜号 reference ref no nr number serialno seq seqno",
 )

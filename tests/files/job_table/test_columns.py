@@ -69,16 +69,17 @@ def test_one_notice_names_all_unused_columns(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "job"),
+    ("text", "release"),
     [
         ("Order No,From Location,To Location,Earliest Start (s),Cut-off\na,3,9,5,70", 5),
         ("指令号,当前贝位,目标贝位,预计到达时间,最晚时间\na,3,9,5,70", 5),
         ("No.,id,Origin,Destination 目标位置,Released at,Due by\n1,a,3,9,5,70", 5),
         ("id,from,to,ETA,arrival,due,latest\na,3,9,99,6,70,80", 6),
+        ("箱号,任务ID,from,to,release,due\nX1,a,3,9,5,70", 5),
     ],
 )
-def test_likely_headings_serve_where_there_is_no_sure_one(read, text, job):
-    assert read(text)[0] == (Job(3, 9, job, 70, "a"),)
+def test_likely_headings_serve_where_there_is_no_sure_one(read, text, release):
+    assert read(text)[0] == (Job(3, 9, release, 70, "a"),)
 
 
 @pytest.mark.parametrize(
