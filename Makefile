@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: evaluate train test lint bench paper
+.PHONY: evaluate train test soak lint bench paper
 
 evaluate: $(VENV)/.core
 	$(BIN)/python evaluate.py $(ARGS)
@@ -14,6 +14,9 @@ train: $(VENV)/.train
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+soak: $(VENV)/.dev
+	PYTHONPATH=tests $(BIN)/python -m soak $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -17,9 +17,10 @@ from asc_env import InputError, Instance, Result, Study
 from asc_env.errors import require_choice, warn
 from asc_env.evaluation.executors import open_executor
 from asc_env.model.values import number, valid_seed, whole_number
+from asc_env.variants import variant_for
 from baselines.methods import require_options, require_supported
 
-AGENT_METHODS = ("ppo", "online-ppo")
+AGENT_METHODS = {"ppo": False, "online-ppo": True}  # whether each is online
 
 
 @dataclass(frozen=True)
@@ -77,11 +78,10 @@ class Solver:
         }
 
     def _agent_for(self, instance: Instance) -> agents.Agent:
-        if self.method == "online-ppo":
-            if self.agent and self.agent.settings.variant != "online":
-                raise InputError(f"online-ppo needs an online agent, not {self.agent}")
-            return self.agent or agents.load("online")
-        return self.agent or agents.load("relay" if instance.block.relay == "flexible" else "fixed")
+        online = AGENT_METHODS[self.method]
+        if self.agent and online and not self.agent.online:
+            raise InputError(f"{self.method} needs an online agent, not {self.agent}")
+        return self.agent or agents.load(variant_for(instance.block, online=online).name)
 
 
 @dataclass(frozen=True)

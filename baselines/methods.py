@@ -3,35 +3,51 @@
 import inspect
 import time
 from collections.abc import Callable, Collection
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from asc_env import Block, InputError, Instance, Job, Result
 from asc_env.deadline import Deadline
 from asc_env.errors import quote, require_choice
+from asc_env.model.instance import Objective, Relay
 from asc_env.model.values import number, valid_seed
+from asc_env.variants import variant_for
 from baselines.milp import require_modellable
 from baselines.outcome import Outcome
 
-# A method is a function from an instance to an `Outcome`. It gets `seed` and `deadline` if it
-# names them, and its other keywords are its options. Its module is imported on first use.
-_FUNCTIONS = {
-    "random": "rules.random",
-    "fifo": "rules.fifo",
-    "nearest": "rules.nearest",
-    "guided": "rules.guided",
-    "ga": "ga.ga",
-    "milp": "exact.milp",
-    "milp-paper": "exact.milp_paper",
-    "search": "search.search",
-    "online-fifo": "online.fifo",
-    "online-nearest": "online.nearest",
-    "online-shortest": "online.shortest",
-    "online-blend": "online.blend",
-    "online-replan": "online.replan",
+
+class _Method(NamedTuple):
+    """A function from an instance to an `Outcome`, whose module is imported on first use.
+
+    It gets `seed` and `deadline` if it names them, and its other keywords are its options.
+    """
+
+    function: str
+    online: bool = False  # whether it learns of each job only at its release
+    require: Callable[[Instance], None] | None = None  # refuses what it cannot solve
+    warm_up: str = ""  # a function that uses every kernel, if a tiny instance does not
+
+
+_METHODS = {
+    "random": _Method("rules.random"),
+    "fifo": _Method("rules.fifo"),
+    "nearest": _Method("rules.nearest"),
+    "guided": _Method("rules.guided"),
+    "ga": _Method("ga.ga"),
+    "milp": _Method("exact.milp", require=partial(require_modellable, strengthened=True)),
+    "milp-paper": _Method(
+        "exact.milp_paper", require=partial(require_modellable, strengthened=False)
+    ),
+    "search": _Method("search.search", warm_up="search.workers.warm_up"),
+    "online-fifo": _Method("online.fifo", online=True),
+    "online-nearest": _Method("online.nearest", online=True),
+    "online-shortest": _Method("online.shortest", online=True),
+    "online-blend": _Method("online.blend", online=True),
+    "online-replan": _Method("online.replan", online=True),
 }
-METHODS = tuple(_FUNCTIONS)
+METHODS = tuple(_METHODS)
+ONLINE_METHODS = tuple(name for name, method in _METHODS.items() if method.online)
 
 
 def solve(
@@ -53,7 +69,7 @@ def solve(
     if time_limit is not None:
         number("time_limit", time_limit, 0, 1e9)
     seed = valid_seed(seed)
-    _warm_up(method, instance.block.relay == "flexible" and method == "search")
+    _warm_up(method, instance.block.relay if _METHODS[method].warm_up else "fixed")
 
     started = time.perf_counter()
     schedule, bound, details = _run(method, instance, seed, time_limit, options)
@@ -77,14 +93,11 @@ def takes(method: str, keyword: str) -> bool:
 
 def require_supported(method: str, instance: Instance) -> None:
     """Refuse by name, and at once, a problem that the method cannot solve."""
-    if method.startswith("milp"):
-        require_modellable(instance, strengthened=method == "milp")
-    elif method.startswith("online") and instance.block.relay != "fixed":
-        raise InputError(f"{method} does not support flexible relay")
-    elif method.startswith("online") and instance.objective == "makespan":
-        raise InputError(
-            f"{method} does not support the objective makespan: use flow_time or tardiness"
-        )
+    if require := _METHODS[method].require:
+        require(instance)
+    if _METHODS[method].online:
+        variant = variant_for(instance.block, online=True)
+        variant.require_supported(instance.block, instance.objective, method)
 
 
 def _run(
@@ -92,26 +105,26 @@ def _run(
 ) -> Outcome:
     common = {"seed": seed, "deadline": Deadline(time_limit, len(instance.jobs))}
     wanted = {name: value for name, value in common.items() if name in _keywords(method)}
-    return _function(method)(instance, **wanted, **options)
+    return _function(_METHODS[method].function)(instance, **wanted, **options)
 
 
 @cache
-def _function(method: str) -> Callable[..., Outcome]:
-    module, name = _FUNCTIONS[method].split(".")
+def _function(path: str) -> Callable[..., Any]:
+    module, _, name = path.rpartition(".")
     return getattr(import_module(f"baselines.{module}"), name)
 
 
 @cache
 def _keywords(method: str) -> list[str]:
-    return list(inspect.signature(_function(method)).parameters)[1:]
+    return list(inspect.signature(_function(_METHODS[method].function)).parameters)[1:]
 
 
 @cache
-def _warm_up(method: str, flexible: bool) -> None:
+def _warm_up(method: str, relay: Relay) -> None:
     """Compile or load the method's kernels before its clock starts."""
-    online = method.startswith("online")
-    tiny = Instance([Job(0, 30), Job(40, 5)], Block(), "flow_time" if online else "makespan")
-    if method == "search":
-        import_module("baselines.search.workers").warm_up(tiny, flexible)
+    objective: Objective = "flow_time" if _METHODS[method].online else "makespan"
+    tiny = Instance([Job(0, 30), Job(40, 5)], Block(relay=relay), objective)
+    if _METHODS[method].warm_up:
+        _function(_METHODS[method].warm_up)(tiny)
     else:
         _run(method, tiny, 0, None, {})

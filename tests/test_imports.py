@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,25 @@ import pytest
 from support import CASES
 
 ROOT = Path(__file__).parents[1]
+PACKAGES = ("asc_env", "agents", "baselines", "asc_cli")
+SOURCES = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
+# From the bottom up. A layer imports only itself and those in earlier rows.
+LAYERS = [
+    ["asc_env.errors", "asc_env.gc_pause", "asc_env.deadline"],
+    ["asc_env.model"],
+    ["asc_env.kernel"],
+    ["asc_env.files"],
+    ["asc_env.problems"],
+    ["asc_env.variants"],
+    ["asc_env.simulation"],
+    ["asc_env.plots"],
+    ["asc_env.envs"],
+    ["asc_env.evaluation"],
+    ["asc_env"],
+    ["agents", "baselines"],
+    ["asc_cli"],
+]
+HEIGHTS = {name: height for height, row in enumerate(LAYERS) for name in row}
 PLAY = "import gymnasium; e = gymnasium.make('asc_env:TwinASC-v0'); e.reset(); e.step(0)"
 
 
@@ -37,21 +57,40 @@ def test_commands_load_only_what_they_need(arguments, unwanted):
     assert not loaded_by(f"from asc_cli.main import main; main({arguments})", CASES) & unwanted
 
 
-@pytest.mark.parametrize(
-    ("package", "forbidden"),
-    [
-        ("asc_env", {"agents", "baselines", "asc_cli"}),
-        ("agents", {"baselines", "asc_cli"}),
-        ("baselines", {"agents", "asc_cli"}),
-    ],
-)
-def test_imports_run_downwards(package, forbidden):
-    for path in (ROOT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = (
-                    [node.module]
-                    if isinstance(node, ast.ImportFrom)
-                    else [a.name for a in node.names]
-                )
-                assert not {name.split(".")[0] for name in names} & forbidden, path
+def layer_of(module):
+    names = [name for name in HEIGHTS if f"{module}.".startswith(f"{name}.")]
+    return max(names, key=len, default=None)
+
+
+def imports_of(path):
+    """Every module or name that a file imports: at its top, in a function, or as text."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, path
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
+            yield from re.findall(r"^f?'([\w.]*\w)", ast.unparse(node.args[0]))
+
+
+def test_imports_run_downwards_lazy_ones_too():
+    upwards = []
+    for path in SOURCES:
+        own = layer_of(".".join(path.relative_to(ROOT).with_suffix("").parts))
+        assert own != "asc_env" or path == ROOT / "asc_env/__init__.py", f"{path} has no layer"
+        for name in imports_of(path):
+            if (other := layer_of(name)) not in (None, own) and HEIGHTS[other] >= HEIGHTS[own]:
+                upwards.append(f"{path.relative_to(ROOT)} imports {name}")
+    assert upwards == []
+
+
+def test_agents_and_baselines_use_the_simulator_only_through_its_door():
+    reaching = re.compile(r"simulator\._|\._?batch\b|import .*\b(Batch|Episode)\b")
+    outside = [path for path in SOURCES if path.relative_to(ROOT).parts[0] != "asc_env"]
+    assert [path for path in outside if reaching.search(path.read_text())] == []
+
+
+def test_nothing_tells_variants_apart_by_name():
+    comparison = re.compile(r'(==|!=|startswith\() *(ENV_IDS|"online|"TwinASC)|variant [=!]=')
+    assert [path for path in SOURCES if comparison.search(path.read_text())] == []

@@ -12,6 +12,7 @@ from asc_env import InputError, Instance
 from asc_env.errors import warn
 from asc_env.files.atomic import make_folder
 from asc_env.files.table_writer import TABLE_SUFFIXES, write_table
+from asc_env.problems.suites import ONLINE_SUITES
 
 if TYPE_CHECKING:
     from agents import Agent
@@ -77,7 +78,7 @@ def evaluate(
     suite = suite or "paper"
     instances = [problem.load(file) for file in files] if files else asc_env.load_suite(suite)
     own_agent = load_agent(agent)
-    online = own_agent.settings.variant == "online" if own_agent else suite == "online"
+    online = own_agent.online if own_agent else suite in ONLINE_SUITES
     named = None if methods is None else [name.strip() for name in methods.split(",")]
     names = named or ([*_ONLINE, "search"] if online else _OFFLINE)
     solvers = _solvers(names, named is None, own_agent, samples, seed, time_limit)

@@ -14,6 +14,7 @@ from asc_env.model.result import Result
 
 FORMAT = 1
 SUITES = ("paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness", "online")
+ONLINE_SUITES = ("online",)  # meant for methods that learn of each job at its release
 _FOLDER = Path(__file__).parent / "data"
 
 

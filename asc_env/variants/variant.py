@@ -53,11 +53,12 @@ class Variant(NamedTuple):
         )
         return actions, cranes
 
-    def require_supported(self, block: Block, objective: str) -> None:
+    def require_supported(self, block: Block, objective: str, player: str = "") -> None:
+        """Refuse another problem in the name of `player`, or else of the environment."""
+        refusal = f"{player or self.env_id} does not support"
         if block.relay not in self.relays:
-            raise InputError(
-                f"{self.env_id} does not support {block.relay} relay: it needs "
-                f"relay={' or '.join(map(repr, self.relays))} in the block"
-            )
+            relays = " or ".join(map(repr, self.relays))
+            raise InputError(f"{refusal} {block.relay} relay: it needs relay={relays} in the block")
         if objective not in self.objectives:
-            raise InputError(f"{self.env_id} does not support the objective {objective}")
+            objectives = " or ".join(self.objectives)
+            raise InputError(f"{refusal} the objective {objective}: use {objectives}")

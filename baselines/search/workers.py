@@ -173,7 +173,7 @@ def _fixed_bays(state: SearchState) -> Worker:
             state.offer(fixed.best)
 
 
-def warm_up(tiny: Instance, flexible: bool) -> None:
+def warm_up(tiny: Instance) -> None:
     """Use every kernel once. A real search would stop at its first proof, before most of them."""
     state = SearchState(tiny, np.random.default_rng(0), Deadline(None), slices=1)
     descend(new_dive(tiny, 0), NEVER, 0.0, 0, 1)
@@ -184,5 +184,5 @@ def warm_up(tiny: Instance, flexible: bool) -> None:
     chain = new_chain(direct_yard(tiny), state.order, new_stream(0))
     anneal(chain, 1, 1.0, 1.0, 0)
     best_plan(chain)
-    if flexible:
+    if tiny.block.relay != "fixed":
         import_module("baselines.search.routing_bound")

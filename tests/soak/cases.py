@@ -1,0 +1,88 @@
+"""The cross-product of problems. A case's number decides everything about it."""
+
+import dataclasses
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from asc_env import Block, Instance, generate
+
+SHAPES = {
+    "paper": {},
+    "short": {"bays": 9},
+    "long": {"bays": 120, "handshake_bay": 35},
+    "slow": {"seconds_per_bay": 1.9, "handling_seconds": 30.5},
+    "instant": {"bays": 20, "seconds_per_bay": 0.125, "handling_seconds": 0},
+    "edge": {"bays": 15, "handshake_bay": None},  # as near to the seaside as it may be
+}
+# A new option of the problem is a new row here, and a line in `instance_of`.
+FACTORS = {
+    "size": [1, 2, 3, 5, 8, 12, 20, 30, 50, 100, 300],
+    "objective": ["makespan", "flow_time", "tardiness"],
+    "relay": ["fixed", "flexible"],
+    "releases": ["none", "spread", "equal", "one far out"],
+    "dues": ["none", "all", "some"],
+    "shape": list(SHAPES),
+    "safety": [1, 2, 5],
+    "starts": ["ends", "seaside", "landside", "middle"],
+    "jobs": ["paper", "stack moves", "one way"],
+}
+COUNT = math.prod(map(len, FACTORS.values()))
+
+
+class Case(NamedTuple):
+    number: int
+    levels: dict
+    instance: Instance
+
+    def __str__(self):
+        return ", ".join(f"{name} {level}" for name, level in self.levels.items())
+
+
+def case_numbered(number):
+    """Any `COUNT` numbers in a row visit each combination once, in a well mixed order."""
+    stride = next(n for n in range(int(0.618 * COUNT), COUNT) if math.gcd(n, COUNT) == 1)
+    place, levels, shift = number * stride % COUNT, {}, 0
+    for name, choices in reversed(FACTORS.items()):
+        place, digit = divmod(place, len(choices))
+        shift += digit  # or else two factors with equally many levels would move in step
+        levels = {name: choices[shift % len(choices)]} | levels
+    return Case(number, levels, instance_of(levels, number))
+
+
+def block_of(levels):
+    shape, safety = SHAPES[levels["shape"]], levels["safety"]
+    block = Block(**shape, safety_bays=safety, relay=levels["relay"])
+    middle, end = block.land_end // 2, block.land_end
+    starts = {
+        "ends": (0, end),
+        "seaside": (0, safety),
+        "landside": (end - safety, end),
+        "middle": (middle - safety // 2, middle - safety // 2 + safety),
+    }
+    handshake = safety if levels["shape"] == "edge" else block.handshake_bay
+    return dataclasses.replace(block, handshake_bay=handshake, start_bays=starts[levels["starts"]])
+
+
+def instance_of(levels, seed):
+    block, rng = block_of(levels), np.random.default_rng(seed)
+    unit = block.typical_subtask_ticks / 1000
+    jobs = generate(
+        levels["size"],
+        seed,
+        block=block,
+        mix=(1, 0, 0, 1) if levels["jobs"] == "one way" else (1, 1, 1, 1),
+        stack_moves=0.5 * (levels["jobs"] == "stack moves"),
+        interarrival=unit * rng.uniform(0.3, 1.2) if levels["releases"] == "spread" else None,
+    ).jobs
+    jobs = [jobs[index] for index in rng.permutation(len(jobs))]  # lists are not sorted by release
+    if levels["releases"] == "equal":
+        jobs = [dataclasses.replace(job, release=100.25) for job in jobs]
+    if levels["releases"] == "one far out":
+        jobs[0] = dataclasses.replace(jobs[0], release=86_400)
+    share_due = {"none": 0, "all": 1, "some": 0.4}[levels["dues"]]
+    for index in np.flatnonzero(rng.random(len(jobs)) < share_due):
+        due = round(jobs[index].release + unit * rng.uniform(0, 5), 1)
+        jobs[index] = dataclasses.replace(jobs[index], due=due)
+    return Instance(jobs, block, levels["objective"], f"case-{seed}")

@@ -1,0 +1,142 @@
+"""What is run on a case, and what must hold of it."""
+
+import contextlib
+import io
+import math
+import tempfile
+import time
+import warnings
+from functools import partial
+from pathlib import Path
+
+import gymnasium
+import pytest
+from brute_force import optimal_cost
+from support import assert_drivable, run_episode
+
+import agents
+import asc_env
+import baselines
+from asc_cli.main import main
+from asc_env import InputError, InputWarning, Result
+from asc_env.variants import ENV_IDS, variant_named
+from baselines.methods import require_supported
+
+LIMIT = 0.25  # seconds, for a method that takes a limit
+# Cases whose number this divides also get what is slow: the defaults, and the MILP at any size.
+THOROUGH = 7
+LITTLE_WORK = {
+    "search": {"effort": 40},
+    "ga": {"population": 20, "generations": 10},
+    "online-replan": {"steps": 100},
+}
+
+
+def run_trials(case, *, timed):
+    """Raises if anything is wrong. Only a `timed` run takes seconds, and checks time limits."""
+    instance, thorough = case.instance, timed and case.number % THOROUGH == 0
+    results = [*by_methods(case, timed, thorough), *by_agents(case, timed), *by_chance(case)]
+    if thorough:
+        results.append(by_the_command(instance))
+    for result in results:
+        assert Result.from_dict(result.to_dict()) == result, result
+    solved = [result for result in results if result.schedule]
+    best = min(solved, key=lambda result: result.value)
+    assert_drivable(best.schedule)
+    assert_drivable(solved[case.number % len(solved)].schedule)
+    highest = max(results, key=lambda result: result.lower_bound)
+    assert highest.lower_bound <= best.value, (highest, best)
+    if len(instance.jobs) <= (3 if instance.block.relay == "fixed" else 2) and is_short(instance):
+        assert highest.lower_bound <= instance.value_of(optimal_cost(instance)) <= best.value
+    if instance.block.relay == "fixed" and is_short(instance) and len(instance.jobs) <= 30:
+        found = baselines.sweep(instance, partial(baselines.solve, effort=3))
+        assert not found.errors, found.errors
+        assert found.bounds.get(instance.block.handshake_bay, 0) <= best.value
+    keeps_through_files(best)
+
+
+def is_short(instance):
+    return instance.block.bays <= 20
+
+
+def by_methods(case, timed, thorough):
+    instance = case.instance
+    for method in baselines.METHODS:
+        try:
+            require_supported(method, instance)
+        except InputError:
+            continue
+        solve = partial(baselines.solve, instance, method, seed=case.number)
+        if "milp" not in method:
+            yield solve(**({} if thorough and method == "ga" else LITTLE_WORK.get(method, {})))
+            if timed and method in ("search", "ga"):
+                yield within_limit(solve, LIMIT, tolerance=0.1)
+        elif thorough or (timed and len(instance.jobs) <= 8):
+            yield within_limit(solve, 2 * LIMIT, tolerance=1)
+        elif len(instance.jobs) <= 2 and is_short(instance):
+            yield solve(time_limit=5)
+
+
+def by_agents(case, timed):
+    for name in ENV_IDS:
+        agent = agents.load(name)
+        try:
+            agent.require_supported(case.instance)
+        except InputError:
+            continue
+        solve = partial(agent.solve, case.instance, seed=case.number)
+        yield (result := solve(samples=1 if agent.online else 3))
+        assert result.details["invalid_actions"] == 0
+        if timed:
+            endless = partial(solve, samples=1 if agent.online else 10_000)
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                result = within_limit(endless, LIMIT, tolerance=0.1)
+            yield result
+
+
+def by_chance(case):
+    """Random play in each environment that takes the instance, given at a reset."""
+    instance = case.instance
+    for variant in map(variant_named, ENV_IDS):
+        if instance.block.relay in variant.relays and instance.objective in variant.objectives:
+            block = {"bays": instance.block.bays}
+            env = gymnasium.make(variant.env_id, n_jobs=len(instance.jobs) + 1, block=block)
+            env.set_wrapper_attr("instance", instance)
+            rewards, info = run_episode(env, seed=case.number)
+            result = Result("chance", instance, env.unwrapped.schedule, info["lower_bound"])
+            assert -sum(rewards) == pytest.approx(result.value, abs=1e-6) == info["value"]
+            for cause in ("handover", "interference"):
+                waited = sum(wait.seconds for wait in result.waits if wait.cause == cause)
+                assert variant.hides_future or info[f"{cause}_seconds"] == pytest.approx(waited)
+            yield result
+
+
+def by_the_command(instance):
+    """`asc solve` with its defaults, which is the search at its default effort."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
+        jobs, plan, chart = (str(Path(folder, name)) for name in ("a.json", "b.json", "c.png"))
+        asc_env.save_instance(instance, jobs)
+        drawing = ["--plot", chart] * (len(instance.jobs) <= 30)
+        with pytest.raises(SystemExit, match=r"^0$"):
+            main(["solve", jobs, "--json", plan, *drawing])
+        return asc_env.load_result(plan)
+
+
+def keeps_through_files(result):
+    instance = result.instance
+    with tempfile.TemporaryDirectory() as folder:
+        asc_env.save_work_list(result.schedule, Path(folder, "work.csv"))
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # of the block
+            asc_env.save_instance(instance, table := Path(folder, "jobs.csv"))
+        assert asc_env.load_instance(table, **instance.block.to_dict()).jobs == instance.jobs
+
+
+def within_limit(solve, limit, tolerance):
+    """The best of three tries counts, since the machine may be busy with something else."""
+    taken = math.inf
+    for _ in range(3):
+        started = time.perf_counter()
+        result = solve(time_limit=limit)
+        if (taken := min(taken, time.perf_counter() - started)) <= limit + tolerance:
+            return result
+    raise AssertionError(f"{result.method} took {taken:.2f} s, with a limit of {limit} s")
