@@ -5,16 +5,18 @@ import hashlib
 import inspect
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from asc_env.errors import warn
 from asc_env.gc_pause import collector_paused
 
 with collector_paused():
     import numba
-    from numba.core.caching import FunctionCache
+    from numba.core.caching import FunctionCache, IndexDataCacheFile
+    from numba.core.compiler_lock import global_compiler_lock
 
 # One row of a structured array. Kernels read its fields as attributes, and Python by name.
 Record = Any
@@ -29,7 +31,7 @@ def kernel(function: _Function) -> _Function:
     Kernels check no bounds and allocate nothing: the caller validates, and brings the arrays.
     Without allocation there is no reference counting, which would dominate their run time.
     """
-    dispatcher = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = _compiled(function)
     # With no writable folder at all, every process compiles for itself.
     with contextlib.suppress(RuntimeError):
         dispatcher._cache = _KernelCache(function)
@@ -38,30 +40,65 @@ def kernel(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """Compile a function into each kernel that calls it. Python itself must never call it."""
-    return cast(_Function, _for_kernels(forceinline=True)(function))
+    return cast(_Function, _compiled(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def subroutine(function: _Function) -> _Function:
     """Compile a function that only kernels call, and that is too large to copy into each."""
-    return cast(_Function, _for_kernels()(function))
+    return cast(_Function, _compiled(function, no_cpython_wrapper=True))
 
 
 def template(function: _Function) -> _Function:
     """Like `inlined`, for one that takes compiled functions, or returns a tuple with records."""
-    return cast(_Function, _for_kernels(inline="always")(function))
+    return cast(_Function, _compiled(function, no_cpython_wrapper=True, inline="always"))
 
 
-def _for_kernels(**options: bool | str) -> Any:
-    return numba.njit(
-        _nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options
-    )
+def _compiled(function: Callable[..., Any], **options: bool | str) -> Any:
+    with _jit_enabled():
+        dispatcher = numba.njit(
+            function, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+    if numba.config.DISABLE_JIT:
+        _announce_jit()
+        dispatcher.compile = _jit_enabled()(dispatcher.compile)
+    return dispatcher
+
+
+@contextlib.contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Set NUMBA_DISABLE_JIT aside: kernels rely on Numba's records and on its integers."""
+    with global_compiler_lock:
+        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = disabled
+
+
+class _CacheFile(IndexDataCacheFile):
+    """Each data file says what it was compiled from.
+
+    Numba writes its index first and reuses the files' names. After a failed write, or beside
+    another writer, the index alone would hand out old code, or that of other argument types.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (self._origin(key), data))
+
+    def load(self, key: Any) -> Any:
+        entry = super().load(key)
+        return entry[1] if entry and entry[0] == self._origin(key) else None
+
+    def _origin(self, key: Any) -> tuple[Any, ...]:
+        return self._version, self._source_stamp, key
 
 
 class _KernelCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         # Numba watches the function's own file only, and so misses a change to a callee.
-        self._cache_file._source_stamp = _source_digest(function.__module__)
+        stamp = _source_digest(function.__module__)
+        self._cache_file = _CacheFile(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Numba would first import its whole compiler, which takes longer than all of our start-up.
@@ -104,3 +141,8 @@ def _announce_compilation() -> None:
     if os.isatty(2) or "ipykernel" in sys.modules:
         message = "asc-env is compiling its kernels, which takes a while. Later runs reuse them."
         print(message, file=sys.stderr)
+
+
+@cache
+def _announce_jit() -> None:
+    warn("NUMBA_DISABLE_JIT does not apply to asc-env's kernels, which cannot run as plain Python")
