@@ -84,7 +84,8 @@ class SharedPolicy(MaskableMultiInputActorCriticPolicy):
         self.network = TorchNetwork(
             features["actions"], features["cranes"], self.width, features.get("foresight", 0)
         )
-        self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-5, fused=True)
+        fused = torch.__version__ >= "2.4"  # before that, only GPUs had it
+        self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-5, fused=fused)
 
     def forward(
         self, obs: Any, deterministic: bool = False, action_masks: Any = None

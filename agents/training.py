@@ -6,6 +6,7 @@ needs no random or environment state, and a resumed run ends with the same weigh
 
 import dataclasses
 import math
+import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -33,6 +34,8 @@ from asc_env.variants import ENV_IDS
 # Steps so far, steps in all, and the best validation gap so far.
 Progress = Callable[[int, int, float | None], None]
 _VALIDATION_SEED = 2**40  # training seeds stay below 2**32
+# stable-baselines3 draws from the process's own generators, which a Dask worker's threads share.
+_ONE_RUN_AT_A_TIME = threading.RLock()
 
 
 def run_training(
@@ -44,14 +47,15 @@ def run_training(
     progress: Progress | None = None,
 ) -> Agent:
     _require_device(device)
-    threads = torch.get_num_threads()
-    torch.set_num_threads(settings.threads)
-    try:
-        run = _Run(Path(folder), settings, device)
-        run.open(resume)
-        run.learn(progress)
-    finally:
-        torch.set_num_threads(threads)
+    with _ONE_RUN_AT_A_TIME:
+        threads = torch.get_num_threads()
+        torch.set_num_threads(settings.threads)
+        try:
+            run = _Run(Path(folder), settings, device)
+            run.open(resume)
+            run.learn(progress)
+        finally:
+            torch.set_num_threads(threads)
     return load(Path(folder))
 
 

@@ -1,5 +1,6 @@
 import json
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 import gymnasium
 import numpy as np
@@ -40,6 +41,28 @@ def test_it_learns(tmp_path):
     gaps = [point["gap"] for point in curve(tmp_path)]
     assert min(gaps) < min(0.08, gaps[0])
     assert list(tmp_path.glob("tensorboard/events.*"))
+
+
+def test_runs_in_threads_of_one_process_equal_a_run_alone(tmp_path):
+    def train(name):
+        agents.train(tmp_path / name, seed=1, **TINY)
+        return checkpoint(tmp_path / name)
+
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(train, ["one", "other"])) == [train("alone")] * 2
+
+
+def test_training_needs_no_fused_adam_where_torch_has_none(tmp_path, monkeypatch):
+    adam = torch.optim.Adam
+
+    def old_adam(*args, fused, **options):
+        assert not fused
+        return adam(*args, **options)
+
+    monkeypatch.setattr(torch, "__version__", type(torch.__version__)("2.3.1+cpu"))
+    monkeypatch.setattr(torch.optim, "Adam", old_adam)
+    agents.train(tmp_path, **TINY)
+    assert curve(tmp_path)[-1]["steps"] == 1024
 
 
 def test_a_seed_repeats_a_run_even_across_an_interruption(tmp_path):
