@@ -1,5 +1,6 @@
 """Executors for studies: processes on this machine, or a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import queue
@@ -24,13 +25,52 @@ def open_executor(workers: int = 1, scheduler: str | None = None) -> Iterator[Ex
     if whole_number("workers", workers, 1, 1024) > 1 and scheduler:
         raise InputError("give workers or a scheduler, not both")
     if scheduler:
-        with _connect(scheduler) as client:
-            yield client.get_executor(pure=False)
+        with Cluster(scheduler) as cluster:
+            yield cluster
     elif workers > 1:
         with LocalWorkers(workers) as executor:
             yield executor
     else:
         yield None
+
+
+class Cluster(Executor):
+    """A Dask cluster, whose scheduler may be lost at any time."""
+
+    def __init__(self, scheduler: str) -> None:
+        self._address, self._client = scheduler, _connect(scheduler)
+        self._executor = self._client.get_executor(pure=False)
+        # Dask tries to reconnect, but forgets our tasks when this connection ends.
+        self._connection = self._client.scheduler_comm.comm
+        # It reports a closed connection as news, with a traceback.
+        logging.getLogger("distributed.batched").setLevel(logging.WARNING)
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        try:
+            return self._executor.submit(function, *args, **kwargs)
+        finally:
+            self.require_scheduler()
+
+    def require_scheduler(self) -> None:
+        if self._is_lost():
+            self.shutdown()
+            raise InputError(
+                f"lost the Dask scheduler at {self._address}. What was stored so far is kept, "
+                "and can be resumed"
+            ) from None
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """The scheduler drops the tasks of a client that leaves."""
+        disabled = logging.root.manager.disable
+        if self._is_lost():
+            logging.disable(logging.ERROR)  # Dask logs a traceback as it stops reconnecting
+        try:
+            self._client.close()
+        finally:
+            logging.disable(disabled)
+
+    def _is_lost(self) -> bool:
+        return self._connection.closed() or self._client.status != "running"
 
 
 def _connect(scheduler: str) -> Any:

@@ -2,18 +2,21 @@
 
 import hashlib
 import json
+import queue
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import CancelledError, Executor, as_completed
+from concurrent.futures import CancelledError, Executor, Future
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from asc_env.errors import InputError
+from asc_env.evaluation.executors import Cluster
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.files.json_io import read_json, write_json
 from asc_env.model.values import keys_of, require_format
 
 FORMAT = 1
 _SETTINGS_FILE = "study.json"
+_POLL_SECONDS = 0.1  # on Windows, Ctrl-C cannot end a wait
 
 Task = Callable[[], Any]  # returns a JSON value
 Progress = Callable[[int, int], None]  # tasks done, and tasks in all
@@ -65,12 +68,30 @@ class Study:
         if self._executor is None:
             yield from ((key, _attempt(task)) for key, task in tasks.items())
             return
-        futures = {self._executor.submit(task): key for key, task in tasks.items()}
+        futures: dict[Future[Any], str] = {}
+        ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         try:
-            yield from ((futures[done], _attempt(done.result)) for done in as_completed(futures))
+            for key, task in tasks.items():
+                future = self._executor.submit(task)
+                futures[future] = key
+                future.add_done_callback(ended.put)
+            while futures:
+                try:
+                    future = ended.get(timeout=_POLL_SECONDS)
+                except queue.Empty:
+                    self._require_executor()
+                    continue
+                if isinstance(value := _attempt(future.result), Failure):
+                    self._require_executor()
+                yield futures.pop(future), value
         finally:
             for future in futures:
                 future.cancel()
+
+    def _require_executor(self) -> None:
+        """A lost cluster ends the study: it is not a failure of each task that is left."""
+        if isinstance(self._executor, Cluster):
+            self._executor.require_scheduler()
 
     def _claim(self, settings: Mapping[str, Any]) -> None:
         if self._folder is None:

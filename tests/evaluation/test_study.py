@@ -1,8 +1,13 @@
+import _thread
+import json
+import logging
 import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
@@ -102,3 +107,46 @@ def test_a_dask_cluster_gives_the_same_results_when_a_worker_is_killed(cluster, 
     assert set(pids.values()) == {worker.pid for worker in workers}
     assert workers[0].wait() == -signal.SIGKILL
     assert len(list(tmp_path.glob("task-*.json"))) == 10
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
+def test_a_lost_scheduler_ends_the_study_with_a_clear_error(ending, tmp_path, caplog):
+    file = tmp_path / "scheduler.json"
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--scheduler-file", file]
+    command += ["--host", "127.0.0.1", "--port", "0", "--no-dashboard"]
+    scheduler = subprocess.Popen([*command, "--dashboard-address", "127.0.0.1:0"])
+    try:
+        while scheduler.poll() is None and not (file.exists() and file.read_text().endswith("}")):
+            time.sleep(0.05)
+        with open_executor(scheduler=json.loads(file.read_text())["address"]) as executor:
+            logging.getLogger("distributed").addHandler(caplog.handler)
+            threading.Timer(0.3, scheduler.send_signal, [ending]).start()
+            for _ in ("while it waits", "as it submits"):
+                with pytest.raises(InputError, match="lost the Dask scheduler at tcp:"):
+                    Study(executor).run({str(n): partial(abs, n) for n in range(3)})
+    finally:
+        logging.getLogger("distributed").removeHandler(caplog.handler)
+        scheduler.kill()
+        scheduler.wait()
+    assert "Traceback" not in caplog.text
+
+
+def test_ctrl_c_ends_a_study_even_where_it_cannot_end_a_wait():
+    # As on Windows, `interrupt_main` only sets a flag, which a blocked thread does not see.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    release = threading.Event()
+
+    def task():
+        time.sleep(0.1)
+        _thread.interrupt_main()
+        return release.wait(20)
+
+    with ThreadPoolExecutor(1) as threads:
+        running = threads.submit(task)
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                Study(threads).run({"queued": int})
+        finally:
+            release.set()
+            signal.signal(signal.SIGINT, handler)
+    assert running.result()
