@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from asc_env import InputError, Instance, Result
-from asc_env.evaluation.evaluate import Interrupted, Solver, run_solver
+from asc_env.evaluation.evaluate import Interrupted, Solver, read_result, run_solver
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.kernel.bound import bounds_by_bay
 from baselines.methods import solve
@@ -108,7 +108,7 @@ def _try_bays(
             if isinstance(value, Failure) or value is None:
                 found.errors[int(bay)] = value.message if value else "the solver left it out"
             else:
-                found.add(Result.from_dict(value))
+                found.add(read_result(value))
         best = min(found.values.values(), default=float("inf"))
         waiting = [bay for bay in waiting if found.bounds[bay] < best]
 

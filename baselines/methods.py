@@ -26,7 +26,7 @@ class _Method(NamedTuple):
     function: str
     online: bool = False  # whether it learns of each job only at its release
     require: Callable[[Instance], None] | None = None  # refuses what it cannot solve
-    warm_up: str = ""  # a function that uses every kernel, if a tiny instance does not
+    warm_up: str = ""  # a function that gets it ready, if solving a tiny instance does not
 
 
 _METHODS = {
@@ -35,9 +35,15 @@ _METHODS = {
     "nearest": _Method("rules.nearest"),
     "guided": _Method("rules.guided"),
     "ga": _Method("ga.ga"),
-    "milp": _Method("exact.milp", require=partial(require_modellable, strengthened=True)),
+    "milp": _Method(
+        "milp.methods.milp",
+        require=partial(require_modellable, strengthened=True),
+        warm_up="milp.methods.warm_up",
+    ),
     "milp-paper": _Method(
-        "exact.milp_paper", require=partial(require_modellable, strengthened=False)
+        "milp.methods.milp_paper",
+        require=partial(require_modellable, strengthened=False),
+        warm_up="milp.methods.warm_up_paper",
     ),
     "search": _Method("search.search", warm_up="search.workers.warm_up"),
     "online-fifo": _Method("online.fifo", online=True),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from asc_env.errors import InputError, quote
+from asc_env.errors import InputError, quote, warn
 from asc_env.evaluation.report import Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.files.json_io import to_json
@@ -20,7 +20,7 @@ Solver = Callable[[Instance], Result | Schedule | None]
 
 
 class Interrupted(KeyboardInterrupt):
-    """A search caught a Ctrl-C that was meant for the whole study. `args[0]` is its result."""
+    """A method caught a Ctrl-C that was meant for the whole study. `args[0]` is its result."""
 
 
 def evaluate(
@@ -49,7 +49,7 @@ def evaluate(
         if isinstance(value, Failure):
             runs.append(Run(index, name, None, value.message))
         else:
-            runs.append(Run(index, name, value and Result.from_dict(value | {"method": name})))
+            runs.append(Run(index, name, value and read_result(value | {"method": name})))
     return Evaluation(entries, runs)
 
 
@@ -70,6 +70,14 @@ def run_solver(solver: Solver, instance: Instance) -> dict[str, Any] | None:
     data = json.loads(to_json(answer.to_dict()))
     Result.from_dict(data)
     return data
+
+
+def read_result(value: Mapping[str, Any]) -> Result:
+    """A task's value. A solver's failure is told here, as it may have been stored or far away."""
+    result = Result.from_dict(value)
+    if failure := result.details.get("solver_failure"):
+        warn(str(failure))
+    return result
 
 
 def _entries(instances: Sequence[Instance]) -> list[Entry]:

@@ -9,8 +9,9 @@ import time
 from pathlib import Path
 
 from asc_env import InputError, Instance, Schedule, check
+from asc_env.errors import require_choice
 from asc_env.files.atomic import StrPath, atomic_path
-from baselines.milp.limits import require_modellable
+from baselines.milp.limits import SOLVER_PACKAGES, require_modellable
 from baselines.outcome import Outcome
 
 __all__ = ["export_milp", "require_modellable", "solve_milp"]
@@ -31,12 +32,13 @@ def solve_milp(
     """
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
     require_modellable(instance, strengthened=strengthened)
+    require_choice("solver", solver, SOLVER_PACKAGES)
     if start is not None and (start.instance != instance or check(start)):
         raise InputError("the warm start is not a valid schedule of this instance")
 
-    from baselines.milp.optimise import optimise
+    from baselines.milp.attempt import Attempt, outcome_of
 
-    return optimise(instance, strengthened, start, solver, seed, deadline)
+    return outcome_of(Attempt(instance, strengthened, start, solver, seed, deadline))
 
 
 def export_milp(instance: Instance, path: StrPath, *, strengthened: bool = True) -> None:

@@ -20,7 +20,7 @@ def latest_finishes(
     instance: Instance, routes: Sequence[list[Route]], known: Schedule | None
 ) -> list[float]:
     """For each job, when it must be done in a schedule that is no worse than `known`."""
-    cost = to_seconds((known or _in_order_of_release(instance, routes)).cost)
+    cost = to_seconds((known or in_order_of_release(instance, routes)).cost)
     end = horizon(instance, routes)
     if instance.objective == "makespan":
         return [cost] * len(instance.jobs)
@@ -42,7 +42,7 @@ def job_target(instance: Instance, index: int) -> float | None:
     return {"makespan": 0, "flow_time": job.release, "tardiness": job.due}[instance.objective]
 
 
-def _in_order_of_release(instance: Instance, routes: Sequence[list[Route]]) -> Schedule:
+def in_order_of_release(instance: Instance, routes: Sequence[list[Route]]) -> Schedule:
     jobs = sorted(zip(instance.jobs, routes, strict=True), key=lambda pair: pair[0].release)
     rough = [
         Subtask(job.id, crane, leg.origin, leg.destination, turn, turn)

@@ -4,6 +4,8 @@ from asc_env import InputError, Instance
 
 # Variables and rows grow with the square of the jobs.
 MAX_JOBS = {"fixed": 100, "flexible": 10}
+# The solvers that can be named, and what pip installs for each.
+SOLVER_PACKAGES = {"highs": "highspy", "cbc": "'pulp[cbc]'", "cplex": "cplex", "gurobi": "gurobipy"}
 
 
 def require_modellable(instance: Instance, *, strengthened: bool) -> None:

@@ -2,14 +2,18 @@
 
 import contextlib
 import math
+import time
+from collections.abc import Callable
 
-from asc_env import Instance, Schedule
+from asc_env import Instance, Schedule, check
 from asc_env.model.values import TICKS_PER_SECOND, to_ticks
+from baselines.milp.attempt import REFUTED, Attempt, Findings
 from baselines.milp.constraints import add_constraints
+from baselines.milp.horizon import in_order_of_release
 from baselines.milp.model import Model, OutOfTimeError
+from baselines.milp.process import SolverError
 from baselines.milp.solution import as_modelled, read_schedule, set_start
-from baselines.milp.solvers import Answer, Settings, solver_named
-from baselines.outcome import Outcome
+from baselines.milp.solvers import Settings, solver_named
 
 # In grains. The gap and the tolerance add up to less than one, so a closed gap rounds to a proof.
 _GAP = 0.75
@@ -18,39 +22,51 @@ _TOLERANCE = 0.1
 _RELATIVE_TOLERANCE = 1e-9
 
 
-def optimise(
-    instance: Instance,
-    strengthened: bool,
-    start: Schedule | None,
-    solver: str,
-    seed: int,
-    deadline: float,
-) -> Outcome:
+def optimise(attempt: Attempt, report: Callable[[Findings], None]) -> None:
+    """Report each schedule as soon as it is known, and the bound last."""
+    instance, strengthened, start, solver, seed, deadline = attempt
     run = solver_named(solver)
     known = None if start is None else as_modelled(start)
     model = Model(instance, strengthened, known, deadline)
-    answer = Answer(has_solution=False, bound=0)
-    with contextlib.suppress(OutOfTimeError):
-        add_constraints(model)
-        if known is not None:
-            set_start(model, known)
-        gap = _GAP * instance.value_of(_grain(instance))
-        # CBC takes seed 0 to mean the time of day, and no solver takes more than 31 bits.
-        answer = run(model.problem, Settings(deadline, gap, 1 + seed % 10**9, known is not None))
 
-    found = read_schedule(model) if answer.has_solution else None
-    best = min(filter(None, [start, known, found]), key=lambda s: s.cost, default=None)
+    def tell(schedule: Schedule | None, bound: int = 0) -> None:
+        report(Findings(schedule, bound, model.variable_count, model.row_counts.total()))
+
+    def tell_solution() -> None:
+        with contextlib.suppress(SolverError):  # only the solver's last word can fail it
+            tell(_checked_schedule(model))
+
+    try:
+        add_constraints(model)
+    except OutOfTimeError:
+        return
+    finally:
+        tell(known)
+    if known is not None:
+        set_start(model, known)
+    gap = _GAP * instance.value_of(_grain(instance))
+    # CBC takes seed 0 to mean the time of day, and no solver takes more than 31 bits.
+    settings = Settings(deadline, gap, 1 + seed % 10**9, known is not None, tell_solution)
+    halfway = (time.monotonic() + deadline) / 2
+    answer = run(model.problem, settings)
+    if not answer.has_solution and time.monotonic() < halfway:
+        raise SolverError("gave up without a schedule, although there always is one")
     bound = bound_in_ticks(instance, answer.bound - _RELATIVE_TOLERANCE * model.horizon)
-    if best is not None and bound > best.cost:
-        bound = 0  # a valid schedule refutes it, so the solver's arithmetic has failed
-    details = {
-        "solver": solver,
-        "variables": model.variable_count,
-        "constraints": model.row_counts.total(),
-    }
-    if start is not None:
-        details["warm_start"] = "not improved" if best is start else "improved"
-    return Outcome(best, bound, details)
+    found = _checked_schedule(model) if answer.has_solution else None
+    if bound > in_order_of_release(instance, model.routes).cost:
+        tell(found)
+        raise SolverError(REFUTED)
+    tell(found, bound)
+
+
+def _checked_schedule(model: Model) -> Schedule:
+    values = [variable.varValue for variable in model.problem.variables()]
+    # A variable that is in no row has no value.
+    if all(value is None or math.isfinite(value) for value in values):
+        with contextlib.suppress(TypeError, ValueError):
+            if not check(schedule := read_schedule(model)):
+                return schedule
+    raise SolverError("returned values that make no schedule")
 
 
 def bound_in_ticks(instance: Instance, bound: float) -> int:

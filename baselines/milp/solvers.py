@@ -1,24 +1,29 @@
 """Run a solver through PuLP 3.3 or 4, on one thread.
 
 The two versions report statuses differently, and PuLP 3 calls a time-out optimal. So no status
-is read here: only whether there is a solution, and the solver's own bound.
+is read here: only whether there is a solution, and the solver's own bound. This code runs in the
+solver's own process.
 """
 
+import contextlib
 import math
+import os
 import re
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import highspy
 import pulp
 
-from asc_env.errors import InputError, require_choice
+from asc_env.errors import InputError
+from baselines.milp.limits import SOLVER_PACKAGES
+from baselines.milp.process import SolverError
 
 _PULP_3 = hasattr(pulp, "LpStatus")
+_CBC_ROUNDING = 1e-4  # of the largest value; generous, since a big-M magnifies a binary's error
 
 
 class Settings(NamedTuple):
@@ -26,6 +31,7 @@ class Settings(NamedTuple):
     gap: float  # the absolute gap at which to stop
     seed: int
     warm: bool  # whether the variables hold a start
+    on_solution: Callable[[], None] = lambda: None  # the variables hold one, and the run goes on
 
     def seconds_left(self) -> float | None:
         return None if self.deadline == math.inf else max(0.01, self.deadline - time.monotonic())
@@ -40,15 +46,14 @@ class Answer(NamedTuple):
 
 
 def solver_named(name: str) -> Callable[[Any, Settings], Answer]:
-    require_choice("solver", name, _SOLVERS)
-    run, interface, package = _SOLVERS[name]
+    (run, interface), package = _SOLVERS[name], SOLVER_PACKAGES[name]
     if not interface(msg=False).available():
         raise InputError(f"the solver {name} is not installed or licensed: pip install {package}")
     return run
 
 
 class _Highs(pulp.HiGHS):
-    """HiGHS with a warm start, a deadline and Ctrl-C."""
+    """HiGHS with a warm start, a deadline, and each solution as it is found."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(
@@ -58,38 +63,22 @@ class _Highs(pulp.HiGHS):
 
     def callSolver(self, lp: Any, **_: Any) -> None:
         highs = lp.solverModel
+        columns = sorted(lp.variables(), key=lambda v: v.index if _PULP_3 else v.id)
+
+        def pass_on(event: Any) -> None:
+            for variable, value in zip(columns, event.data_out.mip_solution, strict=True):
+                variable.varValue = float(value)
+            self.settings.on_solution()
+
         if self.settings.warm:
             start = highspy.HighsSolution()
-            columns = sorted(lp.variables(), key=lambda v: v.index if _PULP_3 else v.id)
             start.col_value = [variable.varValue for variable in columns]
             highs.setSolution(start)
+        highs.cbMipImprovingSolution.subscribe(pass_on)
         # Only now, because handing the model over took time too.
         if (seconds := self.settings.seconds_left()) is not None:
             highs.setOptionValue("time_limit", seconds)
-        _run_interruptibly(highs)
-
-
-def _run_interruptibly(highs: Any) -> None:
-    """Solve on a new thread, which leaves this one free for signals.
-
-    HiGHS keeps one scheduler for each calling thread, and refuses to run if that has another
-    number of threads. A new thread neither meets the caller's scheduler nor changes it.
-    """
-
-    def run() -> None:
         highs.run()
-        highspy.Highs.resetGlobalScheduler(False)
-
-    highs.HandleUserInterrupt = True
-    pool = ThreadPoolExecutor(1)
-    try:
-        running = pool.submit(run)
-        while wait([running], timeout=0.1).not_done:
-            pass
-        running.result()
-    finally:
-        highs.cancelSolve()
-        pool.shutdown(wait=False)
 
 
 def _run_highs(problem: Any, settings: Settings) -> Answer:
@@ -107,46 +96,55 @@ def _cbc(**options: Any) -> Any:
 
 
 def _run_cbc(problem: Any, settings: Settings) -> Answer:
-    with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder) / "cbc.log"
-        options = [f"randomCbcSeed {settings.seed}"]
-        cbc = _cbc(**settings.for_pulp(), gapAbs=settings.gap, logPath=str(log), options=options)
-        cbc.tmpDir = folder
-        stats = _solve(problem, cbc)
-        report = log.read_text(errors="replace")
+    options = [f"randomCbcSeed {settings.seed}"]
+    if settings.warm:
+        options.append("preprocess off")  # with a start, CBC crashes if its limit cuts that short
+    cbc = _cbc(**settings.for_pulp(), gapAbs=settings.gap, logPath="cbc.log", options=options)
+    # PuLP splits CBC's command line at spaces, so its files are named without their folder.
+    cbc.path, cbc.tmpDir = os.path.abspath(cbc.available()), os.curdir
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        try:
+            stats = problem.solve(cbc)
+        except pulp.PulpSolverError:
+            raise SolverError("crashed") from None
+        report = Path("cbc.log").read_text(errors="replace")
     found = problem.sol_status > 0 if _PULP_3 else stats.has_solution
-    if found and "Result - Optimal solution found" in report:
-        return Answer(found, problem.objective.value() - settings.gap)
-    printed = re.search(r"^Lower bound:\s+(\d+(?:\.\d+)?)$", report, re.MULTILINE)
-    # It may have been rounded up to its last digit.
-    return Answer(
-        found, float(printed[1]) - 10 ** -len(printed[1].partition(".")[2]) if printed else 0
-    )
+    # CBC takes a relaxation that its limit cut short for an infeasible one, and so for a proof.
+    in_time = time.monotonic() < settings.deadline
+    if found and in_time and "Result - Optimal solution found" in report:
+        value = problem.objective.value()
+        if not problem.valid(
+            _CBC_ROUNDING * max(abs(v.varValue or 1) for v in problem.variables())
+        ):
+            raise SolverError("called values optimal that break the model's rows")
+        return Answer(found, value - settings.gap)
+    return Answer(found, cbc_bound(report, cbc.timeLimit or math.inf))
+
+
+def cbc_bound(report: str, time_limit: float) -> float:
+    """The best bound that CBC logged before its limit. The one that it ends with can be false."""
+    logged = re.findall(r"Continuous objective value is (\S+) - ([\d.]+) seconds", report)
+    logged += re.findall(r"Cbc0010I .* best possible (\S+) \(([\d.]+) seconds\)", report)
+    bounds = [float(bound) for bound, seconds in logged if float(seconds) + 0.01 < time_limit]
+    return max(bounds, default=0) * (1 - 1e-5)  # it may have been rounded up to six digits
 
 
 def _run_cplex(problem: Any, settings: Settings) -> Answer:
     options = {"mip.tolerances.absmipgap": settings.gap, "randomseed": settings.seed}
-    _solve(problem, pulp.CPLEX_PY(**settings.for_pulp(), threads=1, **options))
+    problem.solve(pulp.CPLEX_PY(**settings.for_pulp(), threads=1, **options))
     solution = problem.solverModel.solution
     return Answer(solution.is_primal_feasible(), solution.MIP.get_best_objective())
 
 
 def _run_gurobi(problem: Any, settings: Settings) -> Answer:
     options = {"OutputFlag": 0, "MIPGapAbs": settings.gap, "Seed": settings.seed, "Threads": 1}
-    _solve(problem, pulp.GUROBI(**settings.for_pulp(), **options))
+    problem.solve(pulp.GUROBI(**settings.for_pulp(), **options))
     return Answer(problem.solverModel.SolCount > 0, problem.solverModel.ObjBound)
 
 
-def _solve(problem: Any, solver: Any) -> Any:
-    try:
-        return problem.solve(solver)
-    except Exception as error:  # each solver has its own classes, for a licence's limit say
-        raise InputError(f"the solver {solver.name} failed: {str(error).strip()}") from error
-
-
 _SOLVERS = {
-    "highs": (_run_highs, pulp.HiGHS, "highspy"),
-    "cbc": (_run_cbc, _cbc, "'pulp[cbc]'"),
-    "cplex": (_run_cplex, pulp.CPLEX_PY, "cplex"),
-    "gurobi": (_run_gurobi, pulp.GUROBI, "gurobipy"),
+    "highs": (_run_highs, pulp.HiGHS),
+    "cbc": (_run_cbc, _cbc),
+    "cplex": (_run_cplex, pulp.CPLEX_PY),
+    "gurobi": (_run_gurobi, pulp.GUROBI),
 }

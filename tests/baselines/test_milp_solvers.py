@@ -1,8 +1,9 @@
 """What PuLP and the solvers report, and what of it may be believed."""
 
 import math
-import signal
-import threading
+import subprocess
+import sys
+import tempfile
 import time
 
 import highspy
@@ -11,11 +12,13 @@ import pytest
 from brute_force import optimal_cost
 from support import EXPECTED, case, replay
 
-from asc_env import InputError, Instance, Job, Result, Status, Subtask
+import baselines
+from asc_env import InputError, Instance, Job, Result, Status, Subtask, generate
 from baselines.milp import solve_milp
 from baselines.milp.constraints import add_constraints
 from baselines.milp.model import Model
 from baselines.milp.optimise import bound_in_ticks
+from baselines.milp.process import prepare
 from baselines.milp.solution import as_modelled, read_schedule, set_start
 from baselines.milp.solvers import Settings, solver_named
 from baselines.milp.timetable import timetable
@@ -30,6 +33,9 @@ def solver(request):
         solver_named(request.param)
     except InputError as error:
         pytest.skip(str(error))
+    prepare()
+    # Some tests run HiGHS in this process, where others may have used more threads.
+    highspy.Highs.resetGlobalScheduler(True)
     return request.param
 
 
@@ -148,21 +154,38 @@ def test_other_users_of_highs_may_have_other_thread_counts():
         highspy.Highs.resetGlobalScheduler(True)
 
 
-def test_ctrl_c_stops_highs():
-    others = set(threading.enumerate())
-    timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    began = time.monotonic()
-    timer.start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            solve_milp(PAPER, strengthened=False, time_limit=30)
-    finally:
-        timer.cancel()
-        signal.signal(signal.SIGINT, handler)
-    for thread in set(threading.enumerate()) - others:
-        thread.join()
-    assert time.monotonic() - began < 10
+def test_ctrl_c_at_the_terminal_is_not_swallowed_by_a_solver(solver):
+    # The signal goes to the whole group, as a terminal sends it.
+    code = (
+        "import asc_env, baselines, os, signal, threading;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "from baselines.milp import process, solve_milp;"
+        "start = baselines.solve(asc_env.generate(15, 0), 'fifo').schedule; process.prepare();"
+        "threading.Timer(0.5, os.killpg, [0, signal.SIGINT]).start();"
+        f"o = solve_milp(start.instance, strengthened=False, start=start, solver={solver!r});"
+        "print(o.details['interrupted'], o.schedule.cost <= start.cost)"
+    )
+    command = [sys.executable, "-c", code]
+    output = subprocess.check_output(command, text=True, start_new_session=True, timeout=300)
+    assert output == "True True\n"
+
+
+def test_the_temporary_folder_may_have_a_space(solver, tmp_path, monkeypatch):
+    (tmp_path / "my files").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "my files"))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    instance = case("through-traffic")
+    result = baselines.solve(instance, "milp", solver=solver)
+    assert (result.status, result.value) == (Status.OPTIMAL, EXPECTED["through-traffic"]["optimum"])
+
+
+@pytest.mark.filterwarnings("ignore::asc_env.InputWarning")
+@pytest.mark.parametrize("solver", ["cbc"], indirect=True)
+@pytest.mark.parametrize("time_limit", [0.6, 1.1])
+def test_a_short_limit_gives_no_false_bound(solver, time_limit):
+    instance = generate(50, 5)
+    result = baselines.solve(instance, "milp", solver=solver, time_limit=time_limit)
+    assert result.lower_bound <= baselines.solve(instance, "search").value == 833 <= result.value
 
 
 def test_an_unknown_solver_is_refused():
@@ -173,4 +196,4 @@ def test_an_unknown_solver_is_refused():
 def test_a_missing_solver_is_refused_with_its_package(monkeypatch):
     monkeypatch.setattr(pulp.CPLEX_PY, "available", lambda _: False)
     with pytest.raises(InputError, match="pip install cplex"):
-        solve_milp(PAPER, strengthened=True, solver="cplex")
+        solver_named("cplex")

@@ -5,6 +5,7 @@ from asc_env.deadline import Deadline
 from asc_env.model.values import switch
 from baselines.ga import ga
 from baselines.milp import solve_milp
+from baselines.milp.process import prepare
 from baselines.outcome import Outcome
 
 DEFAULT_TIME_LIMIT = 60
@@ -34,3 +35,13 @@ def milp_paper(
     """The model as the paper has it, with no warm start."""
     seconds = deadline.left if deadline.limited else DEFAULT_TIME_LIMIT
     return solve_milp(instance, strengthened=False, seed=seed, time_limit=seconds, solver=solver)
+
+
+def warm_up(tiny: Instance) -> None:
+    """Load the GA's kernels, and start the solver's process."""
+    ga(tiny, seed=0, deadline=Deadline(None), generations=1)
+    prepare()
+
+
+def warm_up_paper(_: Instance) -> None:
+    prepare()
