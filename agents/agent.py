@@ -17,6 +17,7 @@ from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
+from asc_env.model.block import RELAY_NAMES
 from asc_env.model.values import number, valid_seed, whole_number
 from asc_env.simulation.rollout import play, play_batch
 from asc_env.simulation.simulator import Simulator
@@ -101,7 +102,7 @@ class Agent:
         settings = self.settings
         if instance.block.relay not in variant_named(settings.variant).relays:
             raise InputError(
-                f"the {settings.variant} agent does not support {instance.block.relay} relay"
+                f"the {settings.variant} agent does not support {RELAY_NAMES[instance.block.relay]}"
             )
         if instance.objective != settings.objective:
             raise InputError(

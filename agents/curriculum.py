@@ -4,7 +4,7 @@ import numpy as np
 
 from agents.settings import Settings
 from asc_env import Block
-from asc_env.model.instance import Relay
+from asc_env.model.block import Relay
 from asc_env.model.values import TICKS_PER_SECOND
 from asc_env.problems.generator import Generator
 from asc_env.variants import variant_named

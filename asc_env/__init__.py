@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from asc_env.envs import register as _register
 from asc_env.errors import InputError, InputWarning
+from asc_env.model.block import Block
 from asc_env.model.checker import Violation, check
-from asc_env.model.instance import Block, Instance, Job
+from asc_env.model.instance import Instance
+from asc_env.model.job import Job
 from asc_env.model.result import InvalidScheduleError, Result, Status
 from asc_env.model.schedule import Schedule, Subtask
 from asc_env.model.waits import Wait

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from asc_env import Block, InputError, Instance, Job, Result
 from asc_env.deadline import Deadline
 from asc_env.errors import quote, require_choice
-from asc_env.model.instance import Objective, Relay
+from asc_env.model.block import Relay
+from asc_env.model.instance import Objective
 from asc_env.model.values import number, valid_seed
 from asc_env.variants import variant_for
 from baselines.milp import require_modellable

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from asc_env import Block, InputError, Instance, Job, Schedule, Subtask
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 from asc_env.model.values import to_seconds, to_ticks
 
 

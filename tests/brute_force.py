@@ -46,7 +46,8 @@ def _ticks(seconds):
 class _Rules:
     """A state is the containers (None once delivered), `free` and the cost so far.
 
-    `free[crane, bay]` is the earliest time at which that crane could start work at that bay.
+    `free[crane, bay]` is the earliest time at which that crane could start work at that bay, and
+    `free["job", index]` the earliest at which that job could be picked.
     """
 
     def __init__(self, instance):
@@ -59,33 +60,51 @@ class _Rules:
         self.pace, self.handling = _ticks(block.seconds_per_bay), _ticks(block.handling_seconds)
         self.releases = [_ticks(job.release) for job in self.jobs]
         low = high = block.handshake_bay
-        if block.relay == "flexible":
+        if block.relay != "fixed":
             low, high = self.safety, block.bays + 1 - self.safety
         self.shared = range(low, high + 1)
+        self.relay, self.capacity = block.relay, block.handshake_capacity or len(self.jobs)
+        self.picks, self.drops = (
+            [self.handling if seconds is None else _ticks(seconds) for seconds in column]
+            for column in zip(*((j.pick_seconds, j.drop_seconds) for j in self.jobs), strict=True)
+        )
+        names = [job.id for job in self.jobs]
+        self.earlier = [[names.index(name) for name in job.after] for job in self.jobs]
         ends = {bay for job in self.jobs for bay in (job.origin, job.destination)}
         self.start = {
             (crane, bay): abs(bay - block.start_bays[crane]) * self.pace
             for crane in (SEA, LAND)
             for bay in sorted(ends.union(self.shared))
             if (bay <= high if crane == SEA else bay >= low)
-        }
+        } | {("job", index): release for index, release in enumerate(self.releases)}
 
     def successors(self, containers, free, cost):
         for index, crane, bay, after in self.operations(containers):
-            end = max(free[crane, bay], self.releases[index]) + self.handling
+            if containers[index].crane is None:
+                end = max(free[crane, bay], free["job", index]) + self.picks[index]
+            else:
+                end = free[crane, bay] + (self.handling if after else self.drops[index])
+            later = self.free_after(free, crane, bay, end) | {("job", index): 0}
+            for other, earlier in enumerate(self.earlier):
+                if after is None and index in earlier:
+                    later["job", other] = max(later["job", other], end)
             yield (
                 (*containers[:index], after, *containers[index + 1 :]),
-                self.free_after(free, crane, bay, end),
+                later,
                 cost if after else self.charged(cost, index, end),
             )
 
     def operations(self, containers):
         """Every pick or drop that could come next, with what it makes of its container."""
         loaded = {container.crane for container in containers if container and container.carried}
+        standing = sum(c.relayed and not c.carried for c in containers if c)
         for index, (job, container) in enumerate(zip(self.jobs, containers, strict=True)):
-            if container is None:
+            if container is None or any(containers[other] for other in self.earlier[index]):
                 continue
             bay, crane, carried, relayed = container
+            stays = job.origin == job.destination
+            if stays and self.relay == "fixed" and bay in self.shared:
+                crane = SEA
             if not carried:
                 for picker in (SEA, LAND) if crane is None else (crane,):
                     if picker not in loaded and (picker, bay) in self.start:
@@ -93,7 +112,12 @@ class _Rules:
                 continue
             if (crane, job.destination) in self.start:
                 yield index, crane, job.destination, None
-            if not relayed and (1 - crane, job.destination) in self.start:
+            may_hand_over = not (relayed or stays or self.relay == "none")
+            if (
+                may_hand_over
+                and standing < self.capacity
+                and (1 - crane, job.destination) in self.start
+            ):
                 for stop in self.shared:
                     if stop not in (job.origin, job.destination):
                         yield index, crane, stop, Container(stop, 1 - crane, False, True)
@@ -102,6 +126,8 @@ class _Rules:
         """A handover needs no rule of its own: its drop and its pick share a bay, so conflict."""
         later = dict(free)
         for (who, where), time in free.items():
+            if who == "job":
+                continue
             if who == crane:
                 later[who, where] = max(time, end + abs(where - bay) * self.pace)
             elif (overlap := self.safety - (where - bay if crane == SEA else bay - where)) > 0:
@@ -128,7 +154,8 @@ class _Rules:
             else:
                 cranes = (SEA, LAND) if crane is None else (crane,)
                 pick = min(free[who, bay] for who in cranes if (who, bay) in free)
-                drop = max(pick, self.releases[index]) + self.handling
+                drop = max(pick, free["job", index])
+                drop += self.picks[index] if crane is None else self.handling
                 drop += abs(destination - bay) * self.pace
-            cost = self.charged(cost, index, drop + self.handling)
+            cost = self.charged(cost, index, drop + self.drops[index])
         return cost

@@ -1,6 +1,7 @@
 """Cases, strategies and brute force that several test modules share."""
 
 import json
+import random
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +10,19 @@ from hypothesis import strategies as st
 from asc_env import Block, Instance, Job, variants
 from asc_env.kernel.dispatch import new_yard
 from asc_env.kernel.yard import read_schedule
+from asc_env.model.block import RELAYS
+from asc_env.model.instance import OBJECTIVES
 from asc_env.model.paths import crane_paths
 
 ENV_IDS = list(variants.ENV_IDS.values())
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
+MOVES = json.loads((CASES / "moves/expected.json").read_text())
 
 
 def case(name):
-    return Instance.from_dict(json.loads((CASES / f"{name}.json").read_text()))
+    folder = CASES / "moves" if name in MOVES else CASES
+    return Instance.from_dict(json.loads((folder / f"{name}.json").read_text()))
 
 
 def replay(instance, order):
@@ -51,6 +56,41 @@ def instances(draw, max_jobs=8, relay="fixed", objectives=("makespan",), max_bay
     jobs = draw(st.lists(st.tuples(ends, releases, dues), min_size=1, max_size=max_jobs))
     objective = draw(st.sampled_from(objectives))
     return Instance([Job(*bays, release, due) for bays, release, due in jobs], block, objective)
+
+
+def random_moves(seed, max_jobs=6, relay=None, objective=None, max_bays=12):
+    """A small crowded instance with any mix of own times, precedence, stays and a capacity."""
+    rng = random.Random(seed)
+    relay, safety = relay or rng.choice(RELAYS), rng.randint(1, 3)
+    land_end = rng.randint(2 * safety, max(max_bays + 1, 2 * safety))
+    sea = rng.randint(0, land_end - safety)
+    block = Block(
+        bays=land_end - 1,
+        handshake_bay=rng.randint(safety, land_end - safety),
+        seconds_per_bay=rng.choice([1, 1, 0.7, 1.9]),
+        handling_seconds=rng.choice([3, 3, 0, 0.5, 12.25]),
+        safety_bays=safety,
+        start_bays=rng.choice([None, (sea, rng.randint(sea + safety, land_end))]),
+        relay=relay,
+        handshake_capacity=rng.choice([None, 1, 1, 2]) if relay == "fixed" else None,
+    )
+    timed, chained, staying, released = (rng.choice([0, share]) for share in (0.6, 0.3, 0.3, 0.5))
+    jobs, count = [], rng.randint(1, max_jobs)
+    while len(jobs) < count:
+        ends = rng.sample(range(land_end + 1), 2)
+        if jobs and rng.random() < 0.25:  # equal ends tempt a solver to treat two jobs as one
+            ends = jobs[-1].origin, jobs[-1].destination
+        elif rng.random() < staying:
+            ends = [rng.randint(1, land_end - 1)] * 2
+        if relay == "none" and min(ends) < safety and max(ends) > land_end - safety:
+            continue
+        pick, drop = (rng.choice([0, 1, 7.5, 20]) if rng.random() < timed else None for _ in ends)
+        release = rng.choice([2.5, 11, 40]) if rng.random() < released else 0
+        after = [job.id for job in jobs if rng.random() < chained * 3 / max(3, len(jobs))]
+        due = rng.choice([None, 5, 20.5, 60])
+        jobs.append(Job(*ends, release, due, f"j{len(jobs)}", pick, drop, after))
+    rng.shuffle(jobs)
+    return Instance(jobs, block, objective or rng.choice(OBJECTIVES), f"moves-{seed}")
 
 
 def assert_drivable(schedule):

@@ -11,7 +11,7 @@ from asc_cli.pictures import PICTURES, draw
 from asc_env import Result, Schedule, Status
 from asc_env.errors import quote
 from asc_env.files.work_list import WORK_LIST_SUFFIXES, save_work_list
-from asc_env.model.instance import CRANES
+from asc_env.model.block import CRANES
 from asc_env.model.waits import utilisation
 
 _MAX_LISTED = 200

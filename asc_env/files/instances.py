@@ -12,7 +12,8 @@ from asc_env.files.job_table import Reading, read_job_table, write_job_table
 from asc_env.files.json_io import read_json, write_json
 from asc_env.files.table_writer import TABLE_SUFFIXES
 from asc_env.model import result
-from asc_env.model.instance import FORMAT, OBJECTIVES, Block, Instance, Objective
+from asc_env.model.block import Block
+from asc_env.model.instance import FORMAT, OBJECTIVES, Instance, Objective
 from asc_env.model.values import keys_of, require_format
 
 INSTANCE_SUFFIXES = (".json", *TABLE_SUFFIXES)  # what can be saved; ".txt" can also be loaded

@@ -7,7 +7,7 @@ from typing import Any
 from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath
 from asc_env.files.table_writer import TABLE_SUFFIXES, write_table, write_workbook
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import to_seconds, to_ticks
 from asc_env.model.waits import Wait, waits

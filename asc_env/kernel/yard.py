@@ -7,7 +7,9 @@ import numpy as np
 
 from asc_env.gc_pause import collector_paused
 from asc_env.kernel.jit import Array, Record
-from asc_env.model.instance import CRANES, OBJECTIVES, RELAYS, Block, Instance, Job, Objective
+from asc_env.model.block import CRANES, RELAYS, Block
+from asc_env.model.instance import OBJECTIVES, Instance, Objective
+from asc_env.model.job import Job
 from asc_env.model.schedule import Schedule, Subtask, Waypoint
 from asc_env.model.values import to_seconds, to_ticks
 

@@ -3,14 +3,15 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from math import isfinite
 from numbers import Integral, Real
 from typing import NamedTuple
 
 from asc_env.errors import quote
 from asc_env.gc_pause import collector_paused
-from asc_env.model.instance import CRANES, Block, Job
+from asc_env.model.block import CRANES, Block
+from asc_env.model.job import Job
 from asc_env.model.schedule import Schedule, Subtask, Visit
 from asc_env.model.values import to_seconds, to_ticks
 
@@ -39,7 +40,9 @@ def check(schedule: Schedule) -> list[Violation]:
         "route": _routes(jobs, block),
         "reach": _reach(schedule),
         "release": _releases(jobs),
+        "after": _precedence(jobs, schedule),
         "handover": _handovers(jobs, block),
+        "capacity": _capacity(jobs, block),
         "overlap": _one_container_at_a_time(schedule),
         "travel": _travel(schedule),
         "interference": _interference(schedule),
@@ -104,8 +107,12 @@ def _route_fault(job: Job, legs: list[Subtask], block: Block) -> str | None:
             f"goes from bay {first.origin} to {last.destination}, "
             f"not from {job.origin} to {job.destination}"
         )
+    if job.origin == job.destination:
+        return _same_bay_fault(legs, block)
     if len(legs) == 1:
         return None
+    if block.relay == "none":
+        return "is handed over, which relay 'none' does not allow"
     relay = first.destination
     if last.origin != relay:
         return f"is dropped at bay {relay} but picked again at {last.origin}"
@@ -115,6 +122,14 @@ def _route_fault(job: Job, legs: list[Subtask], block: Block) -> str | None:
         return f"is handed over at its own end, bay {relay}"
     if block.relay == "fixed" and relay != block.handshake_bay:
         return f"is handed over at bay {relay}, not at the handshake bay {block.handshake_bay}"
+    return None
+
+
+def _same_bay_fault(legs: list[Subtask], block: Block) -> str | None:
+    if len(legs) > 1:
+        return "stays within its bay, and so is never handed over"
+    if block.relay == "fixed" and (legs[0].origin, legs[0].crane) == (block.handshake_bay, "land"):
+        return "stays within the handshake bay, and so is sea's"
     return None
 
 
@@ -139,6 +154,35 @@ def _releases(jobs: _Legs) -> Iterator[str]:
     for job, legs in jobs:
         if to_ticks(legs[0].pick) < to_ticks(job.release):
             yield f"job {quote(job.id)} is picked at {legs[0].pick} s, before {job.release} s"
+
+
+def _precedence(jobs: _Legs, schedule: Schedule) -> Iterator[str]:
+    finishes = schedule.finishes if any(job.after for job, _ in jobs) else {}
+    for job, legs in jobs:
+        for earlier in job.after:
+            if earlier in finishes and to_ticks(legs[0].pick) < to_ticks(finishes[earlier]):
+                yield (
+                    f"job {quote(job.id)} is picked at {legs[0].pick} s, "
+                    f"before job {quote(earlier)} ends at {finishes[earlier]} s"
+                )
+
+
+def _capacity(jobs: _Legs, block: Block) -> Iterator[str]:
+    if block.handshake_capacity is None:
+        return
+    handling, changes = to_ticks(block.handling_seconds), []
+    for job, (first, *rest) in jobs:
+        if rest:
+            changes.append((to_ticks(first.drop), 1, job.id))
+            changes.append((to_ticks(rest[0].pick) + handling, -1, job.id))
+    standing = 0
+    for time, change, name in sorted(changes):
+        standing += change
+        if change > 0 and standing > block.handshake_capacity:
+            yield (
+                f"job {quote(name)} is dropped at {to_seconds(time)} s, and makes {standing} "
+                f"containers at the handshake bay, which holds {block.handshake_capacity}"
+            )
 
 
 def _handovers(jobs: _Legs, block: Block) -> Iterator[str]:
@@ -184,15 +228,16 @@ def _interference(schedule: Schedule) -> Iterator[str]:
     pace = to_ticks(block.seconds_per_bay)
     land_visits = schedule.visits("land")
     starts = [visit.start for visit in land_visits]
+    ended = list(accumulate((visit.end for visit in land_visits), max))
     lowest = min(visit.bay for visit in land_visits)
     for sea in schedule.visits("sea"):
         longest_clearance = (block.safety_bays + sea.bay - lowest) * pace
         if longest_clearance <= 0:
             continue
-        # No visit that starts further away in time can be too close.
-        horizon = longest_clearance + to_ticks(block.handling_seconds)
+        # No visit further away in time can be too close.
         nearby = slice(
-            bisect_left(starts, sea.start - horizon), bisect_right(starts, sea.start + horizon)
+            bisect_left(ended, sea.start - longest_clearance),
+            bisect_right(starts, sea.end + longest_clearance),
         )
         for land in land_visits[nearby]:
             clearance = (block.safety_bays - (land.bay - sea.bay)) * pace

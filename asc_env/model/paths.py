@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from asc_env.model.instance import Crane
+from asc_env.model.block import Crane
 from asc_env.model.schedule import Schedule, Visit
 from asc_env.model.values import TICKS_PER_SECOND, to_ticks
 

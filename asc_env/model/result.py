@@ -8,12 +8,12 @@ from typing import Any
 
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.model.checker import Violation, check
-from asc_env.model.instance import Instance
+from asc_env.model.instance import Instance, format_of
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of, number, require_format
 from asc_env.model.waits import Wait, waits
 
-FORMAT = 1
+FORMAT = 2  # the newest; a result is written in the format of its instance
 
 
 class Status(StrEnum):
@@ -79,7 +79,7 @@ class Result:
 
     @property
     def waits(self) -> list[Wait]:
-        """Every wait for a release, a handover or the other crane, in order of time."""
+        """Every wait for a container, a free place or the other crane, in order of time."""
         return [] if self.schedule is None else waits(self.schedule)
 
     @property
@@ -88,7 +88,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": FORMAT,
+            "format": format_of(self.instance),
             "method": self.method,
             "status": self.status.value,
             "value": self.value,

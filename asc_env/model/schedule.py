@@ -7,7 +7,9 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from asc_env.errors import InputError, quote, require_choice
-from asc_env.model.instance import CRANES, Crane, Instance
+from asc_env.model.block import CRANES, Crane
+from asc_env.model.instance import Instance
+from asc_env.model.job import Job
 from asc_env.model.values import keys_of, list_of, number, to_seconds, to_ticks, whole_number
 
 
@@ -59,7 +61,39 @@ class Schedule:
 
     def of(self, crane: Crane) -> list[Subtask]:
         """One crane's subtasks, in the order in which it runs them."""
-        return sorted((s for s in self.subtasks if s.crane == crane), key=lambda s: s.pick)
+        return list(self._in_order[crane])
+
+    def handling(self, subtask: Subtask) -> tuple[float, float]:
+        """The seconds that a subtask's pick and its drop take."""
+        pick, drop = self._handling_ticks(subtask)
+        return to_seconds(pick), to_seconds(drop)
+
+    def _handling_ticks(self, subtask: Subtask) -> tuple[int, int]:
+        pick = drop = self._usual_handling
+        if job := self._jobs_with_own_times.get(subtask.job):
+            if job.pick_seconds is not None and subtask.origin == job.origin:
+                pick = to_ticks(job.pick_seconds)
+            if job.drop_seconds is not None and subtask.destination == job.destination:
+                drop = to_ticks(job.drop_seconds)
+        return pick, drop
+
+    @cached_property
+    def _usual_handling(self) -> int:
+        return to_ticks(self.instance.block.handling_seconds)
+
+    @cached_property
+    def _jobs_with_own_times(self) -> dict[str, Job]:
+        return {
+            job.id: job
+            for job in self.instance.jobs
+            if job.pick_seconds is not None or job.drop_seconds is not None
+        }
+
+    @cached_property
+    def _in_order(self) -> dict[Crane, list[Subtask]]:
+        # A move within a bay may take no time at all, and then comes first.
+        ordered = sorted(self.subtasks, key=lambda s: (s.pick, s.drop, self._handling_ticks(s)[1]))
+        return {crane: [s for s in ordered if s.crane == crane] for crane in CRANES}
 
     def visits(self, crane: Crane) -> list[Visit]:
         """Everywhere that `crane` has to be, from its start bay on."""
@@ -70,23 +104,26 @@ class Schedule:
         return {crane: self._list_visits(crane) for crane in CRANES}
 
     def _list_visits(self, crane: Crane) -> list[Visit]:
-        block = self.instance.block
-        handling = to_ticks(block.handling_seconds)
-        visits = [Visit(block.start_bays[CRANES.index(crane)], 0, 0, "idle")]
+        visits = [Visit(self.instance.block.start_bays[CRANES.index(crane)], 0, 0, "idle")]
         for point in self.waypoints:
             if point.crane == crane:
                 visits.append(Visit(point.bay, to_ticks(point.time), to_ticks(point.time), "idle"))
         for subtask in self.of(crane):
             pick, drop = to_ticks(subtask.pick), to_ticks(subtask.drop)
-            visits.append(Visit(subtask.origin, pick, pick + handling, "pick", subtask))
-            visits.append(Visit(subtask.destination, drop, drop + handling, "drop", subtask))
+            picking, dropping = self._handling_ticks(subtask)
+            visits.append(Visit(subtask.origin, pick, pick + picking, "pick", subtask))
+            visits.append(Visit(subtask.destination, drop, drop + dropping, "drop", subtask))
         return sorted(visits, key=attrgetter("start", "end"))
 
     @cached_property
     def _finish_ticks(self) -> dict[str, int]:
-        handling = to_ticks(self.instance.block.handling_seconds)
         by_drop = sorted(self.subtasks, key=lambda subtask: subtask.drop)
-        return {subtask.job: to_ticks(subtask.drop) + handling for subtask in by_drop}
+        return {s.job: to_ticks(s.drop) + self._handling_ticks(s)[1] for s in by_drop}
+
+    @property
+    def finishes(self) -> dict[str, float]:
+        """By id, when each job that has been run ends its last drop, in seconds."""
+        return {job: to_seconds(ticks) for job, ticks in self._finish_ticks.items()}
 
     @property
     def makespan(self) -> float:

@@ -3,13 +3,15 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 from asc_env.model.schedule import Schedule, Visit
+from asc_env.model.stock import StockChange, handover_stock
 from asc_env.model.values import to_seconds, to_ticks
 
-Cause = Literal["release", "handover", "interference"]
+Cause = Literal["release", "after", "handover", "capacity", "interference"]
+CAUSES: tuple[Cause, ...] = get_args(Cause)
 _MODE_LETTER = {"pick": "S", "drop": "T"}
 
 
@@ -17,6 +19,8 @@ class Wait(NamedTuple):
     """An operation at `bay` that could have started at `time`, but for `cause`.
 
     A `handover` wait lasts until the other crane has dropped the container and cleared the bay.
+    An `after` wait lasts until the jobs that come first have ended, and a `capacity` wait until the
+    other crane has taken a container off the full handshake bay and cleared it.
     An `interference` has a `mode`: what the earlier and the later crane do, S for a pick and T
     for a drop.
     """
@@ -47,10 +51,18 @@ def utilisation(schedule: Schedule, crane: Crane) -> float:
     return busy / to_ticks(schedule.makespan) if busy else 0.0
 
 
+def _reliefs(schedule: Schedule) -> list[StockChange]:
+    """The picks that make room at a full handshake bay."""
+    capacity = schedule.instance.block.handshake_capacity
+    changes = [] if capacity is None else handover_stock(schedule)
+    return [later for earlier, later in pairwise(changes) if earlier.stock == capacity]
+
+
 def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
     block = schedule.instance.block
     pace = to_ticks(block.seconds_per_bay)
-    releases = {job.id: to_ticks(job.release) for job in schedule.instance.jobs}
+    jobs, finishes = {job.id: job for job in schedule.instance.jobs}, schedule.finishes
+    reliefs = _reliefs(schedule)
     others = [v for v in schedule.visits("land" if crane == "sea" else "sea") if v.subtask]
     drops = {(v.subtask.job, v.bay): v for v in others if v.subtask and v.kind == "drop"}
 
@@ -77,7 +89,15 @@ def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
             if drop := drops.get((job, visit.bay)):
                 holds.append((drop.end + clearance(visit, drop), "handover", None))
             else:
-                holds.append((releases[job], "release", None))
+                holds.append((to_ticks(jobs[job].release), "release", None))
+                if jobs[job].after:
+                    ended = max(finishes.get(name, 0) for name in jobs[job].after)
+                    holds.append((to_ticks(ended), "after", None))
+        elif visit.bay != jobs[job].destination and (
+            count := bisect_right(reliefs, to_seconds(visit.start), key=lambda change: change.time)
+        ):
+            if (relief := reliefs[count - 1]).crane != crane:
+                holds.append((to_ticks(relief.time) + block.safety_bays * pace, "capacity", None))
         if other := blocker(visit, time):
             mode = _MODE_LETTER[other.kind] + _MODE_LETTER[visit.kind]
             holds.append((other.end + clearance(visit, other), "interference", mode))

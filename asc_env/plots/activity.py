@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from asc_env.model.instance import Crane
+from asc_env.model.block import Crane
 from asc_env.model.paths import CranePath
 from asc_env.model.schedule import Schedule, Subtask
 from asc_env.model.values import to_seconds, to_ticks

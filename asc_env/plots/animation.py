@@ -9,7 +9,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath, atomic_path
-from asc_env.model.instance import Block, Crane
+from asc_env.model.block import Block, Crane
 from asc_env.model.schedule import Schedule
 from asc_env.plots.activity import duration
 from asc_env.plots.scene import STAGES, Pose, Scene, scenes

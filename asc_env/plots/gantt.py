@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import to_seconds
 from asc_env.model.waits import Wait, waits

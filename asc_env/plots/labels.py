@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from asc_env.model.instance import Crane
+from asc_env.model.block import Crane
 from asc_env.model.schedule import Subtask
 from asc_env.plots.lettering import literal, short_id, width_in_points
 from asc_env.plots.style import CRANE_COLOURS, INK

@@ -5,7 +5,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
-from asc_env.model.instance import Crane
+from asc_env.model.block import Crane
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asc_env.model.instance import CRANES
+from asc_env.model.block import CRANES
 from asc_env.model.paths import crane_paths
 from asc_env.model.schedule import Schedule
 from asc_env.plots.activity import duration, stretches

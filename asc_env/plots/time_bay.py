@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from asc_env.model.instance import CRANES, Block, Crane
+from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.paths import CranePath, crane_paths
 from asc_env.model.schedule import Schedule
 from asc_env.model.waits import Wait, waits

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from asc_env.model.instance import CRANES
+from asc_env.model.block import CRANES
 from asc_env.model.schedule import Schedule
 from asc_env.plots.activity import duration
 from asc_env.plots.lettering import drawable, literal

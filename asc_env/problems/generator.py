@@ -9,7 +9,9 @@ import numpy as np
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.yard import block_row, empty_yards, read_instance, yard_at
-from asc_env.model.instance import MAX_JOBS, MAX_TIME, OBJECTIVES, Block, Instance, Objective
+from asc_env.model.block import Block
+from asc_env.model.instance import MAX_JOBS, OBJECTIVES, Instance, Objective
+from asc_env.model.job import MAX_TIME
 from asc_env.model.values import list_of, number, whole_number
 from asc_env.problems.random_jobs import RECIPE, draw_jobs
 

@@ -6,7 +6,8 @@ from asc_env.errors import InputError, quote
 from asc_env.kernel.dispatch import handshake_route, rewind_job
 from asc_env.kernel.jit import kernel
 from asc_env.kernel.yard import NEVER, block_row, job_rows
-from asc_env.model.instance import CRANES, MAX_TIME, Block, Crane, Job, validate_job
+from asc_env.model.block import CRANES, Block, Crane
+from asc_env.model.job import MAX_TIME, Job, validate_job
 from asc_env.model.values import time_in_seconds, to_seconds, to_ticks
 from asc_env.problems.supply import new_supply
 from asc_env.simulation.batch import blank_views, new_batch, with_room

@@ -7,7 +7,7 @@ from asc_env.kernel.dispatch import cost
 from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.tour import ARC, new_line
 from asc_env.kernel.yard import LAND, MAKESPAN, SEA, Yard, yard_at
-from asc_env.model.instance import CRANES
+from asc_env.model.block import CRANES
 from asc_env.model.schedule import Waypoint
 from asc_env.model.values import TICKS_PER_SECOND, to_seconds
 from asc_env.variants.episode import Batch, yard_in

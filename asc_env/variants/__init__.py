@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from asc_env.errors import require_choice
-from asc_env.model.instance import Block
+from asc_env.model.block import Block
 
 if TYPE_CHECKING:
     from asc_env.variants.variant import Variant

@@ -7,7 +7,8 @@ import numpy as np
 
 from asc_env.errors import InputError
 from asc_env.kernel.jit import Array
-from asc_env.model.instance import Block, Objective, Relay
+from asc_env.model.block import RELAY_NAMES, Block, Relay
+from asc_env.model.instance import Objective
 from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import Batch, View
 from asc_env.variants.scales import Feature
@@ -58,7 +59,9 @@ class Variant(NamedTuple):
         refusal = f"{player or self.env_id} does not support"
         if block.relay not in self.relays:
             relays = " or ".join(map(repr, self.relays))
-            raise InputError(f"{refusal} {block.relay} relay: it needs relay={relays} in the block")
+            raise InputError(
+                f"{refusal} {RELAY_NAMES[block.relay]}: it needs relay={relays} in the block"
+            )
         if objective not in self.objectives:
             objectives = " or ".join(self.objectives)
             raise InputError(f"{refusal} the objective {objective}: use {objectives}")

@@ -4,7 +4,7 @@ from itertools import permutations
 
 from pulp import lpSum
 
-from asc_env.model.instance import CRANES
+from asc_env.model.block import CRANES
 from baselines.milp.horizon import job_target
 from baselines.milp.model import Model
 from baselines.milp.routes import handover_seconds

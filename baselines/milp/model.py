@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pulp
 
 from asc_env import Instance, Schedule
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 from baselines.milp.horizon import horizon, latest_finishes
 from baselines.milp.routes import Leg, routes_of
 from baselines.milp.symmetry import twin_subtasks

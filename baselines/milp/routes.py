@@ -4,7 +4,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from asc_env import Block, Job
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 
 
 class Leg(NamedTuple):

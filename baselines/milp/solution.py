@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from asc_env import Schedule, Subtask
-from asc_env.model.instance import CRANES
+from asc_env.model.block import CRANES
 from baselines.milp.horizon import job_target
 from baselines.milp.model import Linear, Model, Operation, Slot
 from baselines.milp.symmetry import without_symmetry

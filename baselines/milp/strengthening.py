@@ -4,7 +4,7 @@ from itertools import combinations
 
 from pulp import lpSum
 
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 from baselines.milp.model import Linear, Model, Slot
 
 

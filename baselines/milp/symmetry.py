@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from asc_env import Instance, Job, Schedule, Subtask
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 from baselines.milp.routes import Route, routes_of
 
 

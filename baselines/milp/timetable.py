@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from asc_env import Instance, Schedule, Subtask
-from asc_env.model.instance import CRANES, Crane
+from asc_env.model.block import CRANES, Crane
 from asc_env.model.values import to_seconds, to_ticks
 
 

@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 from asc_env import Instance
-from asc_env.model.instance import CRANES
+from asc_env.model.block import CRANES
 from asc_env.model.values import TICKS_PER_SECOND
 
 _MAX_ROUTES = 60_000

@@ -56,7 +56,7 @@ def test_a_bad_block_is_refused_with_its_cause(fields, message):
         ([], "no jobs"),
         ([Job(0, 1)] * 10_001, "the limit is 10,000"),
         ([Job(0, 41)], r"jobs\[0\]: destination must be between 0 and 40"),
-        ([Job(0, 1), Job(5, 5)], r"jobs\[1\]: destination equals the origin"),
+        ([Job(0, 1), Job(0, 0)], r"jobs\[1\]: destination equals the origin"),
         ([Job(0, 1, release=-1)], "release must be between"),
         ([Job(0, 1, due="soon")], "due must be a number"),
         ([Job(0, 1, id="a"), Job(0, 2, id="a")], "id repeats 'a'"),
@@ -73,7 +73,7 @@ def test_bad_jobs_are_refused_with_their_cause(jobs, message):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2, "new_key": 1}, "format 2"),
+        ({"format": 3, "new_key": 1}, "format 3"),
         ({"objectve": "makespan"}, "did you mean 'objective'"),
         ({"block": {"handshake": 3}}, "did you mean 'handshake_bay'"),
         ({"jobs": [{"origin": 0}]}, "has no 'destination'"),

@@ -9,7 +9,7 @@ from asc_env.files.job_table.ids import read_id
 from asc_env.files.job_table.numerals import read_number, readings
 from asc_env.files.job_table.rows import Cell, Unusable, is_empty
 from asc_env.files.job_table.words import NEVER, SIDES, plain
-from asc_env.model.instance import Block
+from asc_env.model.block import Block
 from asc_env.model.values import whole_number
 
 

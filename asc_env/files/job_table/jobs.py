@@ -10,7 +10,9 @@ from asc_env.files.job_table.header import read_moves, read_optional, require_he
 from asc_env.files.job_table.numerals import decimal_marks, readings
 from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty
 from asc_env.files.job_table.words import TOTALS, TYPES, plain
-from asc_env.model.instance import MAX_TIME, Block, Instance, Job
+from asc_env.model.block import Block
+from asc_env.model.instance import Instance
+from asc_env.model.job import MAX_TIME, Job
 
 
 class JobTable:

@@ -11,7 +11,8 @@ from asc_env.files.job_table.cells import Notation
 from asc_env.files.job_table.delimited import read_delimited
 from asc_env.files.job_table.jobs import JobTable
 from asc_env.files.job_table.workbook import read_sheet
-from asc_env.model.instance import Block, Instance
+from asc_env.model.block import Block
+from asc_env.model.instance import Instance
 
 
 class Reading(NamedTuple):

@@ -8,7 +8,7 @@ from asc_env.files.atomic import StrPath
 from asc_env.files.job_table.columns import ENDS, ID, OPTIONAL
 from asc_env.files.job_table.ids import protect_id
 from asc_env.files.table_writer import write_table
-from asc_env.model.instance import Job
+from asc_env.model.job import Job
 
 
 def write_job_table(path: StrPath, jobs: Sequence[Job]) -> None:

@@ -1,0 +1,116 @@
+"""A yard block and its two cranes: validated once, immutable afterwards."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+from asc_env.errors import InputError, quote, require_choice
+from asc_env.model.values import keys_of, list_of, time_in_seconds, to_ticks, whole_number
+
+MAX_BAYS = 500
+MAX_DURATION = 3_600  # keeps any sum of ticks within 64 bits
+
+Crane = Literal["sea", "land"]
+Relay = Literal["fixed", "flexible", "none"]
+CRANES: tuple[Crane, ...] = get_args(Crane)
+RELAYS: tuple[Relay, ...] = get_args(Relay)
+RELAY_NAMES = {"fixed": "fixed relay", "flexible": "flexible relay", "none": "relay 'none'"}
+
+
+@dataclass(frozen=True, init=False)
+class Block:
+    """Stack bays `1..bays` between the seaside I/O point, bay 0, and the landside one.
+
+    The defaults are the paper's. `handshake_bay` defaults to the middle of the block, and
+    `start_bays` to its two ends. With no `handshake_capacity`, that bay holds any number.
+    """
+
+    bays: int
+    handshake_bay: int
+    seconds_per_bay: float
+    handling_seconds: float
+    safety_bays: int
+    start_bays: tuple[int, int]
+    relay: Relay
+    handshake_capacity: int | None
+
+    def __init__(
+        self,
+        *,
+        bays: int = 39,
+        handshake_bay: int | None = None,
+        seconds_per_bay: float = 1,
+        handling_seconds: float = 3,
+        safety_bays: int = 1,
+        start_bays: Sequence[int] | None = None,
+        relay: Relay = "fixed",
+        handshake_capacity: int | None = None,
+    ) -> None:
+        land_end = whole_number("bays", bays, 1, MAX_BAYS) + 1
+        safety = whole_number("safety_bays", safety_bays, 1, land_end // 2)
+        if handshake_bay is None:
+            handshake_bay = land_end // 2
+        require_choice("relay", relay, RELAYS)
+        vars(self).update(
+            bays=land_end - 1,
+            handshake_bay=whole_number("handshake_bay", handshake_bay, safety, land_end - safety),
+            seconds_per_bay=time_in_seconds(
+                "seconds_per_bay", seconds_per_bay, 0.001, MAX_DURATION
+            ),
+            handling_seconds=time_in_seconds("handling_seconds", handling_seconds, 0, MAX_DURATION),
+            safety_bays=safety,
+            start_bays=_start_bays(start_bays, land_end, safety),
+            relay=relay,
+            handshake_capacity=_capacity(handshake_capacity, relay),
+        )
+
+    @property
+    def land_end(self) -> int:
+        """The landside I/O point."""
+        return self.bays + 1
+
+    @property
+    def relay_bays(self) -> range:
+        """The bays that both cranes can reach, where a container can be handed over."""
+        return range(self.safety_bays, self.land_end - self.safety_bays + 1)
+
+    @property
+    def typical_subtask_ticks(self) -> float:
+        """A pick, a drop and half the block's length: the unit of features and temperatures."""
+        length = self.land_end * to_ticks(self.seconds_per_bay)
+        return 2 * to_ticks(self.handling_seconds) + length / 2
+
+    def reach(self, crane: Crane) -> range:
+        """The bays where `crane` may pick and drop."""
+        shared = [self.handshake_bay] if self.relay == "fixed" else self.relay_bays
+        return range(shared[-1] + 1) if crane == "sea" else range(shared[0], self.land_end + 1)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Block":
+        return cls(**keys_of("block", data, [], [field.name for field in dataclasses.fields(cls)]))
+
+    def to_dict(self) -> dict[str, Any]:
+        data = dataclasses.asdict(self) | {"start_bays": list(self.start_bays)}
+        return {key: value for key, value in data.items() if value is not None}
+
+
+def _start_bays(bays: Sequence[int] | None, land_end: int, safety: int) -> tuple[int, int]:
+    if bays is None:
+        return 0, land_end
+    if len(list_of("start_bays", bays)) != 2:
+        raise InputError(f"start_bays must be two bays, sea's and land's, not {quote(bays)}")
+    sea, land = (whole_number("start_bays", bay, 0, land_end) for bay in bays)
+    if land - sea < safety:
+        raise InputError(
+            f"start_bays must put land at least {safety} beyond sea, not [{sea}, {land}]"
+        )
+    return sea, land
+
+
+def _capacity(capacity: int | None, relay: Relay) -> int | None:
+    if capacity is None:
+        return None
+    if relay != "fixed":
+        raise InputError(f"handshake_capacity needs the fixed bay, not {RELAY_NAMES[relay]}")
+    return whole_number("handshake_capacity", capacity, 1, 10**9)

@@ -1,0 +1,114 @@
+"""One container's move, and what makes it valid by itself."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+from asc_env.errors import InputError, JobError, quote
+from asc_env.model.block import CRANES, MAX_DURATION, Block
+from asc_env.model.values import time_in_seconds, whole_number
+
+MAX_ID_LENGTH = 200
+MAX_TIME = 10_000_000  # keeps any sum of ticks within 64 bits
+
+
+@dataclass(frozen=True)
+class Job:
+    """One container's move. An instance validates its jobs, and names those with no `id`.
+
+    Attributes:
+        origin: The bay where the container is picked.
+        destination: The bay where it is dropped. In a stack bay that may be the origin.
+        release: The earliest start of its first pick, in seconds.
+        due: When its last drop should end, or `None` if it is never late.
+        id: Its name, which no other job of the instance has.
+        pick_seconds: The length of its first pick, in place of the block's `handling_seconds`.
+        drop_seconds: The length of its last drop, likewise.
+        after: The ids of the jobs whose last drops must end before its first pick starts.
+    """
+
+    origin: int
+    destination: int
+    release: float = 0
+    due: float | None = None
+    id: str = ""
+    pick_seconds: float | None = None
+    drop_seconds: float | None = None
+    after: Sequence[str] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The job as JSON values, without those that are at their defaults."""
+        data: dict[str, Any] = {"id": self.id, "origin": self.origin}
+        data["destination"] = self.destination
+        if self.release:
+            data["release"] = self.release
+        for key in ("due", "pick_seconds", "drop_seconds"):
+            if (seconds := getattr(self, key)) is not None:
+                data[key] = seconds
+        if self.after:
+            data["after"] = list(self.after)
+        return data
+
+
+def validate_job(job: Job, index: int, block: Block) -> Job:
+    """`job` with plain, valid values. It is named after `index` if it has no id."""
+
+    def field(name: str, read: Any, high: int) -> Any:
+        try:
+            return read(name, getattr(job, name), 0, high)
+        except InputError as error:
+            raise JobError(index, name, str(error).removeprefix(f"{name} ")) from None
+
+    def optional(name: str, high: int) -> Any:
+        return None if getattr(job, name) is None else field(name, time_in_seconds, high)
+
+    if not isinstance(job, Job):
+        raise InputError(f"jobs[{index}] must be a Job, not {quote(job)}")
+    origin = field("origin", whole_number, block.land_end)
+    destination = field("destination", whole_number, block.land_end)
+    name = _valid_id(job.id, index, "id") or str(index)
+    if fault := _carrying_fault(origin, destination, name, block):
+        raise JobError(index, "destination", fault)
+    release, due = field("release", time_in_seconds, MAX_TIME), optional("due", MAX_TIME)
+    handling = optional("pick_seconds", MAX_DURATION), optional("drop_seconds", MAX_DURATION)
+    return Job(origin, destination, release, due, name, *handling, _valid_after(job.after, index))
+
+
+def _carrying_fault(origin: int, destination: int, name: str, block: Block) -> str | None:
+    if origin == destination and origin in (0, block.land_end):
+        return f"equals the origin, bay {origin}, which is an I/O point and has no stack"
+    if block.relay == "none" and not any(
+        origin in block.reach(crane) and destination in block.reach(crane) for crane in CRANES
+    ):
+        return (
+            f"is bay {destination}, and no one crane can carry job {quote(name)} there from bay "
+            f"{origin}: relay 'none' allows no handover"
+        )
+    return None
+
+
+def _valid_after(after: Any, index: int) -> tuple[str, ...]:
+    if after is None:
+        return ()
+    if not isinstance(after, list | tuple):
+        raise JobError(index, "after", f"must be a list of ids, not {quote(after)}")
+    return tuple(dict.fromkeys(_valid_id(name, index, "after") for name in after)) if after else ()
+
+
+def _valid_id(value: Any, index: int, field: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | Integral):
+        raise JobError(index, field, f"must be text or a whole number, not {quote(value)}")
+    name = str(value)
+    if len(name) > MAX_ID_LENGTH:
+        raise JobError(index, field, f"is longer than {MAX_ID_LENGTH} characters")
+    if has_control_characters(name):
+        raise JobError(index, field, f"contains a control character: {quote(name)}")
+    return name
+
+
+def has_control_characters(text: str) -> bool:
+    # isprintable refuses every space but the ASCII one, and people do type the others.
+    return not text.isprintable() and any(
+        not (letter.isprintable() or letter in "\u00a0\u200c\u200d\u202f\u3000") for letter in text
+    )
