@@ -92,6 +92,9 @@ class Problem:
     relay: Annotated[
         str | None, _option("Problem", "fixed (default) or flexible.", metavar="MODE")
     ] = None
+    handshake_capacity: Annotated[
+        int | None, _option("Problem", "How many containers may wait at the handshake bay.")
+    ] = None
     objective: Annotated[
         str | None,
         _option("Problem", "makespan (default), flow_time or tardiness.", metavar="NAME"),

@@ -93,11 +93,11 @@ def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
                 if jobs[job].after:
                     ended = max(finishes.get(name, 0) for name in jobs[job].after)
                     holds.append((to_ticks(ended), "after", None))
-        elif visit.bay != jobs[job].destination and (
-            count := bisect_right(reliefs, to_seconds(visit.start), key=lambda change: change.time)
-        ):
-            if (relief := reliefs[count - 1]).crane != crane:
-                holds.append((to_ticks(relief.time) + block.safety_bays * pace, "capacity", None))
+        elif visit.bay != jobs[job].destination:
+            count = bisect_right(reliefs, to_seconds(visit.start), key=lambda relief: relief.time)
+            if count and reliefs[count - 1].crane != crane:
+                cleared = to_ticks(reliefs[count - 1].time) + block.safety_bays * pace
+                holds.append((cleared, "capacity", None))
         if other := blocker(visit, time):
             mode = _MODE_LETTER[other.kind] + _MODE_LETTER[visit.kind]
             holds.append((other.end + clearance(visit, other), "interference", mode))

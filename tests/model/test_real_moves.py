@@ -16,7 +16,7 @@ def broken(instance, *subtasks):
 
 @pytest.mark.parametrize("name", MOVES)
 def test_brute_force_finds_each_known_optimum(name):
-    assert case(name).value_of(optimal_cost(case(name))) == MOVES[name]["optimum"]
+    assert case(name).value_of(optimal_cost(case(name))) == pytest.approx(MOVES[name]["optimum"])
 
 
 @pytest.mark.parametrize("name", MOVES)

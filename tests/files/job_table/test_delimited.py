@@ -67,7 +67,7 @@ def test_a_table_as_people_save_it_gives_the_clean_jobs(load, content):
             r"row 4, column B \(destination\): .* 0 and 40, not 41",
         ),
         ("origin,destination\n2.5,7", r"row 2, column A \(origin\): must be a whole number"),
-        ("origin,destination\n7,7", r"row 2, column B \(destination\): equals the origin"),
+        ("origin,destination\n0,0", r"row 2, column B \(destination\): equals the origin"),
         ("origin,destination\n7", r"row 2, column B \(destination\): is empty"),
         ("origin,destination\nNaN,7", "must be a number, not 'NaN'"),
         ("origin,destination\n1_0,7", "must be a number"),
