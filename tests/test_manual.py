@@ -1,19 +1,24 @@
 """The examples, and the code in the README and the docs, run as they are printed."""
 
+import doctest
 import re
 import runpy
 import shlex
 import sys
+from fractions import Fraction
 from pathlib import Path
 
-import gymnasium
 import pytest
 from support import ENV_IDS
 
 import asc_env
 from asc_cli.main import main
+from asc_env.variants import variant_with_id
 
 ROOT = Path(__file__).parents[1]
+PAGES = sorted(
+    str(page.relative_to(ROOT)) for f in (ROOT, ROOT / "docs") for page in f.glob("*.md")
+)
 
 
 def run_example(name, monkeypatch, capsys, *arguments):
@@ -64,12 +69,48 @@ def test_the_readme_runs(tmp_path, monkeypatch, capsys):
     assert "optimal" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("env_id", ENV_IDS)
-def test_every_feature_is_documented(env_id):
-    env, page = gymnasium.make(env_id).unwrapped, (ROOT / "docs/environments.md").read_text()
-    assert [
-        name for name in env.action_features + env.crane_features if f"`{name}`" not in page
-    ] == []
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
+def test_a_pages_examples_print_what_it_shows(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = "\n".join(blocks(page, "pycon"))
+    examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_and_paths_lead_somewhere(page):
+    text = (ROOT / page).read_text()
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+    paths = re.findall(r"`((?:asc_env|asc_cli|agents|baselines|docs|tests)/[\w/.]*)`", text)
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_feature_tables_are_those_of_the_variants():
+    """`python docs/feature_tables.py` brings them up to date."""
+    written = (ROOT / "docs/features.md").read_text()
+    assert written == runpy.run_path(str(ROOT / "docs/feature_tables.py"))["page"]()
+    for env_id in ENV_IDS:
+        variant, section = (
+            variant_with_id(env_id),
+            written.split(f"## {env_id}\n")[1].split("##")[0],
+        )
+        rows = re.findall(r"\| `(\w+)`.* \| ([\d/]+) \| ±([\d.]+) \|", section)
+        assert [(name, (float(Fraction(gain)), float(limit))) for name, gain, limit in rows] == [
+            (feature.name, feature.scale)
+            for feature in variant.action_features + variant.crane_features
+        ]
+
+
+def test_the_models_pictures_can_be_drawn():
+    script = runpy.run_path(str(ROOT / "docs/figures/draw.py"))
+    for picture, label in (("block", "bays 20 to 40"), ("interference", "land waits 4 s")):
+        [axes] = script[f"{picture}_picture"]().axes
+        assert any(label in text.get_text() for text in axes.texts)
 
 
 def test_every_public_name_exists_and_is_documented():
