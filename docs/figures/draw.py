@@ -8,7 +8,7 @@ from matplotlib.patches import Rectangle
 
 import baselines
 from asc_env import Block, Instance, Job
-from asc_env.model.instance import CRANES
+from asc_env.model.block import CRANES
 from asc_env.model.paths import crane_paths
 from asc_env.plots import save_figure
 from asc_env.plots.style import CRANE_COLOURS, FAINT, FONT_SIZE, GREY, INK, YELLOW, new_figure
