@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
 from asc_env.files.decoding import ASK_FOR_ENCODING
+from asc_env.files.job_table.containers import container_name
 from asc_env.files.job_table.ids import read_id
 from asc_env.files.job_table.numerals import read_number, readings
 from asc_env.files.job_table.rows import Cell, Unusable, is_empty
@@ -67,6 +68,13 @@ class CellReader(NamedTuple):
         name = read_id(value) if isinstance(value, str) else str(_tidy(value))
         self._require_readable(name)
         return name
+
+    def container(self) -> str | None:
+        """Only compared with others, so any code page will do."""
+        if isinstance(self.cell, Unusable):
+            return None
+        cell = self.cell
+        return container_name(read_id(cell) if isinstance(cell, str) else str(_tidy(cell)))
 
     def _filled(self) -> str | float:
         if isinstance(self.cell, Unusable):

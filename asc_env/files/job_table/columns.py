@@ -24,7 +24,9 @@ class Column:
         likely: Headings that exports also use for other things. One counts only if the table has
             no sure one, and if its cells fit. New headings for an old column go here, so that
             tables which were read before are read the same.
-        in_seconds: Whether it holds times. Another unit, or a misspelt heading, is then refused.
+        in_seconds: Whether it holds times. Another unit is then refused.
+        is_moment: Whether those are moments, not lengths. Clock times, or a misspelt heading, are
+            then refused too.
     """
 
     field: str
@@ -32,6 +34,7 @@ class Column:
     sure: str
     likely: str = ""
     in_seconds: bool = False
+    is_moment: bool = False
 
     @cached_property
     def sure_headings(self) -> list[str]:
@@ -42,6 +45,14 @@ class Column:
         return [*self.sure_headings, *self.likely.split()]
 
 
+# Read only where a container has several rows. Otherwise it is one more candidate for the id.
+CONTAINER = Column(
+    "container",
+    CellReader.container,
+    sure="containerid containerno 箱号 箱號 集装箱号 櫃號",
+    likely="containernumber containernbr cntrno cntr ctrno unitid unitno unitnbr boxid boxno "
+    "集裝箱號 集装箱编号 集裝箱編號 貨櫃號碼 貨櫃編號 柜号",
+)
 # Where a table has several id columns, the one listed first here names the jobs.
 ID = Column(
     "id",
@@ -49,9 +60,8 @@ ID = Column(
     sure="jobid job jobno jobnumber taskid task 任务编号 任務編號 任务号 任務號 作业编号 作業編號 "
     "编号 編號 任务 任務 containerid containerno container 箱号 箱號 集装箱号 櫃號 name 序号 序號",
     likely="jobname taskno tasknumber moveid moveno movenumber requestid requestno orderid orderno "
-    "ordernumber 作业号 作業號 指令号 指令號 containernumber containernbr cntrno "
-    "cntr ctrno unitid unitno unitnbr boxid boxno 集裝箱號 集装箱编号 集裝箱編號 貨櫃號碼 貨櫃編號 "
-    "柜号 reference ref no nr number serialno seq seqno",
+    f"ordernumber 作业号 作業號 指令号 指令號 {CONTAINER.likely} "
+    "reference ref no nr number serialno seq seqno",
 )
 ORIGIN = Column(
     "origin",
@@ -101,6 +111,7 @@ RELEASE = Column(
     "到達 抵达时间 抵達時間 到场时间 到場時間 可用时间 可用時間 最早时间 最早時間 最早开始 "
     "最早開始 最早作业时间 最早作業時間",
     in_seconds=True,
+    is_moment=True,
 )
 DUE = Column(
     "due",
@@ -112,13 +123,40 @@ DUE = Column(
     "最迟时间 最遲時間 最晚结束时间 最晚結束時間 要求完成时间 要求完成時間 完成期限 交期 交付时间 "
     "交付時間",
     in_seconds=True,
+    is_moment=True,
+)
+# "Pick time" and 取箱时间 are left out: they say when at least as often as how long.
+PICK_SECONDS = Column(
+    "pick_seconds",
+    CellReader.seconds,
+    sure="picksecs pickupseconds pickduration pickupduration pickingduration 取箱时长 取箱時長 "
+    "取箱耗时 取箱耗時 取箱用时 取箱用時 取箱秒数 取箱秒數 抓箱时长 抓箱時長 抓箱耗时 抓箱耗時 "
+    "提箱时长 提箱時長 提箱耗时 提箱耗時",
+    in_seconds=True,
+)
+DROP_SECONDS = Column(
+    "drop_seconds",
+    CellReader.seconds,
+    sure="dropsecs dropoffseconds dropduration dropoffduration droppingduration 放箱时长 放箱時長 "
+    "放箱耗时 放箱耗時 放箱用时 放箱用時 放箱秒数 放箱秒數 落箱时长 落箱時長 落箱耗时 落箱耗時",
+    in_seconds=True,
+)
+# It may take several columns, which may be numbered: "after", "after 2". See `id_lists`.
+AFTER = Column(
+    "after",
+    CellReader.job_id,
+    sure="afterjob afterjobs afterid afterids predecessor predecessors 前置任务 前置任務 前置作业 "
+    "前置作業 紧前任务 緊前任務 紧前作业 緊前作業 前序任务 前序任務 前序作业 前序作業",
+    likely="dependson dependency dependencies prerequisite prerequisites follows blockedby "
+    "precededby previousjob pred preds 前置 紧前 緊前 前序 依赖 依賴 依赖任务 依賴任務 "
+    "先行任务 先行任務",
 )
 
 # A table gives each move in one of two shapes, or in both.
 ENDS = (ORIGIN, DESTINATION)
 REQUEST = (TYPE, SIDE, BAY)
-OPTIONAL = (RELEASE, DUE, ID)
-COLUMNS = (*ENDS, *REQUEST, *OPTIONAL)
+OPTIONAL = (RELEASE, DUE, ID, PICK_SECONDS, DROP_SECONDS)
+COLUMNS = (*ENDS, *REQUEST, *OPTIONAL, CONTAINER, AFTER)
 
 # Finding one of these in a file proves its Chinese code page.
 CHINESE_WORDS = frozenset(

@@ -8,7 +8,16 @@ from itertools import islice
 from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
-from asc_env.files.job_table.columns import COLUMNS, ENDS, ID, OPTIONAL, REQUEST, Column
+from asc_env.files.job_table.columns import (
+    AFTER,
+    COLUMNS,
+    CONTAINER,
+    ENDS,
+    ID,
+    OPTIONAL,
+    REQUEST,
+    Column,
+)
 from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty
 from asc_env.files.job_table.words import SECONDS, plain
 
@@ -18,18 +27,20 @@ _MAX_HEADING_LENGTH = 100
 _ROWS_SEARCHED_FOR_ADVICE = 500
 _ALL_HEADINGS = frozenset(heading for column in COLUMNS for heading in column.headings)
 
-# Why the cells at a place cannot be that column's, or None if they can.
-Misfit = Callable[[Column, int], str | None]
+# Why the cells at a place cannot be that column's, beside those found so far, or None if they can.
+Misfit = Callable[[Column, int, Mapping[Column, int]], str | None]
 
 
 class Header(NamedTuple):
     row: Row
     places: dict[Column, int]  # of the columns that are read, from 0
     misfits: dict[int, str]  # why each likely heading at these places was passed over
+    after: Sequence[int] = ()  # all the places of `AFTER`
 
-    def name(self, row: Row, column: Column) -> str:
+    def name(self, row: Row, column: Column, place: int | None = None) -> str:
         """A cell, as messages name it."""
-        return f"row {row.number}, column {column_letters(self.places[column])} ({column.field})"
+        letters = column_letters(self.places[column] if place is None else place)
+        return f"row {row.number}, column {letters} ({column.field})"
 
 
 def header_row(rows: Iterable[Row]) -> Row | None:
@@ -59,24 +70,36 @@ def read_moves(row: Row) -> Header:
 
 def read_optional(moves: Header, misfit: Misfit) -> Header:
     """`moves` with the other columns of its row."""
-    row, places, misfits = moves.row, dict(moves.places), {}
+    row, places, misfits = moves.row, dict(moves.places), dict[int, str]()
     sure, likely = _named(row, likely=False), _named(row, likely=True)
-    for column in OPTIONAL:
-        found = list(sure.get(column, []))
+    repeating = [place for place in likely.get(CONTAINER, []) if not misfit(CONTAINER, place, {})]
+
+    def candidates(column: Column) -> list[int]:
+        found = [place for place in sure.get(column, []) if place not in repeating]
         for place in [] if found else likely.get(column, []):
+            if place in repeating:
+                continue
             # A heading as plain as "Released at" is refused with its cells, not passed over.
-            plainly = column.in_seconds and _resembles(row.cells[place], column)
-            if not plainly and (reason := misfit(column, place)):
+            plainly = column.is_moment and _resembles(row.cells[place], column)
+            if not plainly and (reason := misfit(column, place, places)):
                 misfits[place] = reason
             else:
                 found.append(place)
-        if found:
+        return found
+
+    for column in OPTIONAL:
+        if found := candidates(column):
             places[column] = _choose(row, column, found)
-    header = Header(row, places, misfits)
+    if repeating:
+        places[CONTAINER] = min(repeating, key=lambda place: place not in sure.get(CONTAINER, []))
+        places.setdefault(ID, places[CONTAINER])
+    if after := candidates(AFTER):
+        places[AFTER] = after[0]
+    header = Header(row, places, misfits, after)
     for column in OPTIONAL:
         if column.in_seconds and column in places:
             _require_seconds(header, column)
-        elif column.in_seconds:
+        elif column.is_moment:
             _refuse_misspelling(row, column)
     return header
 
@@ -97,6 +120,8 @@ def _split(heading: Cell) -> tuple[str, str]:
     if text in _ALL_HEADINGS:
         return text, ""
     name, *remark = re.split(r"[(\[/]", text, maxsplit=1)
+    if (unnumbered := name.rstrip("0123456789")) in AFTER.headings:
+        name = unnumbered
     return name, "".join(remark).rstrip(")]")
 
 

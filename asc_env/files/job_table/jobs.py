@@ -1,12 +1,27 @@
 """From the rows of a table to jobs."""
 
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import replace
 from typing import Any
 
 from asc_env.errors import InputError, JobError, quote
+from asc_env.files.job_table import containers
 from asc_env.files.job_table.cells import CellReader, Notation, io_point, is_number, side_in
 from asc_env.files.job_table.clock_times import count_from_zero, padded_clock_time
-from asc_env.files.job_table.columns import BAY, ENDS, ID, OPTIONAL, ORIGIN, SIDE, TYPE, Column
+from asc_env.files.job_table.columns import (
+    AFTER,
+    BAY,
+    CONTAINER,
+    ENDS,
+    ID,
+    OPTIONAL,
+    ORIGIN,
+    SIDE,
+    TYPE,
+    Column,
+)
 from asc_env.files.job_table.header import read_moves, read_optional, require_header_row
+from asc_env.files.job_table.id_lists import split_ids
 from asc_env.files.job_table.numerals import decimal_marks, readings
 from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty
 from asc_env.files.job_table.words import TOTALS, TYPES, plain
@@ -20,6 +35,7 @@ class JobTable:
 
     def __init__(self, rows: list[Row], notation: Notation, block: Block) -> None:
         self._notation, self._block = notation, block
+        self._chains: containers.Chains = {}
         top = require_header_row(rows)
         # Files that were joined end to end repeat their header.
         self._rows = [row for row in rows if row.number > top.number and row.cells != top.cells]
@@ -34,12 +50,36 @@ class JobTable:
             self._rows.pop()
 
     def instance(self) -> Instance:
+        places = self._header.places
         jobs = [self._job(row) for row in self._rows]
+        names = [self._read(row, CONTAINER) for row in self._rows if CONTAINER in places]
+        chains = containers.chains_of(jobs, names)
+        if chains and places[ID] == places[CONTAINER]:
+            jobs = [job if n else replace(job, id="") for job, n in zip(jobs, names, strict=True)]
+            jobs = containers.numbered(jobs, chains)
+        ids = [job.id or str(index) for index, job in enumerate(jobs)]
+        if AFTER in places:
+            known = set(ids)
+            lists = [self._after(row, known) for row in self._rows]
+            jobs = [replace(job, after=after) for job, after in zip(jobs, lists, strict=True)]
         try:
-            return Instance(jobs, self._block)
+            instance = Instance(containers.chained(jobs, ids, chains), self._block)
         except JobError as error:
-            column = next(c for c in self._header.places if c.field == error.field)
-            raise self._error(self._rows[error.index], column, error.cause) from None
+            raise self._placed(error) from None
+        self._chains = chains
+        return instance
+
+    def doubts_about_order(self, jobs: Sequence[Job]) -> Iterator[str]:
+        """What may be wrong with the order that the table gives to its `jobs`."""
+        if ID not in self._header.places and any(job.after for job in jobs):
+            yield "there is no id column, so 'after' counts the jobs from 0"
+        if jumps := list(containers.jumps(jobs, self._chains, self._block)):
+            name, earlier, later = jumps[0]
+            yield (
+                f"row {self._rows[later].number} picks container {quote(name)} at bay "
+                f"{jobs[later].origin}, but row {self._rows[earlier].number}, which is done before "
+                f"it, leaves it at bay {jobs[earlier].destination}"
+            ) + f" (and {len(jumps) - 1:,} more like it)" * (len(jumps) > 1)
 
     def headings(self) -> dict[str, str]:
         """The heading of each field that is read, from left to right."""
@@ -53,7 +93,7 @@ class JobTable:
         rows = [top, *self._rows]
         filled = {i for row in rows for i, cell in enumerate(row.cells) if not is_empty(cell)}
         names = []
-        for place in sorted(filled - set(self._header.places.values())):
+        for place in sorted(filled - {*self._header.places.values(), *self._header.after}):
             heading = top.cell(place)
             if isinstance(heading, str | int | float) and not is_empty(heading):
                 name = quote(str(heading).strip())
@@ -64,7 +104,7 @@ class JobTable:
 
     def doubt_about_times(self) -> str | None:
         """Refuse times that look like a clock's, or say so if they are more likely seconds."""
-        places = [(row, column) for column in self._times for row in self._rows]
+        places = [(row, column) for column in self._times if column.is_moment for row in self._rows]
         times = [self._cell(row, column) for row, column in places]
         if (index := padded_clock_time(times)) is None:
             return None
@@ -82,17 +122,37 @@ class JobTable:
     def _reader(self, cell: Cell) -> CellReader:
         return CellReader(cell, self._notation, self._block)
 
-    def _read(self, row: Row, column: Column) -> Any:
+    def _read(self, row: Row, column: Column, place: int | None = None) -> Any:
+        cell = self._cell(row, column) if place is None else row.cell(place)
         try:
-            return column.read(self._reader(self._cell(row, column)))
+            return column.read(self._reader(cell))
         except InputError as error:
-            raise self._error(row, column, str(error)) from None
+            raise InputError(f"{self._header.name(row, column, place)}: {error}") from None
 
-    def _error(self, row: Row, column: Column, cause: str) -> InputError:
-        return InputError(f"{self._header.name(row, column)}: {cause}")
+    def _after(self, row: Row, known: Set[str]) -> list[str]:
+        names = []
+        for place in self._header.after:
+            for name in split_ids(self._read(row, AFTER, place) or "", known):
+                if name not in known:
+                    cell = self._header.name(row, AFTER, place)
+                    raise InputError(f"{cell}: no job has the id {quote(name)}")
+                names.append(name)
+        return names
 
-    def _misfit(self, column: Column, place: int) -> str | None:
-        cells = [row.cell(place) for row in self._rows if not _total_label(row)]
+    def _placed(self, error: JobError) -> InputError:
+        """`error` at its cell. A move that is given by type and side has only its bay."""
+        places, cause = self._header.places, error.cause
+        column = next((c for c in places if c.field == error.field), None)
+        if column is AFTER and CONTAINER in places:
+            cause += " (the rows of one container go in order of release, then of row)"
+        if column is None:
+            column = ID if error.field == AFTER.field else BAY
+            cause = cause if column is ID else f"the {error.field} {cause}"
+        return InputError(f"{self._header.name(self._rows[error.index], column)}: {cause}")
+
+    def _misfit(self, column: Column, place: int, found: Mapping[Column, int]) -> str | None:
+        rows = [row for row in self._rows if not _total_label(row)]
+        cells = [row.cell(place) for row in rows]
         if column.in_seconds:
             values = {value for cell in cells for value in readings(str(cell)).values()}
             # Dates may be written as numbers, and 1 for yes.
@@ -103,6 +163,16 @@ class JobTable:
                 Instance([Job(0, 1, id=self._reader(cell).job_id() or "") for cell in cells])
             except InputError:
                 return "it does not give each job an id of its own"
+        if column is CONTAINER:
+            names = [self._reader(cell).container() for cell in cells]
+            if not containers.any_repeats(names) or containers.are_sizes(names):
+                return "it names no container twice"
+        if column is AFTER:
+            own = [row.cell(found[ID]) for row in rows] if ID in found else []
+            known = {name for cell in own if (name := self._reader(cell).container())}
+            texts = (self._reader(cell).container() or "" for cell in cells)
+            if not any(known & set(split_ids(text, known)) for text in texts):
+                return "it holds no job's id"
         return None
 
     def _require_title(self, row: Row) -> None:

@@ -43,6 +43,7 @@ def read_job_table(
             instance = table.instance()
             if doubt := table.doubt_about_times():
                 notices.append(doubt)
+            notices += table.doubts_about_order(instance.jobs)
     if unused := table.unused_columns():
         which = "this column is" if len(unused) == 1 else "these columns are"
         notices.append(f"{which} not used: {listing(unused)}")

@@ -19,6 +19,11 @@ SIDES = _meanings(
 NEVER = frozenset(
     {"inf", "+inf", "infinity", "∞", "+∞", "never", "none", "无", "無", "无限", "無限"}
 )
+# What people put in a cell that names nothing. `plain` leaves nothing of a hyphen.
+NOTHING = frozenset(
+    {"", "\u2013", "\u2014", "/", "?", "n/a", "na", "none", "null", "tba", "tbc", "tbd", "unknown"}
+    | {"empty", "无", "無", "空", "空箱", "待定", "未知"}
+)
 SECONDS = frozenset({"s", "sec", "secs", "second", "seconds", "秒"})
 TOTALS = frozenset(
     {

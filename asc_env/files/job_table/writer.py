@@ -1,11 +1,13 @@
 """Writing jobs as a table that reads back the same."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from asc_env.files.atomic import StrPath
-from asc_env.files.job_table.columns import ENDS, ID, OPTIONAL
+from asc_env.files.job_table.columns import AFTER, ENDS, ID, OPTIONAL
+from asc_env.files.job_table.id_lists import join_ids
 from asc_env.files.job_table.ids import protect_id
 from asc_env.files.table_writer import write_table
 from asc_env.model.job import Job
@@ -19,6 +21,8 @@ def write_job_table(path: StrPath, jobs: Sequence[Job]) -> None:
         default = getattr(Job, column.field, None)
         if column is not ID and any(value != default for value in values):
             columns[column.field] = [_time(v, suffix) if column.in_seconds else v for v in values]
+    for number, cells in enumerate(zip_longest(*(join_ids(job.after) for job in jobs)), 1):
+        columns[AFTER.field if number == 1 else f"{AFTER.field} {number}"] = list(cells)
     write_table(path, list(columns), zip(*columns.values(), strict=True))
 
 

@@ -1,17 +1,11 @@
 """Which columns are read as what, and what is said about the others."""
 
-import csv
-import io
-import warnings
-
 import pytest
 from support import CASES
 
-from asc_env import InputError, InputWarning, Job
-from asc_env.files.instances import read_instance_file
+from asc_env import InputError, Job
 from asc_env.files.job_table.columns import COLUMNS
 from asc_env.files.job_table.words import plain
-from asc_env.files.table_writer import write_table
 
 LISTS = CASES.parent / "lists"
 CLEAN = (
@@ -22,25 +16,6 @@ CLEAN = (
     Job(0, 16, 180, None, "E"),
     Job(33, 0, 240, 420, "F"),
 )
-
-
-@pytest.fixture(params=[".csv", ".xlsx"])
-def read(request, tmp_path):
-    """Reads a table in each kind of file. Returns its jobs, and the notices without the path."""
-
-    def read(text, **options):
-        path = tmp_path / f"jobs{request.param}"
-        if request.param == ".csv":
-            path.write_text(text, "utf-8")
-        else:
-            header, *rows = csv.reader(io.StringIO(text))
-            write_table(path, header, rows)
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            jobs = read_instance_file(path, **options).instance.jobs
-        assert all((w.category, w.filename) == (InputWarning, __file__) for w in caught)
-        return jobs, [str(w.message).removeprefix(f"{path}: ") for w in caught]
-
-    return read
 
 
 def listed(name):
