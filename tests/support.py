@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from asc_env import Block, Instance, Job, variants
+from asc_env import Block, Instance, Job, Schedule, Subtask, variants
 from asc_env.kernel.dispatch import new_yard
 from asc_env.kernel.yard import read_schedule
 from asc_env.model.block import RELAYS
@@ -91,6 +91,23 @@ def random_moves(seed, max_jobs=6, relay=None, objective=None, max_bays=12):
         jobs.append(Job(*ends, release, due, f"j{len(jobs)}", pick, drop, after))
     rng.shuffle(jobs)
     return Instance(jobs, block, objective or rng.choice(OBJECTIVES), f"moves-{seed}")
+
+
+def dug_out():
+    """A schedule made by hand, with own times, stays, a full handshake bay and an `after` wait."""
+    jobs = [
+        Job(0, 8, id="a", pick_seconds=8, drop_seconds=1),
+        Job(0, 7, id="b", drop_seconds=9),
+        Job(10, 10, id="top", pick_seconds=20, drop_seconds=25),
+        Job(2, 2, id="tap", pick_seconds=0, drop_seconds=0),
+        Job(2, 0, id="c", after=["b"]),
+    ]
+    block = Block(bays=11, handshake_bay=5, start_bays=(0, 10), handshake_capacity=1)
+    sea = ("a", 0, 5, 0, 13), ("b", 0, 5, 21, 54), ("tap", 2, 2, 60, 60), ("c", 2, 0, 74, 79)
+    land = ("top", 10, 10, 0, 20), ("a", 5, 8, 50, 56), ("b", 5, 7, 60, 65)
+    lists = {"sea": sea, "land": land}
+    legs = [Subtask(job, crane, *rest) for crane in lists for job, *rest in lists[crane]]
+    return Schedule(Instance(jobs, block, name="dug-out"), tuple(legs))
 
 
 def assert_drivable(schedule):

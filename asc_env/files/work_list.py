@@ -34,9 +34,9 @@ def _steps(
     schedule: Schedule, crane: Crane, delays: dict[tuple[Crane, str], list[Wait]]
 ) -> Iterator[tuple[Any, ...]]:
     jobs = {job.id: job for job in schedule.instance.jobs}
-    handling = to_ticks(schedule.instance.block.handling_seconds)
     other = "land" if crane == "sea" else "sea"
-    for step, (job, _, origin, destination, pick, drop) in enumerate(schedule.of(crane), 1):
+    for step, subtask in enumerate(schedule.of(crane), 1):
+        job, _, origin, destination, pick, drop = subtask
         handover = None
         if origin != jobs[job].origin:
             handover = f"from {other}"
@@ -45,5 +45,5 @@ def _steps(
         own = delays.get((crane, job), [])
         waited = to_seconds(sum(to_ticks(wait.seconds) for wait in own))
         causes = ", ".join(f"{wait.cause} {wait.mode or ''}".strip() for wait in own) or None
-        end = to_seconds(to_ticks(drop) + handling)
+        end = to_seconds(to_ticks(drop) + to_ticks(schedule.handling(subtask)[1]))
         yield step, job, origin, destination, pick, drop, end, handover, waited, causes

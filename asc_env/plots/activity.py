@@ -31,15 +31,42 @@ class Handover(NamedTuple):
     bay: int
 
 
+class Operation(NamedTuple):
+    """A pick or a drop, in seconds. It may take no time."""
+
+    start: float
+    end: float
+    bay: int
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
+
+
+def pick_and_drop(schedule: Schedule, subtask: Subtask) -> tuple[Operation, Operation]:
+    def operation(start: float, seconds: float, bay: int) -> Operation:
+        return Operation(start, to_seconds(to_ticks(start) + to_ticks(seconds)), bay)
+
+    picking, dropping = schedule.handling(subtask)
+    return (
+        operation(subtask.pick, picking, subtask.origin),
+        operation(subtask.drop, dropping, subtask.destination),
+    )
+
+
+def operations(schedule: Schedule, crane: Crane) -> list[Operation]:
+    """A crane's picks and drops, in turn."""
+    return [op for subtask in schedule.of(crane) for op in pick_and_drop(schedule, subtask)]
+
+
+def instants(schedule: Schedule, crane: Crane) -> list[tuple[float, float]]:
+    """The time and bay of each operation that has no length to draw."""
+    return [(op.start, op.bay) for op in operations(schedule, crane) if op.start == op.end]
+
+
 def stretches(schedule: Schedule, crane: Crane, path: CranePath) -> list[Stretch]:
-    handling = to_ticks(schedule.instance.block.handling_seconds)
     # Four moments a subtask, so their count before a time tells the phase that it falls in.
-    moments = [
-        to_seconds(to_ticks(start) + offset)
-        for subtask in schedule.of(crane)
-        for start in (subtask.pick, subtask.drop)
-        for offset in (0, handling)
-    ]
+    moments = [time for op in operations(schedule, crane) for time in (op.start, op.end)]
     times = np.union1d(path.times, moments)
     times = times[np.diff(times, prepend=-1) > _NEGLIGIBLE]
     corners = np.column_stack([times, path.at(times)])
@@ -77,19 +104,20 @@ def held_up_at(wait: Wait, pieces: list[Stretch]) -> float:
 
 def handovers(schedule: Schedule) -> list[Handover]:
     jobs = {job.id: job for job in schedule.instance.jobs}
-    half = schedule.instance.block.handling_seconds / 2
     found = []
-    for job, crane, origin, destination, pick, drop in schedule.subtasks:
-        if origin != jobs[job].origin:
-            found.append(Handover(crane, pick + half, origin))
-        if destination != jobs[job].destination:
-            found.append(Handover(crane, drop + half, destination))
+    for subtask in schedule.subtasks:
+        job, (pick, drop) = jobs[subtask.job], pick_and_drop(schedule, subtask)
+        if pick.bay != job.origin:
+            found.append(Handover(subtask.crane, pick.middle, pick.bay))
+        if drop.bay != job.destination:
+            found.append(Handover(subtask.crane, drop.middle, drop.bay))
     return found
 
 
 def mid_carry(schedule: Schedule, subtask: Subtask) -> float:
     """The time halfway between the end of the pick and the start of the drop."""
-    return (subtask.pick + schedule.instance.block.handling_seconds + subtask.drop) / 2
+    pick, drop = pick_and_drop(schedule, subtask)
+    return (pick.end + drop.start) / 2
 
 
 def duration(schedule: Schedule) -> float:

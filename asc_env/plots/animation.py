@@ -111,8 +111,10 @@ class _Painter:
         for x, caption, anchor in captions:
             draw.text((x, _GROUND + 36), caption, INK, self._font, anchor)
         if block.relay == "fixed":
-            middle = min(max(self._x(block.handshake_bay), 160), _WIDTH - 160)
+            middle = min(max(self._x(block.handshake_bay), 180), _WIDTH - 180)
             caption = f"handshake bay {block.handshake_bay}"
+            if block.handshake_capacity:
+                caption += f", holds {block.handshake_capacity:,}"
             draw.text((middle, _GROUND + 36), caption, INK, self._font, "mm")
         draw.rectangle((_MARGIN, _GROUND + 1, _WIDTH - _MARGIN, _GROUND + 3), GREY)
         step = next(step for step in (1, 5, 10, 50) if step * self._pitch > 40)
@@ -125,6 +127,8 @@ class _Painter:
         entries |= {
             stage: _STAGE_COLOURS[stage] for stage in ("waiting", "handed over", "delivered")
         }
+        if self._block.relay == "none":
+            del entries["handed over"]
         right = float(_WIDTH - _MARGIN)
         for name, colour in reversed(entries.items()):
             left = right - self._font.getlength(name)

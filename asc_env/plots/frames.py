@@ -15,7 +15,10 @@ def time_bay_frame(schedule: Schedule) -> NDArray[np.uint8]:
     draw_time_bay(figure, panels, schedule)
     # Fixed margins halve the time, and keep the axes still from one frame to the next.
     figure.set_layout_engine("none")
-    panels[0].axes.set_position((0.1, 0.19, 0.87, 0.72))
+    block, jobs = schedule.instance.block, schedule.instance.jobs
+    second_legend_line = block.handshake_capacity or any(job.after for job in jobs)
+    bottom = 0.24 if second_legend_line else 0.19
+    panels[0].axes.set_position((0.1, bottom, 0.87, 0.91 - bottom))
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())[:, :, :3].copy()

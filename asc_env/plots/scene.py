@@ -1,14 +1,16 @@
 """Where the cranes and the containers are at given times."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from asc_env.model.block import CRANES, Crane
+from asc_env.model.job import Job
 from asc_env.model.paths import crane_paths
 from asc_env.model.schedule import Schedule
+from asc_env.plots.activity import operations, pick_and_drop
 
 Stage = Literal["delivered", "waiting", "handed over"]
 STAGES: tuple[Stage, ...] = ("delivered", "waiting", "handed over")
@@ -43,21 +45,35 @@ def scenes(schedule: Schedule, times: NDArray[np.float64]) -> Iterator[Scene]:
 def _poses(
     schedule: Schedule, crane: Crane, times: NDArray[np.float64], bays: NDArray[np.float64]
 ) -> list[Pose]:
-    half = schedule.instance.block.handling_seconds / 2
-    middles = [start + half for task in schedule.of(crane) for start in (task.pick, task.drop)]
-    passed = np.searchsorted(middles, times, side="right")
-    padded = np.array([-np.inf, *middles, np.inf])
-    nearest = np.minimum(times - padded[passed], padded[passed + 1] - times)
-    lowered = np.clip(1 - nearest / half, 0, 1) if half else np.zeros(len(times))
+    work = operations(schedule, crane)
+    passed = np.searchsorted([op.middle for op in work], times, side="right")
+    lowered = np.zeros(len(times))
+    for op in work:
+        during = slice(np.searchsorted(times, op.start, "right"), np.searchsorted(times, op.end))
+        lowered[during] = 1 - abs(times[during] - op.middle) / (op.middle - op.start)
     return list(map(Pose, bays.tolist(), lowered.tolist(), (passed % 2 == 1).tolist()))
 
 
 def _stack_changes(schedule: Schedule) -> Iterator[tuple[float, int, Stage, int]]:
-    half = schedule.instance.block.handling_seconds / 2
     jobs = {job.id: job for job in schedule.instance.jobs}
+    next_moves = _next_moves(jobs, schedule.instance.block.land_end)
+    brought = set(next_moves.values())
     for job in jobs.values():
-        yield job.release, job.origin, "waiting", +1
-    for name, _, origin, destination, pick, drop in schedule.subtasks:
-        first, last = origin == jobs[name].origin, destination == jobs[name].destination
-        yield pick + half, origin, "waiting" if first else "handed over", -1
-        yield drop + half, destination, "delivered" if last else "handed over", +1
+        if job.id not in brought:
+            yield job.release, job.origin, "waiting", +1
+    for subtask in schedule.subtasks:
+        job, (pick, drop) = jobs[subtask.job], pick_and_drop(schedule, subtask)
+        arrived: Stage = "waiting" if job.id in next_moves else "delivered"
+        yield pick.middle, pick.bay, "waiting" if pick.bay == job.origin else "handed over", -1
+        yield drop.middle, drop.bay, arrived if drop.bay == job.destination else "handed over", +1
+
+
+def _next_moves(jobs: Mapping[str, Job], land_end: int) -> dict[str, str]:
+    """A job that waits for another to bring a container to its stack is taken to move that one."""
+    found: dict[str, str] = {}
+    for job in jobs.values():
+        for earlier in (jobs[name] for name in job.after if name not in found):
+            if earlier.origin != earlier.destination == job.origin and 0 < job.origin < land_end:
+                found[earlier.id] = job.id
+                break
+    return found

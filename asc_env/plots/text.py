@@ -5,7 +5,7 @@ import numpy as np
 from asc_env.model.block import CRANES
 from asc_env.model.paths import crane_paths
 from asc_env.model.schedule import Schedule
-from asc_env.plots.activity import duration, stretches
+from asc_env.plots.activity import duration, instants, stretches
 
 _COLUMNS = 72
 _MAX_LINES = 21
@@ -24,6 +24,9 @@ def time_bay_text(schedule: Schedule) -> str:
     def line_of(bay: float) -> int:
         return round(bay / block.land_end * top)
 
+    def column_of(time: float) -> int:
+        return min(int(time / end * _COLUMNS), _COLUMNS - 1)
+
     labels = {}
     if block.relay == "fixed":
         grid[line_of(block.handshake_bay)] = "."
@@ -40,8 +43,10 @@ def time_bay_text(schedule: Schedule) -> str:
                 start, stop = corners[[0, -1], 0]
                 samples = 1 + int((stop - start) / end * _COLUMNS * 4)
                 for time in start + (np.arange(samples) + 0.5) / samples * (stop - start):
-                    column = min(int(time / end * _COLUMNS), _COLUMNS - 1)
-                    grid[line_of(float(paths[crane].at(time))), column] = sign
+                    grid[line_of(float(paths[crane].at(time))), column_of(time)] = sign
+    for crane, sign in zip(CRANES, _SIGNS["handling"], strict=True):
+        for moment, place in instants(schedule, crane):
+            grid[line_of(place), column_of(moment)] = sign
 
     lines = [f"{labels.get(i, ''):>6} |{''.join(grid[i])}".rstrip() for i in range(top, -1, -1)]
     heading = f"{len(schedule.subtasks)} subtasks, makespan {schedule.makespan} s"

@@ -17,12 +17,13 @@ from asc_env.plots.activity import (
     Stretch,
     handovers,
     held_up_at,
+    instants,
     mid_carry,
     stretches,
 )
 from asc_env.plots.labels import Labels
-from asc_env.plots.style import CRANE_COLOURS, FAINT, FONT_SIZE, GREY, INK, YELLOW
-from asc_env.plots.timeline import SUBTASKS_PER_ROW, Panel, new_timeline, row_count
+from asc_env.plots.style import CRANE_COLOURS, FAINT, FONT_SIZE, GREEN, GREY, INK, PURPLE, YELLOW
+from asc_env.plots.timeline import SUBTASKS_PER_ROW, Panel, legend_columns, new_timeline, row_count
 
 _LINES: dict[Activity, dict[str, Any]] = {
     "loaded": {"linewidth": 1.6, "linestyle": "solid"},
@@ -31,8 +32,14 @@ _LINES: dict[Activity, dict[str, Any]] = {
     "waiting": {"linewidth": 1.4, "linestyle": (0, (0.8, 0.9))},
 }
 _MARK = {"linestyle": "none", "markeredgecolor": INK, "markeredgewidth": 0.5}
-_HANDOVER: dict[str, Any] = _MARK | {"marker": "o", "markersize": 3, "markerfacecolor": "white"}
-_INTERFERENCE: dict[str, Any] = _MARK | {"marker": "X", "markersize": 6, "markerfacecolor": YELLOW}
+_MARKS: dict[str, dict[str, Any]] = {
+    "handover": _MARK | {"marker": "o", "markersize": 3, "markerfacecolor": "white"},
+    "interference": _MARK | {"marker": "X", "markersize": 6, "markerfacecolor": YELLOW},
+    "after wait": _MARK | {"marker": "D", "markersize": 4, "markerfacecolor": GREEN},
+    "capacity wait": _MARK | {"marker": "s", "markersize": 4.5, "markerfacecolor": PURPLE},
+}
+_MARKED_WAITS = {"interference": "interference", "after": "after wait", "capacity": "capacity wait"}
+_INSTANT = {"linestyle": "none", "marker": "|", "markersize": 4.5, "markeredgewidth": 1.2}
 _BAY_MARGIN = 0.07  # of the block's length, above and below it
 
 
@@ -58,22 +65,29 @@ def draw_time_bay(figure: Figure, panels: list[Panel], schedule: Schedule) -> No
         _draw_block(panel.axes, block)
     for crane in CRANES:
         _draw_path(panels, crane, pieces[crane], block.start_bays[CRANES.index(crane)], scale)
+        ticks, style = instants(schedule, crane), _INSTANT | {"color": CRANE_COLOURS[crane]}
+        for panel in panels:
+            _draw_marks(panel, ticks, f"{crane} instant", style, scale)
 
-    relays = [(handover.time, float(handover.bay)) for handover in handovers(schedule)]
-    delays = [wait for wait in waits(schedule) if wait.mode]
-    clashes = [_mark_of(wait, pieces[wait.crane], paths[wait.crane], block) for wait in delays]
+    marks: dict[str, list[tuple[float, float]]] = {name: [] for name in _MARKS}
+    marks["handover"] = [(handover.time, handover.bay) for handover in handovers(schedule)]
+    delays = [wait for wait in waits(schedule) if wait.cause in _MARKED_WAITS]
+    places = [_mark_of(wait, pieces[wait.crane], paths[wait.crane], block) for wait in delays]
+    for wait, place in zip(delays, places, strict=True):
+        marks[_MARKED_WAITS[wait.cause]].append(place)
     for panel in panels:
-        _draw_marks(panel, relays, "handover", _HANDOVER, scale)
-        _draw_marks(panel, clashes, "interference", _INTERFERENCE, scale)
+        for name, style in _MARKS.items():
+            _draw_marks(panel, marks[name], name, style, scale)
         if scale > 0.5:
             labels = Labels(panel)
-            labels.keep_clear(relays + clashes)
-            for wait, (time, bay) in zip(delays, clashes, strict=True):
-                labels.add_mode(str(wait.mode), time, bay, wait.crane)
+            labels.keep_clear(marks["handover"] + places)
+            for wait, (time, bay) in zip(delays, places, strict=True):
+                if wait.mode:
+                    labels.add_mode(wait.mode, time, bay, wait.crane)
             for subtask in schedule.subtasks:
                 time = mid_carry(schedule, subtask)
                 labels.add_job(subtask, time, float(paths[subtask.crane].at(time)))
-    _add_legend(figure, bool(relays), bool(clashes))
+    _add_legend(figure, [name for name in _MARKS if marks[name]])
 
 
 def _draw_block(axes: Axes, block: Block) -> None:
@@ -88,6 +102,8 @@ def _draw_block(axes: Axes, block: Block) -> None:
     ticks = {0: "sea 0", block.land_end: f"land {block.land_end}"}
     if 0.1 <= middle / block.land_end <= 0.9:
         ticks[middle] = f"h = {middle}" if block.relay == "fixed" else str(middle)
+        if block.handshake_capacity:
+            ticks[middle] += f"\nholds {block.handshake_capacity:,}"
     else:
         ticks[block.land_end // 2] = str(block.land_end // 2)
     axes.set_yticks(list(ticks), list(ticks.values()))
@@ -126,20 +142,17 @@ def _draw_marks(
         panel.axes.add_line(Line2D(times, bays, gid=name, zorder=4, **style | sizes))
 
 
-def _add_legend(figure: Figure, with_handover: bool, with_interference: bool) -> None:
+def _add_legend(figure: Figure, marks: list[str]) -> None:
     entries = [Line2D([], [], color=CRANE_COLOURS[c], label=f"{c} crane") for c in CRANES]
     entries += [
         Line2D([], [], color=INK, label=activity, solid_capstyle="butt", **_LINES[activity])
         for activity in ACTIVITIES
     ]
-    if with_handover:
-        entries.append(Line2D([], [], label="handover", **_HANDOVER))
-    if with_interference:
-        entries.append(Line2D([], [], label="interference", **_INTERFERENCE))
+    entries += [Line2D([], [], label=name, **_MARKS[name]) for name in marks]
     figure.legend(
         handles=entries,
         loc="outside lower center",
-        ncols=len(entries),
+        ncols=legend_columns(entries, 8),
         fontsize=FONT_SIZE,
         frameon=False,
         columnspacing=1.3,

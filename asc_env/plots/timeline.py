@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sized
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -62,6 +63,11 @@ def new_timeline(
         lines = "\n".join(textwrap.fill(line, 85) for line in title.splitlines())
         figure.suptitle(drawable(lines), fontsize=FONT_SIZE + 2, **literal())
     return figure, panels
+
+
+def legend_columns(entries: Sized, most: int) -> int:
+    """A legend with more entries than fit side by side takes two lines."""
+    return len(entries) if len(entries) <= most else math.ceil(len(entries) / 2)
 
 
 def _rounded_up(seconds: float) -> float:

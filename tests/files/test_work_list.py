@@ -1,6 +1,6 @@
 import pytest
 from openpyxl import load_workbook
-from support import replay
+from support import dug_out, replay
 
 from asc_env import Instance, Job
 from asc_env.files.work_list import save_work_list
@@ -26,3 +26,16 @@ def test_a_workbook_has_a_sheet_for_each_crane(tmp_path, schedule):
     book = load_workbook(tmp_path / "work.xlsx")
     jobs = {sheet.title: [cell.value for cell in sheet["B"]] for sheet in book}
     assert jobs == {"sea": ["job", "=a"], "land": ["job", "=a", "b"]}
+
+
+def test_own_times_and_the_waits_of_real_moves_are_listed(tmp_path):
+    save_work_list(dug_out(), tmp_path / "work.csv")
+    assert (tmp_path / "work.csv").read_text().splitlines()[1:] == [
+        "sea,1,a,0,5,0,13,16,to land,0,",
+        "sea,2,b,0,5,21,54,57,to land,25,capacity",
+        "sea,3,tap,2,2,60,60,60,,0,",
+        "sea,4,c,2,0,74,79,82,,14,after",
+        "land,1,top,10,10,0,20,45,,0,",
+        "land,2,a,5,8,50,56,57,from sea,0,",
+        "land,3,b,5,7,60,65,74,from sea,0,",
+    ]

@@ -1,5 +1,5 @@
 import pytest
-from support import EXPECTED, case, replay
+from support import EXPECTED, case, dug_out, replay
 
 from asc_env import Block, Instance, Job, Schedule, Subtask
 from asc_env.model.schedule import Waypoint
@@ -18,7 +18,7 @@ def flexible():
     return Schedule(instance, legs)
 
 
-@pytest.fixture(params=["empty", "partial", "flexible", "online", "instant"])
+@pytest.fixture(params=["empty", "partial", "flexible", "online", "instant", "real moves"])
 def unusual(request, plan, flexible):
     """Each kind of schedule that a picture must take, beside a finished plan."""
     waypoints = Waypoint("sea", 0, 4), Waypoint("sea", 9, 13)
@@ -28,4 +28,5 @@ def unusual(request, plan, flexible):
         "flexible": flexible,
         "online": Schedule(Instance([Job(0, 5, 50)]), (), waypoints),
         "instant": replay(Instance([Job(0, 2)], Block(bays=1, handling_seconds=0)), [0, 0]),
+        "real moves": dug_out(),
     }[request.param]

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from PIL import Image
-from support import replay
+from support import dug_out, replay
 
-from asc_env import InputError, Instance, Job
+from asc_env import InputError, Instance, Job, Schedule, Subtask
 from asc_env.plots import animation, save_animation
 from asc_env.plots.scene import STAGES, scenes
 
@@ -52,3 +52,17 @@ def test_unusual_schedules_are_animated(tmp_path, unusual):
 def test_another_suffix_is_refused(tmp_path, plan):
     with pytest.raises(InputError, match=r"\.gif, not '\.mp4'"):
         save_animation(plan, tmp_path / "plan.mp4")
+
+
+def test_the_spreader_follows_each_operations_length():
+    poses = [scene.cranes["land"] for scene in scenes(dug_out(), np.array([5, 10, 20, 32.5, 45]))]
+    assert [pose.lowered for pose in poses] == [0.5, 1, 0, 1, 0]
+    assert [pose.loaded for pose in poses] == [False, True, True, False, False]
+
+
+def test_a_container_that_moves_twice_is_drawn_once():
+    instance = Instance([Job(0, 5, id="in"), Job(5, 0, id="out", after=["in"])])
+    legs = Subtask("in", "sea", 0, 5, 0, 8), Subtask("out", "sea", 5, 0, 11, 19)
+    shown = list(scenes(Schedule(instance, legs), np.arange(23.0)))
+    assert {scene.stacks.sum() + scene.cranes["sea"].loaded for scene in shown} == {1}
+    assert shown[-1].stacks[0, STAGES.index("delivered")] == 1

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import replay
+from support import dug_out, replay
 
 from asc_env import Block, InputError, Instance, Job, Schedule, Subtask
 from asc_env.plots import gantt_chart, save_figure, time_bay_chart
@@ -116,3 +116,25 @@ def test_a_figure_is_saved_in_the_format_of_its_suffix(tmp_path, plan, suffix, s
 def test_another_suffix_is_refused(tmp_path, plan):
     with pytest.raises(InputError, match=r"\.png, \.svg, \.pdf, not '\.bmp'"):
         save_figure(gantt_chart(plan), tmp_path / "chart.bmp")
+
+
+@charts
+def test_each_operation_has_its_own_length(chart):
+    figure = chart(dug_out())
+    assert seconds(figure, "sea handling") == (8 + 3) + (3 + 3) + 0 + (3 + 3)
+    assert seconds(figure, "land handling") == (20 + 25) + (3 + 1) + (3 + 9)
+    assert (len(artists(figure, "sea instant")), artists(figure, "land instant")) == (1, [])
+    assert {"a", "b", "c", "top"} <= set(texts(figure))
+
+
+def test_the_gantt_chart_shows_the_new_waits():
+    figure = gantt_chart(dug_out())
+    assert (seconds(figure, "sea capacity wait"), seconds(figure, "sea after wait")) == (25, 14)
+
+
+def test_the_time_bay_chart_marks_the_new_waits_and_the_handovers():
+    figure = time_bay_chart(dug_out())
+    [full], [early] = (artists(figure, f"{c} wait")[0].get_xdata() for c in ("capacity", "after"))
+    assert 28 < full < 54
+    assert 60 < early < 74
+    assert sorted(artists(figure, "handover")[0].get_xdata()) == [14.5, 51.5, 55.5, 61.5]

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
+from asc_env import Instance, Job, Schedule, Subtask
 from asc_env.plots.frames import time_bay_frame
 from asc_env.plots.style import CRANE_COLOURS
 from asc_env.plots.text import time_bay_text
@@ -27,3 +28,10 @@ def test_text_keeps_each_crane_on_its_side(plan):
     landside, seaside = time_bay_text(plan).split("+")[0].split("\n", 1)[1].split("h 18")
     assert set(landside) & set("SsLl") == set("Ll")
     assert set(seaside.split("\n", 1)[1]) & set("SsLl") == set("Ss")
+
+
+def test_a_move_that_takes_no_time_shows_in_text():
+    schedule = Schedule(
+        Instance([Job(9, 9, 0, None, "a", 0, 0)]), (Subtask("a", "sea", 9, 9, 9, 9),)
+    )
+    assert "".join(time_bay_text(schedule).splitlines()[:-1]).count("#") == 1
