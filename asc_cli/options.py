@@ -3,6 +3,7 @@
 import functools
 import inspect
 import json
+import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -90,10 +91,16 @@ class Problem:
         str | None, _option("Problem", "The block's ends by default.", metavar="SEA,LAND")
     ] = None
     relay: Annotated[
-        str | None, _option("Problem", "fixed (default) or flexible.", metavar="MODE")
+        str | None,
+        _option("Problem", "Handovers: fixed (default), flexible or none.", metavar="MODE"),
     ] = None
     handshake_capacity: Annotated[
-        int | None, _option("Problem", "How many containers may wait at the handshake bay.")
+        str | None,
+        _option(
+            "Problem",
+            "Containers that may wait at the handshake bay, or unlimited (default).",
+            metavar="N",
+        ),
     ] = None
     objective: Annotated[
         str | None,
@@ -106,6 +113,8 @@ class Problem:
             [fields["handshake_bay"]] = whole_numbers("--handshake-bay", self.handshake_bay, 1)
         if self.start_bays is not None:
             fields["start_bays"] = whole_numbers("--start-bays", self.start_bays, 2)
+        if self.handshake_capacity is not None:
+            fields["handshake_capacity"] = _capacity(self.handshake_capacity)
         return {name: value for name, value in fields.items() if value is not None}
 
 
@@ -125,7 +134,23 @@ class ProblemFile(Problem):
         from asc_env.files.instances import read_instance_file
 
         options: dict[str, Any] = {"objective": self.objective, "encoding": self.encoding}
-        return read_instance_file(path, sheet=self.sheet, **options, **self.block_fields())
+        options |= self.block_fields()
+        if self.handshake_capacity is not None:
+            options.setdefault("handshake_capacity", math.inf)
+        reading = read_instance_file(path, sheet=self.sheet, **options)
+        if self.handshake_bay is not None and reading.instance.block.relay == "none":
+            warn("--handshake-bay is not used: with relay 'none' nothing is handed over")
+        return reading
+
+
+def _capacity(text: str) -> int | None:
+    if text.lower() in ("unlimited", "none", "inf"):
+        return None
+    try:
+        return int(text)
+    except ValueError:
+        wanted = "a whole number or unlimited"
+        raise InputError(f"--handshake-capacity takes {wanted}, not {quote(text)}") from None
 
 
 def with_problem(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,9 +8,9 @@ from asc_env import InputError, Instance, Result
 from asc_env.evaluation.evaluate import Interrupted, Solver, read_result, run_solver
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.kernel.bound import bounds_by_bay
+from asc_env.model.block import RELAY_NAMES
+from asc_env.model.instance import format_of
 from baselines.methods import solve
-
-FORMAT = 1
 
 
 @dataclass
@@ -58,7 +58,7 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         values = self.values
         return {
-            "format": FORMAT,
+            "format": format_of(self.best.instance),
             "best_bay": self.best_bay,
             "proven": self.proven,
             "bays": [
@@ -82,7 +82,8 @@ def sweep(
     Ctrl-C ends it with the bays that it has solved.
     """
     if instance.block.relay != "fixed":
-        raise InputError("a sweep does not support flexible relay, which has no handshake bay")
+        relay = RELAY_NAMES[instance.block.relay]
+        raise InputError(f"a sweep does not support {relay}, which has no handshake bay")
     found = Sweep({bay: instance.value_of(b) for bay, b in bounds_by_bay(instance)}, {}, {})
     try:
         _try_bays(found, instance, solver, whole_curve, study or Study())

@@ -12,7 +12,7 @@ from asc_env import InputError, Instance
 from asc_env.errors import warn
 from asc_env.files.atomic import make_folder
 from asc_env.files.table_writer import TABLE_SUFFIXES, write_table
-from asc_env.problems.suites import ONLINE_SUITES
+from asc_env.problems.suites import ONLINE_SUITES, SUITES
 
 if TYPE_CHECKING:
     from agents import Agent
@@ -34,9 +34,7 @@ def evaluate(
     ] = None,
     suite: Annotated[
         str | None,
-        typer.Option(
-            help="paper (default), peaks, realistic, large, relay, flow-time, tardiness or online."
-        ),
+        typer.Option(help=f"One of {', '.join(SUITES)}; paper by default."),
     ] = None,
     methods: Annotated[
         str | None, typer.Option(help="As for solve; all that apply by default.", metavar="A,B")

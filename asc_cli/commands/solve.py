@@ -8,13 +8,15 @@ import typer
 from asc_cli import options as opt
 from asc_cli.console import STDOUT, complain, say, seconds, send_json, show_table, working
 from asc_cli.pictures import PICTURES, draw
-from asc_env import Result, Schedule, Status
+from asc_env import Instance, Result, Schedule, Status
 from asc_env.errors import quote
 from asc_env.files.work_list import WORK_LIST_SUFFIXES, save_work_list
 from asc_env.model.block import CRANES
-from asc_env.model.waits import utilisation
+from asc_env.model.stock import handover_stock
+from asc_env.model.waits import CAUSES, Cause, utilisation
 
 _MAX_LISTED = 200
+_RELAYS = {"flexible": "flexible relay", "none": "no handovers"}
 
 
 @opt.with_problem
@@ -88,7 +90,9 @@ def _report(
     result: Result, schedule: Schedule, bay_is_proven: bool | None, headings: dict[str, str]
 ) -> None:
     instance, block = result.instance, result.instance.block
-    relay = f"handshake bay {block.handshake_bay}" if block.relay == "fixed" else "flexible relay"
+    relay = (
+        f"handshake bay {block.handshake_bay}" if block.relay == "fixed" else _RELAYS[block.relay]
+    )
     if bay_is_proven is not None:
         relay += " (the best one)" if bay_is_proven else " (the best one found)"
     say(f"{instance.name}: {len(instance.jobs)} jobs, {block.bays} bays, {relay}")
@@ -112,9 +116,31 @@ def _report(
         say("the due times do not shape this plan: --objective tardiness plans for them")
     elif instance.objective == "tardiness" and not has_due_times:
         say("no job has a due time, so no plan is late")
+    if block.relay == "fixed":
+        _report_stock(schedule)
     say()
+    _report_cranes(result, schedule)
 
-    causes = ("release", "handover", "interference")
+
+def _report_stock(schedule: Schedule) -> None:
+    capacity = schedule.instance.block.handshake_capacity
+    peak = max((change.stock for change in handover_stock(schedule)), default=0)
+    if peak or capacity:
+        limit = f"its capacity is {capacity}" if capacity else "--handshake-capacity limits it"
+        say(f"peak stock at the handshake bay: {peak}; {limit}")
+
+
+def _possible_causes(instance: Instance) -> list[Cause]:
+    possible = {
+        "after": any(job.after for job in instance.jobs),
+        "handover": instance.block.relay != "none",
+        "capacity": instance.block.handshake_capacity is not None,
+    }
+    return [cause for cause in CAUSES if possible.get(cause, True)]
+
+
+def _report_cranes(result: Result, schedule: Schedule) -> None:
+    causes = _possible_causes(result.instance)
     rows = []
     for crane in CRANES:
         waits = [wait for wait in result.waits if wait.crane == crane]

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asc_env.errors import require_choice
+from asc_env.model.instance import format_of
 from asc_env.model.result import Result
 from asc_env.problems.suites import Entry
-
-FORMAT = 1
 
 
 class Run(NamedTuple):
@@ -97,7 +96,7 @@ class Evaluation:
     def to_dict(self) -> dict[str, Any]:
         missing = [run for run in self.runs if run.result is None]
         return {
-            "format": FORMAT,
+            "format": max((format_of(result.instance) for result in self.results), default=1),
             "results": [result.to_dict() for result in self.results],
             "left_out": [
                 {"instance": self._name(r), "method": r.method} for r in missing if not r.error
@@ -130,7 +129,7 @@ class Evaluation:
         schedule = None if result is None else result.schedule
         value = None if schedule is None else schedule.value
         return {
-            "format": FORMAT,
+            "format": format_of(entry.instance),
             "instance": self._name(run),
             "group": entry.group,
             "jobs": len(entry.instance.jobs),

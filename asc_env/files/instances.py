@@ -1,6 +1,7 @@
 """Instance files: JSON, or a table of jobs."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from asc_env.files.job_table import Reading, read_job_table, write_job_table
 from asc_env.files.json_io import read_json, write_json
 from asc_env.files.table_writer import TABLE_SUFFIXES
 from asc_env.model import result
-from asc_env.model.block import Block
+from asc_env.model.block import RELAY_NAMES, Block
 from asc_env.model.instance import FORMAT, OBJECTIVES, Instance, Objective
 from asc_env.model.values import keys_of, require_format
 
@@ -31,9 +32,10 @@ def load_instance(
     """Read an instance from JSON (a result's included), CSV, TSV or xlsx.
 
     `objective` and `block_fields`, which are `Block`'s keywords, override the file's values or
-    the defaults, unless they are `None`. `encoding` and `sheet` are needed only where an error
-    asks for them. Every failure is an `InputError` that names the file. A table's columns and
-    sheets that are not used are named in an `InputWarning`.
+    the defaults, unless they are `None`. `handshake_capacity=math.inf` lifts a file's capacity.
+    `encoding` and `sheet` are needed only where an error asks for them. Every failure is an
+    `InputError` that names the file. What the file holds and is not used, such as a table's other
+    columns, is named in an `InputWarning`.
     """
     options: dict[str, Any] = {"objective": objective, "encoding": encoding, "sheet": sheet}
     return read_instance_file(path, **options, **block_fields).instance
@@ -54,6 +56,8 @@ def read_instance_file(
     if objective is not None:
         require_choice("objective", objective, OBJECTIVES)
     overrides = {field: value for field, value in block_fields.items() if value is not None}
+    if overrides.get("handshake_capacity") == math.inf:
+        overrides["handshake_capacity"] = None
     suffix = _readable_suffix(path)
     if sheet is not None and suffix != ".xlsx":
         raise InputError(f"{path}: only an xlsx workbook has sheets")
@@ -61,7 +65,7 @@ def read_instance_file(
     if suffix == ".json":
         data = read_json(path, encoding=encoding)
         with naming(path):
-            instance, headings = _from_json(data, overrides), dict[str, str]()
+            instance, headings = _from_json(data, overrides, path), dict[str, str]()
     else:
         block = Block(**overrides)
         instance, headings = read_job_table(path, block, encoding=encoding, sheet=sheet)
@@ -78,7 +82,7 @@ def _readable_suffix(path: StrPath) -> str:
     return require_suffix(path, (*INSTANCE_SUFFIXES, ".txt"))
 
 
-def _from_json(data: Any, overrides: dict[str, Any]) -> Instance:
+def _from_json(data: Any, overrides: dict[str, Any], path: StrPath) -> Instance:
     if isinstance(data, Mapping) and data.keys() >= {"instance", "subtasks"}:
         require_format("the result", data, result.FORMAT)
         data = data["instance"]
@@ -88,7 +92,14 @@ def _from_json(data: Any, overrides: dict[str, Any]) -> Instance:
     # Saved files spell out the default start, the block's two ends, which moves with `bays`.
     if "bays" in overrides and isinstance(bays, int) and block.get("start_bays") == [0, bays + 1]:
         del block["start_bays"]
-    return Instance.from_dict({**data, "block": block | overrides})
+    capacity = None
+    if overrides.get("relay", "fixed") != "fixed" and "handshake_capacity" not in overrides:
+        capacity = block.pop("handshake_capacity", None)
+    instance = Instance.from_dict({**data, "block": block | overrides})
+    if capacity is not None:
+        relay = RELAY_NAMES[instance.block.relay]
+        warn(f"{path}: its handshake_capacity is not used: {relay} has no handshake bay")
+    return instance
 
 
 def save_instance(instance: Instance, path: StrPath) -> None:

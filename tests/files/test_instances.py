@@ -1,4 +1,5 @@
 import dataclasses
+import math
 import subprocess
 import sys
 
@@ -147,3 +148,19 @@ def test_saving_a_table_names_the_settings_that_it_loses(tmp_path, recwarn):
     assert not recwarn
     with pytest.warns(InputWarning, match="not bays=60, safety_bays=2, objective=flow_time: give"):
         save_instance(instance, tmp_path / "a.csv")
+
+
+def test_a_files_capacity_can_be_changed_or_lifted():
+    path = CASES / "moves/one-place.json"
+    blocks = [load_instance(path, handshake_capacity=given).block for given in (None, 4, math.inf)]
+    assert [block.handshake_capacity for block in blocks] == [1, 4, None]
+
+
+@pytest.mark.parametrize("relay", ["flexible", "none"])
+def test_another_relay_sets_a_files_capacity_aside_with_a_notice(relay):
+    path = CASES / "moves/one-place.json"
+    with pytest.warns(InputWarning, match="its handshake_capacity is not used"):
+        block = load_instance(path, relay=relay).block
+    assert (block.relay, block.handshake_capacity) == (relay, None)
+    with pytest.raises(InputError, match="handshake_capacity needs the fixed bay"):
+        load_instance(path, relay=relay, handshake_capacity=2)
