@@ -65,5 +65,6 @@ def test_seeded_episodes_are_as_released(env_id):
     with np.load(RELEASE / f"{env_id}.npz") as old:
         assert set(old) == set(now)
         for key, array in now.items():
+            assert (array.shape, array.dtype) == (old[key].shape, old[key].dtype), key
             # The tolerance is for other processors' exp and log.
-            np.testing.assert_allclose(array, old[key], 1e-6, 1e-7, err_msg=key, strict=True)
+            np.testing.assert_allclose(array, old[key], 1e-6, 1e-7, err_msg=key)
