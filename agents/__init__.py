@@ -27,11 +27,23 @@ def train(
     progress: "Progress | None" = None,
     **settings: Any,
 ) -> Agent:
-    """Train an agent into `folder`, and return the one that validated best.
+    """Train an agent, and return it with the weights that did best in validation.
 
-    `settings` include `variant`, `steps`, `seed` and `objective`; docs/agents.md lists them all.
-    With `resume`, the run in `folder` goes on with its own settings, and refuses others.
-    `progress(steps, total, best_gap)` is called after each rollout.
+    Args:
+        folder: Where the run's settings, weights, checkpoint and logs are written.
+        device: The PyTorch device.
+        resume: Whether to continue the run in `folder`, with the settings that it began with.
+        progress: Is called after each rollout with the steps so far, the steps in all, and the
+            best validation gap so far.
+        **settings: `variant`, `objective`, `steps`, `seed` and the others of docs/agents.md.
+
+    Raises:
+        InputError: If a setting is wrong or the extra `train` is not installed. Without `resume`,
+            if the folder holds a run; with it, if it holds none or one with other settings.
+
+    Example:
+        >>> agents.train("runs/tiny", steps=64, envs=2, validation_instances=2)
+        <Agent for TwinASC-v0, makespan>
     """
     stored = Path(folder) / SETTINGS_FILE
     if resume and not stored.exists():
@@ -46,7 +58,20 @@ def train(
 
 
 def make_vec_env(env_id: str, num_envs: int, **options: Any) -> "VecEnv":
-    """The batched environment as a stable-baselines3 `VecEnv`, with `gymnasium.make`'s options."""
+    """A batch of environments, as a stable-baselines3 `VecEnv`.
+
+    Args:
+        env_id: An environment's id, such as "TwinASC-v0".
+        num_envs: How many episodes run side by side.
+        **options: The environment's options, which docs/environments.md lists.
+
+    Raises:
+        InputError: If the id or an option is wrong, or the extra `train` is not installed.
+
+    Example:
+        >>> agents.make_vec_env("TwinASC-v0", 4, n_jobs=20).reset()["action_mask"].shape
+        (4, 20)
+    """
     _require_torch()
     from agents.vec_env import BatchedVecEnv
 

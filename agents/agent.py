@@ -31,7 +31,17 @@ _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jo
 
 
 class Agent:
-    """Call it with an observation for its best action, or have it `solve` an instance."""
+    """A trained policy. Call it with an observation for an action, or have it `solve` an instance.
+
+    Get one from `agents.load` or `agents.train`.
+
+    Args:
+        settings: The settings that it was trained with, which it keeps as an attribute.
+        tensors: The network's weights by name.
+
+    Raises:
+        InputError: If the weights do not fit the settings, or are not finite.
+    """
 
     def __init__(self, settings: Settings, tensors: Mapping[str, Array]) -> None:
         actions, cranes = variant_named(settings.variant).feature_names(settings.bound_features)
@@ -54,7 +64,7 @@ class Agent:
         return variant_named(self.settings.variant).hides_future
 
     def __call__(self, observation: Mapping[str, Array]) -> Array:
-        """The best action, or the best actions for a vector environment's observation."""
+        """The best open action for an `observation`, or an array of them for a batch's."""
         view = View(observation["actions"], observation["cranes"], observation["action_mask"])
         if view.action_mask.ndim == 2:
             return self._network.logits(*view).argmax(axis=1)
@@ -68,10 +78,23 @@ class Agent:
         seed: int = 0,
         time_limit: float | None = None,
     ) -> Result:
-        """Play the instance greedily. With more `samples`, also sample, and keep the best.
+        """Play an instance, always taking the best-scored action, and return the checked `Result`.
 
-        `time_limit`, in seconds, ends the sampling. If even the greedy play needs longer, the jobs
-        that are left are taken as they come, with an `InputWarning`.
+        Args:
+            instance: A problem of the kind that the agent was trained for.
+            samples: How many episodes to play. All but the first draw their actions at random by
+                their scores, and the best plan is returned.
+            seed: Decides those draws.
+            time_limit: Seconds after which the sampling ends. If even the first episode needs
+                longer, its remaining jobs are taken as they come, with an `InputWarning`.
+
+        Raises:
+            InputError: If the agent does not support the instance, if an argument is out of range,
+                or if an online agent is asked for samples.
+
+        Example:
+            >>> agents.load().solve(asc_env.Instance([asc_env.Job(0, 30)]))
+            <Result of ppo: optimal, makespan 43, lower bound 43>
         """
         self.require_supported(instance)
         samples, seed = whole_number("samples", samples, 1, MAX_SAMPLES), valid_seed(seed)
@@ -98,7 +121,11 @@ class Agent:
         return Result(method, instance, schedule, bound, seconds, details)
 
     def require_supported(self, instance: Instance) -> None:
-        """Refuse a problem that these weights were not trained for."""
+        """Make sure that the agent can solve `instance`.
+
+        Raises:
+            InputError: If it is a kind of problem that the agent was not trained for.
+        """
         settings = self.settings
         if instance.block.relay not in variant_named(settings.variant).relays:
             raise InputError(
@@ -127,7 +154,19 @@ class Agent:
 
 
 def load(source: StrPath = "fixed") -> Agent:
-    """A shipped agent ("fixed", "relay" or "online"), or a run's folder or weights file."""
+    """Load a trained agent. This needs no PyTorch.
+
+    Args:
+        source: "fixed", "relay" or "online" for an agent that comes with the package, or else a
+            training run's folder or its weights file.
+
+    Raises:
+        InputError: If there is no agent there, or its files are damaged.
+
+    Example:
+        >>> agents.load("online")
+        <Agent for TwinASC-Online-v0, flow_time>
+    """
     if isinstance(source, str) and source in ENV_IDS:
         return _shipped(source)
     path = Path(source)

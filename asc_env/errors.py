@@ -9,7 +9,10 @@ _PASSED_OVER = ("asc_env", "agents", "baselines", "gymnasium", "stable_baselines
 
 
 class InputError(ValueError):
-    """A file, an argument or an instance is wrong, or a method does not support it."""
+    """A file, an argument or an instance is wrong, or a method does not support it.
+
+    It is a `ValueError`, and its message names the cause in words meant for the user.
+    """
 
 
 class UnknownOptionError(InputError, TypeError):
@@ -17,7 +20,10 @@ class UnknownOptionError(InputError, TypeError):
 
 
 class InputWarning(UserWarning):
-    """Something that was given is not used, or not as it stands. The work goes on without it."""
+    """Something that was given is not used, or not as it stands. The work goes on without it.
+
+    To make these errors, call `warnings.simplefilter("error", asc_env.InputWarning)`.
+    """
 
 
 class JobError(InputError):

@@ -23,16 +23,23 @@ class Sweep:
     interrupted: bool = False
 
     def add(self, result: Result) -> None:
+        """Record a `result` under its handshake bay."""
         bay = result.instance.block.handshake_bay
         self.results[bay] = result
         self.bounds[bay] = max(self.bounds[bay], result.lower_bound)
 
     @property
     def values(self) -> dict[int, float]:
+        """The objective's value at each bay that has a schedule."""
         return {bay: r.value for bay, r in sorted(self.results.items()) if r.value is not None}
 
     @property
     def best_bay(self) -> int:
+        """The bay with the least value, and the lowest such bay if there are several.
+
+        Raises:
+            InputError: If no bay has a schedule.
+        """
         values = self.values
         if not values:
             cause = next(iter(self.errors.values()), "none was found in time")
@@ -41,6 +48,7 @@ class Sweep:
 
     @property
     def best(self) -> Result:
+        """The result at `best_bay`."""
         return self.results[self.best_bay]
 
     @property
@@ -49,6 +57,7 @@ class Sweep:
         return self.values[self.best_bay] <= min(self.bounds.values())
 
     def status(self, bay: int) -> str:
+        """The status of the result at `bay`, or else "failed", "ruled_out" or "not_tried"."""
         if bay in self.results:
             return self.results[bay].status.value
         if bay in self.errors:
@@ -56,6 +65,7 @@ class Sweep:
         return "ruled_out" if self.bounds[bay] >= self.values[self.best_bay] else "not_tried"
 
     def to_dict(self) -> dict[str, Any]:
+        """Every bay's status, value and bound, and the best result, as JSON values."""
         values = self.values
         return {
             "format": format_of(self.best.instance),
@@ -76,10 +86,24 @@ def sweep(
     whole_curve: bool = False,
     study: Study | None = None,
 ) -> Sweep:
-    """Solve `instance` at each handshake bay, with the search or any other `solver`.
+    """Find the best handshake bay by solving the same jobs with each one, and return a `Sweep`.
 
-    Unless `whole_curve` is set, a bay is skipped when its bound shows that it cannot be better.
-    Ctrl-C ends it with the bays that it has solved.
+    Ctrl-C ends it with the bays that it has solved so far.
+
+    Args:
+        instance: A problem with fixed relay. Its own handshake bay does not matter.
+        solver: A function from an instance to a `Result` or a `Schedule`.
+        whole_curve: Whether to solve even the bays whose lower bounds show that they cannot be
+            better.
+        study: Where the runs take place and are stored. By default they run in this process.
+
+    Raises:
+        InputError: If the relay is not fixed, or the study's folder holds another study.
+
+    Example:
+        >>> found = baselines.sweep(asc_env.load_suite("paper")[0])
+        >>> found.best_bay, found.best.makespan
+        (18, 218)
     """
     if instance.block.relay != "fixed":
         relay = RELAY_NAMES[instance.block.relay]

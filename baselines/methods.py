@@ -53,7 +53,7 @@ _METHODS = {
     "online-blend": _Method("online.blend", online=True),
     "online-replan": _Method("online.replan", online=True),
 }
-METHODS = tuple(_METHODS)
+METHODS = tuple(_METHODS)  # the names that `solve` takes
 ONLINE_METHODS = tuple(name for name, method in _METHODS.items() if method.online)
 
 
@@ -65,9 +65,23 @@ def solve(
     time_limit: float | None = None,
     **options: Any,
 ) -> Result:
-    """Solve `instance` with one of `METHODS`. docs/methods.md lists their options.
+    """Make a schedule, and return it as a checked `Result`.
 
-    `time_limit` is in seconds. Neither it nor the result's `seconds` counts compilation.
+    Args:
+        instance: The problem to solve.
+        method: One of `METHODS`. The default is the best one for offline problems.
+        seed: Decides the method's random choices.
+        time_limit: Seconds after which the search, the GA or the MILP returns the best that it
+            has. Neither this nor the result's `seconds` counts the compiling of code.
+        **options: The method's own options, which docs/methods.md lists.
+
+    Raises:
+        InputError: If an argument is wrong, or the method does not support the instance.
+
+    Example:
+        >>> instance = asc_env.Instance([asc_env.Job(0, 20), asc_env.Job(40, 20)])
+        >>> baselines.solve(instance)
+        <Result of search: optimal, makespan 30, lower bound 30>
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance must be an asc_env.Instance, not {quote(instance)}")

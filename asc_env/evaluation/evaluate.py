@@ -29,10 +29,24 @@ def evaluate(
     *,
     study: Study | None = None,
 ) -> Evaluation:
-    """Run each named solver on each instance of a suite, or of a list.
+    """Run each solver on each instance, and return an `Evaluation` of the checked results.
 
-    A solver returns a `Result` or a `Schedule`, or `None` to leave the instance out. One that
-    raises, or returns an invalid schedule, fails on that instance alone.
+    A solver that raises, or returns an invalid schedule, fails on that instance alone. Such runs
+    are listed in the evaluation's `failures`.
+
+    Args:
+        solvers: Functions by name. Each takes an instance, and returns a `Result`, a `Schedule`,
+            or `None` to leave the instance out.
+        instances: A suite's name, or a list of instances.
+        study: Where the runs take place and are stored. By default they run in this process.
+
+    Raises:
+        InputError: If an argument is wrong, or the study's folder holds another study.
+
+    Example:
+        >>> instance = asc_env.Instance([asc_env.Job(0, 10)])
+        >>> asc_env.evaluate({"search": baselines.solve}, [instance]).results
+        [<Result of search: optimal, makespan 16, lower bound 16>]
     """
     if not isinstance(solvers, Mapping) or not solvers or not all(map(callable, solvers.values())):
         raise InputError(f"solvers must map names to functions, not {quote(solvers)}")

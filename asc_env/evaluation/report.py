@@ -57,7 +57,7 @@ class Summary(NamedTuple):
 
 
 class Evaluation:
-    """`runs` are in the order of instance and then method."""
+    """What `evaluate` returns. Its `runs` are in the order of instance and then method."""
 
     def __init__(self, entries: Sequence[Entry], runs: Sequence[Run]) -> None:
         self.entries = list(entries)
@@ -72,17 +72,24 @@ class Evaluation:
 
     @property
     def results(self) -> list[Result]:
+        """The result of every run that gave one."""
         return [run.result for run in self.runs if run.result is not None]
 
     @property
     def failures(self) -> list[str]:
+        """A message for each run that failed, with its method, its instance and the cause."""
         return [f"{r.method} on {self._name(r)}: {r.error}" for r in self.runs if r.error]
 
     def summary(self) -> list[Summary]:
+        """The means of each method over each group of instances."""
         return [self._summarise(group, method) for group in self.groups for method in self.methods]
 
     def compare(self, method: str, other: str) -> dict[str, Estimate]:
-        """By group, `method`'s value minus `other`'s, paired over what both solved."""
+        """For each group, the mean of `method`'s value minus `other`'s, where both have one.
+
+        Raises:
+            InputError: If either name is not among the methods that were evaluated.
+        """
         for name in (method, other):
             require_choice("method", name, self.methods)
         values = {(r.entry, r.method): r.result.value for r in self.runs if r.result}
@@ -94,6 +101,7 @@ class Evaluation:
         return {group: estimate(samples) for group, samples in differences.items()}
 
     def to_dict(self) -> dict[str, Any]:
+        """The results as JSON values, with the runs that were left out or failed."""
         missing = [run for run in self.runs if run.result is None]
         return {
             "format": max((format_of(result.instance) for result in self.results), default=1),

@@ -29,10 +29,25 @@ class Failure(NamedTuple):
 
 
 class Study:
-    """Where tasks run and where their results are kept. By default: here, and nowhere.
+    """Says where the tasks of `evaluate` or `sweep` run, and where their results are kept.
 
-    A `folder` that holds results of the same `settings` is resumed. One with other settings is
-    refused, so `settings` must cover all that the results depend on.
+    Args:
+        executor: Any `concurrent.futures` executor. By default, tasks run in this process.
+        folder: Each result is stored here as it comes, so that the same study can be resumed
+            later. By default, nothing is stored.
+        settings: JSON values that describe all that the results depend on, such as the solvers'
+            options. A folder that holds a study with other settings is refused.
+        progress: Is called with the number of finished tasks and the number of all tasks.
+
+    Raises:
+        InputError: If the folder cannot be made.
+
+    Example:
+        >>> study = asc_env.Study(folder="study", settings={"effort": 100})
+        >>> study.run({"answer": lambda: 42})
+        {'answer': 42}
+        >>> study.run({"answer": lambda: 0})  # it is stored, and so is not run again
+        {'answer': 42}
     """
 
     def __init__(
@@ -47,12 +62,24 @@ class Study:
         self._settings = dict(settings or {})
 
     def run(self, tasks: Mapping[str, Task], **settings: Any) -> dict[str, Any]:
-        """Each task's value or `Failure`, in the order of `tasks`. `settings` add to its own."""
+        """Run the tasks that are not stored yet, and return every task's value by its name.
+
+        Args:
+            tasks: Functions by name, which take no arguments and return a JSON value. One that
+                raises gets a `Failure` as its value.
+            **settings: Further settings, which are added to the study's own.
+
+        Raises:
+            InputError: If the folder holds a study with other settings.
+        """
         values = dict(self.stream(tasks, **settings))
         return {key: values[key] for key in tasks}
 
     def stream(self, tasks: Mapping[str, Task], **settings: Any) -> Iterator[tuple[str, Any]]:
-        """Like `run`, but it gives each key and value as soon as they are known."""
+        """Like `run`, but yields each name and value as soon as that task has ended.
+
+        `tasks`, `settings` and the errors are those of `run`.
+        """
         self._claim(self._settings | settings)
         stored = {key: self._read(key) for key in tasks if self._is_stored(key)}
         self._report(len(stored), len(tasks))

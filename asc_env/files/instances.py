@@ -29,13 +29,27 @@ def load_instance(
     sheet: str | None = None,
     **block_fields: Any,
 ) -> Instance:
-    """Read an instance from JSON (a result's included), CSV, TSV or xlsx.
+    """Read an instance from a file.
 
-    `objective` and `block_fields`, which are `Block`'s keywords, override the file's values or
-    the defaults, unless they are `None`. `handshake_capacity=math.inf` lifts a file's capacity.
-    `encoding` and `sheet` are needed only where an error asks for them. Every failure is an
-    `InputError` that names the file. What the file holds and is not used, such as a table's other
-    columns, is named in an `InputWarning`.
+    What the file holds but is not used, such as an unknown column, is named in an `InputWarning`.
+
+    Args:
+        path: A JSON instance or result, or a table of jobs as CSV, TSV, text or xlsx.
+        objective: Replaces the file's objective, or the default.
+        encoding: The text encoding. It is needed only if an error asks for it.
+        sheet: The name of the workbook's sheet. It is needed only if several hold jobs.
+        **block_fields: Keywords of `Block`, which replace the file's values or the defaults.
+            Those that are `None` are skipped. `handshake_capacity=math.inf` lifts a capacity.
+
+    Raises:
+        InputError: If the file cannot be read, or is wrong or ambiguous. The message names the
+            file, the place and the cause.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("jobs.csv").write_text("origin,destination\\n0,50\\n")
+        >>> asc_env.load_instance("jobs.csv", bays=60).jobs[0].destination
+        50
     """
     options: dict[str, Any] = {"objective": objective, "encoding": encoding, "sheet": sheet}
     return read_instance_file(path, **options, **block_fields).instance
@@ -103,9 +117,18 @@ def _from_json(data: Any, overrides: dict[str, Any], path: StrPath) -> Instance:
 
 
 def save_instance(instance: Instance, path: StrPath) -> None:
-    """Write the whole instance as JSON, or its jobs alone as CSV, TSV or xlsx.
+    """Write an instance to a file.
 
-    A block or an objective that a table loses is named in an `InputWarning`.
+    A table holds only the jobs. If that loses a block or an objective that is not the default, an
+    `InputWarning` says so.
+
+    Args:
+        instance: What to write.
+        path: A name that ends in `.json` for all of it, or in `.csv`, `.tsv` or `.xlsx` for a
+            table.
+
+    Raises:
+        InputError: If the name has another ending, or the file cannot be written.
     """
     suffix = require_suffix(path, INSTANCE_SUFFIXES)
     if suffix == ".json":

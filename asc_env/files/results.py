@@ -17,10 +17,19 @@ class NotAResultError(InputError):
 
 
 def load_result(path: StrPath) -> Result:
-    """Read and check a result from any source.
+    """Read the result in the JSON file at `path`, which any program may have made, and check it.
 
-    Raises `InvalidScheduleError` if it breaks a rule, and a plain `InputError` if it is malformed.
     Keys that are not read are named in an `InputWarning`.
+
+    Raises:
+        InvalidScheduleError: If the schedule breaks a rule, or a claim about it is wrong.
+        InputError: If the file cannot be read, or is not a result.
+
+    Example:
+        >>> result = baselines.solve(asc_env.Instance([asc_env.Job(0, 10)]))
+        >>> asc_env.save_result(result, "plan.json")
+        >>> asc_env.load_result("plan.json")
+        <Result of search: optimal, makespan 16, lower bound 16>
     """
     try:
         data = read_json(path)
@@ -51,4 +60,9 @@ def _unused_keys(given: Mapping[str, Any], read: Mapping[str, Any]) -> list[str]
 
 
 def save_result(result: Result, path: StrPath) -> None:
+    """Write a `result`, together with its instance, as a JSON file at `path`.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     write_json(path, result.to_dict())

@@ -17,7 +17,16 @@ _HEADER = ("step", "job", "from", "to", "pick", "drop", "end", "handover", "wait
 
 
 def save_work_list(schedule: Schedule, path: StrPath) -> None:
-    """Write xlsx with a sheet for each crane, or CSV or TSV with a `crane` column."""
+    """Write what each crane does, in order, as a table.
+
+    Args:
+        schedule: The plan, such as `result.schedule`.
+        path: A name that ends in `.xlsx` for a sheet for each crane, or in `.csv` or `.tsv` for
+            one table with a `crane` column.
+
+    Raises:
+        InputError: If the name has another ending, or the file cannot be written.
+    """
     suffix = require_suffix(path, WORK_LIST_SUFFIXES)
     delays = defaultdict(list)
     for wait in waits(schedule):

@@ -31,7 +31,14 @@ def cost_bound(instance: Instance) -> int:
 
 
 def lower_bound(instance: Instance) -> float:
-    """A lower bound on the instance's objective, in seconds. It takes no search."""
+    """A value of the objective, in seconds, that no schedule of `instance` can beat.
+
+    It is computed without a search, and so the optimum may be higher.
+
+    Example:
+        >>> asc_env.lower_bound(asc_env.Instance([asc_env.Job(0, 10), asc_env.Job(0, 15)]))
+        47
+    """
     return instance.value_of(cost_bound(instance))
 
 

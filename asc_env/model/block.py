@@ -20,10 +20,29 @@ RELAY_NAMES = {"fixed": "fixed relay", "flexible": "flexible relay", "none": "re
 
 @dataclass(frozen=True, init=False)
 class Block:
-    """Stack bays `1..bays` between the seaside I/O point, bay 0, and the landside one.
+    """A yard block and its two cranes. The defaults are the paper's.
 
-    The defaults are the paper's. `handshake_bay` defaults to the middle of the block, and
-    `start_bays` to its two ends. With no `handshake_capacity`, that bay holds any number.
+    Args:
+        bays: The number of stack bays. Bay 0 is the seaside I/O point, and bay `bays + 1` the
+            landside one.
+        handshake_bay: Where the cranes hand containers over with fixed relay. By default it is the
+            middle of the block.
+        seconds_per_bay: The time to travel one bay, loaded or empty.
+        handling_seconds: The time for one pick or one drop.
+        safety_bays: The least distance between the cranes.
+        start_bays: Where sea and land stand at time 0. By default they are at the two ends.
+        relay: "fixed" for handovers at the handshake bay, "flexible" for handovers at any bay, or
+            "none" for no handovers.
+        handshake_capacity: With fixed relay, the most handed-over containers that may stand at
+            the handshake bay. By default there is no limit.
+
+    Raises:
+        InputError: If a value is out of range, or does not fit the others.
+
+    Example:
+        >>> block = asc_env.Block(bays=59)
+        >>> block.handshake_bay, block.start_bays
+        (30, (0, 60))
     """
 
     bays: int
@@ -77,7 +96,7 @@ class Block:
 
     @property
     def typical_subtask_ticks(self) -> float:
-        """A pick, a drop and half the block's length: the unit of features and temperatures."""
+        """The milliseconds for a pick, a drop and half the block's length: the features' unit."""
         length = self.land_end * to_ticks(self.seconds_per_bay)
         return 2 * to_ticks(self.handling_seconds) + length / 2
 
@@ -88,9 +107,15 @@ class Block:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Block":
+        """A block from `data`, a dict with any of its fields.
+
+        Raises:
+            InputError: If a key is unknown, or a value is wrong.
+        """
         return cls(**keys_of("block", data, [], [field.name for field in dataclasses.fields(cls)]))
 
     def to_dict(self) -> dict[str, Any]:
+        """The block as JSON values, which `from_dict` reads back."""
         data = dataclasses.asdict(self) | {"start_bays": list(self.start_bays)}
         return {key: value for key, value in data.items() if value is not None}
 

@@ -22,6 +22,13 @@ _Legs = list[tuple[Job, list[Subtask]]]
 
 
 class Violation(NamedTuple):
+    """One breach of a rule of the model.
+
+    Attributes:
+        rule: The rule's name, such as "release" or "interference".
+        message: What breaks it, and where and when.
+    """
+
     rule: str
     message: str
 
@@ -31,7 +38,16 @@ class Violation(NamedTuple):
 
 @collector_paused()
 def check(schedule: Schedule) -> list[Violation]:
-    """Every rule that `schedule` breaks, up to 100 times each. None means that it is valid."""
+    """A `Violation` for each breach of a rule in `schedule`. An empty list means that it is valid.
+
+    Each rule is reported at most 100 times.
+
+    Example:
+        >>> instance = asc_env.Instance([asc_env.Job(0, 10, release=5, id="a")])
+        >>> early = asc_env.Subtask("a", "sea", 0, 10, pick=0, drop=13)
+        >>> print(*asc_env.check(asc_env.Schedule(instance, (early,))))
+        release: job 'a' is picked at 0 s, before 5 s
+    """
     if malformed := list(islice(_form(schedule), MAX_VIOLATIONS_PER_RULE)):
         return [Violation("form", message) for message in malformed]
     jobs, block = _legs(schedule), schedule.instance.block

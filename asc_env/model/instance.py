@@ -26,7 +26,23 @@ _OPTIONAL_JOB_KEYS = [field.name for field in dataclasses.fields(Job)][2:]
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """A scheduling problem. `dataclasses.replace` gives a changed copy."""
+    """One scheduling problem. It cannot be changed, but `dataclasses.replace` gives a changed copy.
+
+    Args:
+        jobs: The containers to move. A job with no id is named after its index, from "0".
+        block: The block and its cranes. The default is the paper's.
+        objective: What to minimise: "makespan", "flow_time" or "tardiness".
+        name: Is shown in charts and reports.
+
+    Raises:
+        InputError: If there are no jobs or too many, if a job does not fit the block, if an id
+            repeats, or if `after` names an unknown job or forms a cycle.
+
+    Example:
+        >>> instance = asc_env.Instance([asc_env.Job(0, 30), asc_env.Job(12, 40, release=60)])
+        >>> [job.id for job in instance.jobs]
+        ['0', '1']
+    """
 
     jobs: Sequence[Job]
     block: Block = dataclasses.field(default_factory=Block)
@@ -54,17 +70,28 @@ class Instance:
         return f"<Instance {self.name!r}: {len(self.jobs)} jobs, {self.objective}, {self.block}>"
 
     def with_block(self, **fields: Any) -> "Instance":
-        """The same jobs with some of the block's fields changed."""
+        """A copy in which `fields`, which are keywords of `Block`, replace the block's values.
+
+        All other fields keep their values, even `handshake_bay` and `start_bays` if `bays` changes.
+
+        Raises:
+            InputError: If the new block is not valid, or the jobs do not fit it.
+        """
         return dataclasses.replace(self, block=dataclasses.replace(self.block, **fields))
 
     def value_of(self, cost: int) -> float:
-        """A cost (the objective in ticks, summed over jobs for the two means) in seconds."""
+        """The objective in seconds for a `cost`, as `Schedule.cost` gives it."""
         if self.objective == "makespan":
             return to_seconds(cost)
         return to_seconds(cost) / len(self.jobs)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
+        """An instance from `data`, the content of an instance's JSON file.
+
+        Raises:
+            InputError: If a key is missing or unknown, a value is wrong, or the format is too new.
+        """
         require_format("the instance", data, FORMAT)
         keys_of("the instance", data, ["jobs"], ["format", "name", "block", "objective"])
         block = Block.from_dict(data.get("block", {}))
@@ -77,6 +104,7 @@ class Instance:
         return cls(jobs, block, data.get("objective", "makespan"), data.get("name", ""))
 
     def to_dict(self) -> dict[str, Any]:
+        """The instance as JSON values, which `from_dict` reads back."""
         return {
             "format": format_of(self),
             "name": self.name,

@@ -17,13 +17,25 @@ FORMAT = 2  # the newest; a result is written in the format of its instance
 
 
 class Status(StrEnum):
-    OPTIMAL = "optimal"  # a valid bound equals the value
+    """How good a result is known to be. Each member is also a string, such as "optimal".
+
+    Attributes:
+        OPTIMAL: The value equals a lower bound, so no better schedule exists.
+        FEASIBLE: The schedule is valid, but a better one may exist.
+        NO_SOLUTION: No schedule was found in time, although one always exists.
+    """
+
+    OPTIMAL = "optimal"
     FEASIBLE = "feasible"
-    NO_SOLUTION = "no_solution"  # none was found in time; one always exists
+    NO_SOLUTION = "no_solution"
 
 
 class InvalidScheduleError(InputError):
-    """A schedule, or what is claimed of it, failed the checker."""
+    """A schedule, or what is claimed of it, failed the checker.
+
+    Attributes:
+        violations: A `Violation` for each breach of a rule.
+    """
 
     def __init__(self, violations: list[Violation]) -> None:
         super().__init__(violations)
@@ -36,10 +48,24 @@ class InvalidScheduleError(InputError):
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """A checked schedule and a lower bound. Building one from an invalid schedule raises.
+    """What every method returns: a checked schedule, and a bound on how good any could be.
 
-    `value` and `lower_bound` are in the instance's objective, and `seconds` is the run time.
-    `details` holds what is special to the method, as JSON values.
+    Args:
+        method: The name of what made it.
+        instance: The problem that was solved.
+        schedule: The plan, or `None` if none was found in time.
+        lower_bound: A value of the objective, in seconds, that no schedule can beat.
+        seconds: The method's run time.
+        details: What is special to the method, as JSON values.
+
+    Raises:
+        InvalidScheduleError: If the schedule breaks a rule, or is better than the lower bound.
+        InputError: If the schedule belongs to another instance.
+
+    Example:
+        >>> result = baselines.solve(asc_env.Instance([asc_env.Job(0, 30)]))
+        >>> print(result.status, result.value, result.lower_bound)
+        optimal 43 43
     """
 
     method: str
@@ -65,28 +91,33 @@ class Result:
 
     @property
     def value(self) -> float | None:
+        """The schedule's objective in seconds, or `None` if there is no schedule."""
         return None if self.schedule is None else self.schedule.value
 
     @property
     def makespan(self) -> float | None:
+        """When the last job ends, in seconds, or `None` if there is no schedule."""
         return None if self.schedule is None else self.schedule.makespan
 
     @property
     def status(self) -> Status:
+        """Whether there is a schedule, and whether the lower bound proves it optimal."""
         if self.schedule is None:
             return Status.NO_SOLUTION
         return Status.OPTIMAL if self.lower_bound >= self.schedule.value else Status.FEASIBLE
 
     @property
     def waits(self) -> list[Wait]:
-        """Every wait for a container, a free place or the other crane, in order of time."""
+        """Every wait that is forced on a crane, in order of time."""
         return [] if self.schedule is None else waits(self.schedule)
 
     @property
     def interferences(self) -> list[Wait]:
+        """Those `waits` whose cause is interference."""
         return [wait for wait in self.waits if wait.cause == "interference"]
 
     def to_dict(self) -> dict[str, Any]:
+        """The result and its instance as JSON values, which `from_dict` reads back."""
         return {
             "format": format_of(self.instance),
             "method": self.method,
@@ -102,9 +133,13 @@ class Result:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Result":
-        """Read a result from any source. Only `instance` and `subtasks` are required.
+        """A result from `data`, the content of a result's JSON file from any program.
 
-        Raises `InvalidScheduleError`, with every violation, if its schedule or claims are wrong.
+        Only the keys `instance` and `subtasks` are required.
+
+        Raises:
+            InvalidScheduleError: If the schedule breaks a rule, or a claim about it is wrong.
+            InputError: If the data does not have the form of a result.
         """
         require_format("the result", data, FORMAT)
         schedule = Schedule.from_dict(data)

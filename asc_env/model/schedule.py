@@ -14,7 +14,16 @@ from asc_env.model.values import keys_of, list_of, number, to_seconds, to_ticks,
 
 
 class Subtask(NamedTuple):
-    """One crane's part of a job. `pick` and `drop` are start times, in seconds."""
+    """One crane's part of a job: a pick, the loaded travel and a drop.
+
+    Attributes:
+        job: The job's id.
+        crane: "sea" or "land".
+        origin: The bay of the pick.
+        destination: The bay of the drop.
+        pick: When the pick starts, in seconds.
+        drop: When the drop starts, in seconds.
+    """
 
     job: str
     crane: Crane
@@ -24,6 +33,7 @@ class Subtask(NamedTuple):
     drop: float
 
     def to_dict(self) -> dict[str, Any]:
+        """The subtask as in a result file, where its bays are called `from` and `to`."""
         return dict(zip(_SUBTASK_KEYS, self, strict=True))
 
 
@@ -50,7 +60,13 @@ _SUBTASK_KEYS = ("job", "crane", "from", "to", "pick", "drop")
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
-    """The subtasks that carry out an instance, or part of it. `check` says if they are valid."""
+    """A plan for an instance, or for part of it. `check` says whether it is whole and valid.
+
+    Attributes:
+        instance: The problem that it is for.
+        subtasks: What the cranes carry and when, in any order.
+        waypoints: Where idle cranes are at given times. Online schedules record their moves so.
+    """
 
     instance: Instance
     subtasks: tuple[Subtask, ...]
@@ -60,11 +76,11 @@ class Schedule:
         return f"<Schedule: {len(self.subtasks)} subtasks, makespan {self.makespan} s>"
 
     def of(self, crane: Crane) -> list[Subtask]:
-        """One crane's subtasks, in the order in which it runs them."""
+        """The subtasks of `crane`, which is "sea" or "land", in the order in which it runs them."""
         return list(self._in_order[crane])
 
     def handling(self, subtask: Subtask) -> tuple[float, float]:
-        """The seconds that a subtask's pick and its drop take."""
+        """The seconds that the pick and the drop of `subtask` take."""
         pick, drop = self._handling_ticks(subtask)
         return to_seconds(pick), to_seconds(drop)
 
@@ -127,6 +143,7 @@ class Schedule:
 
     @property
     def makespan(self) -> float:
+        """When the last drop ends, in seconds."""
         return to_seconds(max(self._finish_ticks.values(), default=0))
 
     @property
@@ -136,7 +153,7 @@ class Schedule:
 
     @cached_property
     def cost(self) -> int:
-        """The objective in ticks, summed over jobs for the two means, so that it is exact."""
+        """The objective as a whole number: in milliseconds, and as a sum in place of a mean."""
         if self.instance.objective == "makespan":
             return to_ticks(self.makespan)
         moment = "release" if self.instance.objective == "flow_time" else "due"
@@ -155,6 +172,7 @@ class Schedule:
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """The schedule and its instance as JSON values, which `from_dict` reads back."""
         data = {
             "instance": self.instance.to_dict(),
             "subtasks": [subtask.to_dict() for subtask in self.subtasks],
@@ -165,7 +183,11 @@ class Schedule:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Schedule":
-        """Read the schedule of a result. Only its form is validated, not its feasibility."""
+        """The schedule in `data`, the content of a result's JSON file. It is not checked.
+
+        Raises:
+            InputError: If the data does not have the form of a schedule.
+        """
         keys_of("the result", data, ["instance", "subtasks"])
         subtasks = list_of("subtasks", data["subtasks"])
         waypoints = list_of("waypoints", data.get("waypoints", []))

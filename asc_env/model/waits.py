@@ -16,13 +16,20 @@ _MODE_LETTER = {"pick": "S", "drop": "T"}
 
 
 class Wait(NamedTuple):
-    """An operation at `bay` that could have started at `time`, but for `cause`.
+    """A pick or a drop that had to start later than its crane could have been there.
 
-    A `handover` wait lasts until the other crane has dropped the container and cleared the bay.
-    An `after` wait lasts until the jobs that come first have ended, and a `capacity` wait until the
-    other crane has taken a container off the full handshake bay and cleared it.
-    An `interference` has a `mode`: what the earlier and the later crane do, S for a pick and T
-    for a drop.
+    Attributes:
+        crane: The crane that waits.
+        job: The id of the job that it is working on.
+        bay: The bay of the operation.
+        time: When the wait begins, in seconds.
+        seconds: How long it lasts.
+        cause: What it waits for. "release" is the job's release. "handover" is the other crane
+            dropping this container and clearing the bay. "after" is the end of the jobs that come
+            first. "capacity" is the other crane taking a container off the full handshake bay and
+            clearing it. "interference" is any other operation of the other crane.
+        mode: For an interference, two letters that say what the earlier and the waiting crane do:
+            S for a pick and T for a drop.
     """
 
     crane: Crane

@@ -41,7 +41,15 @@ _UNCHANGED = len(_COLOURS)  # the palette's transparent entry
 
 
 def save_animation(schedule: Schedule, path: StrPath) -> None:
-    """Write a looping GIF. A long schedule plays faster, to fit in `MAX_FRAMES` frames."""
+    """Write a looping animation of the cranes at work.
+
+    Args:
+        schedule: The plan to show. A long one plays faster, so that the file stays small.
+        path: A name that ends in `.gif`.
+
+    Raises:
+        InputError: If the name has another ending, or the file cannot be written.
+    """
     require_suffix(path, ANIMATION_SUFFIXES)
     block, end = schedule.instance.block, duration(schedule)
     count = min(math.ceil(end / block.seconds_per_bay) + 1, MAX_FRAMES)

@@ -27,9 +27,11 @@ class _Bar(NamedTuple):
 
 
 def gantt_chart(schedule: Schedule, *, title: str | None = None) -> Figure:
-    """A lane for each crane: travel, handling and waits by cause. Long ones wrap over rows.
+    """A Matplotlib figure with a lane for each crane, which shows its travel, handling and waits.
 
-    The schedule may be partial. `title` defaults to the instance's name and makespan.
+    Args:
+        schedule: A whole or a partial schedule. A long one is wrapped over several rows.
+        title: By default, the instance's name and the makespan.
     """
     figure, panels = new_timeline(schedule, title, row_count(schedule), 1.0)
     delays = waits(schedule)

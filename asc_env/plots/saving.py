@@ -12,7 +12,15 @@ _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
 def save_figure(figure: Figure, path: StrPath) -> None:
-    """Write PNG, SVG or PDF, as the suffix says. The same figure gives the same file."""
+    """Write a figure to a file. The same figure always gives the same bytes.
+
+    Args:
+        figure: Any Matplotlib figure.
+        path: A name that ends in `.png`, `.svg` or `.pdf`.
+
+    Raises:
+        InputError: If the name has another ending, or the file cannot be written.
+    """
     suffix = require_suffix(path, FIGURE_SUFFIXES)
     # Publishers refuse the Type 3 fonts that a PDF gets by default.
     with atomic_path(path) as scratch, rc_context({"pdf.fonttype": 42, "svg.hashsalt": "asc"}):

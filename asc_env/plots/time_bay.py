@@ -44,9 +44,16 @@ _BAY_MARGIN = 0.07  # of the block's length, above and below it
 
 
 def time_bay_chart(schedule: Schedule, *, title: str | None = None) -> Figure:
-    """Both cranes' paths over time, with handovers and interferences. Long ones wrap over rows.
+    """A Matplotlib figure of both cranes' positions over time, with handovers and interferences.
 
-    The schedule may be partial. `title` defaults to the instance's name and makespan.
+    Args:
+        schedule: A whole or a partial schedule. A long one is wrapped over several rows.
+        title: By default, the instance's name and the makespan.
+
+    Example:
+        >>> from asc_env.plots import save_figure, time_bay_chart
+        >>> result = baselines.solve(asc_env.generate(5, seed=0))
+        >>> save_figure(time_bay_chart(result.schedule), "plan.png")
     """
     rows = row_count(schedule)
     figure, panels = new_timeline(schedule, title, rows, 2.8 if rows == 1 else 1.7)

@@ -22,6 +22,8 @@ class Generator:
 
     Attributes:
         n_jobs: A size, or the least and the greatest size.
+        block: The block of every instance, as a `Block` or as a dict of its fields.
+        objective: The objective of every instance.
         mix: Weights of seaside storage, seaside retrieval, landside storage and landside retrieval.
         crossing: The share of those jobs that cross the handshake bay. By default, target bays are
             uniform.
@@ -30,6 +32,9 @@ class Generator:
         vessel_peak: How many times faster seaside jobs arrive while a vessel is in, which is for
             10 of every 30 mean interarrival times. The mean rate stays the same.
         allowance: The least and the greatest whole seconds from a job's release to its due time.
+
+    Raises:
+        InputError: If a value is out of range, or does not fit the others.
     """
 
     n_jobs: int | tuple[int, int]
@@ -52,7 +57,15 @@ class Generator:
         self._recipe()
 
     def instance(self, seed: int | None = None, name: str = "") -> Instance:
-        """One instance, the same for the same seed."""
+        """Draw one instance.
+
+        Args:
+            seed: The same seed always gives the same instance. By default, each call gives another.
+            name: The instance's name.
+
+        Raises:
+            InputError: If the seed is not a whole number from 0 up.
+        """
         recipes = np.array([self._recipe()], RECIPE)
         yards = empty_yards(1, recipes["max_jobs"][0])
         yards.block[0] = block_row(self.block, self.objective, 0)
@@ -93,7 +106,21 @@ class Generator:
 
 
 def generate(n_jobs: int | tuple[int, int], seed: int | None = None, **settings: Any) -> Instance:
-    """One random instance. The settings are those of `Generator`."""
+    """Draw one random instance.
+
+    Args:
+        n_jobs: The number of jobs, or the least and the greatest number.
+        seed: The same seed always gives the same instance. By default, each call gives another.
+        **settings: Keywords of `Generator`, such as `block`, `objective` or `interarrival`.
+
+    Raises:
+        InputError: If a value is out of range, or does not fit the others.
+
+    Example:
+        >>> instance = asc_env.generate(20, seed=0, objective="flow_time", interarrival=30)
+        >>> len(instance.jobs), instance.objective
+        (20, 'flow_time')
+    """
     return Generator(n_jobs, **settings).instance(seed)
 
 

@@ -28,12 +28,29 @@ class Entry(NamedTuple):
 
 
 def load_suite(name: str) -> list[Instance]:
-    """The instances of a shipped suite: "paper", "peaks", "relay", "online" and so on."""
+    """The instances of a suite, which is a fixed set for comparing methods.
+
+    Args:
+        name: "paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness" or "online".
+
+    Raises:
+        InputError: If there is no such suite.
+
+    Example:
+        >>> len(asc_env.load_suite("paper"))
+        61
+    """
     return [entry.instance for entry in suite_entries(name)]
 
 
 def best_known(name: str) -> list[Result]:
-    """The best known schedule and bound for each instance of a suite."""
+    """The best known schedule and lower bound for each instance of the suite called `name`.
+
+    They are in the same order as the instances of `load_suite`.
+
+    Raises:
+        InputError: If there is no such suite.
+    """
     return [Result.from_dict(row) for row in _rows(name)]
 
 

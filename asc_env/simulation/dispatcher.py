@@ -26,7 +26,17 @@ from asc_env.variants.shift import (
 
 
 class Move(NamedTuple):
-    """An order that is given at `time`: carry `job`, or with no job, drive to `destination`."""
+    """An order for a crane: to carry a container or, with no `job`, to drive somewhere empty.
+
+    Attributes:
+        time: When the order is given, in seconds.
+        crane: "sea" or "land".
+        job: The id of the job whose container is carried, or `None`.
+        origin: The bay of the pick or, with no job, the bay that the crane sets off from.
+        destination: The bay of the drop or, with no job, the bay to drive to.
+        pick: When the pick starts, if there is a job.
+        drop: When the drop starts, if there is a job.
+    """
 
     time: float
     crane: Crane
@@ -38,7 +48,24 @@ class Move(NamedTuple):
 
 
 class Dispatcher:
-    """Runs a policy of `TwinASC-Online-v0` on jobs that are not known in advance."""
+    """Runs an online policy on jobs that are not known in advance, as a control system would.
+
+    Its attribute `time` is the present in seconds. No job can be released before it.
+
+    Args:
+        policy: A function from an observation of `TwinASC-Online-v0` to an action.
+        block: A block with fixed relay. The default is the paper's.
+        bound_features: Whether the policy expects the features that come from the lower bound.
+
+    Raises:
+        InputError: If the online environment does not support the block.
+
+    Example:
+        >>> dispatcher = asc_env.Dispatcher(lambda seen: seen["action_mask"].argmax())
+        >>> dispatcher.add(asc_env.Job(0, 10, release=5, id="a"))
+        >>> dispatcher.advance(5)
+        [Move(time=5, crane='sea', job='a', origin=0, destination=10, pick=5, drop=18)]
+    """
 
     def __init__(
         self, policy: Policy, block: Block | None = None, *, bound_features: bool = True
@@ -58,7 +85,12 @@ class Dispatcher:
         _open(self._batch)
 
     def add(self, job: Job) -> None:
-        """Announce a job. Releases must not go back in time, nor before the last `advance`."""
+        """Announce a `job`. Jobs must be added in order of release.
+
+        Raises:
+            InputError: If the job is not valid, if its id has been used, or if it is released
+                before the previous job or before the time of the last `advance`.
+        """
         index = len(self._ids)
         job = validate_job(job, index, self._block)
         if job.id in self._taken:
@@ -76,7 +108,15 @@ class Dispatcher:
         self.time = job.release
 
     def advance(self, until: float | None = None) -> list[Move]:
-        """Take every decision that is due up to and at `until`, or until all work is given out."""
+        """Let time pass, and return the moves that the policy decides on meanwhile.
+
+        Args:
+            until: Decisions up to and at this time, in seconds, are taken. By default, it goes on
+                until every known job has been given to a crane.
+
+        Raises:
+            InputError: If `until` is not a valid time, or the policy chooses a masked action.
+        """
         shift = self._batch.own[0]
         if until is not None:
             self.time = max(self.time, time_in_seconds("until", until, 0, MAX_TIME))

@@ -29,10 +29,25 @@ def rollout(
     name: str = "policy",
     bound_features: bool = True,
 ) -> Result:
-    """Solve `instance` with a function from an observation to an action.
+    """Play one episode with a policy, and return the checked `Result`.
 
-    It plays in `TwinASC-v0` or `TwinASC-Relay-v0`, as the block's relay mode asks, or with `online`
-    in `TwinASC-Online-v0`. `details["invalid_actions"]` counts its masked actions.
+    A masked action is replaced by the first open one, and counted in `details["invalid_actions"]`.
+
+    Args:
+        instance: The problem. Its relay decides between `TwinASC-v0` and `TwinASC-Relay-v0`.
+        policy: A function from an observation to an action.
+        online: Whether to play `TwinASC-Online-v0` instead.
+        name: The result's `method`.
+        bound_features: Whether the policy expects the features that come from the lower bound.
+
+    Raises:
+        InputError: If the environment does not support the instance, or if the policy returns
+            something that is not in its action space.
+
+    Example:
+        >>> instance = asc_env.Instance([asc_env.Job(0, 10)])
+        >>> asc_env.rollout(instance, lambda seen: seen["action_mask"].argmax())
+        <Result of policy: optimal, makespan 16, lower bound 16>
     """
     started = time.perf_counter()
     simulator = simulator_for(instance, online=online, bound_features=bound_features)

@@ -42,7 +42,17 @@ def solve_milp(
 
 
 def export_milp(instance: Instance, path: StrPath, *, strengthened: bool = True) -> None:
-    """Write the model as an `.lp` or `.mps` file. Its objective is the instance's, in seconds."""
+    """Write the MILP to a file, for any solver. Its objective is the instance's, in seconds.
+
+    Args:
+        instance: The problem to model.
+        path: A name that ends in `.lp` or `.mps`.
+        strengthened: True for the model of the method `milp`, and false for that of `milp-paper`.
+
+    Raises:
+        InputError: If the instance is too large or not supported, if the name has another ending,
+            or if the file cannot be written.
+    """
     require_modellable(instance, strengthened=strengthened)
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
