@@ -13,6 +13,7 @@ from ortools.sat.python import cp_model
 
 from asc_env import Block, InputError, Instance, Job, Schedule, Subtask
 from asc_env.model.block import CRANES, Crane
+from asc_env.model.instance import real_moves
 from asc_env.model.values import to_seconds, to_ticks
 
 
@@ -31,6 +32,8 @@ def solve(
     instance: Instance, time_limit: float, workers: int = 2
 ) -> tuple[Schedule | None, bool, float]:
     """The best schedule found, whether it is proven, and the seconds taken, building included."""
+    if rules := real_moves(instance):
+        raise InputError(f"the CP-SAT model does not support {' or '.join(rules)}")
     if (instance.block.relay, instance.objective) != ("fixed", "makespan"):
         raise InputError("the CP-SAT model supports only the fixed bay and the makespan")
     began = time.perf_counter()

@@ -1,12 +1,13 @@
 """The constraint families that make a solution a valid schedule."""
 
-from itertools import permutations
+from itertools import permutations, product
 
 from pulp import lpSum
 
 from asc_env.model.block import CRANES
 from baselines.milp.horizon import job_target
-from baselines.milp.model import Model
+from baselines.milp.model import Linear, Model, Slot
+from baselines.milp.precedence import predecessors
 from baselines.milp.routes import handover_seconds
 from baselines.milp.strengthening import STRENGTHENING
 
@@ -32,7 +33,7 @@ def objective(model: Model) -> None:
 
 
 def route_choice(model: Model) -> None:
-    """With flexible relay, each job takes one route, which sets its subtasks' bays."""
+    """Each job takes one route, which sets its subtasks' bays and handling times."""
     for taken in model.taken:
         if len(taken) > 1:
             model.add("route", lpSum(taken) == 1)
@@ -43,12 +44,30 @@ def route_choice(model: Model) -> None:
         ):
             if bay.low < bay.high:
                 model.add("bay", bay.value == chosen + bay.low * (1 - slot.used))
+        for length, chosen in (
+            (slot.pick_seconds, slot.chosen(lambda leg: leg.pick_seconds)),
+            (slot.drop_seconds, slot.chosen(lambda leg: leg.drop_seconds)),
+        ):
+            if length.low < length.high:
+                model.add("handling", length.value == chosen + length.low * (1 - slot.used))
 
 
 def release(model: Model) -> None:
     for slot in model.slots.values():
         if released := model.instance.jobs[slot.job].release:
             model.add("release", slot.start >= released)
+
+
+def precedence(model: Model) -> None:
+    """A job starts after those in its `after` end. A slot that is not used can always oblige."""
+    for job, earlier in predecessors(model.instance).items():
+        for other in earlier:
+            for before, after in product(model.slots_of_job(other), model.slots_of_job(job)):
+                may_be_first = (
+                    after.origin.low <= model.instance.jobs[job].origin <= after.origin.high
+                )
+                if may_be_first and before.least(lambda leg: leg.tail) == 0:
+                    model.add("after", after.start - before.end >= 0)
 
 
 def duration(model: Model) -> None:
@@ -58,7 +77,7 @@ def duration(model: Model) -> None:
 
 
 def sequence(model: Model) -> None:
-    """A crane's subtasks form one chain. Time rules out cycles, since every subtask takes some."""
+    """A crane's subtasks form one chain. Time rules out every cycle that leaves a bay."""
     for crane in CRANES:
         slots = model.slots_of(crane)
         firsts = lpSum(slot.first for slot in slots)
@@ -74,6 +93,14 @@ def sequence(model: Model) -> None:
             after = lpSum(model.follows[slot, other] for other in others)
             model.add("predecessor", slot.first + before == slot.used)
             model.add("successor", slot.last + after == slot.used)
+
+
+def no_cycle_within_a_bay(model: Model) -> None:
+    """Such moves may take no time, so a rank must grow from each to the next."""
+    for ranks in model.ranks:
+        for earlier, later in permutations(ranks, 2):
+            excused = len(ranks) * (1 - model.follows[earlier, later])
+            model.add("rank", ranks[later] - ranks[earlier] + excused >= 1)
 
 
 def empty_travel(model: Model) -> None:
@@ -107,12 +134,12 @@ def interference(model: Model) -> None:
     block = model.block
     for sea, land, sea_first, land_first in model.conflicts:
         overlap = block.safety_bays - (land.bay.value - sea.bay.value)
-        gap = block.handling_seconds + overlap * block.seconds_per_bay
         for earlier, later, excuses in (
             (sea, land, 1 - sea_first),
             (land, sea, sea_first if land_first is None else 1 - land_first),
         ):
             family = f"interference_{earlier.letter}{later.letter}"
+            gap = earlier.seconds + overlap * block.seconds_per_bay
             model.add_unless(family, later.start - earlier.start - gap, excuses)
         if land_first is not None:
             unused = 2 - sea.slot.used - land.slot.used
@@ -120,13 +147,43 @@ def interference(model: Model) -> None:
             model.add_unless("apart", lpSum([-overlap]), sea_first + land_first + unused)
 
 
+def capacity(model: Model) -> None:
+    """A handover's drop finds a free place at the handshake bay.
+
+    No two operations there overlap, so their order alone says how many containers stand. Only the
+    strengthened model takes a capacity, and its `pair_order` ties one crane's order to the times.
+    """
+    sea_first = {
+        (sea.slot, sea.letter, land.slot, land.letter): binary
+        for sea, land, binary, _ in model.conflicts
+    }
+
+    def before_drop(slot: Slot, letter: str, giver: Slot) -> Linear:
+        if slot.crane == giver.crane:
+            return model.before(slot, giver)
+        if slot.crane == "sea":
+            return sea_first[slot, letter, giver, "T"]
+        return 1 - sea_first[giver, "T", slot, letter]
+
+    for giver, _ in model.handovers:
+        standing = lpSum(
+            before_drop(dropper, "T", giver) - before_drop(picker, "S", giver)
+            for dropper, picker in model.handovers
+            if dropper is not giver
+        )
+        model.add("capacity", standing + 1 <= model.block.handshake_capacity)
+
+
 REQUIRED = (
     objective,
     route_choice,
     release,
+    precedence,
     duration,
     sequence,
+    no_cycle_within_a_bay,
     empty_travel,
     handover,
     interference,
+    capacity,
 )

@@ -1,9 +1,11 @@
 """What the models refuse."""
 
 from asc_env import InputError, Instance
+from asc_env.model.block import RELAY_NAMES
+from asc_env.model.instance import real_moves
 
 # Variables and rows grow with the square of the jobs.
-MAX_JOBS = {"fixed": 100, "flexible": 10}
+MAX_JOBS = {"fixed": 100, "flexible": 10, "none": 50}
 # The solvers that can be named, and what pip installs for each.
 SOLVER_PACKAGES = {"highs": "highspy", "cbc": "'pulp[cbc]'", "cplex": "cplex", "gurobi": "gurobipy"}
 
@@ -11,10 +13,11 @@ SOLVER_PACKAGES = {"highs": "highspy", "cbc": "'pulp[cbc]'", "cplex": "cplex", "
 def require_modellable(instance: Instance, *, strengthened: bool) -> None:
     """Raise an `InputError` now, without building anything, if the model cannot take `instance`."""
     method, relay = "milp" if strengthened else "milp-paper", instance.block.relay
-    if relay == "flexible" and not strengthened:
-        raise InputError("milp-paper does not support flexible relay: use milp")
+    beyond_paper = ([RELAY_NAMES[relay]] if relay == "flexible" else []) + real_moves(instance)
+    if beyond_paper and not strengthened:
+        raise InputError(f"milp-paper does not support {' or '.join(beyond_paper)}: use milp")
     if len(instance.jobs) > MAX_JOBS[relay]:
         raise InputError(
             f"there are {len(instance.jobs):,} jobs, and {method} models at most "
-            f"{MAX_JOBS[relay]} with {relay} relay: use search"
+            f"{MAX_JOBS[relay]} with {RELAY_NAMES[relay]}: use search"
         )

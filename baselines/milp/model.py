@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations, permutations, product
@@ -13,7 +13,7 @@ import pulp
 from asc_env import Instance, Schedule
 from asc_env.model.block import CRANES, Crane
 from baselines.milp.horizon import horizon, latest_finishes
-from baselines.milp.routes import Leg, routes_of
+from baselines.milp.routes import Leg, routes_by_job
 from baselines.milp.symmetry import twin_subtasks
 
 Variable = Any
@@ -43,6 +43,14 @@ class Bay(NamedTuple):
         return ahead + behind or [0]
 
 
+class Length(NamedTuple):
+    """The seconds of a pick or a drop. A job's own time may hold on only some of its routes."""
+
+    value: Linear
+    low: float
+    high: float
+
+
 @dataclass(frozen=True, eq=False)
 class Slot:
     """What one crane does for one job: a subtask, or nothing on some flexible routes."""
@@ -54,6 +62,8 @@ class Slot:
     optional: bool
     origin: Bay
     destination: Bay
+    pick_seconds: Length
+    drop_seconds: Length
     start: Variable  # of the pick
     end: Variable  # of the drop
     first: Variable
@@ -76,6 +86,7 @@ class Operation(NamedTuple):
     letter: str  # the paper's: S for a pick, T for a drop
     bay: Bay
     start: Linear
+    seconds: Linear
 
 
 class Conflict(NamedTuple):
@@ -103,7 +114,7 @@ class Model:
         self.row_counts: Counter[str] = Counter()
         self._deadline = deadline
 
-        self.routes = [routes_of(job, self.block) for job in instance.jobs]
+        self.routes = routes_by_job(instance)
         self.horizon = horizon(instance, self.routes)
         self._latest = latest_finishes(instance, self.routes, known)
         self.taken = [self._route_binaries(job) for job in range(len(instance.jobs))]
@@ -117,6 +128,8 @@ class Model:
             for crane in CRANES
             for earlier, later in permutations(self.slots_of(crane), 2)
         }
+        self.ranks = self._ranks()
+        self.handovers = self._limited_handovers()
         self.twins = twin_subtasks(instance) if strengthened else []
         self.precedes = {
             (one, other): self._binary(f"before_{one.name}_{other.name}")
@@ -133,6 +146,9 @@ class Model:
 
     def slots_of(self, crane: Crane) -> list[Slot]:
         return [slot for slot in self.slots.values() if slot.crane == crane]
+
+    def slots_of_job(self, job: int) -> list[Slot]:
+        return [self.slots[job, crane] for crane in CRANES if (job, crane) in self.slots]
 
     def before(self, one: Slot, other: Slot) -> Linear:
         """1 if `one` comes at any time before `other`, for the pairs in `precedes`."""
@@ -185,7 +201,7 @@ class Model:
         start = end = (0.0, self.horizon)
         if self.strengthened:
             # A slot that is not used takes no time, and must not hold up its job.
-            unused = [Leg(0, 0, self.instance.jobs[job].release, 0, 0)] if optional else []
+            unused = [Leg(0, 0, self.instance.jobs[job].release, 0, 0, 0, 0)] if optional else []
             start, end = _windows(legs + unused, self._latest[job])
         return Slot(
             name,
@@ -195,6 +211,8 @@ class Model:
             optional,
             self._bay(f"from_{name}", [leg.origin for leg in legs]),
             self._bay(f"to_{name}", [leg.destination for leg in legs]),
+            self._length(f"pick_{name}", [leg.pick_seconds for leg in legs]),
+            self._length(f"drop_{name}", [leg.drop_seconds for leg in legs]),
             self._variable(f"start_{name}", *start),
             self._variable(f"finish_{name}", *end),
             self._binary(f"first_{name}"),
@@ -205,28 +223,57 @@ class Model:
         low, high = min(bays), max(bays)
         return Bay(low if low == high else self._variable(name, low, high, "Integer"), low, high)
 
+    def _length(self, name: str, lengths: list[float]) -> Length:
+        low, high = min(lengths), max(lengths)
+        return Length(low if low == high else self._variable(name, low, high), low, high)
+
+    def _ranks(self) -> list[dict[Slot, Variable]]:
+        """For each crane's moves within one bay, if there are several: their places in line."""
+        groups = defaultdict(list)
+        for slot in self.slots.values():
+            job = self.instance.jobs[slot.job]
+            if job.origin == job.destination:
+                groups[slot.crane, job.origin].append(slot)
+        return [
+            {slot: self._variable(f"rank_{slot.name}", 0, len(group) - 1) for slot in group}
+            for group in groups.values()
+            if len(group) > 1
+        ]
+
+    def _limited_handovers(self) -> list[tuple[Slot, Slot]]:
+        """Who drops and who picks each container at the handshake bay, if they could fill it."""
+        if self.block.handshake_capacity is None:
+            return []
+        handovers = [
+            (self.slots[job, cranes[0]], self.slots[job, cranes[1]])
+            for job, routes in enumerate(self.routes)
+            if len(cranes := list(routes[0])) == 2
+        ]
+        return handovers if len(handovers) > self.block.handshake_capacity else []
+
     def _pairs_to_order(self) -> list[tuple[Slot, Slot]]:
         twins = {
             (crane, frozenset((pair.one, pair.other)))
             for pair in self.twins
             for crane in ([pair.crane] if pair.settled else CRANES)
         }
+        stocked = {giver.job for giver, _ in self.handovers}
         return [
             (one, other)
             for crane in CRANES
             for one, other in combinations(self.slots_of(crane), 2)
-            if self.orders_every_pair or (crane, frozenset((one.job, other.job))) in twins
+            if self.orders_every_pair
+            or (crane, frozenset((one.job, other.job))) in twins
+            or {one.job, other.job} <= stocked
         ]
 
     def _operations(self, crane: Crane) -> list[Operation]:
-        return [
-            operation
-            for slot in self.slots_of(crane)
-            for operation in (
-                Operation(slot, "S", slot.origin, slot.start),
-                Operation(slot, "T", slot.destination, slot.end - self.block.handling_seconds),
-            )
-        ]
+        operations = []
+        for slot in self.slots_of(crane):
+            pick, drop = slot.pick_seconds.value, slot.drop_seconds.value
+            operations.append(Operation(slot, "S", slot.origin, slot.start, pick))
+            operations.append(Operation(slot, "T", slot.destination, slot.end - drop, drop))
+        return operations
 
     def _conflict(self, sea: Operation, land: Operation) -> Conflict:
         def before(earlier: Operation, later: Operation) -> Variable:

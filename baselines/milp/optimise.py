@@ -9,7 +9,7 @@ from asc_env import Instance, Schedule, check
 from asc_env.model.values import TICKS_PER_SECOND, to_ticks
 from baselines.milp.attempt import REFUTED, Attempt, Findings
 from baselines.milp.constraints import add_constraints
-from baselines.milp.horizon import in_order_of_release
+from baselines.milp.horizon import in_order_of_release, own_times
 from baselines.milp.model import Model, OutOfTimeError
 from baselines.milp.process import SolverError
 from baselines.milp.solution import as_modelled, read_schedule, set_start
@@ -81,7 +81,7 @@ def bound_in_ticks(instance: Instance, bound: float) -> int:
 def _grain(instance: Instance) -> int:
     """Ticks that divide the cost of every schedule without needless waits."""
     times = [instance.block.seconds_per_bay, instance.block.handling_seconds]
-    times += [job.release for job in instance.jobs]
+    times += [job.release for job in instance.jobs] + own_times(instance)
     if instance.objective == "tardiness":
         times += [job.due for job in instance.jobs if job.due is not None]
     return math.gcd(*map(to_ticks, times))

@@ -17,7 +17,7 @@ def read_schedule(model: Model) -> Schedule:
         shares = [1] if len(routes) == 1 else [binary.varValue for binary in taken]
         for crane, leg in routes[shares.index(max(shares))].items():
             slot, name = model.slots[job, crane], model.instance.jobs[job].id
-            pick, drop = slot.start.varValue, slot.end.varValue - model.block.handling_seconds
+            pick, drop = slot.start.varValue, slot.end.varValue - leg.drop_seconds
             rough.append(Subtask(name, crane, leg.origin, leg.destination, pick, drop))
     return timetable(model.instance, rough)
 
@@ -30,10 +30,9 @@ def as_modelled(schedule: Schedule) -> Schedule:
 def set_start(model: Model, schedule: Schedule) -> None:
     """Give every variable its value in `schedule`, which must come from `as_modelled`."""
     indices = {job.id: index for index, job in enumerate(model.instance.jobs)}
-    by_pick = sorted(schedule.subtasks, key=lambda subtask: subtask.pick)
-    subtasks = {model.slots[indices[s.job], s.crane]: s for s in by_pick}
+    subtasks = {model.slots[indices[s.job], s.crane]: s for s in schedule.subtasks}
     _set_routes(model, subtasks)
-    _set_times(model, subtasks)
+    _set_times(model, subtasks, schedule)
     _set_sequences(model, subtasks)
     _set_conflicts(model, subtasks)
 
@@ -49,13 +48,19 @@ def _set_routes(model: Model, subtasks: dict[Slot, Subtask]) -> None:
         _set(slot.destination.value, subtask.destination if subtask else slot.destination.low)
 
 
-def _set_times(model: Model, subtasks: dict[Slot, Subtask]) -> None:
+def _set_times(model: Model, subtasks: dict[Slot, Subtask], schedule: Schedule) -> None:
+    finishes = schedule.finishes
     for cost in model.costs:
         _set(cost, 0)
     for slot in model.slots.values():
-        start = end = model.instance.jobs[slot.job].release
+        job = model.instance.jobs[slot.job]
+        start = end = max([job.release, *(finishes[name] for name in job.after)])
+        pick, drop = slot.pick_seconds.low, slot.drop_seconds.low
         if subtask := subtasks.get(slot):
-            start, end = subtask.pick, round(subtask.drop + model.block.handling_seconds, 3)
+            pick, drop = schedule.handling(subtask)
+            start, end = subtask.pick, round(subtask.drop + drop, 3)
+        _set(slot.pick_seconds.value, pick)
+        _set(slot.drop_seconds.value, drop)
         _set(slot.start, start)
         _set(slot.end, end)
         if (target := job_target(model.instance, slot.job)) is not None:
@@ -72,8 +77,12 @@ def _set_sequences(model: Model, subtasks: dict[Slot, Subtask]) -> None:
             _set(slot.last, slot in chain[-1:])
     for pair, follows in model.follows.items():
         _set(follows, pair in neighbours)
+    turns = {slot: turn for turn, slot in enumerate(subtasks)}
     for (one, other), precedes in model.precedes.items():
-        _set(precedes, subtasks[one].pick < subtasks[other].pick)
+        _set(precedes, turns[one] < turns[other])
+    for ranks in model.ranks:
+        for rank, slot in enumerate(sorted(ranks, key=lambda slot: turns.get(slot, 0))):
+            _set(ranks[slot], rank)
 
 
 def _set_conflicts(model: Model, subtasks: dict[Slot, Subtask]) -> None:
@@ -93,5 +102,5 @@ def _set_conflicts(model: Model, subtasks: dict[Slot, Subtask]) -> None:
 
 def _set(term: Linear | None, value: float) -> None:
     """Terms that the instance decides are plain numbers, or missing, and need no value."""
-    if term is not None and not isinstance(term, int):
+    if term is not None and not isinstance(term, int | float):
         term.setInitialValue(float(value))

@@ -6,6 +6,7 @@ from pulp import lpSum
 
 from asc_env.model.block import CRANES, Crane
 from baselines.milp.model import Linear, Model, Slot
+from baselines.milp.precedence import ancestors
 
 
 def crane_load(model: Model) -> None:
@@ -56,6 +57,16 @@ def no_two_cycles(model: Model) -> None:
             model.add("two_cycle", model.follows[one, other] + model.follows[other, one] <= 1)
 
 
+def after_in_order(model: Model) -> None:
+    """A crane never takes a job before one that it waits for, however indirectly."""
+    awaited = ancestors(model.instance)
+    for (one, other), follows in model.follows.items():
+        if other.job in awaited[one.job]:
+            model.add("after_next", follows <= 0)
+            if (one, other) in model.precedes or (other, one) in model.precedes:
+                model.add("after_order", model.before(one, other) <= 0)
+
+
 def pair_order(model: Model) -> None:
     """Of two subtasks of one crane, the later waits for the earlier, whatever runs in between."""
     for pair in model.precedes:
@@ -102,6 +113,7 @@ STRENGTHENING = (
     crane_load,
     earliest_start,
     no_two_cycles,
+    after_in_order,
     pair_order,
     work_before,
     twins_in_order,

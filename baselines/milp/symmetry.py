@@ -1,16 +1,16 @@
 """Subtasks that can swap places at no cost, so that one of their orders is enough.
 
-With flexible relay there are none: equal jobs may take different routes.
+Only the fixed bay has any: elsewhere, equal jobs may take different routes.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
 from asc_env import Instance, Job, Schedule, Subtask
 from asc_env.model.block import CRANES, Crane
-from baselines.milp.routes import Route, routes_of
+from baselines.milp.routes import Route, handling_seconds, routes_of
 
 
 class Twins(NamedTuple):
@@ -67,20 +67,20 @@ def _identical_jobs(instance: Instance) -> list[list[int]]:
     groups = defaultdict(list)
     if instance.block.relay == "fixed":
         for index, job in enumerate(instance.jobs):
-            groups[job.origin, job.destination, job.release, _due(instance, job)].append(index)
+            groups[_beginning(instance, job), _ending(instance, job)].append(index)
     return [group for group in groups.values() if len(group) > 1]
 
 
 def _twins_at_the_handshake(instance: Instance) -> Iterator[Twins]:
     """Equal trips to the handshake bay, or from it: first in, first out."""
-    if instance.block.relay == "flexible":
+    if instance.block.relay != "fixed":
         return
     routes = [routes_of(job, instance.block)[0] for job in instance.jobs]
     groups = defaultdict(list)
     for index, (job, route) in enumerate(zip(instance.jobs, routes, strict=True)):
         for trip in _trips(instance, job, route):
             groups[trip].append(index)
-    for (crane, inbound, *_), group in groups.items():
+    for (crane, inbound, _), group in groups.items():
         # A container that stays at the bay can come last, and one that lies there can go first.
         group.sort(key=lambda job: len(routes[job]), reverse=inbound)
         for one, other in combinations(group, 2):
@@ -89,17 +89,49 @@ def _twins_at_the_handshake(instance: Instance) -> Iterator[Twins]:
                 yield Twins(crane, one, other, settled=not all(relayed))
 
 
-def _trips(
-    instance: Instance, job: Job, route: Route
-) -> Iterator[tuple[Crane, bool, int, float | None]]:
-    """What makes the job's trips like others: the crane, inbound or not, the far bay, a time."""
-    handshake, relayed = instance.block.handshake_bay, len(route) == 2
+def _trips(instance: Instance, job: Job, route: Route) -> Iterator[tuple[Crane, bool, Hashable]]:
+    """What makes the job's trips like others: the crane, inbound or not, and the far end."""
+    block, relayed = instance.block, len(route) == 2
+    # Swapping with a container that stays or lies at the bay keeps a handed-over one there longer.
+    if not relayed and block.handshake_capacity is not None:
+        return
+    beginning, ending = _beginning(instance, job), _ending(instance, job)
+    may_come_last = instance.objective == "makespan" and not ending.awaited_by
+    may_go_first = job.release == 0 and not job.after
     for crane, leg in route.items():
-        if leg.destination == handshake and (relayed or instance.objective == "makespan"):
-            yield crane, True, leg.origin, job.release
-        if leg.origin == handshake and (relayed or job.release == 0):
-            yield crane, False, leg.destination, _due(instance, job)
+        inbound = leg.destination == block.handshake_bay and (relayed or may_come_last)
+        if inbound and leg.drop_seconds == block.handling_seconds:
+            yield crane, True, beginning
+        outbound = leg.origin == block.handshake_bay and (relayed or may_go_first)
+        if outbound and leg.pick_seconds == block.handling_seconds:
+            yield crane, False, ending
 
 
-def _due(instance: Instance, job: Job) -> float | None:
-    return job.due if instance.objective == "tardiness" else None
+class _Beginning(NamedTuple):
+    """All that the rules ask of a job's first pick."""
+
+    bay: int
+    seconds: float
+    release: float
+    after: frozenset[str]
+
+
+class _Ending(NamedTuple):
+    """All that the rules and the objective ask of a job's last drop."""
+
+    bay: int
+    seconds: float
+    due: float | None
+    awaited_by: frozenset[str]
+
+
+def _beginning(instance: Instance, job: Job) -> _Beginning:
+    seconds, _ = handling_seconds(job, instance.block, job.origin, job.destination)
+    return _Beginning(job.origin, seconds, job.release, frozenset(job.after))
+
+
+def _ending(instance: Instance, job: Job) -> _Ending:
+    _, seconds = handling_seconds(job, instance.block, job.origin, job.destination)
+    due = job.due if instance.objective == "tardiness" else None
+    awaited_by = frozenset(other.id for other in instance.jobs if job.id in other.after)
+    return _Ending(job.destination, seconds, due, awaited_by)

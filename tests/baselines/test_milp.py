@@ -9,15 +9,11 @@ import highspy
 import numpy as np
 import pytest
 from brute_force import optimal_cost
+from milp_support import any_schedule, assert_no_row_cuts_off
 from support import EXPECTED, case, replay
 
 from asc_env import Block, InputError, Instance, Job, Result, Status, Subtask, check
 from baselines.milp import export_milp, require_modellable, solve_milp
-from baselines.milp.constraints import add_constraints
-from baselines.milp.model import Model
-from baselines.milp.routes import routes_of
-from baselines.milp.solution import as_modelled, set_start
-from baselines.milp.timetable import timetable
 
 SMALL_CASES = [name for name in EXPECTED if len(case(name).jobs) <= 4]
 OBJECTIVES = ["makespan", "flow_time", "tardiness"]
@@ -51,16 +47,6 @@ def odd_instance(chance, relay, objective, n_jobs):
         for _ in range(n_jobs)
     ]
     return Instance(jobs, block, objective)
-
-
-def any_schedule(chance, instance):
-    """Random routes, and random times, which make no schedule until they are put right."""
-    rough = [
-        Subtask(job.id, crane, leg.origin, leg.destination, chance.random(), chance.random())
-        for job in instance.jobs
-        for crane, leg in chance.choice(routes_of(job, instance.block)).items()
-    ]
-    return timetable(instance, rough)
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -97,14 +83,7 @@ def test_no_row_cuts_off_a_warm_start(relay, strengthened, objective):
     for seed in range(12):
         chance = random.Random(seed)
         instance = odd_instance(chance, relay, objective, 8 if relay == "fixed" else 3)
-        start = any_schedule(chance, instance)
-        known = as_modelled(start)
-        model = Model(instance, strengthened, known)
-        add_constraints(model)
-        set_start(model, known)
-        assert check(start) == check(known) == []
-        assert model.problem.valid(1e-6)
-        assert model.problem.objective.value() <= start.value + 1e-6
+        assert_no_row_cuts_off(any_schedule(chance, instance), strengthened)
 
 
 def test_a_crane_may_start_far_outside_its_reach():
