@@ -12,6 +12,7 @@ from asc_env import Block, InputError, Instance, Job, check
 from asc_env.model.block import RELAYS
 from asc_env.model.instance import OBJECTIVES
 from baselines.milp import export_milp, require_modellable, solve_milp
+from baselines.milp.symmetry import twin_subtasks
 
 
 def proven_cost(instance, start=None):
@@ -72,6 +73,26 @@ def test_no_row_cuts_off_a_warm_start(relay):
 def test_no_row_cuts_off_a_warm_start_with_equal_ends():
     for seed in range(80):
         assert_no_row_cuts_off(any_schedule(random.Random(seed), near_twins(seed, 7)))
+
+
+@pytest.mark.parametrize("ends", [(0, 20), (20, 40)])
+@pytest.mark.parametrize(
+    ("own", "third", "capacity"),
+    [
+        ({"pick_seconds": 9}, {}, None),
+        ({"drop_seconds": 9}, {}, None),
+        ({"after": ["third"]}, {}, None),
+        ({}, {"after": ["twin"]}, None),
+        ({}, {}, 1),
+    ],
+)
+def test_an_equal_trip_is_no_twin_under_another_rule(ends, own, third, capacity):
+    def twins(own, third, capacity):
+        jobs = [Job(0, 40), Job(*ends, id="twin", **own), Job(5, 6, id="third", **third)]
+        return twin_subtasks(Instance(jobs, Block(handshake_capacity=capacity)))
+
+    assert len(twins({}, {}, None)) == 1
+    assert twins(own, third, capacity) == []
 
 
 @pytest.mark.parametrize("relay", RELAYS)
