@@ -192,7 +192,8 @@ def _capacity(jobs: _Legs, block: Block) -> Iterator[str]:
             changes.append((to_ticks(first.drop), 1, job.id))
             changes.append((to_ticks(rest[0].pick) + handling, -1, job.id))
     standing = 0
-    for time, change, name in sorted(changes):
+    # A drop comes first at a tie: with no handling time, a crane could otherwise swap containers.
+    for time, change, name in sorted(changes, key=lambda each: (each[0], -each[1])):
         standing += change
         if change > 0 and standing > block.handshake_capacity:
             yield (
@@ -220,7 +221,8 @@ def _one_container_at_a_time(schedule: Schedule) -> Iterator[str]:
             if subtask.drop < subtask.pick:
                 yield f"{crane} drops job {quote(subtask.job)} before it picks it"
         for earlier, later in pairwise(subtasks):
-            if later.pick < earlier.drop:
+            dropping = later.pick == earlier.drop and schedule.handling(earlier)[1] > 0
+            if later.pick < earlier.drop or dropping:
                 yield (
                     f"{crane} picks job {quote(later.job)} at {later.pick} s "
                     f"while it carries job {quote(earlier.job)}"

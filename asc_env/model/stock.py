@@ -22,7 +22,7 @@ def handover_stock(schedule: Schedule) -> list[StockChange]:
         for bay, start, end, kind, subtask in schedule.visits(crane):
             if subtask and bay not in (jobs[subtask.job].origin, jobs[subtask.job].destination):
                 steps.append((start, 1, crane) if kind == "drop" else (end, -1, crane))
-    steps.sort()
+    steps.sort(key=lambda step: (step[0], -step[1]))  # at a tie, the drop came first
     stocks = accumulate(step for _, step, _ in steps)
     return [
         StockChange(to_seconds(ticks), crane, stock)

@@ -94,6 +94,20 @@ def test_a_full_handshake_bay_holds_up_the_next_drop():
     assert stock == [(5, 1), (41, 0), (42, 1), (61, 0)]
 
 
+def test_no_handling_time_does_not_let_a_crane_swap_containers_at_a_full_bay():
+    block = Block(bays=3, handling_seconds=0, handshake_capacity=1)
+    instance = Instance([Job(0, 3), Job(4, 1)], block)
+    sea = ("0", "sea", 0, 2, 0, 3), ("1", "sea", 2, 1, 3, 4)
+    land = ("1", "land", 4, 2, 0, 2), ("0", "land", 2, 3, 4, 5)
+    assert broken(instance, *sea, *land) == ["capacity"]
+
+
+def test_a_pick_that_takes_no_time_still_waits_for_the_drop_before_it():
+    instance = Instance([Job(0, 3), Job(3, 3, pick_seconds=0, drop_seconds=0)])
+    assert broken(instance, ("0", "sea", 0, 3, 0, 6), ("1", "sea", 3, 3, 6, 6)) == ["overlap"]
+    assert broken(instance, ("0", "sea", 0, 3, 0, 6), ("1", "sea", 3, 3, 9, 9)) == []
+
+
 def chain(length, closed):
     return [Job(0, 1, after=[(i - 1) % length] if i or closed else []) for i in range(length)]
 
