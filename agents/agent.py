@@ -1,6 +1,5 @@
 """A trained policy, ready to solve instances."""
 
-import time
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -11,7 +10,7 @@ from agents.network import Network, layer_shapes
 from agents.settings import Settings
 from agents.storage import SETTINGS_FILE, WEIGHTS_FILE, digest, load_settings, load_tensors
 from asc_env import InputError, Instance, Result, Schedule
-from asc_env.deadline import Deadline
+from asc_env.deadline import Deadline, clock
 from asc_env.errors import warn
 from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath
@@ -101,8 +100,7 @@ class Agent:
         if self.online and samples > 1:
             raise InputError("an online agent takes no samples: keeping the best needs hindsight")
         limit = None if time_limit is None else number("time_limit", time_limit, 0)
-        _warm_up(self.settings.env_id)
-        started, deadline = time.perf_counter(), Deadline(limit, len(instance.jobs))
+        started, deadline = clock(), Deadline(limit, len(instance.jobs))
         patience = None if limit is None else Deadline(max(limit, _GRACE), len(instance.jobs))
         schedule, details = play(self._simulator(instance, 1), self, patience)
         if details.get("cut_short"):
@@ -116,7 +114,7 @@ class Agent:
             if sampled := self._best_sample(instance, count, rng, deadline):
                 schedule = min(schedule, sampled, key=lambda candidate: candidate.cost)
                 played += count
-        bound, seconds = lower_bound(instance), time.perf_counter() - started
+        bound, seconds = lower_bound(instance), clock() - started
         method = "online-ppo" if self.online else "ppo" if played == 1 else f"ppo-best-of-{played}"
         return Result(method, instance, schedule, bound, seconds, details)
 
@@ -178,14 +176,6 @@ def load(source: StrPath = "fixed") -> Agent:
     settings = load_settings(folder / SETTINGS_FILE)
     with naming(weights):
         return Agent(settings, tensors)
-
-
-@cache
-def _warm_up(env_id: str) -> None:
-    """Compile or load the kernels before the clock starts."""
-    simulator = Simulator(env_id, 1, n_jobs=1)
-    play_batch(simulator, lambda views: views.action_mask.argmax(axis=1))
-    lower_bound(simulator.instance(0))
 
 
 @cache

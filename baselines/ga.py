@@ -12,10 +12,12 @@ import numpy as np
 from asc_env import InputError, Instance
 from asc_env.deadline import Deadline
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.dispatch import cost, dispatch, new_yard, rewind
+from asc_env.kernel.dispatch import cost, new_yard, rewind
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.orders import follow, new_holds
 from asc_env.kernel.random_numbers import below, new_stream, uniform
-from asc_env.kernel.yard import DONE, Yard, read_schedule
+from asc_env.kernel.translation import read_schedule
+from asc_env.kernel.yard import Yard
 from asc_env.model.values import number, whole_number
 from baselines.outcome import Outcome
 from baselines.routes import random_route, set_route
@@ -30,6 +32,12 @@ class _Population(NamedTuple):
     genes: Array  # (size, subtasks) int32
     routes: Array  # (size, jobs) int32, with no columns for the fixed bay
     costs: Array  # (size,)
+
+
+class _Decoder(NamedTuple):
+    job_of: Array  # each gene's job
+    order: Array
+    holds: Array
 
 
 def ga(
@@ -54,8 +62,10 @@ def ga(
     tournament = whole_number("tournament", tournament, 1, 1000)
 
     yard, stream = new_yard(instance), new_stream(seed)
-    flexible = instance.block.relay == "flexible"
-    split = np.flatnonzero(flexible | (yard.jobs["first_stop"] != yard.jobs["destination"]))
+    flexible = instance.block.relay != "fixed"
+    split = np.flatnonzero(
+        (instance.block.relay == "flexible") | (yard.jobs["first_stop"] != yard.jobs["destination"])
+    )
     job_of = np.concatenate([np.arange(len(yard.jobs)), split])
     if size * len(job_of) > _MAX_GENES:
         raise InputError(f"the population would have more than {_MAX_GENES:,} genes")
@@ -67,6 +77,7 @@ def ga(
 
     parents, children, best = empty(size), empty(size), empty(1)
     positions = np.empty((2, len(job_of)), np.int32)
+    decoder = _Decoder(job_of, np.empty_like(job_of), new_holds(yard))
     history: list[float] = []
     step = 2 * max(1, _GENES_PER_SLICE // (2 * len(job_of)))
     while len(history) <= generations and not (history and deadline.passed):
@@ -76,14 +87,14 @@ def ga(
                 _breed(yard, parents, children, start, stop, *rates, tournament, positions, stream)
             else:
                 _randomise(yard, children, start, stop, stream)
-            _evaluate(yard, job_of, children, start, stop, best)
+            _evaluate(yard, decoder, children, start, stop, best)
             if deadline.passed:
                 break
         history.append(instance.value_of(best.costs[0]))
         parents, children = children, parents
 
     best.costs[0] = _UNKNOWN
-    _evaluate(yard, job_of, best, 0, 1, best)
+    _evaluate(yard, decoder, best, 0, 1, best)
     return Outcome(read_schedule(yard, instance), yard_bound(yard), {"history": history})
 
 
@@ -100,7 +111,7 @@ def _randomise(yard: Yard, population: _Population, start: int, stop: int, strea
 
 @kernel
 def _evaluate(
-    yard: Yard, job_of: Array, population: _Population, start: int, stop: int, best: _Population
+    yard: Yard, decoder: _Decoder, population: _Population, start: int, stop: int, best: _Population
 ) -> None:
     for member in range(start, stop):
         if population.costs[member] != _UNKNOWN:
@@ -108,9 +119,9 @@ def _evaluate(
         for job in range(population.routes.shape[1]):
             set_route(yard.jobs[job], population.routes[member, job])
         rewind(yard)
-        for gene in population.genes[member]:
-            if yard.jobs[job_of[gene]].crane != DONE:
-                dispatch(yard, job_of[gene])
+        for place, gene in enumerate(population.genes[member]):
+            decoder.order[place] = decoder.job_of[gene]
+        follow(yard, decoder.order, decoder.holds)
         population.costs[member] = cost(yard)
         if best.costs[0] == _UNKNOWN or population.costs[member] < best.costs[0]:
             _copy(population, member, best, 0)

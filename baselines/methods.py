@@ -1,17 +1,14 @@
 """Every method behind one `solve`, which times it and checks what it returns."""
 
 import inspect
-import time
 from collections.abc import Callable, Collection
 from functools import cache, partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from asc_env import Block, InputError, Instance, Job, Result
-from asc_env.deadline import Deadline
+from asc_env import InputError, Instance, Result
+from asc_env.deadline import Deadline, clock
 from asc_env.errors import quote, require_choice
-from asc_env.model.block import Relay
-from asc_env.model.instance import Objective
 from asc_env.model.values import number, valid_seed
 from asc_env.variants import variant_for
 from baselines.milp import require_modellable
@@ -27,7 +24,6 @@ class _Method(NamedTuple):
     function: str
     online: bool = False  # whether it learns of each job only at its release
     require: Callable[[Instance], None] | None = None  # refuses what it cannot solve
-    warm_up: str = ""  # a function that gets it ready, if solving a tiny instance does not
 
 
 _METHODS = {
@@ -39,14 +35,12 @@ _METHODS = {
     "milp": _Method(
         "milp.methods.milp",
         require=partial(require_modellable, strengthened=True),
-        warm_up="milp.methods.warm_up",
     ),
     "milp-paper": _Method(
         "milp.methods.milp_paper",
         require=partial(require_modellable, strengthened=False),
-        warm_up="milp.methods.warm_up_paper",
     ),
-    "search": _Method("search.search", warm_up="search.workers.warm_up"),
+    "search": _Method("search.search"),
     "online-fifo": _Method("online.fifo", online=True),
     "online-nearest": _Method("online.nearest", online=True),
     "online-shortest": _Method("online.shortest", online=True),
@@ -90,11 +84,10 @@ def solve(
     if time_limit is not None:
         number("time_limit", time_limit, 0, 1e9)
     seed = valid_seed(seed)
-    _warm_up(method, instance.block.relay if _METHODS[method].warm_up else "fixed")
 
-    started = time.perf_counter()
+    started = clock()
     schedule, bound, details = _run(method, instance, seed, time_limit, options)
-    seconds = time.perf_counter() - started
+    seconds = clock() - started
     return Result(method, instance, schedule, instance.value_of(bound), seconds, details)
 
 
@@ -138,14 +131,3 @@ def _function(path: str) -> Callable[..., Any]:
 @cache
 def _keywords(method: str) -> list[str]:
     return list(inspect.signature(_function(_METHODS[method].function)).parameters)[1:]
-
-
-@cache
-def _warm_up(method: str, relay: Relay) -> None:
-    """Compile or load the method's kernels before its clock starts."""
-    objective: Objective = "flow_time" if _METHODS[method].online else "makespan"
-    tiny = Instance([Job(0, 30), Job(40, 5)], Block(relay=relay), objective)
-    if _METHODS[method].warm_up:
-        _function(_METHODS[method].warm_up)(tiny)
-    else:
-        _run(method, tiny, 0, None, {})

@@ -5,15 +5,16 @@ import numpy as np
 from asc_env import Instance
 from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.jit import Array
+from asc_env.kernel.orders import release_order
 from asc_env.kernel.random_numbers import new_stream
-from asc_env.kernel.yard import Yard, release_order
+from asc_env.kernel.yard import Yard
 from asc_env.model.values import whole_number
 from asc_env.simulation.rollout import Policy, play, simulator_for
 from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants.online import VARIANT
 from asc_env.variants.shift import POSTS, WAIT
 from baselines.outcome import Outcome
-from baselines.search.anneal import anneal, best_plan, new_chain, temperatures
+from baselines.search.anneal import anneal, best_plan, new_chain, subtasks_in, temperatures
 
 # Weights on an action's features, of which the least total wins. The blend's weights and its post
 # were tuned on generated instances at all three loads.
@@ -85,8 +86,8 @@ class _Replanner:
 
     def _plan(self, yard: Yard, crane: int) -> list[int]:
         """The jobs that `crane` should handle, in order."""
-        chain = new_chain(yard, release_order(yard), self._stream)
+        chain = new_chain(yard, subtasks_in(release_order(yard), yard), self._stream)
         steps = min(self._steps, 50 * len(chain.genes) ** 2)
         anneal(chain, steps, *temperatures(yard), -1)
-        planned = slice(chain.outset[crane]["booked"], best_plan(chain).cranes[crane]["booked"], 2)
+        planned = slice(chain.cranes[crane]["booked"], best_plan(chain).cranes[crane]["booked"], 2)
         return yard.operations[crane, planned]["job"].tolist()

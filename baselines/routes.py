@@ -1,15 +1,12 @@
 """Routes for flexible relay, as one number per job: twice the first stop, plus the first crane."""
 
+import numpy as np
+
 from asc_env import Instance
 from asc_env.kernel.dispatch import handshake_route, is_route, new_yard, route_directly
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.random_numbers import below, between, uniform
-from asc_env.kernel.yard import Yard
-
-
-@inlined
-def route_of(job: Record) -> int:
-    return 2 * job.first_stop + job.first_crane
+from asc_env.kernel.yard import JOB, LAND, SEA, Yard
 
 
 @inlined
@@ -17,16 +14,36 @@ def set_route(job: Record, route: int) -> None:
     job.first_stop, job.first_crane = route // 2, route % 2
 
 
-@kernel
 def set_routes(yard: Yard, routes: Array) -> None:
-    for index in range(yard.block.n_jobs):
-        set_route(yard.jobs[index], routes[index])
+    yard.jobs["first_stop"], yard.jobs["first_crane"] = np.divmod(routes, 2)
+
+
+def routes_of(yard: Yard) -> Array:
+    return 2 * yard.jobs["first_stop"] + yard.jobs["first_crane"]
+
+
+def routes_between(block: Record, origin: int, destination: int) -> list[int]:
+    """Every route with no detour: direct, or over a bay between the job's ends."""
+    job, routes = np.zeros(1, JOB)[0], np.empty(2 * block["land_end"] + 2, np.int64)
+    job["origin"], job["destination"] = origin, destination
+    return routes[: _list_routes(block, job, routes)].tolist()
+
+
+@kernel
+def _list_routes(block: Record, job: Record, routes: Array) -> int:
+    count = 0
+    for stop in range(min(job.origin, job.destination), max(job.origin, job.destination) + 1):
+        for crane in range(2):
+            if is_route(block, job, crane, stop):
+                routes[count], count = 2 * stop + crane, count + 1
+    return count
 
 
 def direct_yard(instance: Instance) -> Yard:
     """A yard that hands over only the jobs that no crane can carry alone."""
     yard = new_yard(instance)
-    _route_all_directly(yard)
+    if yard.block["flexible"]:
+        _route_all_directly(yard)
     return yard
 
 
@@ -49,4 +66,7 @@ def random_route(block: Record, job: Record, relay_share: float, stream: Array) 
             if is_route(block, job, crane, stop):
                 return 2 * stop + crane
     crane, stop = handshake_route(block, job)
+    if not block.relays:
+        stop = job.destination
+        crane = SEA if is_route(block, job, SEA, stop) else LAND
     return 2 * stop + crane

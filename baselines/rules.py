@@ -4,18 +4,20 @@ import numpy as np
 
 from asc_env import Instance
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.dispatch import dispatch, new_yard, rewind, run_order
+from asc_env.kernel.dispatch import dispatch, is_open, new_yard, preview, rewind
 from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.orders import release_order, run_order
 from asc_env.kernel.random_numbers import below, new_stream
-from asc_env.kernel.transition import preview, travel
-from asc_env.kernel.yard import DONE, NEVER, Yard, read_schedule, release_order
+from asc_env.kernel.transition import travel
+from asc_env.kernel.translation import read_schedule
+from asc_env.kernel.yard import DONE, NEVER, Yard
 from baselines.outcome import Outcome
 from baselines.routes import direct_yard, random_route, set_route
 from baselines.search.dive import descend, new_dive
 
 
 def random(instance: Instance, *, seed: int) -> Outcome:
-    """Dispatch any unfinished job, each as likely as another."""
+    """Dispatch any open job, each as likely as another."""
     yard = new_yard(instance)
     _dispatch_at_random(yard, np.arange(len(instance.jobs)), new_stream(seed))
     return outcome_of(yard, instance)
@@ -37,7 +39,7 @@ def nearest(instance: Instance) -> Outcome:
 
 def guided(instance: Instance) -> Outcome:
     """Dispatch what raises a crane's bound least, as the agents' features tell it."""
-    dive = new_dive(instance, 0)
+    dive = new_dive(direct_yard(instance), 0)
     descend(dive, NEVER, 0.0, 0, len(dive.order))
     return outcome_of(dive.yard, instance)
 
@@ -55,6 +57,8 @@ def _dispatch_at_random(yard: Yard, unfinished: Array, stream: Array) -> None:
     count = len(unfinished)
     while count:
         slot = below(stream, count)
+        while not is_open(yard, yard.jobs[unfinished[slot]]):
+            slot = below(stream, count)
         dispatch(yard, unfinished[slot])
         if yard.jobs[unfinished[slot]].crane == DONE:
             count -= 1
@@ -67,11 +71,11 @@ def _dispatch_earliest(yard: Yard) -> None:
         chosen, earliest = DONE, NEVER
         for index in range(yard.block.n_jobs):
             job = yard.jobs[index]
-            if job.crane == DONE:
+            if not is_open(yard, job):
                 continue
             state = yard.cranes[job.crane]
             if state.clock + travel(yard.block, state.bay, job.bay) < earliest:
-                pick, _ = preview(yard, job.crane, job.bay, job.target, job.ready)
+                pick = preview(yard, job, job.crane, job.target)[0]
                 if pick < earliest:
                     chosen, earliest = index, pick
         if chosen == DONE:

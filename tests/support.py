@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from asc_env import Block, Instance, Job, Schedule, Subtask, variants
 from asc_env.kernel.dispatch import new_yard
-from asc_env.kernel.yard import read_schedule
+from asc_env.kernel.orders import run_order
+from asc_env.kernel.translation import read_schedule
 from asc_env.model.block import RELAYS
 from asc_env.model.instance import OBJECTIVES
 from asc_env.model.paths import crane_paths
@@ -27,7 +28,9 @@ def case(name):
 
 def replay(instance, order):
     """The schedule that dispatching jobs in `order` gives."""
-    return read_schedule(new_yard(instance, order), instance)
+    yard = new_yard(instance)
+    run_order(yard, np.array(order, np.int64))
+    return read_schedule(yard, instance)
 
 
 @st.composite

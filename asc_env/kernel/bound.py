@@ -17,12 +17,13 @@ from asc_env.kernel.dispatch import (
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.tour import ARC, new_line, tour_time
 from asc_env.kernel.transition import travel
-from asc_env.kernel.yard import FLOW_TIME, LAND, MAKESPAN, NEVER, SEA, Yard, record
+from asc_env.kernel.yard import FLOW_TIME, LAND, MAKESPAN, NEVER, NO_LINK, SEA, Yard, record
 from asc_env.model.instance import Instance
 
-# The best that each job can hope for with the yard to itself. `head` is its earliest pick, and
-# `work` its crane time. The `last_` fields describe its last subtask under the fixed bay.
-_OUTLOOK = record("head", "work", "finish", "last_crane", "last_work")
+# The best that each job can hope for if only the jobs that it comes after are in its way. `head`
+# is its earliest pick, `work` its crane time, and `sequel` what its followers need after its end.
+# The `last_` fields describe its last subtask under the fixed bay.
+_OUTLOOK = record("head", "work", "finish", "sequel", "last_crane", "last_work", "blockers", "turn")
 
 
 def cost_bound(instance: Instance) -> int:
@@ -51,35 +52,66 @@ def bounds_by_bay(instance: Instance) -> Iterator[tuple[int, int]]:
         yield bay, yard_bound(yard)
 
 
+def look_ahead(yard: Yard) -> Array:
+    outlooks = np.zeros(yard.block["n_jobs"], _OUTLOOK)
+    _look_ahead(yard.block, yard.jobs[: len(outlooks)], yard.links, outlooks)
+    return outlooks
+
+
 def yard_bound(yard: Yard) -> int:
-    block = yard.block
-    jobs = yard.jobs[: block["n_jobs"]]
-    outlooks = np.empty(len(jobs), _OUTLOOK)
-    _look_ahead(block, jobs, outlooks)
+    block, outlooks = yard.block, look_ahead(yard)
+    jobs, sequels = yard.jobs[: len(outlooks)], outlooks["sequel"].copy()
     if block["objective"] != MAKESPAN:
         return _sum_bound(block, jobs, outlooks)
     if block["flexible"]:
-        bound = max(_shared_work(block, jobs, outlooks), int(outlooks["finish"].max()))
+        bound = _shared_work(block, jobs, outlooks)
     else:
-        bound = tour_bound(block, jobs, np.empty(len(jobs), ARC), new_line(block["land_end"]))
-    return max(bound, _late_work(block, outlooks)) if jobs["release"].any() else bound
+        arcs, line = np.empty(len(jobs), ARC), new_line(block["land_end"])
+        bound = tour_bound(block, jobs, sequels, arcs, line)
+    if block["flexible"] or block["n_links"]:
+        bound = max(bound, int(outlooks["finish"].max()))
+    waits = block["n_links"] or jobs["release"].any()
+    return max(bound, _late_work(block, outlooks)) if waits else bound
 
 
 @kernel
-def _look_ahead(block: Record, jobs: Array, outlooks: Array) -> None:
+def _look_ahead(block: Record, jobs: Array, links: Array, outlooks: Array) -> None:
+    # The `turn` fields list the jobs so that each comes before its followers.
+    listed = 0
     for index in range(len(jobs)):
-        job, outlook = jobs[index], outlooks[index]
-        crane, stop = handshake_route(block, job)
-        relayed = not (_can_carry(block, SEA, job) or _can_carry(block, LAND, job))
-        arrival = NEVER
-        for picker in range(2):
-            if reaches(block, picker, job.origin) and (block.flexible or picker == crane):
-                arrival = min(arrival, travel(block, start_bay(block, picker), job.origin))
-        outlook.head = max(job.release, arrival)
-        outlook.work = duration(block, job.origin, job.destination) + relayed * 2 * block.handling
-        outlook.finish = outlook.head + outlook.work + relayed * handover_gap(block)
-        outlook.last_crane = 1 - crane if relayed else crane
-        outlook.last_work = duration(block, stop if relayed else job.origin, job.destination)
+        outlooks[index].blockers = jobs[index].n_after
+        if jobs[index].n_after == 0:
+            outlooks[listed].turn, listed = index, listed + 1
+    for turn in range(len(jobs)):
+        job, outlook = jobs[outlooks[turn].turn], outlooks[outlooks[turn].turn]
+        _look_at(block, job, outlook)
+        place = job.first_link
+        while place != NO_LINK:
+            follower, place = links[place].follower, links[place].next
+            outlooks[follower].head = max(outlooks[follower].head, outlook.finish)
+            outlooks[follower].blockers -= 1
+            if outlooks[follower].blockers == 0:
+                outlooks[listed].turn, listed = follower, listed + 1
+    for turn in range(len(jobs) - 1, -1, -1):
+        outlook, place = outlooks[outlooks[turn].turn], jobs[outlooks[turn].turn].first_link
+        while place != NO_LINK:
+            later, place = outlooks[links[place].follower], links[place].next
+            outlook.sequel = max(outlook.sequel, later.finish - later.head + later.sequel)
+
+
+@inlined
+def _look_at(block: Record, job: Record, outlook: Record) -> None:
+    crane, stop = handshake_route(block, job)
+    relayed = not (_can_carry(block, SEA, job) or _can_carry(block, LAND, job))
+    arrival = NEVER
+    for picker in range(2):
+        if reaches(block, picker, job.origin) and (block.flexible or picker == crane):
+            arrival = min(arrival, travel(block, start_bay(block, picker), job.origin))
+    outlook.head = max(outlook.head, job.release, arrival)
+    outlook.work = duration(block, job, job.origin, job.destination) + relayed * 2 * block.handling
+    outlook.finish = outlook.head + outlook.work + relayed * handover_gap(block)
+    outlook.last_crane = 1 - crane if relayed else crane
+    outlook.last_work = duration(block, job, stop if relayed else job.origin, job.destination)
 
 
 @inlined
@@ -88,12 +120,12 @@ def _can_carry(block: Record, crane: int, job: Record) -> bool:
 
 
 @kernel
-def tour_bound(block: Record, jobs: Array, arcs: Array, line: Array) -> int:
+def tour_bound(block: Record, jobs: Array, sequels: Array, arcs: Array, line: Array) -> int:
     """The fixed bay gives each crane its subtasks, and neither is faster than it is alone."""
     bound = 0
     for crane in range(2):
         count, start = 0, start_bay(block, crane)
-        for job in jobs:
+        for index, job in enumerate(jobs):
             first_crane, stop = handshake_route(block, job)
             arc = arcs[count]
             if first_crane == crane:
@@ -102,10 +134,11 @@ def tour_bound(block: Record, jobs: Array, arcs: Array, line: Array) -> int:
                 arc.origin, arc.destination = stop, job.destination
             else:
                 continue
-            arc.count, arc.tail = 1, tail(block, arc.destination, job.destination)
+            arc.count, arc.work = 1, duration(block, job, arc.origin, arc.destination)
+            arc.tail = tail(block, job, arc.destination) + sequels[index]
             count += 1
             pick = max(job.release, travel(block, start, arc.origin))
-            bound = max(bound, pick + duration(block, arc.origin, arc.destination) + arc.tail)
+            bound = max(bound, pick + arc.work + arc.tail)
         bound = max(bound, tour_time(block, arcs[:count], line, start, bound))
     return bound
 

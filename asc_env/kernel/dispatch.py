@@ -1,21 +1,18 @@
 """Jobs on top of the transition: their routes, their subtasks and what they cost."""
 
-from collections.abc import Iterable
-
-import numpy as np
-
-from asc_env.kernel.jit import Array, Record, inlined, kernel
-from asc_env.kernel.transition import place, travel
+from asc_env.kernel.jit import Record, inlined, kernel
+from asc_env.kernel.transition import book, earliest, has_room, room_from, travel
+from asc_env.kernel.translation import instance_rows
 from asc_env.kernel.yard import (
     DONE,
     FLOW_TIME,
     LAND,
     MAKESPAN,
+    NEVER,
+    NO_LINK,
     SEA,
     Yard,
-    block_row,
     empty_yards,
-    job_rows,
     yard_at,
 )
 from asc_env.model.instance import Instance
@@ -31,12 +28,16 @@ def reaches(block: Record, crane: int, bay: int) -> bool:
 @inlined
 def is_route(block: Record, job: Record, crane: int, stop: int) -> bool:
     """Whether `crane` may take `job` to `stop`, leaving the rest, if any, to the other crane."""
-    if stop == job.origin or not (
-        reaches(block, crane, job.origin) and reaches(block, crane, stop)
-    ):
+    if not (reaches(block, crane, job.origin) and reaches(block, crane, stop)):
         return False
-    return stop == job.destination or (
-        reaches(block, 1 - crane, stop) and reaches(block, 1 - crane, job.destination)
+    if stop == job.destination:
+        return block.flexible != 0 or crane == handshake_route(block, job)[0]
+    return (
+        block.relays != 0
+        and stop != job.origin
+        and job.origin != job.destination
+        and reaches(block, 1 - crane, stop)
+        and reaches(block, 1 - crane, job.destination)
     )
 
 
@@ -45,13 +46,24 @@ def handshake_route(block: Record, job: Record) -> tuple[int, int]:
     """The paper's first crane and stop: split at the handshake bay if it is between the ends."""
     low, high = min(job.origin, job.destination), max(job.origin, job.destination)
     stop = block.handshake if low < block.handshake < high else job.destination
-    return SEA if min(job.origin, stop) < block.handshake else LAND, stop
+    return SEA if max(job.origin, stop) <= block.handshake else LAND, stop
 
 
 @inlined
-def duration(block: Record, origin: int, target: int) -> int:
+def pick_length(block: Record, job: Record, bay: int) -> int:
+    return job.pick if bay == job.origin else block.handling
+
+
+@inlined
+def drop_length(block: Record, job: Record, bay: int) -> int:
+    return job.drop if bay == job.destination else block.handling
+
+
+@inlined
+def duration(block: Record, job: Record, origin: int, target: int) -> int:
     """The ticks of a subtask's pick, loaded travel and drop."""
-    return 2 * block.handling + travel(block, origin, target)
+    handling = pick_length(block, job, origin) + drop_length(block, job, target)
+    return handling + travel(block, origin, target)
 
 
 @inlined
@@ -61,15 +73,16 @@ def handover_gap(block: Record) -> int:
 
 
 @inlined
-def tail(block: Record, stop: int, destination: int) -> int:
+def tail(block: Record, job: Record, stop: int) -> int:
     """The least ticks from the end of a drop at `stop` to the end of that job."""
-    return 0 if stop == destination else handover_gap(block) + duration(block, stop, destination)
+    onward = handover_gap(block) + block.handling + travel(block, stop, job.destination) + job.drop
+    return 0 if stop == job.destination else onward
 
 
 @inlined
 def soonest_finish(block: Record, job: Record, pick: int) -> int:
     """When a job ends at best if its next pick starts at `pick`."""
-    return pick + duration(block, job.bay, job.target) + tail(block, job.target, job.destination)
+    return pick + duration(block, job, job.bay, job.target) + tail(block, job, job.target)
 
 
 @inlined
@@ -80,7 +93,7 @@ def start_bay(block: Record, crane: int) -> int:
 @inlined
 def rewind_job(job: Record) -> None:
     job.crane, job.bay = job.first_crane, job.origin
-    job.target, job.ready = job.first_stop, job.release
+    job.target, job.ready, job.blockers = job.first_stop, job.release, job.n_after
 
 
 @inlined
@@ -99,17 +112,19 @@ def rewind(yard: Yard) -> None:
     for crane in range(2):
         state = yard.cranes[crane]
         state.bay = start_bay(yard.block, crane)
-        state.clock = state.booked = state.passed = state.cost = 0
+        state.clock = state.booked = state.passed = state.cost = state.stock = 0
     for index in range(yard.block.n_jobs):
         rewind_job(yard.jobs[index])
 
 
 @kernel
 def start_over(yard: Yard) -> None:
-    """Go back to time 0, with every job routed by the handshake bay."""
+    """Go back to time 0, with every job routed by the handshake bay, if handovers are allowed."""
     for index in range(yard.block.n_jobs):
         job = yard.jobs[index]
         job.first_crane, job.first_stop = handshake_route(yard.block, job)
+        if not yard.block.relays:
+            route_directly(yard.block, job)
     rewind(yard)
 
 
@@ -120,21 +135,61 @@ def job_cost(block: Record, job: Record, finish: int) -> int:
 
 
 @inlined
-def set_down(yard: Yard, job: Record, end: int) -> None:
-    """Note that the drop of the job's current subtask ends at `end`."""
+def pick_up(yard: Yard, index: int, not_before: int) -> int:
+    """Book the pick of a job's next subtask. Returns when it ends."""
+    job = yard.jobs[index]
+    length, stock = pick_length(yard.block, job, job.bay), -(job.bay != job.origin)
+    return book(yard, job.crane, job.bay, max(job.ready, not_before), length, stock, index)
+
+
+@inlined
+def set_down(yard: Yard, index: int, not_before: int) -> int:
+    """Book the drop of a job that has been picked. Returns when it ends."""
+    job = yard.jobs[index]
+    length, stock = drop_length(yard.block, job, job.target), int(job.target != job.destination)
+    end = book(yard, job.crane, job.target, not_before, length, stock, index)
     job.bay, job.ready = job.target, end
-    if job.bay == job.destination:
-        yard.cranes[job.crane].cost += job_cost(yard.block, job, end)
-        job.crane = DONE
-    else:
+    if stock:
         job.crane, job.target = 1 - job.crane, job.destination
+        return end
+    yard.cranes[job.crane].cost += job_cost(yard.block, job, end)
+    job.crane, place = DONE, job.first_link
+    while place != NO_LINK:
+        follower, place = yard.jobs[yard.links[place].follower], yard.links[place].next
+        follower.ready = max(follower.ready, end)
+        follower.blockers -= 1
+    return end
+
+
+@inlined
+def is_open(yard: Yard, job: Record) -> bool:
+    """Whether the job's next subtask may be dispatched. While jobs are left, one always may."""
+    needs_room = job.target != job.destination
+    return (job.crane != DONE) & (job.blockers == 0) & (has_room(yard) | (not needs_room))
 
 
 @inlined
 def dispatch(yard: Yard, index: int) -> None:
-    """Run the next subtask of an unfinished job."""
-    job = yard.jobs[index]
-    set_down(yard, job, place(yard, job.crane, job.bay, job.target, job.ready, index))
+    """Run the next subtask of an open job."""
+    pick_up(yard, index, 0)
+    set_down(yard, index, 0)
+
+
+@inlined
+def preview(yard: Yard, job: Record, crane: int, stop: int) -> tuple[int, int, int]:
+    """When the pick and the drop would start if `crane` took the job to `stop` now.
+
+    The third number is how long the crane would wait between the two.
+    """
+    block, state = yard.block, yard.cranes[crane]
+    arrival = max(state.clock + travel(block, state.bay, job.bay), job.ready)
+    length = pick_length(block, job, job.bay)
+    pick, passed = earliest(yard, crane, job.bay, arrival, length, state.passed)
+    arrival = drop = pick + length + travel(block, job.bay, stop)
+    if block.capacity != NEVER and stop != job.destination:
+        drop = max(drop, room_from(yard, crane))
+    drop, _ = earliest(yard, crane, stop, drop, drop_length(block, job, stop), passed)
+    return pick, drop, drop - arrival
 
 
 @kernel
@@ -144,23 +199,9 @@ def cost(yard: Yard) -> int:
     return max(sea.clock, land.clock) if yard.block.objective == MAKESPAN else sea.cost + land.cost
 
 
-@kernel
-def run_order(yard: Yard, order: Array) -> int:
-    """The cost of dispatching jobs in `order` from time 0. Finished jobs are skipped."""
-    rewind(yard)
-    for index in order:
-        if yard.jobs[index].crane != DONE:
-            dispatch(yard, index)
-    return cost(yard)
-
-
-def new_yard(instance: Instance, order: Iterable[int] = ()) -> Yard:
-    """A yard for `instance`, routed by the handshake bay, after dispatching `order`."""
-    yards = empty_yards(1, len(instance.jobs))
-    yards.block[0] = block_row(instance.block, instance.objective, len(instance.jobs))
-    yards.jobs[0] = job_rows(instance.jobs)
-    yard = yard_at(yards, 0)
+def new_yard(instance: Instance) -> Yard:
+    """A yard for `instance` at time 0, routed by the handshake bay."""
+    block, jobs, links = instance_rows(instance)
+    yard = yard_at(empty_yards(1, len(jobs)), 0)._replace(block=block, jobs=jobs, links=links)
     start_over(yard)
-    if indices := [range(len(instance.jobs))[index] for index in order]:
-        run_order(yard, np.array(indices, np.int64))
     return yard

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from asc_env.deadline import off_the_clock
 from asc_env.errors import warn
 from asc_env.gc_pause import collector_paused
 
@@ -32,6 +33,7 @@ def kernel(function: _Function) -> _Function:
     Without allocation there is no reference counting, which would dominate their run time.
     """
     dispatcher = _compiled(function)
+    dispatcher.compile = off_the_clock()(dispatcher.compile)
     # With no writable folder at all, every process compiles for itself.
     with contextlib.suppress(RuntimeError):
         dispatcher._cache = _KernelCache(function)

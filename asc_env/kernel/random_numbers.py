@@ -22,6 +22,12 @@ def scramble(bits: np.uint64) -> np.uint64:
 
 
 @inlined
+def mix(key: np.uint64, value: int) -> np.uint64:
+    """A hash of one more value."""
+    return scramble(key + np.uint64(value) + np.uint64(0x9E3779B97F4A7C15))
+
+
+@inlined
 def uniform(stream: Array) -> float:
     """A number in [0, 1)."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)

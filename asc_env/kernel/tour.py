@@ -10,8 +10,9 @@ import numpy as np
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
 from asc_env.kernel.yard import NEVER, record
 
-# `count` subtasks with the same ends. The makespan is at least `tail` after the last drop of any.
-ARC = record("origin", "destination", "count", "tail", "estimate")
+# `count` subtasks with the same ends, of which each takes `work`. The makespan is at least `tail`
+# after the last drop of any.
+ARC = record("origin", "destination", "work", "count", "tail", "estimate")
 # `flow` is the net number of loaded moves across the stretch from this bay to the next.
 _BAY = record("flow", "empty_to_end", "part", "next_used")
 _UNUSED = -1
@@ -30,15 +31,14 @@ def tour_time(block: Record, arcs: Array, line: Array, start: int, enough: int) 
     It is exact if above `enough`; otherwise it may stop at any value up to `enough`.
     """
     low = high = start
-    work = 0
+    work = subtasks = 0
     for arc in arcs:
         if arc.count:
             low = min(low, arc.origin, arc.destination)
             high = max(high, arc.origin, arc.destination)
-            work += arc.count * (
-                2 * block.handling + abs(arc.destination - arc.origin) * block.pace
-            )
-    if work == 0:
+            work += arc.count * arc.work
+            subtasks += arc.count
+    if subtasks == 0:
         return 0
     _balance(arcs, line, low, high, start)
     for arc in arcs:

@@ -1,11 +1,12 @@
 """The one transition: book operations as early as the interference rule allows.
 
 Whatever is booked first has the right of way, and an operation may fill a gap before one that
-the other crane has already booked. Nothing here knows about jobs, handovers or objectives.
+the other crane has already booked. A drop that adds to the stock at the handshake bay also waits
+for room there. Nothing here knows about jobs or objectives.
 """
 
 from asc_env.kernel.jit import Record, inlined
-from asc_env.kernel.yard import SEA, Yard
+from asc_env.kernel.yard import LAND, NEVER, SEA, Yard
 
 
 @inlined
@@ -21,8 +22,10 @@ def clearance(block: Record, crane: int, bay: int, other_bay: int) -> int:
 
 
 @inlined
-def earliest(yard: Yard, crane: int, bay: int, start: int, passed: int) -> tuple[int, int]:
-    """When `crane` can work at `bay`, from `start` on, and its new `passed`.
+def earliest(
+    yard: Yard, crane: int, bay: int, start: int, length: int, passed: int
+) -> tuple[int, int]:
+    """When `crane` can work at `bay` for `length` ticks, from `start` on, and its new `passed`.
 
     A crane needs as long to travel as the clearance can change, so both ends of the windows that
     the other crane's operations forbid only grow. One pass from `passed` is therefore enough.
@@ -31,10 +34,10 @@ def earliest(yard: Yard, crane: int, bay: int, start: int, passed: int) -> tuple
     for index in range(passed, yard.cranes[other].booked):
         booked = yard.operations[other, index]
         gap = clearance(block, crane, bay, booked.bay)
-        cleared = booked.start + block.handling + gap
+        cleared = booked.end + gap
         if cleared <= start:
             passed = index + 1
-        elif start + block.handling + gap <= booked.start:
+        elif start + length + gap <= booked.start:
             break
         elif gap > 0:
             start, passed = cleared, index + 1
@@ -42,30 +45,35 @@ def earliest(yard: Yard, crane: int, bay: int, start: int, passed: int) -> tuple
 
 
 @inlined
-def book(yard: Yard, crane: int, bay: int, ready: int, label: int) -> int:
+def has_room(yard: Yard) -> bool:
+    """Whether a place at the handshake bay is free, or is due to be freed by a booked pick."""
+    return yard.cranes[SEA].stock + yard.cranes[LAND].stock < yard.block.capacity
+
+
+@inlined
+def room_from(yard: Yard, crane: int) -> int:
+    """When the handshake bay is last full, as far as that is ahead of the crane's clock."""
+    if yard.block.capacity != NEVER:
+        stock, other = yard.cranes[SEA].stock + yard.cranes[LAND].stock, 1 - crane
+        for index in range(yard.cranes[other].booked - 1, yard.cranes[crane].passed - 1, -1):
+            stock -= yard.operations[other, index].stock
+            if stock >= yard.block.capacity:
+                return yard.operations[other, index].end
+    return 0
+
+
+@inlined
+def book(yard: Yard, crane: int, bay: int, ready: int, length: int, stock: int, label: int) -> int:
     """Send `crane` to `bay` for one pick or drop, not before `ready`. Returns when it ends."""
     state = yard.cranes[crane]
     start = max(state.clock + travel(yard.block, state.bay, bay), ready)
-    start, state.passed = earliest(yard, crane, bay, start, state.passed)
+    if yard.block.capacity != NEVER and stock > 0:
+        start = max(start, room_from(yard, crane))
+    start, state.passed = earliest(yard, crane, bay, start, length, state.passed)
     operation = yard.operations[crane, state.booked]
-    operation.bay, operation.start, operation.job = bay, start, label
+    operation.start, operation.end = start, start + length
+    operation.bay, operation.stock, operation.job = bay, stock, label
     state.booked += 1
-    state.bay, state.clock = bay, start + yard.block.handling
+    state.stock += stock
+    state.bay, state.clock = bay, start + length
     return state.clock
-
-
-@inlined
-def place(yard: Yard, crane: int, origin: int, target: int, ready: int, label: int) -> int:
-    """Book a subtask. Returns when its drop ends."""
-    book(yard, crane, origin, ready, label)
-    return book(yard, crane, target, 0, label)
-
-
-@inlined
-def preview(yard: Yard, crane: int, origin: int, target: int, ready: int) -> tuple[int, int]:
-    """When the pick and the drop would start if the subtask were placed now."""
-    block, state = yard.block, yard.cranes[crane]
-    arrival = state.clock + travel(block, state.bay, origin)
-    pick, passed = earliest(yard, crane, origin, max(arrival, ready), state.passed)
-    arrival = pick + block.handling + travel(block, origin, target)
-    return pick, earliest(yard, crane, target, arrival, passed)[0]

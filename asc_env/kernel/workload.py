@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import duration, tail
+from asc_env.kernel.dispatch import duration, handover_gap
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
 from asc_env.kernel.transition import travel
 from asc_env.kernel.yard import NEVER, SEA, Yard, record
@@ -87,7 +87,7 @@ def _tally_subtask(
 ) -> None:
     total, bays = load.totals[crane], load.bays[crane]
     total.subtasks += count
-    total.work += count * duration(block, origin, target)
+    total.work += count * duration(block, job, origin, target)
     total.to_take_over += count * (origin != job.origin)
     bays[origin].net += count
     bays[target].net -= count
@@ -169,11 +169,18 @@ def _handover_tails(load: Workload, block: Record, crane: int) -> tuple[int, int
         for index in range(block.handshake + step, stop, step):
             count = load.bays[crane, index].onward
             if count:
-                length = tail(block, block.handshake, index)
+                length = _least_tail(block, block.handshake, index)
                 if count > 1 or shortest != _NO_TOUR:
                     return min(shortest, length), length
                 shortest = length
     return shortest, _NO_TOUR
+
+
+@inlined
+def _least_tail(block: Record, stop: int, destination: int) -> int:
+    """The tail of any job with these ends. Containers are counted by bay, not one by one."""
+    onward = handover_gap(block) + block.handling + travel(block, stop, destination)
+    return 0 if stop == destination else onward + block.least_drop
 
 
 @inlined
@@ -197,7 +204,7 @@ def rise_from_pick(total: Record, bays: Array, block: Record, job: Record) -> in
     # Only this subtask could end the best tour, perhaps. One test, as it is rarely true.
     if min(second - empty, 1 - ((empty & _END_MASK) ^ job.target)) > 0:
         shortest = 0 if bays[job.target].finals else total.tail
-        if total.subtasks > 1 and tail(block, job.target, job.destination) <= shortest:
+        if total.subtasks > 1 and _least_tail(block, job.target, job.destination) <= shortest:
             empty = second
     return (empty >> _END_BITS) - total.empty
 

@@ -1,22 +1,16 @@
-"""The state that kernels work on, and its translation from instances and into schedules."""
+"""The state that kernels work on."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from asc_env.gc_pause import collector_paused
 from asc_env.kernel.jit import Array, Record
-from asc_env.model.block import CRANES, RELAYS, Block
-from asc_env.model.instance import OBJECTIVES, Instance, Objective
-from asc_env.model.job import Job
-from asc_env.model.schedule import Schedule, Subtask, Waypoint
-from asc_env.model.values import to_seconds, to_ticks
 
 SEA, LAND = 0, 1
 DONE = -1  # in place of a crane, for a job that needs none any more
 MAKESPAN, FLOW_TIME, TARDINESS = range(3)
 NEVER = 2**60
+NO_LINK = -1
 
 
 def record(*fields: str, **other_fields: Any) -> np.dtype:
@@ -32,9 +26,13 @@ BLOCK = record(
     "safety",
     "sea_start",
     "land_start",
-    "flexible",
+    "flexible",  # whether the cranes share the rail, and so a job has a choice of routes
+    "relays",  # whether a job may be handed over
+    "capacity",  # of the handshake bay, or NEVER
     "objective",
     "n_jobs",
+    "n_links",
+    "least_drop",  # the shortest last drop of any job, or `handling` if that is shorter
     typical_subtask=np.float64,
 )
 CRANE = record(
@@ -43,8 +41,10 @@ CRANE = record(
     "booked",  # how many operations it has
     "passed",  # how many of the other crane's operations can never delay it again
     "cost",  # the flow time or tardiness of the jobs that it has finished
+    "stock",  # the containers that it has handed over, less those that it has taken over
 )
-OPERATION = record("bay", "start", "job")
+# `stock` is 1 for the drop of a handover, -1 for its pick, and otherwise 0.
+OPERATION = record("start", "end", job=np.int32, bay=np.int16, stock=np.int16)
 JOB = record(
     "origin",
     "destination",
@@ -58,7 +58,14 @@ JOB = record(
     "bay",
     "target",
     "ready",
+    pick=np.int32,  # the ticks of its first pick
+    drop=np.int32,  # and of its last drop
+    first_link=np.int32,  # of those that come after it
+    n_after=np.int16,  # how many jobs it comes after
+    blockers=np.int16,  # how many of those are unfinished
 )
+# One pair of jobs, in a list of those that follow the same job.
+LINK = record(follower=np.int32, next=np.int32)
 
 
 class Yard(NamedTuple):
@@ -68,78 +75,18 @@ class Yard(NamedTuple):
     cranes: Array  # (2,) CRANE
     operations: Array  # (2, 2 * capacity) OPERATION: a pick and a drop for each subtask
     jobs: Array  # (capacity,) JOB, of which the first `block.n_jobs` count
+    links: Array  # LINK, of which the first `block.n_links` count
 
 
-def empty_yards(count: int, capacity: int) -> Yard:
+def empty_yards(count: int, capacity: int, links: int = 0) -> Yard:
     return Yard(
         np.zeros(count, BLOCK),
         np.zeros((count, 2), CRANE),
         np.zeros((count, 2, 2 * capacity), OPERATION),
         np.zeros((count, capacity), JOB),
+        np.zeros((count, links), LINK),
     )
 
 
 def yard_at(yards: Yard, index: int) -> Yard:
     return Yard(*(field[index] for field in yards))
-
-
-def block_row(block: Block, objective: Objective, n_jobs: int) -> tuple[float, ...]:
-    return (
-        block.land_end,
-        block.handshake_bay,
-        to_ticks(block.seconds_per_bay),
-        to_ticks(block.handling_seconds),
-        block.safety_bays,
-        *block.start_bays,
-        block.relay == "flexible",
-        OBJECTIVES.index(objective),
-        n_jobs,
-        block.typical_subtask_ticks,
-    )
-
-
-def job_rows(jobs: Sequence[Job]) -> Array:
-    rows = np.zeros(len(jobs), JOB)
-    rows["origin"] = [job.origin for job in jobs]
-    rows["destination"] = [job.destination for job in jobs]
-    rows["release"] = [to_ticks(job.release) for job in jobs]
-    rows["due"] = [NEVER if job.due is None else to_ticks(job.due) for job in jobs]
-    return rows
-
-
-def release_order(yard: Yard) -> Array:
-    """The dispatch order that finishes the jobs one by one, first in, first out."""
-    return np.argsort(yard.jobs["release"][: yard.block["n_jobs"]], kind="stable").repeat(2)
-
-
-def read_instance(yard: Yard, name: str = "") -> Instance:
-    row = dict(zip(yard.block.dtype.names, yard.block.tolist(), strict=True))
-    block = Block(
-        bays=row["land_end"] - 1,
-        handshake_bay=row["handshake"],
-        seconds_per_bay=to_seconds(row["pace"]),
-        handling_seconds=to_seconds(row["handling"]),
-        safety_bays=row["safety"],
-        start_bays=(row["sea_start"], row["land_start"]),
-        relay=RELAYS[row["flexible"]],
-    )
-    rows = yard.jobs[: row["n_jobs"]][["origin", "destination", "release", "due"]].tolist()
-    jobs = [
-        Job(origin, destination, to_seconds(release), None if due == NEVER else to_seconds(due))
-        for origin, destination, release, due in rows
-    ]
-    return Instance(jobs, block, OBJECTIVES[row["objective"]], name)
-
-
-@collector_paused()
-def read_schedule(yard: Yard, instance: Instance, waypoints: tuple[Waypoint, ...] = ()) -> Schedule:
-    """The subtasks that have been booked so far, in order of their picks."""
-    subtasks = []
-    for index, crane in enumerate(CRANES):
-        booked = yard.operations[index, : yard.cranes[index]["booked"]].tolist()
-        for (origin, pick, job), (target, drop, _) in zip(booked[::2], booked[1::2], strict=True):
-            name = instance.jobs[job].id
-            subtasks.append(
-                Subtask(name, crane, origin, target, to_seconds(pick), to_seconds(drop))
-            )
-    return Schedule(instance, tuple(sorted(subtasks, key=lambda s: s.pick)), waypoints)

@@ -8,12 +8,13 @@ import numpy as np
 
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.kernel.random_numbers import new_stream
-from asc_env.kernel.yard import block_row, empty_yards, read_instance, yard_at
-from asc_env.model.block import Block
+from asc_env.kernel.translation import block_row, read_instance
+from asc_env.kernel.yard import empty_yards, yard_at
+from asc_env.model.block import MAX_DURATION, Block
 from asc_env.model.instance import MAX_JOBS, OBJECTIVES, Instance, Objective
 from asc_env.model.job import MAX_TIME
-from asc_env.model.values import list_of, number, whole_number
-from asc_env.problems.random_jobs import RECIPE, draw_jobs
+from asc_env.model.values import list_of, number, time_in_seconds, to_ticks, whole_number
+from asc_env.problems.random_jobs import RECIPE, TIERS, draw_jobs
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class Generator:
         vessel_peak: How many times faster seaside jobs arrive while a vessel is in, which is for
             10 of every 30 mean interarrival times. The mean rate stays the same.
         allowance: The least and the greatest whole seconds from a job's release to its due time.
+        tier_seconds: What a pick or a drop in a stack takes beyond the block's `handling_seconds`,
+            for each tier that it lies below the highest of five. Tiers are uniform.
+        vehicle_seconds: How long a pick or a drop takes at the seaside I/O point, and how long at
+            the landside one.
+        buried: The chance that a container which is fetched from a stack has another on top. The
+            job before it in the list then becomes the move of that one within its bay.
 
     Raises:
         InputError: If a value is out of range, or does not fit the others.
@@ -47,6 +54,9 @@ class Generator:
     interarrival: float | None = None
     vessel_peak: float = 1
     allowance: tuple[int, int] | None = None
+    tier_seconds: float = 0
+    vehicle_seconds: tuple[float, float] | None = None
+    buried: float = 0
 
     def __post_init__(self) -> None:
         if isinstance(self.block, Mapping):
@@ -67,10 +77,10 @@ class Generator:
             InputError: If the seed is not a whole number from 0 up.
         """
         recipes = np.array([self._recipe()], RECIPE)
-        yards = empty_yards(1, recipes["max_jobs"][0])
-        yards.block[0] = block_row(self.block, self.objective, 0)
+        yards = empty_yards(1, recipes["max_jobs"][0], recipes["max_jobs"][0])
+        yards.block[0] = block_row(self.block, self.objective)
         yard = yard_at(yards, 0)
-        draw_jobs(recipes[0], yard.block, yard.jobs, new_stream(seed))
+        draw_jobs(recipes[0], yard.block, yard.jobs, yard.links, new_stream(seed))
         return read_instance(yard, name)
 
     def _recipe(self) -> tuple[float, ...]:
@@ -81,10 +91,12 @@ class Generator:
             raise InputError(f"mix must be four weights that are not all 0, not {quote(self.mix)}")
         sea, land = sum(mix[:2]), sum(mix[2:])
         block = self.block
+        reach = block.bays if block.relay != "none" else block.land_end - block.safety_bays
         if self.crossing and (
-            (sea and block.handshake_bay == block.bays) or (land and block.handshake_bay == 1)
+            (sea and block.handshake_bay >= reach)
+            or (land and block.land_end - block.handshake_bay >= reach)
         ):
-            raise InputError("crossing needs stack bays beyond the handshake bay")
+            raise InputError("crossing needs stack bays within reach beyond the handshake bay")
         if self.stack_moves and block.bays < 2:
             raise InputError("stack_moves needs at least two bays")
         if self.vessel_peak != 1 and self.interarrival is None:
@@ -102,6 +114,20 @@ class Generator:
             -1 if gap is None else number("interarrival", gap, 0.001, int(slowest)),
             number("vessel_peak", self.vessel_peak, 1, 100),
             *((-1, -1) if self.allowance is None else _span("allowance", self.allowance, 0, 10**6)),
+            *self._handling_ticks(),
+            number("buried", self.buried, 0, 1),
+        )
+
+    def _handling_ticks(self) -> tuple[int, ...]:
+        longest = int(MAX_DURATION - self.block.handling_seconds) // (TIERS - 1)
+        tier = to_ticks(time_in_seconds("tier_seconds", self.tier_seconds, 0, longest))
+        if self.vehicle_seconds is None:
+            return tier, -1, -1
+        pair = list_of("vehicle_seconds", self.vehicle_seconds)
+        if len(pair) != 2:
+            raise InputError(f"vehicle_seconds must be two times, not {quote(pair)}")
+        return tier, *(
+            to_ticks(time_in_seconds("vehicle_seconds", s, 0, MAX_DURATION)) for s in pair
         )
 
 

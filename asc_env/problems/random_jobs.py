@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from asc_env.kernel.jit import Array, Record, inlined, kernel
+from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
-from asc_env.kernel.yard import NEVER
+from asc_env.kernel.yard import NEVER, NO_LINK
 from asc_env.model.values import TICKS_PER_SECOND
 
-# A generator's settings. Times are in seconds, and an option that is off is negative.
+# A generator's settings. Times are seconds unless they say ticks, and an
+# option that is off is negative.
 RECIPE = np.dtype(
     [
         ("min_jobs", np.int64),
@@ -21,16 +22,21 @@ RECIPE = np.dtype(
         ("vessel_peak", np.float64),
         ("min_allowance", np.int64),
         ("max_allowance", np.int64),
+        ("tier_ticks", np.int64),
+        ("agv_ticks", np.int64),
+        ("truck_ticks", np.int64),
+        ("buried", np.float64),
     ],
     align=True,
 )
+TIERS = 5
 VESSEL_CYCLE = 30  # in mean interarrival times
 VESSEL_STAY = 1 / 3  # of the cycle
 
 
 @kernel
-def draw_jobs(recipe: Record, block: Record, jobs: Array, stream: Array) -> None:
-    """Fill in `block.n_jobs` and that many jobs."""
+def draw_jobs(recipe: Record, block: Record, jobs: Array, links: Array, stream: Array) -> None:
+    """Fill in `block.n_jobs`, that many jobs, and their links."""
     block.n_jobs = between(stream, recipe.min_jobs, recipe.max_jobs)
     phase, arrival = uniform(stream), 0.0
     for index in range(block.n_jobs):
@@ -45,6 +51,52 @@ def draw_jobs(recipe: Record, block: Record, jobs: Array, stream: Array) -> None
         if recipe.max_allowance >= 0:
             allowance = between(stream, recipe.min_allowance, recipe.max_allowance)
             job.due = job.release + allowance * TICKS_PER_SECOND
+        job.pick = job.drop = block.handling
+        job.first_link, job.n_after = NO_LINK, 0
+    # These draw last, so that a seed gives the same moves with and without them.
+    block.n_links = 0
+    if recipe.buried > 0:
+        _bury(recipe, block, jobs, links, stream)
+    if recipe.tier_ticks > 0 or recipe.agv_ticks >= 0:
+        _time_operations(recipe, block, jobs, stream)
+
+
+@subroutine
+def _bury(recipe: Record, block: Record, jobs: Array, links: Array, stream: Array) -> None:
+    """Turn the job before a buried container's into the move that takes the top one off it."""
+    pile = 1
+    for index in range(block.n_jobs - 1, 0, -1):
+        wanted, top = jobs[index], jobs[index - 1]
+        in_stack = 0 < wanted.origin < block.land_end
+        pile = pile + 1 if in_stack and pile < TIERS and uniform(stream) < recipe.buried else 1
+        if pile > 1:
+            top.origin = top.destination = wanted.origin
+            top.due, top.first_link, wanted.n_after = NEVER, block.n_links, 1
+            links[block.n_links].follower, links[block.n_links].next = index, NO_LINK
+            block.n_links += 1
+
+
+@subroutine
+def _time_operations(recipe: Record, block: Record, jobs: Array, stream: Array) -> None:
+    depth = 0  # of the last pick, in tiers below the highest
+    for index in range(block.n_jobs):
+        job = jobs[index]
+        below_it = 0
+        while jobs[index + below_it].first_link != NO_LINK:
+            below_it += 1
+        depth = depth + 1 if job.n_after else below(stream, TIERS - below_it)
+        job.pick = _operation(recipe, block, job.origin, depth)
+        job.drop = _operation(recipe, block, job.destination, below(stream, TIERS))
+        block.least_drop = min(block.least_drop, job.drop)
+
+
+@inlined
+def _operation(recipe: Record, block: Record, bay: int, depth: int) -> int:
+    if 0 < bay < block.land_end:
+        return block.handling + depth * recipe.tier_ticks
+    if recipe.agv_ticks < 0:
+        return block.handling
+    return recipe.agv_ticks if bay == 0 else recipe.truck_ticks
 
 
 @inlined
@@ -68,16 +120,21 @@ def _next_arrival(recipe: Record, stream: Array, time: float, phase: float) -> t
 @inlined
 def _draw_ends(recipe: Record, block: Record, stream: Array, seaside: bool) -> tuple[int, int]:
     bays = block.land_end - 1
+    # With no handover, a job stays within one crane's reach.
+    reach = bays if block.relays else block.land_end - block.safety
     if recipe.stack_moves > 0 and uniform(stream) < recipe.stack_moves:
-        origin = below(stream, bays)
-        return origin + 1, (origin + 1 + below(stream, bays - 1)) % bays + 1
+        while True:
+            origin = below(stream, bays) + 1
+            destination = (origin + below(stream, bays - 1)) % bays + 1
+            if max(origin, destination) <= reach or min(origin, destination) > bays - reach:
+                return origin, destination
 
     # Depths count from the job's own I/O point.
     own_half = block.handshake if seaside else block.land_end - block.handshake
     if recipe.crossing < 0:
-        depth = between(stream, 1, bays)
+        depth = between(stream, 1, reach)
     elif uniform(stream) < recipe.crossing:
-        depth = between(stream, own_half + 1, bays)
+        depth = between(stream, own_half + 1, reach)
     else:
         depth = between(stream, 1, own_half)
     point, stack = (0, depth) if seaside else (block.land_end, block.land_end - depth)

@@ -1,5 +1,7 @@
 """The arrays of a batch of episodes: making them, and making room in them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from asc_env.kernel.jit import Array
@@ -10,28 +12,43 @@ from asc_env.variants.episode import MENU, PROGRESS, WAYPOINT, Batch, View
 from asc_env.variants.variant import Variant
 
 
-def new_batch(variant: Variant, count: int, capacity: int, land_end: int, supply: Supply) -> Batch:
-    """`count` episodes, each with room for `capacity` jobs in a block of that length."""
+class Room(NamedTuple):
+    """What the largest instance of a batch needs. The fields are those of its block's row."""
+
+    n_jobs: int
+    n_links: int
+    land_end: int
+
+    @classmethod
+    def needed_by(cls, supply: Supply) -> "Room":
+        return cls(*(int(supply.blocks[field].max()) for field in cls._fields))
+
+    @classmethod
+    def of(cls, batch: Batch) -> "Room":
+        yards = batch.yards
+        return cls(yards.jobs.shape[1], yards.links.shape[1], batch.loads.bays.shape[2] - 1)
+
+
+def new_batch(variant: Variant, count: int, room: Room, supply: Supply) -> Batch:
     return Batch(
-        empty_yards(count, capacity),
-        empty_workloads(count, land_end),
+        empty_yards(count, room.n_jobs, room.n_links),
+        empty_workloads(count, room.land_end),
         np.zeros(count, PROGRESS),
         np.zeros(count, variant.own_state),
-        np.zeros((count, (capacity + 1) * variant.waypoints_per_job), WAYPOINT),
-        np.zeros((2, capacity), np.uint32),
+        np.zeros((count, (room.n_jobs + 1) * variant.waypoints_per_job), WAYPOINT),
+        np.zeros((2, room.n_jobs), np.uint32),
         np.zeros((count, 1), np.uint64),
         np.zeros(count, MENU),
         supply,
     )
 
 
-def with_room(variant: Variant, batch: Batch, capacity: int, land_end: int) -> Batch:
-    """The batch or, if it is too small for such an instance, a larger one with its episodes."""
-    room = batch.yards.jobs.shape[1], batch.loads.bays.shape[2] - 1
-    if capacity <= room[0] and land_end <= room[1]:
+def with_room(variant: Variant, batch: Batch, needed: Room) -> Batch:
+    """The batch or, if it is too small, a larger one with its episodes."""
+    room = Room(*map(max, needed, Room.of(batch)))
+    if room == Room.of(batch):
         return batch
-    size = max(capacity, room[0]), max(land_end, room[1])
-    larger = new_batch(variant, len(batch.progress), *size, batch.supply)
+    larger = new_batch(variant, len(batch.progress), room, batch.supply)
     for old, new in zip(_arrays(batch), _arrays(larger), strict=True):
         new[tuple(map(slice, old.shape))] = old
     return larger

@@ -2,15 +2,18 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from asc_env.errors import InputError, quote
 from asc_env.kernel.dispatch import handshake_route, rewind_job
-from asc_env.kernel.jit import kernel
-from asc_env.kernel.yard import NEVER, block_row, job_rows
+from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.translation import block_row, job_rows
+from asc_env.kernel.yard import DONE, NEVER
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.job import MAX_TIME, Job, validate_job
 from asc_env.model.values import time_in_seconds, to_seconds, to_ticks
 from asc_env.problems.supply import new_supply
-from asc_env.simulation.batch import blank_views, new_batch, with_room
+from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
 from asc_env.simulation.rollout import Policy, first_observation
 from asc_env.variants.episode import Batch, View, episode_at, restart
 from asc_env.variants.online import VARIANT, observe
@@ -74,13 +77,13 @@ class Dispatcher:
         if not isinstance(self._block, Block):
             raise InputError(f"block must be a Block, not {quote(block)}")
         VARIANT.require_supported(self._block, VARIANT.objectives[0])
-        self._batch = new_batch(VARIANT, 1, 64, self._block.land_end, new_supply([]))
-        self._batch.yards.block[0] = block_row(self._block, VARIANT.objectives[0], 0)
+        self._batch = new_batch(VARIANT, 1, Room(64, 0, self._block.land_end), new_supply([]))
+        self._batch.yards.block[0] = block_row(self._block, VARIANT.objectives[0])
         actions, cranes = VARIANT.feature_names(bound_features)
         self._shapes = (ACTIONS, len(actions)), (2, len(cranes))
         self._moves: list[Move] = []  # kept for the next call, should the policy fail
         self._ids: list[str] = []
-        self._taken: set[str] = set()
+        self._indices: dict[str, int] = {}
         self.time: float = 0  # no job can be added before this
         _open(self._batch)
 
@@ -93,18 +96,22 @@ class Dispatcher:
         """
         index = len(self._ids)
         job = validate_job(job, index, self._block)
-        if job.id in self._taken:
+        if job.id in self._indices:
             raise InputError(f"job {quote(job.id)} has been added already")
         if job.release < self.time:
             raise InputError(
                 f"job {quote(job.id)} is released at {job.release} s, before {self.time} s"
             )
-        if index == self._batch.yards.jobs.shape[1]:
-            self._batch = with_room(VARIANT, self._batch, 2 * index, 0)
-        self._batch.yards.jobs[0, index] = job_rows([job])[0]
-        _admit(self._batch)
+        for name in job.after:
+            if name not in self._indices:
+                raise InputError(f"job {quote(job.id)} comes after {quote(name)}: add that first")
+        room, links = Room.of(self._batch), self._batch.yards.block["n_links"][0] + len(job.after)
+        if index == room.n_jobs or links > room.n_links:
+            self._batch = with_room(VARIANT, self._batch, Room(2 * index, 2 * links, 0))
+        self._batch.yards.jobs[0, index] = job_rows([job], self._block)[0]
+        _admit(self._batch, np.array([self._indices[name] for name in job.after], np.int64))
         self._ids.append(job.id)
-        self._taken.add(job.id)
+        self._indices[job.id] = index
         self.time = job.release
 
     def advance(self, until: float | None = None) -> list[Move]:
@@ -149,7 +156,7 @@ class Dispatcher:
             move = Move(time, CRANES[crane], None, int(state["bay"]), int(shift["heading"][crane]))
             return [move] if move.destination != heading else []
         booked = yards.operations[0, crane, state["booked"] - 2 : state["booked"]]
-        (origin, pick, job), (target, drop, _) = booked.tolist()
+        (origin, pick, job), (target, drop, _) = booked[["bay", "start", "job"]].tolist()
         times = to_seconds(pick), to_seconds(drop)
         return [Move(time, CRANES[crane], self._ids[job], origin, target, *times)]
 
@@ -162,11 +169,20 @@ def _open(batch: Batch) -> None:
 
 
 @kernel
-def _admit(batch: Batch) -> None:
+def _admit(batch: Batch, after: Array) -> None:
     block = batch.yards.block[0]
     job = batch.yards.jobs[0, block.n_jobs]
     job.first_crane, job.first_stop = handshake_route(block, job)
     rewind_job(job)
+    for index in after:
+        earlier, link = batch.yards.jobs[0, index], batch.yards.links[0, block.n_links]
+        if earlier.crane == DONE:
+            job.ready = max(job.ready, earlier.ready)
+        else:
+            link.follower, link.next = block.n_jobs, earlier.first_link
+            earlier.first_link = block.n_links
+            block.n_links += 1
+            job.blockers += 1
     block.n_jobs += 1
     batch.progress[0].unfinished += 1
 

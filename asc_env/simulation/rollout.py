@@ -1,13 +1,12 @@
 """Playing whole episodes with a policy."""
 
 import operator
-import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from asc_env.deadline import Deadline
+from asc_env.deadline import Deadline, clock
 from asc_env.errors import InputError, quote
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
@@ -49,11 +48,11 @@ def rollout(
         >>> asc_env.rollout(instance, lambda seen: seen["action_mask"].argmax())
         <Result of policy: optimal, makespan 16, lower bound 16>
     """
-    started = time.perf_counter()
+    started = clock()
     simulator = simulator_for(instance, online=online, bound_features=bound_features)
     schedule, details = play(simulator, policy)
     bound = lower_bound(instance)
-    return Result(name, instance, schedule, bound, time.perf_counter() - started, details)
+    return Result(name, instance, schedule, bound, clock() - started, details)
 
 
 def simulator_for(instance: Instance, *, online: bool, **options: Any) -> Simulator:
@@ -73,9 +72,9 @@ def play(
     views, action = simulator.start(), np.zeros(1, np.int64)
     over, decisions, invalid, thinking = False, 0, 0, 0.0
     while not over:
-        started = time.perf_counter()
+        started = clock()
         choice = policy(first_observation(views))
-        thinking += time.perf_counter() - started
+        thinking += clock() - started
         action[0] = valid_action(choice, simulator.action_count)
         views = simulator.step(action)
         _, over, masked = simulator.last_step(0)

@@ -9,12 +9,13 @@ import numpy as np
 from asc_env.errors import InputError, quote
 from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
-from asc_env.kernel.yard import Yard, read_instance, read_schedule, yard_at
+from asc_env.kernel.translation import read_instance, read_schedule
+from asc_env.kernel.yard import NEVER, Yard, yard_at
 from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import whole_number
 from asc_env.problems.supply import Problem, Supply, new_supply
-from asc_env.simulation.batch import blank_views, new_batch, with_room
+from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
 from asc_env.simulation.summary import read_waypoints, summarise
@@ -47,9 +48,10 @@ class Simulator:
         variant = self.variant
         shared = Options(variant, options)
         supply = self._supply(shared.problems)
-        capacity = max(room, int(supply.blocks["n_jobs"].max()))
-        land_end = int(supply.blocks["land_end"].max())
-        self._batch = new_batch(variant, self.count, capacity, land_end, supply)
+        needed = Room.needed_by(supply)
+        needed = needed._replace(n_jobs=max(room, needed.n_jobs))
+        self._batch = new_batch(variant, self.count, needed, supply)
+        self._restricted = _restricts(supply)
         self._batch.progress["problem"] = NOT_SUPPLIED
         self._batch.menus[:] = _menu(shared, 0)
         self._options, self._problems = [shared] * self.count, shared.problems
@@ -57,7 +59,7 @@ class Simulator:
         self._own_problems: list[Problem | None] = [None] * self.count  # where not supplied
 
         self.constant_info: bool = shared["constant_info"]
-        self.action_count = variant.action_count(capacity, land_end)
+        self.action_count = variant.action_count(needed.n_jobs, needed.land_end)
         self.action_features, self.crane_features = variant.feature_names(shared["bound_features"])
         self.action_shape = self.action_count, len(self.action_features)
         self.crane_shape = 2, len(self.crane_features)
@@ -110,6 +112,7 @@ class Simulator:
         for index, (instance, supply) in dealt.items():
             self._batch.yards.block[index] = supply.blocks[0]
             self._batch.yards.jobs[index, : len(supply.jobs)] = supply.jobs
+            self._batch.yards.links[index, : len(supply.links)] = supply.links
             self._own_problems[index] = instance
         return self._advance(codes)
 
@@ -184,7 +187,7 @@ class Simulator:
         return array
 
     def summaries(self) -> dict[str, Array]:
-        return summarise(self._batch)
+        return summarise(self._batch, self._restricted)
 
     def has_started(self, index: int) -> bool:
         return bool(self._batch.yards.block["n_jobs"][index])
@@ -221,20 +224,26 @@ class Simulator:
 
     def _make_room(self, supply: Supply) -> None:
         """The arrays can grow, but not the spaces."""
-        n_jobs, land_end = (int(supply.blocks[field].max()) for field in ("n_jobs", "land_end"))
-        capacity, action_count = self._batch.yards.jobs.shape[1], self.variant.action_count
+        needed, action_count = Room.needed_by(supply), self.variant.action_count
+        n_jobs, land_end, capacity = needed.n_jobs, needed.land_end, Room.of(self._batch).n_jobs
         lacks = f"the spaces of this {self.env_id} have no room for"
         if action_count(n_jobs, land_end) > action_count(capacity, land_end):
             raise InputError(f"{lacks} {n_jobs} jobs, only for {capacity}: make it with more")
         if action_count(capacity, land_end) > self.action_count:
             raise InputError(f"{lacks} a block of {land_end - 1} bays: make it with a longer one")
-        self._batch = with_room(self.variant, self._batch, n_jobs, land_end)
+        self._batch = with_room(self.variant, self._batch, needed)
+        self._restricted |= _restricts(supply)
 
     def _valid_index(self, index: int, wish: int) -> int:
         problems = self._options[index].problems
         if not isinstance(problems[0], Instance):
             raise InputError("the option 'index' needs an instance or a suite")
         return whole_number("index", wish, 0, len(problems) - 1)
+
+
+def _restricts(supply: Supply) -> bool:
+    """Whether a crane may ever wait for an earlier job, or for room at the handshake bay."""
+    return bool(supply.blocks["n_links"].any() or (supply.blocks["capacity"] != NEVER).any())
 
 
 def _menu(options: Options, first: int) -> tuple[int, int, bool, float]:

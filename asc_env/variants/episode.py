@@ -14,7 +14,7 @@ from asc_env.kernel.dispatch import (
 )
 from asc_env.kernel.jit import Array, Record, inlined, template
 from asc_env.kernel.random_numbers import below
-from asc_env.kernel.transition import travel
+from asc_env.kernel.transition import room_from, travel
 from asc_env.kernel.workload import Workload
 from asc_env.kernel.yard import DONE, MAKESPAN, Yard, record
 from asc_env.model.values import TICKS_PER_SECOND
@@ -45,6 +45,8 @@ PROGRESS = np.dtype(
         ("interference", np.int64),  # ticks of waiting, by cause
         ("handover", np.int64),
         ("release", np.int64),
+        ("after", np.int64),
+        ("capacity", np.int64),
     ],
     align=True,
 )
@@ -126,7 +128,13 @@ def _deal_next(batch: Batch, index: int, code: int) -> None:
 
 @template
 def yard_in(yards: Yard, index: int) -> Yard:
-    return Yard(yards.block[index], yards.cranes[index], yards.operations[index], yards.jobs[index])
+    return Yard(
+        yards.block[index],
+        yards.cranes[index],
+        yards.operations[index],
+        yards.jobs[index],
+        yards.links[index],
+    )
 
 
 @template
@@ -149,6 +157,7 @@ def restart(episode: Episode) -> None:
     progress.reward = 0.0
     progress.unfinished = block.n_jobs
     progress.interferences = progress.interference = progress.handover = progress.release = 0
+    progress.after = progress.capacity = 0
 
 
 @inlined
@@ -161,14 +170,19 @@ def dispatch_and_account(episode: Episode, index: int) -> None:
     arrival = state.clock + travel(block, state.bay, job.bay)
     available = max(arrival, available_at(block, job))
     if job.bay == job.origin:
-        progress.release += available - arrival
+        released = max(arrival, job.release)
+        progress.release += released - arrival
+        progress.after += available - released
     else:
         progress.handover += available - arrival
+    room = room_from(yard, crane) if job.target != job.destination else 0
     dispatch(yard, index)
     pick, drop = yard.operations[crane, state.booked - 2], yard.operations[crane, state.booked - 1]
-    loaded_wait = drop.start - pick.start - block.handling - travel(block, pick.bay, drop.bay)
-    progress.interferences += (pick.start > available) + (loaded_wait > 0)
-    progress.interference += pick.start - available + loaded_wait
+    arrival = pick.end + abs(drop.bay - pick.bay) * block.pace
+    cleared = max(arrival, room + handover_gap(block)) if room else arrival
+    progress.capacity += cleared - arrival
+    progress.interferences += (pick.start > available) + (drop.start > cleared)
+    progress.interference += pick.start - available + drop.start - cleared
     progress.unfinished -= job.crane == DONE
 
 

@@ -1,10 +1,10 @@
 """The kernels of `TwinASC-v0`: an action is a job, and dispatches its next subtask."""
 
-from asc_env.kernel.dispatch import handover_gap, tail
+from asc_env.kernel.dispatch import handover_gap, is_open, tail
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.transition import clearance
+from asc_env.kernel.transition import clearance, room_from
 from asc_env.kernel.workload import clear, crane_bound, replan, rise_from_pick, tally, tally_next
-from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard, record
+from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, record
 from asc_env.model.instance import OBJECTIVES
 from asc_env.variants import features
 from asc_env.variants.episode import (
@@ -35,7 +35,7 @@ _ACTION_FEATURES = (
     features.CRANE,
     features.EMPTY_TRAVEL,
     Feature("container_wait", "The wait for the container, flattened beyond one subtask.", FINE),
-    Feature("interference", "The expected wait for the other crane at the handshake bay.", FINE),
+    Feature("interference", "The expected wait at the handshake bay, also for room there.", FINE),
     features.PICK_DEPTH,
     features.DROP_DEPTH,
     features.TAKES_OVER,
@@ -75,7 +75,7 @@ def _begin(episode: Episode) -> float:
 
 @inlined
 def _is_open(episode: Episode, action: int) -> bool:
-    return action < episode.yard.block.n_jobs and episode.yard.jobs[action].crane != DONE
+    return action < episode.yard.block.n_jobs and is_open(episode.yard, episode.yard.jobs[action])
 
 
 @inlined
@@ -86,7 +86,7 @@ def _act(episode: Episode, action: int) -> float:
     tally_next(load, yard.block, job, -1)
     dispatch_and_account(episode, action)
     replan(load, yard, crane)
-    finish = job.ready + tail(yard.block, job.bay, job.destination)
+    finish = job.ready + tail(yard.block, job, job.bay)
     episode.own.latest_finish = max(episode.own.latest_finish, finish)
     return _score(episode)
 
@@ -105,15 +105,15 @@ def _blocked_starts(yard: Yard, crane: int) -> _Spans:
     block, state = yard.block, yard.cranes[crane]
     opens = closes = next_opens = next_closes = -NEVER
     for booked in yard.operations[1 - crane, state.passed : yard.cranes[1 - crane].booked]:
-        margin = block.handling + clearance(block, crane, block.handshake, booked.bay)
-        start = booked.start - state.clock
-        if margin <= block.handling or start + margin <= 0:
+        gap = clearance(block, crane, block.handshake, booked.bay)
+        since, until = booked.start - block.handling - gap, booked.end + gap
+        if gap <= 0 or until <= state.clock:
             continue
-        if start - margin >= next_closes:
+        if since - state.clock >= next_closes:
             if closes != -NEVER:
                 break
-            opens, closes, next_opens = next_opens, next_closes, start - margin
-        next_closes = start + margin
+            opens, closes, next_opens = next_opens, next_closes, since - state.clock
+        next_closes = until - state.clock
     return float(opens), float(closes), float(next_opens), float(next_closes)
 
 
@@ -143,6 +143,7 @@ def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> 
         handover_gap(block),
     )
     position, clock = state.bay, state.clock
+    room = room_from(yard, crane) - clock
     for index in indices:
         job = yard.jobs[index]
         pick_depth, drop_depth = abs(job.bay - handshake) * pace, abs(job.target - handshake) * pace
@@ -150,11 +151,13 @@ def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> 
         takes_over = job.bay != job.origin
         empty = abs(job.bay - position) * pace
         pick = max(empty, job.ready - clock + takes_over * gap)
-        drop = pick + handling + abs(pick_depth - drop_depth)
+        drop = pick + (handling if takes_over else job.pick) + abs(pick_depth - drop_depth)
         wait, delay = (pick - empty) * per_tick, 0.0
         if blocked[3] > 0:
             nearest = pick if pick_depth < drop_depth else drop
             delay = _delay(float(nearest), float(min(pick_depth, drop_depth)), float(gap), blocked)
+            if room > 0 and onward:
+                delay = max(delay, float(room + gap - drop))
         row = _ActionRow(
             crane=float(crane),
             empty_travel=empty * per_tick,
@@ -163,7 +166,7 @@ def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> 
             pick_depth=pick_depth * per_tick,
             drop_depth=drop_depth * per_tick,
             takes_over=flag(takes_over),
-            tail=(onward + min(onward, 1) * (gap + 2 * handling)) * per_tick,
+            tail=(onward + min(onward, 1) * (gap + handling + job.drop)) * per_tick,
             time_to_due=(job.due - clock - drop) * per_tick,
             regret=(empty + rise_from_pick(total, bays, block, job)) * per_tick,
         )
@@ -180,8 +183,9 @@ def _observe(episode: Episode, view: View) -> None:
     sea = land = 0
     for index in range(block.n_jobs):
         queues[SEA, sea] = queues[LAND, land] = index
-        sea += yard.jobs[index].crane == SEA
-        land += yard.jobs[index].crane == LAND
+        job = yard.jobs[index]
+        sea += (job.crane == SEA) & is_open(yard, job)
+        land += (job.crane == LAND) & is_open(yard, job)
 
     for crane in range(2):
         state, total = yard.cranes[crane], load.totals[crane]

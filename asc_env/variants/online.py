@@ -1,8 +1,16 @@
 """The kernels of `TwinASC-Online-v0`: an idle crane dispatches a known job, waits or moves."""
 
-from asc_env.kernel.dispatch import cost, handover_gap, job_cost, soonest_finish, tail
+from asc_env.kernel.dispatch import (
+    cost,
+    drop_length,
+    handover_gap,
+    job_cost,
+    preview,
+    soonest_finish,
+    tail,
+)
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.transition import preview, travel
+from asc_env.kernel.transition import travel
 from asc_env.kernel.workload import regret
 from asc_env.kernel.yard import DONE, NEVER, SEA
 from asc_env.variants import features
@@ -117,22 +125,22 @@ def _describe_subtask(episode: Episode, slot: int, row: Array) -> None:
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
     job, state = yard.jobs[shift.window[slot]], yard.cranes[shift.crane]
     empty, loaded = travel(block, state.bay, job.bay), travel(block, job.bay, job.target)
-    pick, drop = preview(yard, job.crane, job.bay, job.target, job.ready)
+    pick, drop, drop_wait = preview(yard, job, job.crane, job.target)
     quantities = _ActionRow(
         crane=float(job.crane),
         waits=0.0,
         moves=0.0,
         empty_travel=empty * per_tick,
         pick_wait=(pick - state.clock - empty) * per_tick,
-        drop_wait=(drop - pick - block.handling - loaded) * per_tick,
+        drop_wait=drop_wait * per_tick,
         loaded_travel=loaded * per_tick,
         pick_depth=travel(block, job.bay, block.handshake) * per_tick,
         drop_depth=travel(block, job.target, block.handshake) * per_tick,
         takes_over=flag(job.bay != job.origin),
-        tail=tail(block, job.target, job.destination) * per_tick,
+        tail=tail(block, job, job.target) * per_tick,
         age=few((shift.now - job.release) * per_tick),
         time_to_due=(job.due - drop) * per_tick,
-        next_gap=_next_gap(episode, slot, drop + block.handling) * per_tick,
+        next_gap=_next_gap(episode, slot, drop + drop_length(block, job, job.target)) * per_tick,
         regret=regret(episode.load, yard, job) * per_tick,
     )
     write(row, quantities, _ACTION_SCALES)

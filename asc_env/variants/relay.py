@@ -5,9 +5,18 @@ and the next step then chooses its bay, as action `4 * capacity + bay`. Until a 
 the workloads count it for the crane that would most plainly carry it.
 """
 
-from asc_env.kernel.dispatch import duration, handover_gap, is_route, reaches, route_directly
+from asc_env.kernel.dispatch import (
+    drop_length,
+    duration,
+    handover_gap,
+    is_route,
+    pick_length,
+    preview,
+    reaches,
+    route_directly,
+)
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
-from asc_env.kernel.transition import clearance, preview, travel
+from asc_env.kernel.transition import clearance, travel
 from asc_env.kernel.workload import (
     added_travel,
     clear,
@@ -109,6 +118,8 @@ def _is_open(episode: Episode, action: int) -> bool:
     if action // 4 >= block.n_jobs:
         return False
     job, crane, hands_over = jobs[action // 4], action // 2 % 2, action % 2
+    if job.crane == DONE or job.blockers:
+        return False
     if job.bay != job.origin:
         return crane == job.crane and not hands_over
     if not hands_over:
@@ -116,6 +127,7 @@ def _is_open(episode: Episode, action: int) -> bool:
     low, high = _relay_bays(block, job)
     return (
         low <= high
+        and block.relays != 0
         and reaches(block, crane, job.origin)
         and reaches(block, 1 - crane, job.destination)
     )
@@ -163,15 +175,15 @@ def _rises(episode: Episode, job: Record, crane: int, stop: int) -> tuple[int, i
     yard, load = episode.yard, episode.load
     block, other = yard.block, 1 - crane
     if crane != job.crane:
-        own = travel(block, yard.cranes[crane].bay, job.bay) + duration(block, job.bay, stop)
+        own = travel(block, yard.cranes[crane].bay, job.bay) + duration(block, job, job.bay, stop)
         if load.totals[crane].subtasks:
             own += empty_from(load, crane, stop) - load.totals[crane].empty
         relief = saved_travel(load, block, other, job.bay, stop)
-        return own, -relief - 2 * block.handling * (stop == job.destination)
+        return own, -relief - (job.pick + job.drop) * (stop == job.destination)
     own = regret(load, yard, job)
     if abs(stop - job.bay) < abs(job.target - job.bay):
         burden = added_travel(load, block, other, stop, job.target)
-        burden += 2 * block.handling * (job.target == job.destination)
+        burden += (block.handling + job.drop) * (job.target == job.destination)
         return own - saved_travel(load, block, crane, stop, job.target), burden
     relief = saved_travel(load, block, other, job.target, stop)
     return own + added_travel(load, block, crane, job.target, stop), -relief
@@ -202,13 +214,14 @@ def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) 
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
     state, other = yard.cranes[crane], yard.cranes[1 - crane]
     empty, loaded = travel(block, state.bay, job.bay), travel(block, job.bay, stop)
-    pick, drop = preview(yard, crane, job.bay, stop, job.ready)
-    pick_wait, drop_wait = pick - state.clock - empty, drop - pick - block.handling - loaded
+    pick, drop, drop_wait = preview(yard, job, crane, stop)
+    pick_wait = pick - state.clock - empty
     own_rise, other_rise = _rises(episode, job, crane, stop)
     outlook = _outlook(episode, crane, own_rise + pick_wait + drop_wait, other_rise)
     # How long after it is free the other crane could first work again where it now stands.
-    pick_push = pick + block.handling + clearance(block, crane, job.bay, other.bay) - other.clock
-    drop_push = drop + block.handling + clearance(block, crane, stop, other.bay) - other.clock
+    picked, dropped = pick + pick_length(block, job, job.bay), drop + drop_length(block, job, stop)
+    pick_push = picked + clearance(block, crane, job.bay, other.bay) - other.clock
+    drop_push = dropped + clearance(block, crane, stop, other.bay) - other.clock
     quantities = _ActionRow(
         crane=float(crane),
         hands_over=flag(stop != job.destination),
@@ -271,7 +284,7 @@ def _advance(batch: Batch, actions: Array, views: View) -> None:
 
 VARIANT = Variant(
     name="relay",
-    relays=("flexible",),
+    relays=("flexible", "none"),
     objectives=OBJECTIVES,
     generator_defaults={"n_jobs": 50},
     action_features=_ACTION_FEATURES,

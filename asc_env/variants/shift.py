@@ -10,14 +10,15 @@ import math
 
 import numpy as np
 
+from asc_env.kernel.dispatch import is_open as may_dispatch
 from asc_env.kernel.dispatch import job_cost, soonest_finish
 from asc_env.kernel.jit import Record, inlined, subroutine
-from asc_env.kernel.transition import travel
+from asc_env.kernel.transition import has_room, travel
 from asc_env.kernel.workload import clear, replan, tally, tally_next
-from asc_env.kernel.yard import DONE, LAND, NEVER, SEA
+from asc_env.kernel.yard import DONE, LAND, NEVER, NO_LINK, SEA
 from asc_env.variants.episode import Episode, dispatch_and_account
 
-WINDOW = 16  # actions 0 to 15 dispatch the deciding crane's oldest subtasks
+WINDOW = 16  # actions 0 to 15 dispatch the deciding crane's oldest open subtasks
 WAIT = WINDOW
 POSTS = 5  # the last actions move it to evenly spaced posts, from its I/O point inwards
 ACTIONS = WAIT + 1 + POSTS
@@ -25,8 +26,8 @@ NOBODY = -1
 PATIENCE = 2  # how many typical subtasks' time a crane with work may stay idle
 MAX_SKIPS = 64  # how often in a row a crane may pass over its oldest subtask
 RATE_MEMORY = 8  # in typical subtasks
-# A job causes at most six events, and each event two waypoints for each crane.
-WAYPOINTS_PER_JOB = 28
+# A job causes at most seven events, and each event two waypoints for each crane.
+WAYPOINTS_PER_JOB = 32
 
 SHIFT = np.dtype(
     [
@@ -59,6 +60,7 @@ def open_shift(episode: Episode, horizon: int) -> None:
     shift.now = shift.known = shift.oldest = shift.finished = 0
     shift.unavoidable = shift.waypoints = 0
     shift.horizon, shift.crane = horizon, NOBODY
+    episode.yard.block.least_drop = episode.yard.block.handling  # only known jobs may count
     for crane in range(2):
         shift.undecided[crane] = True
         shift.free_at[crane] = shift.skips[crane] = shift.last_pinned[crane] = 0
@@ -107,7 +109,8 @@ def decide(episode: Episode, action: int) -> None:
         shift.heading[shift.crane] = idle_target(episode, action)
     else:
         _dispatch_slot(episode, shift.crane, action)
-    shift.undecided[shift.crane] = False
+    # A move within a bay may take no time at all, and then the crane is idle again at once.
+    shift.undecided[shift.crane] = action < WAIT and shift.free_at[shift.crane] <= shift.now
     shift.crane = NOBODY
 
 
@@ -117,15 +120,27 @@ def _dispatch_slot(episode: Episode, crane: int, slot: int) -> None:
     state = yard.cranes[crane]
     _pin(episode, crane, state.bay, state.clock)
     job = yard.jobs[shift.window[slot]]
+    was_full = not has_room(yard)
     tally_next(episode.load, yard.block, job, -1)
     dispatch_and_account(episode, shift.window[slot])
     shift.free_at[crane] = shift.last_pinned[crane] = state.clock
     shift.heading[crane], shift.work_since[crane] = state.bay, NEVER
     shift.skips[crane] = shift.skips[crane] + 1 if slot else 0
-    if job.crane == DONE:
-        shift.finished += 1
-    elif shift.free_at[job.crane] <= shift.now:
-        shift.undecided[job.crane] = True
+    shift.finished += job.crane == DONE
+    opens_work = job.crane != DONE or (was_full and has_room(yard)) or _frees_work(episode, job)
+    if opens_work and shift.free_at[1 - crane] <= shift.now:
+        shift.undecided[1 - crane] = True
+
+
+@inlined
+def _frees_work(episode: Episode, job: Record) -> bool:
+    """Whether a job that has just been finished was the last one that a known job waited for."""
+    yard, place = episode.yard, job.first_link
+    while place != NO_LINK:
+        follower, place = yard.links[place].follower, yard.links[place].next
+        if follower < episode.own.known and not yard.jobs[follower].blockers:
+            return True
+    return False
 
 
 @subroutine
@@ -167,6 +182,7 @@ def _release(episode: Episode) -> None:
     while shift.known < block.n_jobs and yard.jobs[shift.known].release <= shift.now:
         job = yard.jobs[shift.known]
         tally(episode.load, block, job, 1)
+        block.least_drop = min(block.least_drop, job.drop)
         shift.unavoidable += job_cost(block, job, soonest_finish(block, job, job.release))
         shift.recent_jobs[job.crane] += 1
         shift.known += 1
@@ -181,11 +197,12 @@ def _prepare_turn(episode: Episode, crane: int) -> None:
         shift.oldest += 1
     shift.crane, shift.queued = crane, 0
     for index in range(shift.oldest, shift.known):
-        if yard.jobs[index].crane == crane and shift.queued < WINDOW:
+        job = yard.jobs[index]
+        if job.crane == crane and shift.queued < WINDOW and may_dispatch(yard, job):
             shift.window[shift.queued] = index
             shift.queued += 1
-    if shift.queued:
-        shift.work_since[crane] = min(shift.work_since[crane], shift.now)
+    # The other crane may have taken the last place at the handshake bay meanwhile.
+    shift.work_since[crane] = min(shift.work_since[crane], shift.now) if shift.queued else NEVER
     replan(episode.load, yard, crane)
 
 

@@ -1,7 +1,7 @@
 """The two MILP methods, as `solve` offers them."""
 
 from asc_env import Instance
-from asc_env.deadline import Deadline
+from asc_env.deadline import Deadline, off_the_clock
 from asc_env.model.values import switch
 from baselines.ga import ga
 from baselines.milp import solve_milp
@@ -20,6 +20,8 @@ def milp(
     warm_start: bool = True,
 ) -> Outcome:
     """The strengthened model, started from the GA's schedule."""
+    with off_the_clock():
+        prepare()
     deadline = deadline if deadline.limited else Deadline(DEFAULT_TIME_LIMIT)
     start = None
     if switch("warm_start", warm_start):
@@ -33,15 +35,7 @@ def milp_paper(
     instance: Instance, *, seed: int, deadline: Deadline, solver: str = "highs"
 ) -> Outcome:
     """The model as the paper has it, with no warm start."""
+    with off_the_clock():
+        prepare()
     seconds = deadline.left if deadline.limited else DEFAULT_TIME_LIMIT
     return solve_milp(instance, strengthened=False, seed=seed, time_limit=seconds, solver=solver)
-
-
-def warm_up(tiny: Instance) -> None:
-    """Load the GA's kernels, and start the solver's process."""
-    ga(tiny, seed=0, deadline=Deadline(None), generations=1)
-    prepare()
-
-
-def warm_up_paper(_: Instance) -> None:
-    prepare()

@@ -1,4 +1,4 @@
-"""The default solver: dives, annealing and branch and bound, taking turns."""
+"""The default solver: dives, annealing, branch and bound and a beam, taking turns."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from asc_env import InputError, Instance, Result, Schedule, check
 from asc_env.deadline import Deadline
+from asc_env.kernel.translation import book_as_given
 from asc_env.model.values import whole_number
 from baselines.outcome import Outcome
 from baselines.search.state import SearchState
@@ -33,7 +34,9 @@ def search(
         slices = whole_number("effort", effort, 0)
     state = SearchState(instance, np.random.default_rng(seed), deadline, slices)
     if start is not None:
-        state.offer(_valid_start(instance, start))
+        yard = state.new_yard()
+        book_as_given(yard, _valid_start(instance, start))
+        state.offer(yard)
     details = {}
     try:
         for _ in work(state):

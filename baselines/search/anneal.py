@@ -1,54 +1,103 @@
-"""Simulated annealing over the dispatch order and, with flexible relay, the routes.
+"""Simulated annealing over a dispatch order and, where the cranes share the rail, the routes.
 
-Job j has the genes 2j and 2j + 1, and whichever comes first dispatches its first subtask.
+Job j has the genes 2j and 2j + 1, and whichever comes first dispatches its next subtask. A chain
+may cover a whole plan, or an excerpt that starts from a partly booked yard.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import cost, dispatch, is_route, rewind_job
+from asc_env.kernel.dispatch import cost, is_route
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.orders import follow, new_holds
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
-from asc_env.kernel.yard import DONE, LAND, MAKESPAN, NEVER, SEA, Yard
-from baselines.routes import random_route, route_of, set_route, set_routes
+from asc_env.kernel.yard import LAND, MAKESPAN, NEVER, SEA, Yard, record
+from baselines.routes import random_route
 
-_SCORES = np.dtype([("energy", np.float64), ("best_cost", np.int64)], align=True)
+# What the work after an excerpt makes of each crane's clock: it adds `rest` to it for the
+# makespan, and for the two means each tick costs `weight`.
+_SEQUEL = record("rest", weight=np.float64)
+_SCORES = record("best_cost", "movable", energy=np.float64, best_energy=np.float64)
+# Where a job starts from, and its route from there. Only a job with `choice` may take another.
+_OUTSET = record("crane", "bay", "target", "ready", "blockers", "choice")
 _IDLE = -1  # the crane of a gene that dispatches nothing
 # The first and the last temperature, in typical subtasks. A delay counts once for each later job
 # in the flow time and the tardiness, so those need more heat.
 _FOR_MAKESPAN, _FOR_SUMS = (0.2, 0.02), (3.0, 0.2)
+# How much the faster crane's end counts beside the makespan: at the fixed bay, and otherwise.
+FASTER_SHARES = (0.1, 0.6)
 
 
 class Chain(NamedTuple):
-    """The current plan is `genes` and the routes in `yard`."""
+    """The current plan is `genes` and the routes in `outsets`."""
 
     yard: Yard
-    outset: Array  # (2,) CRANE: the cranes before the first dispatch
+    cranes: Array  # (2,) CRANE, before the first dispatch
+    outsets: Array  # (jobs,) _OUTSET
     genes: Array
     trial: Array
     best_genes: Array
-    best_routes: Array
+    best_outsets: Array
+    order: Array  # the jobs of the trial's genes
+    holds: Array
+    sequels: Array  # (2,) _SEQUEL
     scores: Array  # (1,) _SCORES
     stream: Array
 
 
-def new_chain(yard: Yard, order: Array, stream: Array) -> Chain:
-    """Start from the yard's cranes and routes as they are, and a complete dispatch order."""
+def new_chain(
+    yard: Yard,
+    order: Array,
+    stream: Array,
+    frozen: int = 0,
+    sequels: Sequence[tuple[int, float]] = ((0, 0), (0, 0)),
+) -> Chain:
+    """Start from the yard as it stands, and an order with an entry for each subtask to dispatch.
+
+    The last `frozen` entries keep their places and their jobs' routes.
+    """
     jobs = yard.jobs
-    first_place = np.unique(order, return_index=True)[1]
-    last_place = len(order) - 1 - np.unique(order[::-1], return_index=True)[1]
-    genes = np.argsort(np.stack([first_place, last_place], axis=1).ravel(), kind="stable")
-    if not yard.block["flexible"]:
-        genes = genes[(genes % 2 == 0) | (jobs["first_stop"] != jobs["destination"])[genes // 2]]
-    genes = genes.astype(np.int32)
-    scores = np.array([(0, NEVER)], _SCORES)
-    routes = np.zeros(len(jobs), np.int64)
+    outsets = np.zeros(len(jobs), _OUTSET)
+    for name in ("crane", "bay", "target", "ready", "blockers"):
+        outsets[name] = jobs[name]
+    genes = 2 * order + 1
+    genes[np.unique(order, return_index=True)[1]] -= 1
+    if yard.block["flexible"]:
+        direct = jobs["target"] == jobs["destination"]
+        whole = np.bincount(order[: len(order) - frozen], minlength=len(jobs)) == 2 - direct
+        outsets["choice"] = whole & (jobs["bay"] == jobs["origin"])
+        spare = np.flatnonzero(((outsets["choice"] > 0) & direct)[order])
+        genes = np.insert(genes, spare + 1, genes[spare] + 1)
+    scores = np.array([(NEVER, len(genes) - frozen, 0, np.inf)], _SCORES)
     chain = Chain(
-        yard, yard.cranes.copy(), genes, genes.copy(), genes.copy(), routes, scores, stream
+        yard,
+        yard.cranes.copy(),
+        outsets,
+        genes,
+        genes.copy(),
+        genes.copy(),
+        outsets.copy(),
+        genes.copy(),
+        new_holds(yard),
+        np.array(list(sequels), _SEQUEL),
+        scores,
+        stream,
     )
     _start(chain)
     return chain
+
+
+def subtasks_in(order: Array, yard: Yard) -> Array:
+    """`order` with one entry for each subtask that its jobs have left."""
+    return _with_spares_dropped(order, yard.jobs["target"] != yard.jobs["destination"])
+
+
+def _with_spares_dropped(order: Array, relayed: Array) -> Array:
+    keep = relayed[order]
+    keep[np.unique(order, return_index=True)[1]] = True
+    return order[keep]
 
 
 def best_cost(chain: Chain) -> int:
@@ -57,16 +106,19 @@ def best_cost(chain: Chain) -> int:
 
 def best_plan(chain: Chain) -> Yard:
     """The chain's yard with the best plan booked, until the chain is next used."""
-    current = chain.yard.jobs.copy()
-    set_routes(chain.yard, chain.best_routes)
-    _book(chain, chain.best_genes)
-    chain.yard.jobs[:] = current
+    _book(chain, chain.best_genes, chain.best_outsets)
     return chain.yard
 
 
+def best_order(chain: Chain) -> tuple[Array, Array]:
+    """The best plan's jobs, with an entry for each subtask, and its routes."""
+    outsets, order = chain.best_outsets, chain.best_genes >> 1
+    relayed = outsets["target"] != chain.yard.jobs["destination"]
+    return _with_spares_dropped(order, relayed), 2 * outsets["target"] + outsets["crane"]
+
+
 def return_to_best(chain: Chain) -> None:
-    set_routes(chain.yard, chain.best_routes)
-    chain.trial[:] = chain.best_genes
+    chain.outsets[:], chain.trial[:] = chain.best_outsets, chain.best_genes
     _start(chain)
 
 
@@ -85,18 +137,19 @@ def _start(chain: Chain) -> None:
 @kernel
 def anneal(chain: Chain, steps: int, hot: float, cold: float, bound: int) -> None:
     """Take `steps` steps while cooling from `hot` to `cold` ticks, or stop at the bound."""
-    yard, genes, trial, stream = chain.yard, chain.genes, chain.trial, chain.stream
+    scores, stream = chain.scores[0], chain.stream
+    genes, trial = chain.genes, chain.trial[: scores.movable]
     temperature, cooling = hot, (cold / hot) ** (1 / steps)
     for _ in range(steps):
-        if chain.scores[0].best_cost <= bound:
+        if scores.best_cost <= bound:
             return
         temperature *= cooling
-        for place in range(len(genes)):
+        for place in range(len(trial)):
             trial[place] = genes[place]
         place = _active_place(chain)
-        job = yard.jobs[trial[place] // 2]
-        route = route_of(job)
-        kind = uniform(stream) * (1.2 if yard.block.flexible else 1.0)
+        outset = chain.outsets[trial[place] // 2]
+        crane, target = outset.crane, outset.target
+        kind = uniform(stream) * (1.2 if outset.choice else 1.0)
         if kind < 0.35:
             _swap(chain, place)
         elif kind < 0.6:
@@ -109,32 +162,36 @@ def anneal(chain: Chain, steps: int, hot: float, cold: float, bound: int) -> Non
         else:
             _reroute(chain, place)
         energy = _energy(chain)
-        if energy <= chain.scores[0].energy + temperature * exponential(stream):
+        if energy <= scores.energy + temperature * exponential(stream):
             _accept(chain, energy)
         else:
-            set_route(job, route)
+            outset.crane, outset.target = crane, target
 
 
 @kernel
-def _book(chain: Chain, genes: Array) -> None:
+def _book(chain: Chain, genes: Array, outsets: Array) -> bool:
     yard = chain.yard
-    yard.cranes[SEA], yard.cranes[LAND] = chain.outset[SEA], chain.outset[LAND]
-    for job in yard.jobs:
-        rewind_job(job)
-    for gene in genes:
-        if yard.jobs[gene >> 1].crane != DONE:
-            dispatch(yard, gene >> 1)
+    yard.cranes[SEA], yard.cranes[LAND] = chain.cranes[SEA], chain.cranes[LAND]
+    for index, outset in enumerate(outsets):
+        job = yard.jobs[index]
+        job.crane, job.bay, job.target = outset.crane, outset.bay, outset.target
+        job.ready, job.blockers = outset.ready, outset.blockers
+    for place, gene in enumerate(genes):
+        chain.order[place] = gene >> 1
+    return follow(yard, chain.order, chain.holds)
 
 
 @inlined
 def _energy(chain: Chain) -> float:
     """Book the trial plan. The makespan alone would not reward progress by the faster crane."""
-    yard = chain.yard
-    _book(chain, chain.trial)
+    yard, sequels = chain.yard, chain.sequels
+    if not _book(chain, chain.trial, chain.outsets):
+        return np.inf  # an excerpt has filled the handshake bay for good
+    sea, land = yard.cranes[SEA].clock, yard.cranes[LAND].clock
     if yard.block.objective != MAKESPAN:
-        return float(cost(yard))
-    earlier = min(yard.cranes[SEA].clock, yard.cranes[LAND].clock)
-    return cost(yard) + (0.6 if yard.block.flexible else 0.1) * earlier
+        return cost(yard) + sea * sequels[SEA].weight + land * sequels[LAND].weight
+    sea, land = sea + sequels[SEA].rest, land + sequels[LAND].rest
+    return max(sea, land) + FASTER_SHARES[yard.block.flexible] * min(sea, land)
 
 
 @subroutine
@@ -143,27 +200,28 @@ def _accept(chain: Chain, energy: float) -> None:
     scores.energy = energy
     for place in range(len(chain.genes)):
         chain.genes[place] = chain.trial[place]
-    if cost(chain.yard) < scores.best_cost:
-        scores.best_cost = cost(chain.yard)
+    is_excerpt = scores.movable < len(chain.genes)
+    if energy < scores.best_energy if is_excerpt else cost(chain.yard) < scores.best_cost:
+        scores.best_cost, scores.best_energy = cost(chain.yard), energy
         for place in range(len(chain.genes)):
             chain.best_genes[place] = chain.genes[place]
-        for index in range(len(chain.best_routes)):
-            chain.best_routes[index] = route_of(chain.yard.jobs[index])
+        for index in range(len(chain.outsets)):
+            chain.best_outsets[index] = chain.outsets[index]
 
 
 @inlined
 def _crane_at(chain: Chain, place: int) -> int:
     gene = chain.trial[place]
-    job = chain.yard.jobs[gene >> 1]
-    if gene & 1 and job.first_stop == job.destination:
+    outset = chain.outsets[gene >> 1]
+    if gene & 1 and outset.target == chain.yard.jobs[gene >> 1].destination:
         return _IDLE
-    return job.first_crane ^ (gene & 1)
+    return outset.crane ^ (gene & 1)
 
 
 @inlined
 def _active_place(chain: Chain) -> int:
     while True:
-        place = below(chain.stream, len(chain.trial))
+        place = below(chain.stream, chain.scores[0].movable)
         if _crane_at(chain, place) != _IDLE:
             return place
 
@@ -178,7 +236,7 @@ def _nearby(stream: Array, place: int, count: int) -> int:
 @inlined
 def _swap(chain: Chain, place: int) -> None:
     """Exchange a subtask with one of the same crane, often a similar one: that disturbs least."""
-    trial, jobs = chain.trial, chain.yard.jobs
+    trial, jobs = chain.trial[: chain.scores[0].movable], chain.yard.jobs
     job, partner, least = jobs[trial[place] >> 1], place, NEVER
     for _ in range(4 << below(chain.stream, 3)):
         other = _nearby(chain.stream, place, len(trial))
@@ -192,7 +250,7 @@ def _swap(chain: Chain, place: int) -> None:
 @inlined
 def _move_within_crane(chain: Chain, place: int) -> None:
     """Move up to three subtasks along their crane's sequence, and keep the cranes' turns."""
-    trial, crane = chain.trial, _crane_at(chain, place)
+    trial, crane = chain.trial[: chain.scores[0].movable], _crane_at(chain, place)
     target = _nearby(chain.stream, place, len(trial))
     step = 1 if target > place else -1
     for _ in range(between(chain.stream, 1, 3)):
@@ -216,21 +274,21 @@ def _move(genes: Array, start: int, length: int, target: int) -> None:
 
 @inlined
 def _reroute(chain: Chain, place: int) -> None:
-    block, trial, stream = chain.yard.block, chain.trial, chain.stream
+    block, trial, stream = chain.yard.block, chain.trial[: chain.scores[0].movable], chain.stream
     gene = trial[place]
-    job = chain.yard.jobs[gene >> 1]
-    if job.first_stop != job.destination and uniform(stream) < 0.5:
-        stop = job.first_stop + between(stream, -3, 3)
-        if is_route(block, job, job.first_crane, stop):
-            job.first_stop = stop
+    job, outset = chain.yard.jobs[gene >> 1], chain.outsets[gene >> 1]
+    if outset.target != job.destination and uniform(stream) < 0.5:
+        stop = outset.target + between(stream, -3, 3)
+        if is_route(block, job, outset.crane, stop):
+            outset.target = stop
         return
-    set_route(job, random_route(block, job, 0.7, stream))
+    outset.target, outset.crane = divmod(random_route(block, job, 0.7, stream), 2)
     # Keep this gene where it is, and put the job's other one on the right side of it.
     sibling = 0
     while trial[sibling] != gene ^ 1:
         sibling += 1
     place -= sibling < place
-    after = uniform(stream) < 0.5 or job.first_stop == job.destination
+    after = uniform(stream) < 0.5 or outset.target == job.destination
     target = between(stream, place + 1, len(trial) - 1) if after else below(stream, place + 1)
     _move(trial, sibling, 1, target)
     place += not after

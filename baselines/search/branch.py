@@ -1,23 +1,31 @@
-"""Branch and bound over single picks and drops, in order of their start times.
+"""Branch and bound over single picks and drops, for the fixed bay and the makespan.
 
 Dispatching whole subtasks can miss the optimum when one subtask has two conflicting operations,
-which happens with a wide safety distance or flexible relay. Booking single operations cannot:
-list any schedule's operations by start time, book them in that order, and none ends later.
+which happens with a wide safety distance or real moves. Booking single operations cannot: list any
+schedule's operations by start time, book them in that order, and none ends later.
 
 Since no operation starts before the previous one, the future depends only on where the
 containers and the cranes are, and on the cranes' clocks. A node is dropped when one with the
-same positions, and no later clock or higher cost, has been searched. Positions are compared by a
-64-bit hash in which jobs with equal ends count as one and the same.
+same positions, and no later clock or higher cost, has been searched. Positions, which include the
+handshake bay's stock, are compared by a 64-bit hash. In it, jobs count as one and the same if they
+have equal ends and times, and neither follows nor precedes another.
 """
 
 import numpy as np
 
 from asc_env import Instance
-from asc_env.kernel.dispatch import is_route, job_cost, new_yard, reaches, set_down
-from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
-from asc_env.kernel.random_numbers import scramble
-from asc_env.kernel.transition import book, clearance
-from asc_env.kernel.yard import DONE, LAND, MAKESPAN, NEVER, SEA, TARDINESS, Yard
+from asc_env.kernel.dispatch import (
+    drop_length,
+    is_open,
+    pick_length,
+    pick_up,
+    set_down,
+)
+from asc_env.kernel.jit import Record, inlined, kernel, subroutine
+from asc_env.kernel.random_numbers import mix, scramble
+from asc_env.kernel.transition import clearance
+from asc_env.kernel.yard import DONE, LAND, NEVER, NO_LINK, SEA, Yard
+from baselines.search.moves import booked_yard
 from baselines.search.node_bound import arc_of, held_by, node_bound, soonest
 from baselines.search.tree import NOTHING, Tree
 
@@ -36,20 +44,7 @@ def proven_bound(tree: Tree) -> int:
 def best_yard(tree: Tree, instance: Instance, backwards: bool) -> Yard:
     """The best schedule that the tree has found, booked forwards and as early as it can be."""
     moves = tree.best[: tree.cursor[0]["best_length"]]
-    yard = new_yard(instance)
-    _book_all(yard, moves[::-1].copy() if backwards else moves)
-    return yard
-
-
-@kernel
-def _book_all(yard: Yard, moves: Array) -> None:
-    for move in moves:
-        job = yard.jobs[move.job]
-        is_drop = yard.cranes[move.crane].booked % 2
-        end = book(yard, move.crane, move.bay, job.ready, move.job)
-        if is_drop:
-            job.crane, job.target = move.crane, move.bay
-            set_down(yard, job, end)
+    return booked_yard(instance, moves[::-1] if backwards else moves)
 
 
 @kernel
@@ -111,54 +106,57 @@ def _keep_as_best(tree: Tree) -> None:
 @inlined
 def _list_children(tree: Tree, node: Record) -> None:
     yard = tree.yard
-    block = yard.block
     for crane in range(2):
         held = held_by(node, crane)
         if held == NOTHING:
-            for index in range(block.n_jobs):
-                if index != held_by(node, 1 - crane) and _may_pick(block, yard.jobs[index], crane):
-                    _add_child(
-                        tree, node, crane, index, yard.jobs[index].bay, yard.jobs[index].ready
-                    )
-        elif block.flexible and yard.jobs[held].bay == yard.jobs[held].origin:
-            for stop in range(block.land_end + 1):
-                if is_route(block, yard.jobs[held], crane, stop):
-                    _add_child(tree, node, crane, held, stop, 0)
-        else:
-            _add_child(tree, node, crane, held, yard.jobs[held].target, 0)
+            for index in range(yard.block.n_jobs):
+                job = yard.jobs[index]
+                if job.crane == crane and not job.blockers:
+                    length = pick_length(yard.block, job, job.bay)
+                    _add_child(tree, node, crane, index, job.bay, job.ready, length)
+        elif is_open(yard, yard.jobs[held]):
+            job = yard.jobs[held]
+            length = drop_length(yard.block, job, job.target)
+            _add_child(tree, node, crane, held, job.target, job.ready, length)
 
 
 @inlined
-def _may_pick(block: Record, job: Record, crane: int) -> bool:
-    if block.flexible and job.bay == job.origin:
-        return reaches(block, crane, job.origin)
-    return job.crane == crane
+def _should_follow_drop(
+    tree: Tree, node: Record, crane: int, bay: int, start: int, end: int
+) -> bool:
+    """Whether the other crane's drop fits in before this move, so putting it off gains nothing."""
+    block, held = tree.yard.block, held_by(node, 1 - crane)
+    if held == NOTHING:
+        return False
+    job = tree.yard.jobs[held]
+    if block.capacity != NEVER and job.target != job.destination:
+        return False  # it would take a place that this crane may need first
+    drop, gap = soonest(tree, node, 1 - crane, job.target), clearance(block, crane, bay, job.target)
+    cleared = drop + drop_length(block, job, job.target) + gap
+    return cleared < start if gap > 0 else drop < start and cleared <= end
 
 
 @subroutine
-def _add_child(tree: Tree, node: Record, crane: int, index: int, bay: int, ready: int) -> None:
+def _add_child(
+    tree: Tree, node: Record, crane: int, index: int, bay: int, ready: int, length: int
+) -> None:
     """Insert a move among the node's others, by start time."""
-    yard, other = tree.yard, 1 - crane
-    block, start = yard.block, max(soonest(tree, node, crane, bay), ready)
-    if held_by(node, other) != NOTHING and not block.flexible:
-        # If the other crane's drop fits in before this move, putting it off gains nothing.
-        target = yard.jobs[held_by(node, other)].target
-        drop, gap = soonest(tree, node, other, target), clearance(block, crane, bay, target)
-        if drop + (block.handling + gap if gap > 0 else 0) < start:
-            return
+    start = max(soonest(tree, node, crane, bay), ready)
+    if _should_follow_drop(tree, node, crane, bay, start, start + length):
+        return
     place = node.end_of_children
-    while place > node.next_child and tree.children[place - 1].rank > start:
+    while place > node.next_child and tree.children[place - 1].start > start:
         tree.children[place] = tree.children[place - 1]
         place -= 1
     child = tree.children[place]
-    child.crane, child.job, child.bay, child.rank = crane, index, bay, start
+    child.crane, child.job, child.bay, child.start = crane, index, bay, start
     node.end_of_children += 1
 
 
 @subroutine
 def _apply(tree: Tree, move: Record) -> None:
     yard, cursor = tree.yard, tree.cursor[0]
-    block, job = yard.block, yard.jobs[move.job]
+    job = yard.jobs[move.job]
     cursor.depth += 1
     tree.nodes[cursor.depth] = tree.nodes[cursor.depth - 1]
     tree.saved_cranes[cursor.depth] = yard.cranes[move.crane]
@@ -169,20 +167,18 @@ def _apply(tree: Tree, move: Record) -> None:
     is_pick = held_by(node, move.crane) == NOTHING
     key = _job_key(tree, move.job, NOTHING if is_pick else move.crane)
     node.key, node.place = node.key - key, node.place - scramble(key)
-    end = book(yard, move.crane, move.bay, max(node.now, job.ready), move.job)
-    node.now = end - block.handling
     if is_pick:
         arc_of(tree, move.job).count -= 1
-        job.crane = move.crane
+        pick_up(yard, move.job, node.now)
     else:
-        job.target = move.bay
-        set_down(yard, job, end)
-        link = tree.links[move.job]
-        if block.objective == MAKESPAN:
-            after = link.after if job.crane == DONE else link.after_handover
-            node.cost = max(node.cost, end + after)
-        elif job.crane == DONE:
-            node.cost += job_cost(block, job, end)
+        place = job.first_link
+        while place != NO_LINK:
+            tree.saved_readies[place] = yard.jobs[yard.links[place].follower].ready
+            place = yard.links[place].next
+        end, note = set_down(yard, move.job, node.now), tree.notes[move.job]
+        sequel = note.sequel if job.crane == DONE else note.after_handover
+        node.cost = max(node.cost, end + sequel)
+    node.now = yard.operations[move.crane, yard.cranes[move.crane].booked - 1].start
     if job.crane == DONE:
         node.unfinished -= 1
     else:
@@ -196,32 +192,38 @@ def _apply(tree: Tree, move: Record) -> None:
 
 @subroutine
 def _undo(tree: Tree) -> None:
-    cursor = tree.cursor[0]
+    yard, cursor = tree.yard, tree.cursor[0]
     node = tree.nodes[cursor.depth]
-    tree.yard.cranes[node.crane] = tree.saved_cranes[cursor.depth]
-    tree.yard.jobs[node.job] = tree.saved_jobs[cursor.depth]
+    place = yard.jobs[node.job].first_link if yard.jobs[node.job].crane == DONE else NO_LINK
+    while place != NO_LINK:
+        follower = yard.jobs[yard.links[place].follower]
+        follower.ready, follower.blockers = tree.saved_readies[place], follower.blockers + 1
+        place = yard.links[place].next
+    yard.cranes[node.crane] = tree.saved_cranes[cursor.depth]
+    yard.jobs[node.job] = tree.saved_jobs[cursor.depth]
     if held_by(node, node.crane) != NOTHING:
         arc_of(tree, node.job).count += 1
     cursor.depth -= 1
 
 
 @inlined
-def _mix(key: np.uint64, value: int) -> np.uint64:
-    return scramble(key + np.uint64(value) + np.uint64(0x9E3779B97F4A7C15))
+def _job_key(tree: Tree, index: int, holder: int) -> np.uint64:
+    """A hash of all that matters about an unfinished job from now on."""
+    job = tree.yard.jobs[index]
+    name = index if job.n_after or job.first_link != NO_LINK else NOTHING
+    key = mix(mix(np.uint64(0), job.bay + (job.destination << 16) + (holder << 32)), name)
+    key = mix(mix(key, job.drop + (job.crane << 32)), tree.notes[index].sequel)
+    return key if job.bay != job.origin else mix(mix(key, job.release), job.pick)
 
 
 @inlined
-def _job_key(tree: Tree, index: int, holder: int) -> np.uint64:
-    """A hash of all that matters about an unfinished job from now on."""
-    block, job = tree.yard.block, tree.yard.jobs[index]
-    started = job.bay != job.origin
-    key = _mix(np.uint64(job.bay), 0)
-    for value in (job.destination, holder, job.crane if started else DONE, tree.links[index].after):
-        key = _mix(key, value)
-    if block.objective == TARDINESS:
-        key = _mix(key, job.due)
-    # A job's flow time needs its release to the end, and the other objectives only until its pick.
-    return key if started and block.objective == MAKESPAN else _mix(key, job.release)
+def _last_job(yard: Yard, crane: int, now: int) -> int:
+    """The job that the crane is still at work on, if others come after it."""
+    state = yard.cranes[crane]
+    if not state.booked:
+        return NOTHING - 1
+    index = yard.operations[crane, state.booked - 1].job
+    return index if yard.jobs[index].first_link != NO_LINK and state.clock > now else NOTHING
 
 
 @inlined
@@ -229,17 +231,20 @@ def _is_dominated(tree: Tree, node: Record) -> bool:
     """Whether a node that is no worse has been searched. If not, remember this one."""
     sea, land = tree.yard.cranes[SEA], tree.yard.cranes[LAND]
     key, place = node.key, node.place
-    for value in (sea.bay, land.bay, min(sea.booked, 1), min(land.booked, 1)):
-        key, place = _mix(key, value), _mix(place, value)
+    for crane in range(2):
+        value = tree.yard.cranes[crane].bay + (_last_job(tree.yard, crane, node.now) << 16)
+        key, place = mix(key, value), mix(place, value)
     first = np.int64(place >> np.uint64(8)) & (len(tree.seen) - _BUCKET)
     victim = first + ((sea.clock + land.clock) // tree.yard.block.pace) % _BUCKET
     for slot in range(first, first + _BUCKET):
         seen = tree.seen[slot]
         if seen.key == key:
-            if seen.sea <= sea.clock and seen.land <= land.clock and seen.cost <= node.cost:
+            no_later = seen.sea <= sea.clock and seen.land <= land.clock and seen.now <= node.now
+            if no_later and seen.cost <= node.cost:
                 return True
             if seen.sea >= sea.clock and seen.land >= land.clock and seen.cost >= node.cost:
                 victim = slot
     seen = tree.seen[victim]
-    seen.key, seen.sea, seen.land, seen.cost = key, sea.clock, land.clock, node.cost
+    seen.key, seen.sea, seen.land = key, sea.clock, land.clock
+    seen.now, seen.cost = node.now, node.cost
     return False

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env import Instance
-from asc_env.kernel.dispatch import dispatch, rewind
+from asc_env.kernel.dispatch import dispatch, is_open, preview, rewind
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import new_stream, uniform
-from asc_env.kernel.transition import preview, travel
+from asc_env.kernel.transition import travel
 from asc_env.kernel.workload import (
     Workload,
     clear,
@@ -24,7 +23,6 @@ from asc_env.kernel.workload import (
     tally_next,
 )
 from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard
-from baselines.routes import direct_yard
 
 _EARLY_HANDOVER = 0.5  # in bays: what it is worth to supply the other crane early
 _AMPLE_STOCK = 12  # containers that wait for it
@@ -38,10 +36,12 @@ class Dive(NamedTuple):
     stream: Array
 
 
-def new_dive(instance: Instance, seed: int | np.random.Generator) -> Dive:
-    yard = direct_yard(instance)
-    load = Workload(*(array[0] for array in empty_workloads(1, instance.block.land_end)))
-    subtasks = len(yard.jobs) + np.count_nonzero(yard.jobs["target"] != yard.jobs["destination"])
+def new_dive(yard: Yard, seed: int | np.random.Generator) -> Dive:
+    """A dive that keeps the yard's routes."""
+    load = Workload(*(array[0] for array in empty_workloads(1, yard.block["land_end"])))
+    subtasks = len(yard.jobs) + np.count_nonzero(
+        yard.jobs["first_stop"] != yard.jobs["destination"]
+    )
     dive = Dive(yard, load, np.zeros(subtasks, np.int64), np.zeros(1, np.int64), new_stream(seed))
     back_up(dive, 0)
     return dive
@@ -112,7 +112,7 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
     best, best_score, best_time = DONE, 1e300, NEVER
     for index in range(block.n_jobs):
         job = yard.jobs[index]
-        if job.crane != crane:
+        if job.crane != crane or not is_open(yard, job):
             continue
         detour = regret(load, yard, job)
         score = detour + noise * block.pace * uniform(dive.stream)
@@ -120,9 +120,8 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
             score -= eagerness
         if score >= best_score:
             continue
-        pick, drop = preview(yard, crane, job.bay, job.target, job.ready)
-        unhindered = travel(block, state.bay, job.bay) + travel(block, job.bay, job.target)
-        waits = drop - state.clock - unhindered - block.handling
+        pick, drop, waits = preview(yard, job, crane, job.target)
+        waits += pick - state.clock - travel(block, state.bay, job.bay)
         score += waits
         time = drop if job.target == block.handshake else pick
         if detour + waits > slack:

@@ -1,22 +1,17 @@
 """Lower bounds on every schedule below a node of the tree."""
 
-from asc_env.kernel.dispatch import duration, handover_gap, job_cost, reaches, tail
+from asc_env.kernel.dispatch import drop_length, duration, handover_gap, tail
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
 from asc_env.kernel.tour import tour_time
 from asc_env.kernel.transition import clearance, travel
-from asc_env.kernel.yard import DONE, LAND, MAKESPAN, NEVER, SEA
+from asc_env.kernel.yard import DONE, NEVER, SEA
 from baselines.search.tree import NOTHING, Tree
 
 
 @subroutine
 def node_bound(tree: Tree, node: Record, target: int) -> int:
     """A bound on the cost. It stops improving once it is above `target`, or known not to be."""
-    block = tree.yard.block
     bound = _jobs_alone(tree, node)
-    if block.objective != MAKESPAN:
-        return bound
-    if block.flexible:
-        return max(bound, _shared_work(tree, node))
     for look_ahead in (False, True):
         for crane in range(2):
             if bound <= target:
@@ -31,8 +26,8 @@ def held_by(node: Record, crane: int) -> int:
 
 @inlined
 def arc_of(tree: Tree, index: int) -> Record:
-    job, link = tree.yard.jobs[index], tree.links[index]
-    return tree.arcs[link.first_arc if job.bay == job.origin else link.second_arc]
+    job, note = tree.yard.jobs[index], tree.notes[index]
+    return tree.arcs[note.first_arc if job.bay == job.origin else note.second_arc]
 
 
 @inlined
@@ -50,8 +45,8 @@ def _next_drop(tree: Tree, node: Record, index: int, crane: int, bay: int) -> in
     """When `crane` could at best have put a job down at `bay`."""
     block, job = tree.yard.block, tree.yard.jobs[index]
     if held_by(node, crane) == index:
-        return soonest(tree, node, crane, bay) + block.handling
-    return max(soonest(tree, node, crane, job.bay), job.ready) + duration(block, job.bay, bay)
+        return soonest(tree, node, crane, bay) + drop_length(block, job, bay)
+    return max(soonest(tree, node, crane, job.bay), job.ready) + duration(block, job, job.bay, bay)
 
 
 @inlined
@@ -60,37 +55,10 @@ def _jobs_alone(tree: Tree, node: Record) -> int:
     block, bound = tree.yard.block, node.cost
     for index in range(block.n_jobs):
         job = tree.yard.jobs[index]
-        if job.crane == DONE:
-            continue
-        if block.flexible:
-            finish = NEVER
-            for crane in range(2):
-                # The loaded travel and the drop, whoever ends up making them.
-                rest = travel(block, job.bay, job.destination) + block.handling
-                if held_by(node, crane) == index:
-                    finish = min(finish, tree.yard.cranes[crane].clock + rest)
-                elif reaches(block, crane, job.bay):
-                    pick = max(soonest(tree, node, crane, job.bay), job.ready)
-                    finish = min(finish, pick + block.handling + rest)
-        else:
-            finish = _next_drop(tree, node, index, job.crane, job.target)
-            finish += tail(block, job.target, job.destination)
-        if block.objective == MAKESPAN:
-            bound = max(bound, finish + tree.links[index].after)
-        else:
-            bound += job_cost(block, job, finish)
-    return bound
-
-
-@inlined
-def _shared_work(tree: Tree, node: Record) -> int:
-    block, cranes = tree.yard.block, tree.yard.cranes
-    total = cranes[SEA].clock + cranes[LAND].clock
-    total -= block.handling * ((node.sea_holds != NOTHING) + (node.land_holds != NOTHING))
-    for job in tree.yard.jobs:
         if job.crane != DONE:
-            total += duration(block, job.bay, job.destination)
-    return (total + 1) // 2
+            dropped = _next_drop(tree, node, index, job.crane, job.target)
+            bound = max(bound, dropped + tail(block, job, job.target) + tree.notes[index].sequel)
+    return bound
 
 
 @subroutine
@@ -112,13 +80,13 @@ def _crane_alone(tree: Tree, node: Record, crane: int, target: int, look_ahead: 
         if job.crane == crane and index != held:
             arc, pick = arc_of(tree, index), job.ready
         elif job.crane == 1 - crane and job.target != job.destination:
-            arc = tree.arcs[tree.links[index].second_arc]
+            arc = tree.arcs[tree.notes[index].second_arc]
             pick = _next_drop(tree, node, index, job.crane, job.target) + handover_gap(block)
         else:
             continue
         arrival = free + travel(block, bay, arc.origin)
         pick = max(pick, arrival, soonest(tree, node, crane, arc.origin))
-        end = pick + duration(block, arc.origin, arc.destination)
+        end = pick + arc.work
         best = min(best, end + _after(block, arcs, tree.line, arc, target - end))
         if best <= target:
             break

@@ -1,75 +1,80 @@
-"""A bound on the makespan with flexible relay: the best fractional choice of routes.
+"""The best fractional choice of routes where the cranes share the rail, for the makespan.
 
 Each crane's loaded and empty moves must form a flow from its start bay to some end, and its time
 must not exceed the makespan. Only waits and connectivity are left out. A handover outside a job's
 ends needs no column: one crane then passes both ends, and does no worse by carrying it directly.
+The optimum is a lower bound, and its routes, rounded, are a good start for a long list.
 """
 
 import math
-from collections import Counter
+from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from asc_env import Instance
-from asc_env.model.block import CRANES
+from asc_env.kernel.jit import Array
+from asc_env.kernel.yard import Yard
 from asc_env.model.values import TICKS_PER_SECOND
+from baselines.routes import routes_between
 
 _MAX_ROUTES = 60_000
 _SET_UP_SECONDS_PER_ROUTE = 15e-6
-_Move = tuple[int, int, int]  # crane, from, to
+_Column = list[tuple[int, float]]
 
 
-def routing_bound(instance: Instance, time_limit: float) -> int:
-    """The bound in ticks, or 0 if the programme is too large or is not solved in time."""
-    block = instance.block
-    kinds = Counter((job.origin, job.destination) for job in instance.jobs)
-    routes = 6 * block.bays + sum(2 * abs(origin - destination) for origin, destination in kinds)
-    if routes > min(_MAX_ROUTES, time_limit / _SET_UP_SECONDS_PER_ROUTE):
-        return 0
+class Routing(NamedTuple):
+    bound: int  # in ticks
+    routes: Array  # one for each job
+
+
+def best_routing(yard: Yard, time_limit: float) -> Routing | None:
+    """`None` if the programme is too large, or is not solved in time."""
+    block, kinds = yard.block, defaultdict(list)
+    for index, kind in enumerate(yard.jobs[["origin", "destination", "pick", "drop"]].tolist()):
+        kinds[kind].append(index)
+    size = 6 * block["land_end"] + sum(2 * abs(kind[0] - kind[1]) + 2 for kind in kinds)
+    if size > min(_MAX_ROUTES, time_limit / _SET_UP_SECONDS_PER_ROUTE):
+        return None
     # Rows: each crane's time, its balance at each bay, and then each kind of job.
-    bays = block.land_end + 1
+    bays, pace, handling = (int(block[name]) for name in ("land_end", "pace", "handling"))
+    bays += 1
     first_kind = 2 + 2 * bays
-    columns: list[list[tuple[int, float]]] = [[(0, -1), (1, -1)]]  # the makespan
+    columns: list[_Column] = [[(0, -1), (1, -1)]]  # the makespan
 
     def balance(crane: int, bay: int) -> int:
         return 2 + crane * bays + bay
 
-    def entries(move: _Move, handling: float) -> list[tuple[int, float]]:
-        crane, origin, target = move
-        seconds = handling + abs(target - origin) * block.seconds_per_bay
+    def move(crane: int, origin: int, target: int, work: int) -> _Column:
+        seconds = (work + abs(target - origin) * pace) / TICKS_PER_SECOND
         return [(crane, seconds), (balance(crane, origin), 1), (balance(crane, target), -1)]
 
     for crane in range(2):
         columns.append([(crane, 1)])  # its idle time
         columns.extend([(balance(crane, bay), 1)] for bay in range(bays))  # where it ends
         for bay in range(bays - 1):
-            columns += [entries((crane, bay, bay + 1), 0), entries((crane, bay + 1, bay), 0)]
-    for row, ends in enumerate(kinds, first_kind):
-        for route in _routes(instance, *ends):
-            legs = [entry for move in route for entry in entries(move, 2 * block.handling_seconds)]
+            columns += [move(crane, bay, bay + 1, 0), move(crane, bay + 1, bay, 0)]
+    choices = []
+    for row, (origin, destination, pick, drop) in enumerate(kinds, first_kind):
+        choices.append((len(columns), routes_between(block, origin, destination)))
+        for stop, crane in (divmod(route, 2) for route in choices[-1][1]):
+            legs = move(crane, origin, stop, pick + (drop if stop == destination else handling))
+            if stop != destination:
+                legs += move(1 - crane, stop, destination, handling + drop)
             columns.append([(row, 1), *legs])
 
-    totals = np.concatenate([np.zeros(first_kind), list(kinds.values())])
-    totals[[balance(crane, bay) for crane, bay in enumerate(block.start_bays)]] = 1
+    totals = np.concatenate([np.zeros(first_kind), [len(jobs) for jobs in kinds.values()]])
+    totals[[balance(0, block["sea_start"]), balance(1, block["land_start"])]] = 1
     cells = np.array([(row, i, x) for i, column in enumerate(columns) for row, x in column]).T
     matrix = coo_array((cells[2], cells[:2].astype(int)), shape=(len(totals), len(columns)))
     options = {"time_limit": min(time_limit, 1e6), "presolve": False}
     solution = linprog(np.eye(1, len(columns))[0], A_eq=matrix, b_eq=totals, options=options)
+    if not solution.success:
+        return None
+    routes = np.zeros(len(yard.jobs), np.int64)
+    for jobs, (first, candidates) in zip(kinds.values(), choices, strict=True):
+        shares = solution.x[first : first + len(candidates)].cumsum()
+        routes[jobs] = np.array(candidates)[shares.searchsorted(np.arange(len(jobs)) + 0.5)]
     # The margin is well above the solver's tolerance.
-    return math.floor(solution.fun * TICKS_PER_SECOND * (1 - 1e-6)) if solution.success else 0
-
-
-def _routes(instance: Instance, origin: int, destination: int) -> list[list[_Move]]:
-    block = instance.block
-    low, high = sorted((origin, destination))
-    routes = []
-    for crane in range(2):
-        reach, other_reach = block.reach(CRANES[crane]), block.reach(CRANES[1 - crane])
-        if origin in reach and destination in reach:
-            routes.append([(crane, origin, destination)])
-        if origin in reach and destination in other_reach:
-            stops = (bay for bay in range(low + 1, high) if bay in block.relay_bays)
-            routes += [[(crane, origin, bay), (1 - crane, bay, destination)] for bay in stops]
-    return routes
+    return Routing(math.floor(solution.fun * TICKS_PER_SECOND * (1 - 1e-6)), routes)

@@ -1,6 +1,8 @@
 """What the search's workers share: the best schedule, the best bound and the budget."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,9 +10,22 @@ from asc_env import Instance, Schedule
 from asc_env.deadline import Deadline
 from asc_env.kernel.bound import yard_bound
 from asc_env.kernel.dispatch import cost as yard_cost
-from asc_env.kernel.dispatch import run_order
-from asc_env.kernel.yard import NEVER, Yard, read_schedule, release_order
-from baselines.routes import direct_yard
+from asc_env.kernel.jit import Array
+from asc_env.kernel.orders import orders_like, release_order, run_order
+from asc_env.kernel.translation import read_schedule
+from asc_env.kernel.yard import NEVER, Yard
+from baselines.routes import direct_yard, routes_of, set_routes
+
+# A part of the search. It yields after each slice, which is about a millisecond of work.
+Worker = Iterator[None]
+
+
+class Plan(NamedTuple):
+    """A dispatch order with an entry for each subtask, its routes and what they cost."""
+
+    order: Array
+    routes: Array
+    cost: int
 
 
 class SearchState:
@@ -18,17 +33,23 @@ class SearchState:
         self, instance: Instance, rng: np.random.Generator, deadline: Deadline, slices: float
     ) -> None:
         self.instance, self.rng, self.deadline, self.slices = instance, rng, deadline, slices
-        yard = direct_yard(instance)
-        self.order = release_order(yard)  # the best dispatch order for those routes
-        self.order_cost = run_order(yard, self.order)
+        self._yard = yard = direct_yard(instance)
+        self._outset = _copy(yard)
         # One tuple, so that Ctrl-C cannot come between a cost and its schedule.
-        self._best: tuple[int, Yard | Schedule] = self.order_cost, yard
+        self._best = run_order(yard, release_order(yard)), _copy(yard)
+        self._plan, self._planned = Plan(np.zeros(0), np.zeros(0), NEVER), NEVER
 
-        times = [yard.block["pace"], yard.block["handling"], *yard.jobs["release"]]
-        dues = (
-            yard.jobs["due"][yard.jobs["due"] != NEVER] if instance.objective == "tardiness" else []
+        jobs, timed = yard.jobs, instance.objective == "tardiness"
+        times = [
+            jobs["release"],
+            jobs["pick"],
+            jobs["drop"],
+            jobs["due"][timed & (jobs["due"] != NEVER)],
+        ]
+        # An optimal cost is a multiple of this.
+        self.grain = math.gcd(
+            yard.block["pace"], yard.block["handling"], np.gcd.reduce(np.concatenate(times))
         )
-        self.grain = math.gcd(*times, *dues)  # an optimal cost is a multiple of this
         self.bound = 0
         self.raise_bound(yard_bound(yard))
 
@@ -37,25 +58,42 @@ class SearchState:
         return self._best[0]
 
     @property
-    def best(self) -> Yard | Schedule:
+    def best(self) -> Yard:
         return self._best[1]
+
+    @property
+    def plan(self) -> Plan:
+        """The best that dispatching whole subtasks has done. It may cost more than `best`."""
+        if self.cost < self._planned:
+            self._planned = self.cost
+            for order in orders_like(self.best, self._yard):
+                if (cost := run_order(self._yard, order)) < self._plan.cost:
+                    self._plan = Plan(order, routes_of(self._yard), cost)
+        return self._plan
 
     @property
     def is_over(self) -> bool:
         return self.bound >= self.cost or self.slices <= 0 or self.deadline.passed
 
-    def raise_bound(self, bound: int) -> None:
-        self.bound = max(self.bound, -(-bound // self.grain) * self.grain)
+    def new_yard(self, routes: Array | None = None) -> Yard:
+        """A yard at time 0 with these routes, or else as direct as they can be."""
+        yard = _copy(self._outset)
+        if routes is not None:
+            set_routes(yard, routes)
+            run_order(yard, np.zeros(0, np.int64))
+        return yard
 
-    def offer(self, plan: Yard | Schedule) -> int:
-        """Keep a schedule, or a completely booked yard, if it is the best. Returns its cost."""
-        cost = plan.cost if isinstance(plan, Schedule) else yard_cost(plan)
-        if cost < self.cost:
-            if isinstance(plan, Yard):
-                plan = plan._replace(cranes=plan.cranes.copy(), operations=plan.operations.copy())
-            self._best = cost, plan
-        return cost
+    def raise_bound(self, bound: int) -> None:
+        self.bound = max(self.bound, -(-int(bound) // self.grain) * self.grain)
+
+    def offer(self, yard: Yard) -> None:
+        """Keep a completely booked yard, if it is the best."""
+        if (cost := yard_cost(yard)) < self.cost:
+            self._best = cost, _copy(yard)
 
     def schedule(self) -> Schedule:
-        best = self.best
-        return best if isinstance(best, Schedule) else read_schedule(best, self.instance)
+        return read_schedule(self.best, self.instance)
+
+
+def _copy(yard: Yard) -> Yard:
+    return Yard(*(field.copy() for field in yard))

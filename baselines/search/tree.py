@@ -1,14 +1,17 @@
-"""The state of a branch and bound, and how an instance and its mirror in time become one."""
+"""The state of the branch and bound, and how an instance and its mirror in time become one."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from asc_env import Instance
+from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.dispatch import new_yard, start_over
 from asc_env.kernel.jit import Array
 from asc_env.kernel.tour import ARC, new_line
+from asc_env.kernel.translation import link, linked_pairs
 from asc_env.kernel.yard import CRANE, JOB, LAND, NEVER, SEA, Yard, record
+from baselines.search.moves import MOVE
 
 NOTHING = -1
 _CURSOR = record(
@@ -36,12 +39,9 @@ _NODE = np.dtype(
     ],
     align=True,
 )
-MOVE = record("crane", "job", "bay", "rank")
 # The makespan is at least so much later than the job's last drop, and than its handover.
-_LINK = record("after", "after_handover", "first_arc", "second_arc")
-_SEEN = np.dtype(
-    [("key", np.uint64), ("sea", np.int64), ("land", np.int64), ("cost", np.int64)], align=True
-)
+_NOTE = record("sequel", "after_handover", "first_arc", "second_arc")
+_SEEN = record("sea", "land", "now", "cost", key=np.uint64)
 _TABLE_SIZE = 2**20
 
 
@@ -53,8 +53,9 @@ class Tree(NamedTuple):
     saved_jobs: Array  # (operations + 1,) JOB
     children: Array  # MOVE: a stack of each node's moves
     best: Array  # (operations,) MOVE
-    links: Array  # (jobs,) _LINK
-    arcs: Array  # ARC: sea's, then land's. Subtasks with equal ends and tails share one.
+    saved_readies: Array  # for each link, its follower's `ready`
+    notes: Array  # (jobs,) _NOTE
+    arcs: Array  # ARC: sea's, then land's. Subtasks with equal ends and times share one.
     sea_arcs: int
     line: Array
     seen: Array  # _SEEN
@@ -68,17 +69,21 @@ def new_tree(instance: Instance, backwards: bool) -> Tree:
     """
     yard = new_yard(instance)
     block, jobs = yard.block, yard.jobs
-    links = np.zeros(len(jobs), _LINK)
+    notes, outlooks = np.zeros(len(jobs), _NOTE), look_ahead(yard)
+    notes["sequel"] = outlooks["head" if backwards else "sequel"]
     if backwards:
-        starts, first = yard.cranes["bay"], jobs["first_crane"]
-        approach = abs(jobs["origin"] - starts[first]) * block["pace"]
-        links["after"] = np.maximum(jobs["release"], approach)
-        links["after_handover"] = abs(block["handshake"] - starts[LAND - first]) * block["pace"]
-        jobs["origin"], jobs["destination"] = jobs["destination"].copy(), jobs["origin"].copy()
-        jobs["release"] = 0
+        takers = yard.cranes["bay"][LAND - jobs["first_crane"]]
+        notes["after_handover"] = abs(block["handshake"] - takers) * block["pace"]
+        for one, other in (("origin", "destination"), ("pick", "drop")):
+            jobs[one], jobs[other] = jobs[other].copy(), jobs[one].copy()
+        jobs["release"] = outlooks["sequel"]
+        pairs = linked_pairs(yard, range(len(jobs)))
+        yard = yard._replace(links=link(jobs, [pair[::-1] for pair in pairs]))
         start_over(yard)
         yard.cranes["clock"] = -block["land_end"] * block["pace"]
-    arcs, sea_arcs = _arcs(yard, links)
+    elif block["n_links"]:
+        jobs["release"] = jobs["ready"] = outlooks["head"]
+    arcs, sea_arcs = _arcs(yard, notes)
     length = 4 * len(jobs) + 1
     return Tree(
         yard,
@@ -86,9 +91,10 @@ def new_tree(instance: Instance, backwards: bool) -> Tree:
         np.zeros(length, _NODE),
         np.zeros(length, CRANE),
         np.zeros(length, JOB),
-        np.zeros(length * 2 * (len(jobs) + block["land_end"] * block["flexible"] + 1), MOVE),
+        np.zeros(length * 2 * (len(jobs) + 1), MOVE),
         np.zeros(length, MOVE),
-        links,
+        np.zeros(len(yard.links), np.int64),
+        notes,
         arcs,
         sea_arcs,
         new_line(block["land_end"]),
@@ -96,19 +102,22 @@ def new_tree(instance: Instance, backwards: bool) -> Tree:
     )
 
 
-def _arcs(yard: Yard, links: Array) -> tuple[Array, int]:
+def _arcs(yard: Yard, notes: Array) -> tuple[Array, int]:
     block, jobs = yard.block, yard.jobs
     crane, stop, destination = jobs["first_crane"], jobs["first_stop"], jobs["destination"]
     split = stop != destination
-    onward = (block["safety"] + abs(destination - stop)) * block["pace"] + 2 * block["handling"]
-    tail = np.maximum(links["after"] + split * onward, split * links["after_handover"])
-    firsts = np.stack([crane, jobs["origin"], stop, tail], axis=1)
-    seconds = np.stack([LAND - crane, stop, destination, links["after"]], axis=1)[split]
+    first = jobs["pick"] + abs(stop - jobs["origin"]) * block["pace"]
+    first += np.where(split, block["handling"], jobs["drop"])
+    second = block["handling"] + abs(destination - stop) * block["pace"] + jobs["drop"]
+    onward = block["safety"] * block["pace"] + second
+    tail = np.maximum(notes["sequel"] + split * onward, split * notes["after_handover"])
+    firsts = np.stack([crane, jobs["origin"], stop, first, tail], axis=1)
+    seconds = np.stack([LAND - crane, stop, destination, second, notes["sequel"]], axis=1)[split]
     kinds, arc_of, counts = np.unique(
         np.concatenate([firsts, seconds]), axis=0, return_inverse=True, return_counts=True
     )
-    links["first_arc"], links["second_arc"][split] = np.split(arc_of.ravel(), [len(jobs)])
+    notes["first_arc"], notes["second_arc"][split] = np.split(arc_of.ravel(), [len(jobs)])
     arcs = np.zeros(len(kinds), ARC)
-    arcs["origin"], arcs["destination"], arcs["tail"] = kinds[:, 1:].T
+    arcs["origin"], arcs["destination"], arcs["work"], arcs["tail"] = kinds[:, 1:].T
     arcs["count"] = counts
     return arcs, int(np.count_nonzero(kinds[:, 0] == SEA))

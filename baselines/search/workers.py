@@ -1,18 +1,12 @@
-"""The parts of the search, as generators that yield after each slice of about a millisecond."""
+"""Which workers suit an instance, and the turns that they take."""
 
 import math
-from collections.abc import Iterator
-from importlib import import_module
 
-import numpy as np
-
-from asc_env import Instance
-from asc_env.deadline import Deadline
+from asc_env.deadline import off_the_clock
 from asc_env.kernel.bound import bounds_by_bay
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.yard import NEVER
 from asc_env.model.values import to_ticks
-from baselines.routes import direct_yard
 from baselines.search import branch
 from baselines.search.anneal import (
     anneal,
@@ -22,19 +16,21 @@ from baselines.search.anneal import (
     return_to_best,
     temperatures,
 )
+from baselines.search.beam.worker import beams_by_prices, beams_by_work
 from baselines.search.dive import Dive, back_up, descend, new_dive
-from baselines.search.state import SearchState
+from baselines.search.state import SearchState, Worker
 from baselines.search.tree import new_tree
+from baselines.search.windows import WINDOW, annealing_windows
 
-Worker = Iterator[None]
 _PATIENCE = 3  # slices with no progress
-_MAX_JOBS_WITH_TOURS = 1000
-_MAX_JOBS_WITHOUT_TOURS = 10  # the other problems' bounds prune too little for more
+_MAX_JOBS_FOR_TREES = 1000
+_MAX_JOBS_FOR_WORK_BEAMS = 100
+_MAX_JOBS_FOR_WHOLE_PLANS = 300
 
 
 def work(state: SearchState) -> Worker:
     """Dive once. Then the workers that suit the instance take turns, until the search is over."""
-    dive = new_dive(state.instance, state.rng)
+    dive = new_dive(state.new_yard(), state.rng)
     for workers in ([_first_dive(state, dive)], _team(state, dive)):
         while workers and not state.is_over:
             worker = workers.pop(0)
@@ -46,25 +42,30 @@ def work(state: SearchState) -> Worker:
 
 
 def _team(state: SearchState, dive: Dive) -> list[Worker]:
+    """A worker that is listed several times gets as many turns."""
     instance, size = state.instance, len(state.instance.jobs)
-    if _has_tours(instance):
-        trees = [_branching(state, backwards) for backwards in (False, True)]
-        trees *= size <= _MAX_JOBS_WITH_TOURS
+    fixed, makespan = instance.block.relay == "fixed", instance.objective == "makespan"
+    team: list[Worker] = []
+    if fixed and makespan:
         # The larger the instance, the more turns go to the dives, which scale best.
-        return [*[_diving(state, dive)] * (1 + size // 200), *trees, _annealing(state)]
-    team = [_annealing(state)]
-    if size <= _MAX_JOBS_WITHOUT_TOURS:
-        team.append(_branching(state, backwards=False))
+        team += [_diving(state, dive)] * (1 + size // 200)
+        if size <= _MAX_JOBS_FOR_TREES:
+            team += [_branching(state, backwards) for backwards in (False, True)]
+    if size <= _MAX_JOBS_FOR_WHOLE_PLANS:
+        team.append(_annealing(state))
+    if size > 2 * WINDOW:
+        team.append(annealing_windows(state))
+    if not makespan and (fixed or size <= 12 or instance.block.relay == "none"):
+        team += [beams_by_prices(state)] * 6
+    if makespan and not fixed:
+        team.append(_routing(state))
+        if size <= _MAX_JOBS_FOR_WORK_BEAMS:
+            team += [beams_by_work(state)] * (
+                3 if size <= 12 or instance.block.relay == "none" else 0
+            )
     if instance.block.relay == "flexible":
         team.append(_fixed_bays(state))
-        if instance.objective == "makespan":
-            team.append(_routing(state))
     return team
-
-
-def _has_tours(instance: Instance) -> bool:
-    """Whether the tour bound applies, which guides dives and makes large trees worth searching."""
-    return instance.objective == "makespan" and instance.block.relay == "fixed"
 
 
 def _first_dive(state: SearchState, dive: Dive) -> Worker:
@@ -94,8 +95,8 @@ def _dive_on(state: SearchState, dive: Dive, target: int, noise: float, reach: i
     """One slice of a dive. Returns whether that has completed it."""
     steps = max(20, 150_000 // (len(state.instance.jobs) + 4 * state.instance.block.bays))
     complete = descend(dive, target, noise, reach, steps)
-    if complete and (cost := state.offer(dive.yard)) < state.order_cost:
-        state.order, state.order_cost = dive.order.copy(), cost
+    if complete:
+        state.offer(dive.yard)
     return complete
 
 
@@ -106,7 +107,7 @@ def _branching(state: SearchState, backwards: bool) -> Worker:
     per_slice = max(20, 40_000 // (10 + len(state.instance.jobs)))
     while True:
         gap = state.cost - 1 - state.bound
-        branch.restart(tree, state.bound + (gap // 3 if _has_tours(state.instance) else gap))
+        branch.restart(tree, state.bound + gap // 3)
         exhausted = False
         while not exhausted and state.bound <= cursor["target"]:
             cursor["target"] = min(cursor["target"], state.cost - 1)
@@ -121,14 +122,12 @@ def _branching(state: SearchState, backwards: bool) -> Worker:
 
 def _annealing(state: SearchState) -> Worker:
     """Cool again and again, each time for longer, and faster where the budget would run out."""
-    instance = state.instance
-    chain = new_chain(direct_yard(instance), state.order, new_stream(state.rng))
-    per_slice = max(1, 100_000 // len(chain.genes))
-    hot, cold = temperatures(chain.yard)
-    length = 10
+    stream, length, chain = new_stream(state.rng), 10, None
     while True:
-        if state.order_cost < best_cost(chain):
-            chain = new_chain(direct_yard(instance), state.order, chain.stream)
+        if chain is None or state.plan.cost < best_cost(chain):
+            chain = new_chain(state.new_yard(state.plan.routes), state.plan.order, stream)
+        per_slice = max(1, 100_000 // len(chain.genes))
+        hot, cold = temperatures(chain.yard)
         slices, seconds, done = state.slices, state.deadline.left, 0.0
         while done < 1:
             left = min(_share(state.slices, slices), _share(state.deadline.left, seconds))
@@ -148,10 +147,14 @@ def _share(left: float, whole: float) -> float:
 
 
 def _routing(state: SearchState) -> Worker:
-    from baselines.search.routing_bound import routing_bound  # SciPy is slow to import
+    with off_the_clock():
+        from baselines.search.routing_bound import best_routing  # SciPy is slow to import
 
-    state.raise_bound(routing_bound(state.instance, state.deadline.left / 3))
-    yield
+    routing = best_routing(state.new_yard(), state.deadline.left / 3)
+    if routing:
+        state.raise_bound(routing.bound)
+        yield
+        yield from _first_dive(state, new_dive(state.new_yard(routing.routes), state.rng))
 
 
 def _fixed_bays(state: SearchState) -> Worker:
@@ -171,18 +174,3 @@ def _fixed_bays(state: SearchState) -> Worker:
         yield from work(fixed)
         if fixed.cost < state.cost:
             state.offer(fixed.best)
-
-
-def warm_up(tiny: Instance) -> None:
-    """Use every kernel once. A real search would stop at its first proof, before most of them."""
-    state = SearchState(tiny, np.random.default_rng(0), Deadline(None), slices=1)
-    descend(new_dive(tiny, 0), NEVER, 0.0, 0, 1)
-    tree = new_tree(tiny, backwards=False)
-    branch.restart(tree, NEVER)
-    branch.explore(tree, 100)
-    branch.best_yard(tree, tiny, backwards=False)
-    chain = new_chain(direct_yard(tiny), state.order, new_stream(0))
-    anneal(chain, 1, 1.0, 1.0, 0)
-    best_plan(chain)
-    if tiny.block.relay != "fixed":
-        import_module("baselines.search.routing_bound")

@@ -1,18 +1,27 @@
 """A false proof is the worst fault that the search could have."""
 
+from itertools import product
+
+import numpy as np
 import pytest
 from brute_force import optimal_cost
 from hypothesis import given, settings
-from support import EXPECTED, case, instances
+from support import EXPECTED, MOVES, case, instances, random_moves
 
 import baselines
 from asc_env import Block, Instance, Job, check
+from asc_env.deadline import Deadline
 from asc_env.kernel.bound import cost_bound
-from asc_env.kernel.yard import NEVER, read_schedule
+from asc_env.kernel.dispatch import new_yard
+from asc_env.kernel.translation import read_schedule
+from asc_env.kernel.yard import NEVER
+from asc_env.model.block import RELAYS
 from asc_env.model.instance import OBJECTIVES
 from asc_env.problems.generator import generate
 from baselines.search import branch
-from baselines.search.routing_bound import routing_bound
+from baselines.search.beam.worker import beams_by_prices, beams_by_work
+from baselines.search.routing_bound import best_routing
+from baselines.search.state import SearchState
 from baselines.search.tree import new_tree
 
 
@@ -49,20 +58,61 @@ def test_the_tree_alone_is_exact_in_either_direction(instance, backwards):
     assert (check(schedule), schedule.cost) == ([], optimum)
 
 
-@given(instances(5, "fixed", OBJECTIVES[1:]) | instances(3, "flexible", OBJECTIVES, 7))
-def test_the_tree_alone_is_exact_for_the_other_problems(instance):
-    assert branch.proven_bound(exhaust(instance, backwards=False)) == optimal_cost(instance)
+def alone(worker, instance):
+    """The search's state once this worker, with no help, has closed the gap or given up."""
+    state = SearchState(instance, np.random.default_rng(0), Deadline(None), slices=1)
+    assert state.bound <= state.cost
+    for _ in worker(state):
+        if state.bound >= state.cost:
+            break
+    return state
 
 
-@given(instances(3, "flexible", max_bays=7))
-def test_the_routing_bound_is_valid(instance):
-    assert 0 < routing_bound(instance, 10) <= optimal_cost(instance)
+@pytest.mark.parametrize("name", MOVES)
+def test_it_proves_each_known_optimum_with_real_moves(name):
+    result = baselines.solve(case(name))
+    assert (result.status, result.value) == ("optimal", pytest.approx(MOVES[name]["optimum"]))
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_tree_alone_is_exact_with_real_moves(backwards):
+    for seed in range(150):
+        instance = random_moves(seed, 5, "fixed", "makespan")
+        optimum = optimal_cost(instance)
+        assert branch.proven_bound(exhaust(instance, backwards, optimum - 1)) == optimum, seed
+        yard = branch.best_yard(exhaust(instance, backwards), instance, backwards)
+        schedule = read_schedule(yard, instance)
+        assert (check(schedule), schedule.cost) == ([], optimum), seed
+
+
+@pytest.mark.parametrize(
+    ("relay", "objective"),
+    [pair for pair in product(RELAYS, OBJECTIVES) if pair != ("fixed", "makespan")],
+)
+def test_the_beam_alone_is_exact(relay, objective):
+    worker = beams_by_work if objective == "makespan" else beams_by_prices
+    for seed in range(60):
+        instance = random_moves(seed, 3 if relay == "flexible" else 5, relay, objective, 9)
+        state, optimum = alone(worker, instance), optimal_cost(instance)
+        assert (state.bound, state.cost, check(state.schedule())) == (optimum, optimum, []), seed
+        assert cost_bound(instance) <= optimum, seed
+
+
+def routing_bound(instance):
+    return best_routing(new_yard(instance), 10).bound
+
+
+@pytest.mark.parametrize("relay", ["flexible", "none"])
+def test_the_routing_bound_is_valid(relay):
+    for seed in range(40):
+        instance = random_moves(seed, 3, relay, "makespan", 7)
+        assert routing_bound(instance) <= optimal_cost(instance), seed
 
 
 def test_the_routing_bound_shares_work_out_by_handing_over():
     # Alone, sea needs 4 × (6 + 30) + 3 × 30 = 234 s. The loaded work is 144 s, or 72 s each.
     instance = Instance([Job(0, 30)] * 4, Block(relay="flexible"))
-    assert 72_000 < routing_bound(instance, 10) < 234_000
+    assert 72_000 < routing_bound(instance) < 234_000
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -76,3 +76,28 @@ def test_due_times_lie_within_the_allowance():
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         Generator(**{"n_jobs": 5} | settings)
+
+
+def test_own_times_leave_a_seeds_moves_as_they_are():
+    plain, timed = generate(200, 1), generate(200, 1, tier_seconds=2, vehicle_seconds=(20, 45))
+    seconds = {0: set(), 40: set(), "stack": set()}
+    for usual, job in zip(plain.jobs, timed.jobs, strict=True):
+        assert (job.origin, job.destination) == (usual.origin, usual.destination)
+        for bay, own in ((job.origin, job.pick_seconds), (job.destination, job.drop_seconds)):
+            seconds.get(bay, seconds["stack"]).add(own)
+    assert seconds == {0: {20}, 40: {45}, "stack": {None, 5, 7, 9, 11}}
+
+
+def test_a_buried_container_comes_after_the_one_tier_above_it():
+    jobs = generate(2000, 0, buried=0.5, tier_seconds=1).jobs
+    pairs = [(jobs[int(job.after[0])], job) for job in jobs if job.after]
+    for top, wanted in pairs:
+        assert top.origin == top.destination == wanted.origin
+        assert wanted.pick_seconds == (top.pick_seconds or 3) + 1 <= 7
+    fetched = [job for job in jobs if job.destination in (0, 40)]
+    assert sum(bool(job.after) for job in fetched) / len(fetched) == pytest.approx(0.5, abs=0.06)
+
+
+def test_with_no_handover_every_job_is_within_one_cranes_reach():
+    jobs = generate(500, 0, block=Block(bays=9, safety_bays=4, relay="none"), stack_moves=0.5).jobs
+    assert max(job.destination for job in jobs if job.origin == 0) == 6

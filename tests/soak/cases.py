@@ -20,13 +20,16 @@ SHAPES = {
 FACTORS = {
     "size": [1, 2, 3, 5, 8, 12, 20, 30, 50, 100, 300],
     "objective": ["makespan", "flow_time", "tardiness"],
-    "relay": ["fixed", "flexible"],
+    "relay": ["fixed", "flexible", "none"],
     "releases": ["none", "spread", "equal", "one far out"],
     "dues": ["none", "all", "some"],
     "shape": list(SHAPES),
     "safety": [1, 2, 5],
     "starts": ["ends", "seaside", "landside", "middle"],
     "jobs": ["paper", "stack moves", "one way"],
+    "handling": ["usual", "by tier", "wild"],
+    "after": ["none", "buried", "web"],
+    "capacity": [None, 1, 3],  # only the fixed bay has one
 }
 COUNT = math.prod(map(len, FACTORS.values()))
 
@@ -62,7 +65,12 @@ def block_of(levels):
         "middle": (middle - safety // 2, middle - safety // 2 + safety),
     }
     handshake = safety if levels["shape"] == "edge" else block.handshake_bay
-    return dataclasses.replace(block, handshake_bay=handshake, start_bays=starts[levels["starts"]])
+    return dataclasses.replace(
+        block,
+        handshake_bay=handshake,
+        start_bays=starts[levels["starts"]],
+        handshake_capacity=levels["capacity"] if block.relay == "fixed" else None,
+    )
 
 
 def instance_of(levels, seed):
@@ -75,7 +83,14 @@ def instance_of(levels, seed):
         mix=(1, 0, 0, 1) if levels["jobs"] == "one way" else (1, 1, 1, 1),
         stack_moves=0.5 * (levels["jobs"] == "stack moves"),
         interarrival=unit * rng.uniform(0.3, 1.2) if levels["releases"] == "spread" else None,
+        buried=0.4 * (levels["after"] == "buried"),
+        **(
+            {"tier_seconds": 2.5, "vehicle_seconds": (4, 20)}
+            if levels["handling"] == "by tier"
+            else {}
+        ),
     ).jobs
+    jobs = [with_real_moves(job, index, levels, rng) for index, job in enumerate(jobs)]
     jobs = [jobs[index] for index in rng.permutation(len(jobs))]  # lists are not sorted by release
     if levels["releases"] == "equal":
         jobs = [dataclasses.replace(job, release=100.25) for job in jobs]
@@ -86,3 +101,12 @@ def instance_of(levels, seed):
         due = round(jobs[index].release + unit * rng.uniform(0, 5), 1)
         jobs[index] = dataclasses.replace(jobs[index], due=due)
     return Instance(jobs, block, levels["objective"], f"case-{seed}")
+
+
+def with_real_moves(job, index, levels, rng):
+    if levels["handling"] == "wild":
+        pick, drop = rng.choice([0, 0.001, 3, 90], 2).tolist()
+        job = dataclasses.replace(job, pick_seconds=pick, drop_seconds=drop)
+    if levels["after"] == "web" and index:
+        job = dataclasses.replace(job, after=rng.integers(index, size=rng.integers(3)).tolist())
+    return job

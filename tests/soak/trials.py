@@ -4,7 +4,6 @@ import contextlib
 import io
 import math
 import tempfile
-import time
 import warnings
 from functools import partial
 from pathlib import Path
@@ -19,6 +18,7 @@ import asc_env
 import baselines
 from asc_cli.main import main
 from asc_env import InputError, InputWarning, Result
+from asc_env.deadline import clock
 from asc_env.variants import ENV_IDS, variant_named
 from baselines.methods import require_supported
 
@@ -105,9 +105,15 @@ def by_chance(case):
             rewards, info = run_episode(env, seed=case.number)
             result = Result("chance", instance, env.unwrapped.schedule, info["lower_bound"])
             assert -sum(rewards) == pytest.approx(result.value, abs=1e-6) == info["value"]
+            # A later booking can fill the handshake bay during what was booked as interference.
+            capped = instance.block.handshake_capacity
             for cause in ("handover", "interference"):
                 waited = sum(wait.seconds for wait in result.waits if wait.cause == cause)
-                assert variant.hides_future or info[f"{cause}_seconds"] == pytest.approx(waited)
+                assert (
+                    variant.hides_future
+                    or capped
+                    or info[f"{cause}_seconds"] == pytest.approx(waited)
+                )
             yield result
 
 
@@ -135,8 +141,8 @@ def within_limit(solve, limit, tolerance):
     """The best of three tries counts, since the machine may be busy with something else."""
     taken = math.inf
     for _ in range(3):
-        started = time.perf_counter()
+        started = clock()
         result = solve(time_limit=limit)
-        if (taken := min(taken, time.perf_counter() - started)) <= limit + tolerance:
+        if (taken := min(taken, clock() - started)) <= limit + tolerance:
             return result
     raise AssertionError(f"{result.method} took {taken:.2f} s, with a limit of {limit} s")

@@ -3,12 +3,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import EXPECTED, assert_drivable, case, instances, run_episode
+from support import EXPECTED, assert_drivable, case, instances, random_moves, run_episode
 
 import asc_env
 from asc_env import Block, Generator, InputError, Instance, Job, Subtask, check, lower_bound
 from asc_env.model.instance import OBJECTIVES
-from asc_env.model.waits import waits
+from asc_env.model.waits import CAUSES, waits
 
 FLEXIBLE = Block(relay="flexible")
 any_instance = instances(10, "fixed", OBJECTIVES) | instances(10, "flexible", OBJECTIVES)
@@ -116,3 +116,38 @@ def test_relay_actions_choose_the_crane_and_then_the_bay():
         Subtask("0", "land", 25, 30, 32, 40),
         Subtask("1", "land", 10, 12, 63, 68),
     )
+
+
+def test_any_episode_with_real_moves_is_valid_and_reported_truly():
+    for seed in range(200):
+        env = env_for(instance := random_moves(seed, 10))
+        rewards, info = run_episode(env, seed=seed)
+        assert check(env.schedule) == [], seed
+        assert -sum(rewards) == pytest.approx(env.schedule.value, abs=1e-9)
+        assert info["lower_bound"] == lower_bound(instance) <= info["value"]
+        waited = {cause: info.get(f"{cause}_seconds", 0) for cause in CAUSES}
+        for wait in waits(env.schedule):
+            waited[wait.cause] -= wait.seconds
+        waited["interference"] += waited.pop("capacity")  # a later booking can shift the blame
+        assert list(waited.values()) == pytest.approx([0] * 4, abs=1e-6), seed
+
+
+def test_a_job_is_closed_until_those_before_it_are_finished():
+    env = env_for(case("one-container-twice"))
+    masks = [env.reset()[0]["action_mask"], *(env.step(0)[0]["action_mask"] for _ in range(2))]
+    assert np.array(masks).tolist() == [[1, 0], [1, 0], [0, 1]]
+    assert env.step(1)[4]["makespan"] == 59
+
+
+def test_a_full_handshake_bay_closes_first_subtasks_and_holds_up_the_next_drop():
+    env = env_for(Instance([Job(0, 9)] * 2, Block(handshake_bay=2, handshake_capacity=1)))
+    env.reset()
+    assert [env.step(0)[0]["action_mask"].tolist() for _ in range(2)] == [[1, 0], [0, 1]]
+    env.step(1)
+    # Land arrives at 38 s, picks until 41 s and is clear at 42 s. Sea has been there since 15 s.
+    assert env.step(1)[4]["capacity_seconds"] == 27
+
+
+def test_relay_none_opens_no_handover():
+    env = env_for(Instance([Job(0, 30), Job(10, 10)], Block(relay="none")))
+    assert np.flatnonzero(env.reset()[0]["action_mask"]).tolist() == [0, 4, 6]

@@ -6,11 +6,22 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import assert_drivable, instances, random_actions, run_episode
+from support import assert_drivable, instances, random_actions, random_moves, run_episode
 
 import agents
 import baselines
-from asc_env import Dispatcher, InputError, Instance, Job, Subtask, check, generate, rollout
+from asc_env import (
+    Block,
+    Dispatcher,
+    InputError,
+    Instance,
+    Job,
+    Schedule,
+    Subtask,
+    check,
+    generate,
+    rollout,
+)
 from asc_env.model.paths import crane_paths
 from asc_env.variants.shift import MAX_SKIPS, WAIT, WINDOW
 
@@ -164,3 +175,50 @@ def test_moves_are_not_lost_when_the_policy_fails():
     with pytest.raises(InputError, match="action 5, which is not open"):
         dispatcher.advance(0)
     assert [move.job for move in dispatcher.advance(0)] == ["a", "b"]
+
+
+def test_a_crane_whose_move_takes_no_time_decides_again_at_once():
+    jobs = [Job(20, 20, pick_seconds=0, drop_seconds=0), Job(20, 40, release=50)]
+    env = env_for(Instance(jobs, Block(start_bays=(20, 21))))
+    run_episode(env, first_open)
+    assert (check(env.schedule), env.schedule.makespan) == ([], 77)
+
+
+def test_any_episode_with_real_moves_is_valid():
+    for seed in range(150):
+        env = env_for(random_moves(seed, 12, "fixed", "flow_time"))
+        rewards, _ = run_episode(env, seed=seed)
+        assert check(env.schedule) == [], seed
+        assert -sum(rewards) == pytest.approx(env.schedule.value, abs=1e-9)
+
+
+def test_a_later_jobs_own_times_and_followers_show_in_no_observation():
+    known = [Job(0, 30, id="a"), Job(40, 8, id="b"), Job(3, 33, id="c")]
+    later = Job(9, 40, 500, id="d")
+    futures = later, dataclasses.replace(later, drop_seconds=0, after=["a", "b"])
+    histories = []
+    for future in futures:
+        env, history = env_for(Instance([*known, future], Block(handshake_capacity=1))), []
+        step = env.reset(seed=0)
+        while env.simulator.clocks()[0] < 500_000:
+            history.append(step)
+            step = env.step(first_open(step[0]))
+        histories.append(tuple(history))
+    assert data_equivalence(*histories, exact=True)
+
+
+def test_the_dispatcher_takes_real_moves():
+    block = Block(handshake_capacity=1)
+    instance = generate(
+        80, 0, block=block, interarrival=25, objective="flow_time", buried=0.5, tier_seconds=1
+    )
+    dispatcher = Dispatcher(agents.load("online"), block)
+    moves = []
+    for job in instance.jobs:
+        moves += dispatcher.advance(job.release) if job.release > dispatcher.time else []
+        dispatcher.add(job)
+    moves += dispatcher.advance()
+    carried = [Subtask(m.job, m.crane, m.origin, m.destination, m.pick, m.drop) for m in moves]
+    assert check(Schedule(instance, tuple(s for s in carried if s.job))) == []
+    with pytest.raises(InputError, match="comes after 'x': add that first"):
+        dispatcher.add(Job(0, 5, 10_000, after=["x"]))

@@ -1,0 +1,149 @@
+"""From instances to a yard's rows, and from a yard back to instances and schedules."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from asc_env.gc_pause import collector_paused
+from asc_env.kernel.jit import Array, Record
+from asc_env.kernel.yard import BLOCK, JOB, LINK, NEVER, NO_LINK, OPERATION, Yard
+from asc_env.model.block import CRANES, Block
+from asc_env.model.instance import OBJECTIVES, Instance, Objective
+from asc_env.model.job import Job
+from asc_env.model.schedule import Schedule, Subtask, Waypoint
+from asc_env.model.values import to_seconds, to_ticks
+
+
+def block_row(block: Block, objective: Objective) -> Record:
+    """The row of a block that has no jobs yet."""
+    row = np.zeros(1, BLOCK)[0]
+    row["land_end"], row["handshake"] = block.land_end, block.handshake_bay
+    row["pace"], row["safety"] = to_ticks(block.seconds_per_bay), block.safety_bays
+    row["handling"] = row["least_drop"] = to_ticks(block.handling_seconds)
+    row["sea_start"], row["land_start"] = block.start_bays
+    row["flexible"], row["relays"] = block.relay != "fixed", block.relay != "none"
+    row["capacity"] = block.handshake_capacity or NEVER
+    row["objective"] = OBJECTIVES.index(objective)
+    row["typical_subtask"] = block.typical_subtask_ticks
+    return row
+
+
+def job_rows(jobs: Sequence[Job], block: Block) -> Array:
+    """The rows of jobs that are not linked yet."""
+    rows = np.zeros(len(jobs), JOB)
+    rows["origin"] = [job.origin for job in jobs]
+    rows["destination"] = [job.destination for job in jobs]
+    rows["release"] = [to_ticks(job.release) for job in jobs]
+    rows["due"] = [NEVER if job.due is None else to_ticks(job.due) for job in jobs]
+    usual = to_ticks(block.handling_seconds)
+    rows["pick"] = [usual if j.pick_seconds is None else to_ticks(j.pick_seconds) for j in jobs]
+    rows["drop"] = [usual if j.drop_seconds is None else to_ticks(j.drop_seconds) for j in jobs]
+    rows["first_link"] = NO_LINK
+    return rows
+
+
+def instance_rows(instance: Instance) -> tuple[Record, Array, Array]:
+    """Its block, its jobs and their links."""
+    block = block_row(instance.block, instance.objective)
+    jobs = job_rows(instance.jobs, instance.block)
+    pairs = [(name, later) for later, job in enumerate(instance.jobs) for name in job.after]
+    indices = {job.id: index for index, job in enumerate(instance.jobs)} if pairs else {}
+    links = link(jobs, [(indices[name], later) for name, later in pairs])
+    block["n_jobs"], block["n_links"] = len(jobs), len(links)
+    block["least_drop"] = jobs["drop"].min(initial=block["handling"])
+    return block, jobs, links
+
+
+def link(jobs: Array, pairs: Sequence[tuple[int, int]]) -> Array:
+    """Make these pairs, each of an earlier and a later job, the jobs' only ones."""
+    firsts, rows = [NO_LINK] * len(jobs), []
+    for earlier, later in pairs:
+        rows.append((later, firsts[earlier]))
+        firsts[earlier] = len(rows) - 1
+    links = np.array(rows, LINK)
+    jobs["first_link"], jobs["n_after"] = firsts, np.bincount(links["follower"], None, len(jobs))
+    return links
+
+
+def linked_pairs(yard: Yard, indices: Iterable[int]) -> list[tuple[int, int]]:
+    """Each of these jobs with each job that comes after it."""
+    pairs, firsts = [], yard.jobs["first_link"]
+    for earlier in indices if yard.block["n_links"] else ():
+        place = firsts[earlier]
+        while place != NO_LINK:
+            later, place = yard.links.item(place)
+            pairs.append((earlier, later))
+    return pairs
+
+
+def read_instance(yard: Yard, name: str = "") -> Instance:
+    row = dict(zip(yard.block.dtype.names, yard.block.tolist(), strict=True))
+    block = Block(
+        bays=row["land_end"] - 1,
+        handshake_bay=row["handshake"],
+        seconds_per_bay=to_seconds(row["pace"]),
+        handling_seconds=to_seconds(row["handling"]),
+        safety_bays=row["safety"],
+        start_bays=(row["sea_start"], row["land_start"]),
+        relay="fixed" if not row["flexible"] else "flexible" if row["relays"] else "none",
+        handshake_capacity=None if row["capacity"] == NEVER else row["capacity"],
+    )
+    after = defaultdict(list)
+    for earlier, later in linked_pairs(yard, range(row["n_jobs"])):
+        after[later].append(str(earlier))
+
+    def unless(usual: int, ticks: int) -> float | None:
+        return None if ticks == usual else to_seconds(ticks)
+
+    jobs, fields = [], ["origin", "destination", "release", "due", "pick", "drop"]
+    for index, values in enumerate(yard.jobs[: row["n_jobs"]][fields].tolist()):
+        origin, destination, release, due, pick, drop = values
+        times = to_seconds(release), unless(NEVER, due)
+        handling = unless(row["handling"], pick), unless(row["handling"], drop)
+        jobs.append(Job(origin, destination, *times, "", *handling, after.get(index, ())))
+    return Instance(jobs, block, OBJECTIVES[row["objective"]], name)
+
+
+@collector_paused()
+def read_schedule(yard: Yard, instance: Instance, waypoints: tuple[Waypoint, ...] = ()) -> Schedule:
+    """The subtasks that have been booked so far, in order of their picks."""
+    subtasks = []
+    for index, crane in enumerate(CRANES):
+        booked = yard.operations[index, : yard.cranes[index]["booked"]]
+        booked = booked[["bay", "start", "job"]].tolist()
+        for (origin, pick, job), (target, drop, _) in zip(booked[::2], booked[1::2], strict=True):
+            name = instance.jobs[job].id
+            subtasks.append(
+                Subtask(name, crane, origin, target, to_seconds(pick), to_seconds(drop))
+            )
+    return Schedule(instance, tuple(sorted(subtasks, key=lambda s: s.pick)), waypoints)
+
+
+def book_as_given(yard: Yard, schedule: Schedule) -> None:
+    """Write a complete, valid schedule into the yard of its instance, with its own times."""
+    jobs = {job.id: (index, job) for index, job in enumerate(schedule.instance.jobs)}
+    for crane, name in enumerate(CRANES):
+        rows, state = [], yard.cranes[crane]
+        for bay, start, end, kind, subtask in schedule.visits(name):
+            if subtask:
+                index, job = jobs[subtask.job]
+                relayed = bay not in (job.origin, job.destination)
+                rows.append((start, end, index, bay, relayed if kind == "drop" else -relayed))
+        yard.operations[crane, : len(rows)] = rows
+        state["booked"], state["clock"] = len(rows), rows[-1][1] if rows else 0
+    yard.cranes["cost"] = schedule.cost, 0
+
+
+def excerpt(yard: Yard, indices: Array) -> Yard:
+    """A copy of a partly booked yard with only these jobs, and the bookings that can be felt."""
+    block, cranes, jobs = yard.block.copy(), yard.cranes.copy(), yard.jobs[indices]
+    places = {index: place for place, index in enumerate(indices.tolist())}
+    pairs = [(places[a], places[b]) for a, b in linked_pairs(yard, places) if b in places]
+    block["n_jobs"], block["n_links"], links = len(jobs), len(pairs), link(jobs, pairs)
+    passed = yard.cranes["passed"][::-1]
+    cranes["booked"], cranes["passed"] = yard.cranes["booked"] - passed, 0
+    operations = np.zeros((2, cranes["booked"].max() + 2 * len(jobs)), OPERATION)
+    for crane, count in enumerate(cranes["booked"]):
+        operations[crane, :count] = yard.operations[crane, passed[crane] : passed[crane] + count]
+    return Yard(block, cranes, operations, jobs, links)

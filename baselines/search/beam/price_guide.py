@@ -1,0 +1,208 @@
+"""The beam's guide for the flow time and the tardiness: what the cranes' time is worth.
+
+`values[crane, time, bay]` is at most 0, and never falls as a crane waits or travels. For any such
+table, the cost still to come is at least the two cranes' values, plus for each job the least that
+it costs together with the rise in value over its subtasks. The paths of `prices.py` make that
+tight.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asc_env.kernel.dispatch import duration, handover_gap, job_cost, reaches, tail
+from asc_env.kernel.jit import Array, Record, inlined, kernel
+from asc_env.kernel.transition import travel
+from asc_env.kernel.yard import record
+from baselines.search.beam.expansion import expand
+from baselines.search.beam.states import (
+    ASLEEP,
+    FREE,
+    FRESH,
+    LYING,
+    NOBODY,
+    Beam,
+    bay_of,
+)
+from baselines.search.beam.steps import subtask_end
+from baselines.search.prices import Prices, route_cost
+
+_MARGIN = 0.01  # ticks, for the rounding in sums of floats
+_JOB = record("head", term=np.float64, from_here=np.float64)
+_CRANE = record("free", "bay")
+
+
+class PriceGuide(NamedTuple):
+    grid: Array
+    values: Array  # (2, steps, bays + 2): bay b is column b + 1, and column 0 has the least of all
+    fresh: Array  # (jobs, 2, window + 1): by first crane and delay, the least that a job adds
+    lying: Array  # (routes, window + 1): the same for a second subtask
+    route_at: Array  # (jobs, 2 * bays) int32: by `2 * stop + taker`, a row of `lying` or NOBODY
+    lying_heads: Array  # (routes,)
+    jobs: Array  # (jobs + 1,) _JOB: `from_here` sums the terms of fresh jobs with no delay
+    cranes: Array  # (2,) _CRANE, of the parent
+    rest: Array  # (2,) the sum of the parent's terms, and how many jobs it has set a `term` for
+
+
+def new_price_guide(prices: Prices, values: Array) -> tuple[PriceGuide, float]:
+    """The guide, and its bound in ticks. The prices' jobs must be in the beam's order."""
+    n_jobs, routes, legs = len(prices.jobs), prices.routes, prices.legs
+    delays = prices.toll_curves.shape[1]
+    guide = PriceGuide(
+        prices.grid,
+        values.copy(),
+        np.zeros((n_jobs, 2, delays)),
+        np.zeros((len(routes), delays)),
+        np.full((n_jobs, 2 * values.shape[2]), NOBODY, np.int32),
+        legs["head"][routes["last_leg"]],
+        np.zeros(n_jobs + 1, _JOB),
+        np.zeros(2, _CRANE),
+        np.zeros(2),
+    )
+    guide.values[:, :, 0] = values[:, :, 1:-1].min(axis=2)
+    guide.fresh[routes["job"]] = np.inf
+    guide.jobs["head"][routes["job"]] = legs["head"][routes["first_leg"]]
+    guide.route_at[routes["job"], 2 * routes["stop"] + 1 - routes["crane"]] = np.arange(len(routes))
+    _tabulate(guide, legs, routes)
+    terms = guide.jobs["term"][:-1] = guide.fresh[:, :, 0].min(axis=1)
+    guide.jobs["from_here"][:-1] = terms[::-1].cumsum()[::-1]
+    return guide, terms.sum() + values[[0, 1], 0, prices.starts + 1].sum() - _MARGIN
+
+
+@kernel
+def _tabulate(guide: PriceGuide, legs: Array, routes: Array) -> None:
+    window, step = guide.grid[0].window, guide.grid[0].step
+    for index, route in enumerate(routes):
+        first, last = legs[route.first_leg], legs[route.last_leg]
+        relayed = route.first_leg != route.last_leg
+        whole = second = float(route_cost(route, window, step))  # if it comes later still
+        for delay in range(window, -1, -1):
+            rise = _rise(guide.values[route.crane ^ relayed], last, delay)
+            second = min(second, route_cost(route, delay, step) + rise)
+            rise = _rise(guide.values[route.crane], first, delay) if relayed else 0.0
+            whole = min(whole, second + rise)
+            guide.lying[index, delay] = second
+            fresh = guide.fresh[route.job, route.crane]
+            fresh[delay] = min(fresh[delay], whole)
+
+
+@inlined
+def _rise(values: Array, leg: Record, delay: int) -> float:
+    time = leg.head + delay
+    return values[time + leg.length, leg.target + 1] - values[time, leg.origin + 1]
+
+
+@inlined
+def _step_of(guide: PriceGuide, ticks: int) -> int:
+    # A quotient of floats is quicker, and exact enough: no time has more than 50 bits.
+    return int(ticks / guide.grid[0].step) - guide.grid[0].start
+
+
+@inlined
+def _value(guide: PriceGuide, crane: int, ticks: int, bay: int) -> float:
+    """Before the table's start there is time enough to get anywhere."""
+    step = min(_step_of(guide, ticks), guide.values.shape[1] - 1)
+    return guide.values[crane, max(step, 0), bay + 1 if step >= 0 else 0]
+
+
+@inlined
+def _fresh_term(beam: Beam, guide: PriceGuide, index: int) -> float:
+    block, job, least = beam.yard.block, beam.yard.jobs[index], np.inf
+    for crane in range(2):
+        if reaches(block, crane, job.origin) if block.flexible else crane == job.first_crane:
+            own, stop = guide.cranes[crane], job.destination if block.flexible else job.first_stop
+            pick = max(beam.notes[index].head, own.free + travel(block, own.bay, job.origin))
+            alone = pick + duration(block, job, job.origin, stop) + tail(block, job, stop)
+            delay = min(
+                max(_step_of(guide, pick) - guide.jobs[index].head, 0), guide.grid[0].window
+            )
+            least = min(least, max(guide.fresh[index, crane, delay], job_cost(block, job, alone)))
+    return least
+
+
+@inlined
+def _lying_term(
+    beam: Beam, guide: PriceGuide, index: int, bay: int, taker: int, pick: int
+) -> float:
+    block, job = beam.yard.block, beam.yard.jobs[index]
+    term = float(job_cost(block, job, pick + duration(block, job, bay, job.destination)))
+    route = guide.route_at[index, 2 * bay + taker]
+    if route != NOBODY:
+        delay = min(max(_step_of(guide, pick) - guide.lying_heads[route], 0), guide.grid[0].window)
+        term = max(term, guide.lying[route, delay])
+    return term
+
+
+@inlined
+def _cranes_part(beam: Beam, guide: PriceGuide, lanes: Array, freed: int) -> float:
+    """The cranes' values, and the job that the other one is busy with."""
+    block, lane, other = beam.yard.block, lanes[freed], lanes[1 - freed]
+    total = _value(guide, freed, lane.clock, lane.bay)
+    if other.job < 0:
+        # At the fixed bay, only a handover wakes a crane whose jobs wait for no others.
+        bay = -1 if block.flexible or block.n_links or other.job != ASLEEP else block.handshake
+        later = _value(guide, 1 - freed, lane.clock, bay)
+        return total + max(later, _value(guide, 1 - freed, other.clock, other.bay))
+    end, job = subtask_end(beam.yard, other), beam.yard.jobs[other.job]
+    total += _value(guide, 1 - freed, end, other.target)
+    if other.target == job.destination:
+        return total + job_cost(block, job, end)
+    return total + _lying_term(
+        beam, guide, other.job, other.target, freed, end + handover_gap(block)
+    )
+
+
+@inlined
+def _survey(beam: Beam, guide: PriceGuide, state: Record, lanes: Array, fates: Array) -> int:
+    block, freed = beam.yard.block, int(lanes[1].job == FREE)
+    for crane in range(2):
+        lane, own = lanes[crane], guide.cranes[crane]
+        own.free, own.bay = lane.clock, lane.bay
+        if lane.job >= 0:
+            own.free, own.bay = subtask_end(beam.yard, lane), lane.target
+    soon = max(guide.cranes[0].free, guide.cranes[1].free) + block.land_end * block.pace
+    rest, index = 0.0, state.first
+    while index < len(fates) and (index < state.beyond or beam.notes[index].head < soon):
+        fate, term = fates[index], 0.0
+        if fate == FRESH:
+            term = _fresh_term(beam, guide, index)
+        elif fate >= LYING:
+            bay, taker = bay_of(beam.yard.jobs[index], fate), (fate - LYING) & 1
+            pick = guide.cranes[taker].free + travel(block, guide.cranes[taker].bay, bay)
+            term = _lying_term(beam, guide, index, bay, taker, pick)
+        guide.jobs[index].term = term
+        rest, index = rest + term, index + 1
+    guide.rest[0], guide.rest[1] = rest + guide.jobs[index].from_here, index
+    beam.cursor[0].work += (index - state.first) // 4
+    return int(state.cost + guide.rest[0] + _cranes_part(beam, guide, lanes, freed) - _MARGIN + 1)
+
+
+@inlined
+def _parents_term(guide: PriceGuide, index: int) -> float:
+    if index < guide.rest[1]:
+        return guide.jobs[index].term
+    return guide.jobs[index].from_here - guide.jobs[index + 1].from_here
+
+
+@inlined
+def _judge(
+    beam: Beam, guide: PriceGuide, state: Record, lanes: Array, fates: Array, freed: int
+) -> tuple[int, float]:
+    block, lane, other = beam.yard.block, lanes[freed], lanes[1 - freed]
+    total = state.cost + guide.rest[0] + _cranes_part(beam, guide, lanes, freed)
+    if other.job >= 0:
+        total -= _parents_term(guide, other.job)
+    if state.job != NOBODY and state.job != other.job:
+        total -= _parents_term(guide, state.job)
+        if lane.bay != beam.yard.jobs[state.job].destination:
+            pick = lane.clock + handover_gap(block)
+            if other.job >= 0:
+                arrival = subtask_end(beam.yard, other) + travel(block, other.target, lane.bay)
+                pick = max(pick, arrival)
+            total += _lying_term(beam, guide, state.job, lane.bay, 1 - freed, pick)
+    return int(total - _MARGIN + 1), total
+
+
+@kernel
+def expand_by_prices(beam: Beam, guide: PriceGuide, work: int) -> bool:
+    return expand(beam, guide, work, _survey, _judge)

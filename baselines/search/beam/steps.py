@@ -1,0 +1,181 @@
+"""From a state to its children: the free crane chooses, and time runs until a subtask ends."""
+
+from asc_env.kernel.dispatch import drop_length, is_route, job_cost, pick_length, reaches
+from asc_env.kernel.jit import Array, Record, inlined
+from asc_env.kernel.transition import clearance, travel
+from asc_env.kernel.yard import LAND, MAKESPAN, NEVER, NO_LINK, SEA, Yard
+from baselines.search.beam.states import (
+    ASLEEP,
+    FINISHED,
+    FREE,
+    FRESH,
+    LONG_AGO,
+    NOBODY,
+    Pool,
+    bay_of,
+    copy_state,
+    is_for,
+)
+
+
+@inlined
+def add_options(
+    yard: Yard, fates: Array, index: int, crane: int, ended: int, options: Array, count: int
+) -> int:
+    """List the subtasks that a job offers the crane, with `ended` finished too. Gives the count."""
+    block, job = yard.block, yard.jobs[index]
+    low = high = job.destination
+    if fates[index] == FRESH:
+        place = job.first_link
+        while place != NO_LINK:
+            earlier, place = yard.links[place].follower, yard.links[place].next
+            if earlier != ended and fates[earlier] != FINISHED:
+                return count
+        if not block.flexible:
+            low = high = job.first_stop
+        elif block.relays:
+            low, high = 0, block.land_end
+    elif not is_for(fates[index], crane):
+        return count
+    for stop in range(low, high + 1):
+        if fates[index] != FRESH or is_route(block, job, crane, stop):
+            option, count = options[count], count + 1
+            option.job, option.origin, option.target = index, bay_of(job, fates[index]), stop
+    return count
+
+
+@inlined
+def commit(yard: Yard, lanes: Array, crane: int, option: Record) -> None:
+    block, lane, other = yard.block, lanes[crane], lanes[1 - crane]
+    lane.job, lane.pick_turn = option.job, NOBODY
+    if option.job == ASLEEP:
+        return
+    job = yard.jobs[option.job]
+    lane.origin, lane.target = option.origin, option.target
+    start = max(lane.start, lane.clock + travel(block, lane.bay, option.origin), job.release)
+    place = job.first_link if option.origin == job.origin else NO_LINK
+    while place != NO_LINK:
+        if yard.links[place].follower == other.ended:
+            start = max(start, other.clock)
+        place = yard.links[place].next
+    lane.start = _clear_of(block, crane, option.origin, start, other)
+
+
+@inlined
+def _clear_of(block: Record, crane: int, bay: int, start: int, other: Record) -> int:
+    """No operation starts before an earlier one, so only the other's last can still be felt."""
+    gap = clearance(block, crane, bay, other.bay)
+    return max(start, other.clock + gap) if gap > 0 else start
+
+
+@inlined
+def _next_bay(lane: Record) -> int:
+    return lane.origin if lane.pick_turn == NOBODY else lane.target
+
+
+@inlined
+def _next_end(yard: Yard, lane: Record) -> int:
+    job = yard.jobs[lane.job]
+    if lane.pick_turn == NOBODY:
+        return lane.start + pick_length(yard.block, job, lane.origin)
+    return lane.start + drop_length(yard.block, job, lane.target)
+
+
+@inlined
+def subtask_end(yard: Yard, lane: Record) -> int:
+    """When the crane's subtask ends at best."""
+    end = _next_end(yard, lane)
+    if lane.pick_turn == NOBODY:
+        end += travel(yard.block, lane.origin, lane.target)
+        end += drop_length(yard.block, yard.jobs[lane.job], lane.target)
+    return end
+
+
+@inlined
+def _takes_a_place(yard: Yard, lane: Record) -> bool:
+    limited = yard.block.capacity != NEVER
+    return limited and lane.pick_turn != NOBODY and lane.target != yard.jobs[lane.job].destination
+
+
+@inlined
+def _can_go(yard: Yard, state: Record, lane: Record) -> bool:
+    return lane.job >= 0 and not (state.stock >= yard.block.capacity and _takes_a_place(yard, lane))
+
+
+@inlined
+def is_contested(block: Record, crane: int, bay: int) -> bool:
+    """Whether the other crane can come too near to this bay."""
+    nearest = bay + block.safety - 1 if crane == SEA else bay - block.safety + 1
+    return reaches(block, 1 - crane, nearest)
+
+
+@inlined
+def next_to_go(yard: Yard, stack: Pool, top: int) -> tuple[int, bool]:
+    """The crane whose operation comes next, or NOBODY, and whether the other's might instead.
+
+    If so, that alternative is left at `top`, and the state itself moves up the stack.
+    """
+    state, lanes = stack.states[top], stack.lanes[top]
+    sea, land = _can_go(yard, state, lanes[SEA]), _can_go(yard, state, lanes[LAND])
+    if state.first_to_go != NOBODY or not (sea and land):
+        chosen, state.first_to_go = state.first_to_go, NOBODY
+        return (chosen if chosen != NOBODY else SEA if sea else LAND if land else NOBODY), False
+    crane = SEA if lanes[SEA].start <= lanes[LAND].start else LAND
+    lane, other = lanes[crane], lanes[1 - crane]
+    gap = clearance(yard.block, crane, _next_bay(lane), _next_bay(other))
+    # The other's later operations are further from this one in time by as much as they are nearer.
+    harmless = other.start >= _next_end(yard, lane) + gap and not _takes_a_place(yard, lane)
+    if harmless or not is_contested(yard.block, crane, _next_bay(lane)):
+        return crane, False
+    copy_state(stack, top, stack, top + 1)
+    lane.start, state.first_to_go = max(lane.start, _next_end(yard, other) + gap), 1 - crane
+    return crane, True
+
+
+@inlined
+def operate(yard: Yard, state: Record, lanes: Array, crane: int) -> bool:
+    """Book the crane's next operation. Returns whether that was its drop."""
+    block, lane, other = yard.block, lanes[crane], lanes[1 - crane]
+    job, now = yard.jobs[lane.job], lane.start
+    lane.bay, lane.clock, lane.ended = _next_bay(lane), _next_end(yard, lane), NOBODY
+    if other.job >= 0:
+        other.start = _clear_of(block, 1 - crane, _next_bay(other), max(other.start, now), lane)
+    state.turns += 1
+    if lane.pick_turn == NOBODY:
+        arrival = lane.clock + travel(block, lane.origin, lane.target)
+        lane.start = _clear_of(block, crane, lane.target, arrival, other)
+        lane.pick_turn = state.turns - 1
+        state.stock -= lane.origin != job.origin
+        return False
+    state.job, state.crane, state.pick_turn = lane.job, crane, lane.pick_turn
+    if lane.target != job.destination:
+        state.stock += 1
+    else:
+        state.unfinished -= 1
+        lane.ended = lane.job if job.n_after else NOBODY  # these links are turned round
+        if block.objective != MAKESPAN:
+            state.cost += job_cost(block, job, lane.clock)
+    lane.job, lane.start = FREE, 0
+    return True
+
+
+@inlined
+def forget(block: Record, lanes: Array, crane: int) -> None:
+    """Clear what no longer matters once `crane` is free, so that more states are found equal."""
+    lane, other = lanes[crane], lanes[1 - crane]
+    lane.origin = lane.target = 0
+    if lane.start <= lane.clock:
+        lane.start = 0
+    if other.clock <= lane.clock:
+        other.ended = NOBODY
+    if other.job == ASLEEP:
+        other.origin = other.target = other.start = 0
+        if other.clock + block.land_end * block.pace <= lane.clock:
+            other.bay = 0 if crane == LAND else block.land_end
+            other.clock = lane.clock - block.land_end * block.pace
+        return
+    if other.pick_turn != NOBODY:
+        other.origin = NOBODY
+    felt = other.clock + clearance(block, crane, lane.bay, other.bay) > lane.clock
+    if other.ended == NOBODY and not (felt and is_contested(block, 1 - crane, other.bay)):
+        other.bay, other.clock = 0, LONG_AGO
