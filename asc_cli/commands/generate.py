@@ -45,6 +45,24 @@ def generate(
     allowance: Annotated[
         str | None, typer.Option(help="Seconds from release to due time.", metavar="LEAST,MOST")
     ] = None,
+    tier_seconds: Annotated[
+        float,
+        typer.Option(help="Added for each tier that the spreader goes down.", metavar="SECONDS"),
+    ] = 0,
+    vehicle_seconds: Annotated[
+        str | None,
+        typer.Option(
+            help="Seconds of a pick or drop at the seaside and the landside I/O point.",
+            metavar="AGV,TRUCK",
+        ),
+    ] = None,
+    buried: Annotated[
+        float,
+        typer.Option(
+            help="The chance that a container fetched from a stack has another on top.",
+            metavar="SHARE",
+        ),
+    ] = 0,
     force: Annotated[
         bool, typer.Option("--force", help="Replace an existing file without asking.")
     ] = False,
@@ -63,6 +81,11 @@ def generate(
         "interarrival": interarrival,
         "vessel_peak": vessel_peak,
         "allowance": allowance and opt.whole_numbers("--allowance", allowance, 2),
+        "tier_seconds": tier_seconds,
+        "vehicle_seconds": None
+        if vehicle_seconds is None
+        else opt.numbers("--vehicle-seconds", vehicle_seconds, 2),
+        "buried": buried,
     }
     name = "generated" if output == STDOUT else Path(output).stem
     instance = asc_env.Generator(jobs, **settings).instance(seed, name)
