@@ -96,10 +96,12 @@ def _draw_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
         if spans := [(bar.start, bar.seconds) for bar in bars if bar.kind == kind and bar.seconds]:
             panel.axes.broken_barh(spans, lane, gid=f"{crane} {kind}", **fill)
     operations = [bar for bar in bars if bar.kind == "handling"]
+    labelled = {bar.start for bar in bars if bar.kind == "loaded"}
     if seams := [
         later.start
         for earlier, later in pairwise(operations)
         if to_ticks(earlier.start + earlier.seconds) == to_ticks(later.start)
+        and later.start not in labelled
         and panel.points(min(earlier.seconds, later.seconds)) > _LABEL_SIZE
     ]:
         panel.axes.vlines(seams, lane[0], sum(lane), GREY, linewidth=0.5)
