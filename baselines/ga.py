@@ -11,6 +11,7 @@ import numpy as np
 
 from asc_env import InputError, Instance
 from asc_env.deadline import Deadline
+from asc_env.errors import require_choice
 from asc_env.kernel.bound import yard_bound
 from asc_env.kernel.dispatch import cost, new_yard, rewind
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
@@ -24,6 +25,8 @@ from baselines.routes import random_route, set_route
 
 _UNKNOWN = -1  # the cost of a chromosome that has changed
 _FIRST_RELAY_SHARE = 0.1  # good plans hand over about one job in ten
+# In typical subtasks: how far a gene strays from its release, and how much later a second one is.
+_ROUGHNESS, _SECOND_SUBTASK = (1, 6), 1
 _MAX_GENES = 100_000_000
 _GENES_PER_SLICE = 500_000
 
@@ -50,16 +53,19 @@ def ga(
     crossover: float = 0.4,
     mutation: float = 0.1,
     tournament: int = 3,
+    first_population: str = "random",
 ) -> Outcome:
     """The defaults are the paper's tuned setting. It gives no tournament size: 3 is usual.
 
-    `crossover` is the chance for each pair and `mutation` for each chromosome.
-    `details["history"]` has the best value so far after each generation, the random one first.
+    `crossover` is the chance for each pair and `mutation` for each chromosome. With
+    `first_population="release"` the first chromosomes are in rough order of release.
+    `details["history"]` has the best value so far after each generation, the first one included.
     """
     size = whole_number("population", population, 2)
     generations = whole_number("generations", generations, 0)
     rates = number("crossover", crossover, 0, 1), number("mutation", mutation, 0, 1)
     tournament = whole_number("tournament", tournament, 1, 1000)
+    require_choice("first_population", first_population, ("random", "release"))
 
     yard, stream = new_yard(instance), new_stream(seed)
     flexible = instance.block.relay != "fixed"
@@ -79,6 +85,7 @@ def ga(
     positions = np.empty((2, len(job_of)), np.int32)
     decoder = _Decoder(job_of, np.empty_like(job_of), new_holds(yard))
     history: list[float] = []
+    rng = np.random.default_rng([seed, 1])
     step = 2 * max(1, _GENES_PER_SLICE // (2 * len(job_of)))
     while len(history) <= generations and not (history and deadline.passed):
         for start in range(0, size, step):
@@ -87,6 +94,8 @@ def ga(
                 _breed(yard, parents, children, start, stop, *rates, tournament, positions, stream)
             else:
                 _randomise(yard, children, start, stop, stream)
+                if first_population == "release":
+                    _sort_roughly(yard, job_of, children.genes[start:stop], rng)
             _evaluate(yard, decoder, children, start, stop, best)
             if deadline.passed:
                 break
@@ -96,6 +105,13 @@ def ga(
     best.costs[0] = _UNKNOWN
     _evaluate(yard, decoder, best, 0, 1, best)
     return Outcome(read_schedule(yard, instance), yard_bound(yard), {"history": history})
+
+
+def _sort_roughly(yard: Yard, job_of: Array, genes: Array, rng: np.random.Generator) -> None:
+    """By release and some noise, which is wider in some chromosomes than in others."""
+    noise = rng.random(genes.shape) * rng.uniform(*_ROUGHNESS, (len(genes), 1))
+    noise[:, len(yard.jobs) :] += _SECOND_SUBTASK
+    genes[:] = np.argsort(yard.jobs["release"][job_of] + noise * yard.block["typical_subtask"])
 
 
 @kernel

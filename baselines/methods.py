@@ -30,6 +30,8 @@ _METHODS = {
     "random": _Method("rules.random"),
     "fifo": _Method("rules.fifo"),
     "nearest": _Method("rules.nearest"),
+    "edd": _Method("rules.edd"),
+    "atc": _Method("rules.atc"),
     "guided": _Method("rules.guided"),
     "ga": _Method("ga.ga"),
     "milp": _Method(

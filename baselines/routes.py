@@ -22,17 +22,18 @@ def routes_of(yard: Yard) -> Array:
     return 2 * yard.jobs["first_stop"] + yard.jobs["first_crane"]
 
 
-def routes_between(block: Record, origin: int, destination: int) -> list[int]:
-    """Every route with no detour: direct, or over a bay between the job's ends."""
+def routes_between(block: Record, origin: int, destination: int, detours: bool) -> list[int]:
+    """Every route: direct, or over a bay between the job's ends or, with `detours`, any other."""
     job, routes = np.zeros(1, JOB)[0], np.empty(2 * block["land_end"] + 2, np.int64)
     job["origin"], job["destination"] = origin, destination
-    return routes[: _list_routes(block, job, routes)].tolist()
+    low, high = (0, int(block["land_end"])) if detours else sorted((origin, destination))
+    return routes[: _list_routes(block, job, low, high, routes)].tolist()
 
 
 @kernel
-def _list_routes(block: Record, job: Record, routes: Array) -> int:
+def _list_routes(block: Record, job: Record, low: int, high: int, routes: Array) -> int:
     count = 0
-    for stop in range(min(job.origin, job.destination), max(job.origin, job.destination) + 1):
+    for stop in range(low, high + 1):
         for crane in range(2):
             if is_route(block, job, crane, stop):
                 routes[count], count = 2 * stop + crane, count + 1

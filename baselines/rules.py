@@ -1,17 +1,22 @@
-"""Dispatching rules. With flexible relay, `fifo` and `nearest` carry directly where they can."""
+"""Dispatching rules. With flexible relay, all but `random` carry directly where they can."""
 
 import numpy as np
 
 from asc_env import Instance
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.dispatch import dispatch, is_open, new_yard, preview, rewind
+from asc_env.kernel.dispatch import dispatch, is_open, new_yard, rewind
 from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.orders import release_order, run_order
 from asc_env.kernel.random_numbers import below, new_stream
-from asc_env.kernel.transition import travel
 from asc_env.kernel.translation import read_schedule
 from asc_env.kernel.yard import DONE, NEVER, Yard
 from baselines.outcome import Outcome
+from baselines.priorities import (
+    APPARENT_TARDINESS_COST,
+    EARLIEST_DUE_DATE,
+    NEAREST,
+    dispatch_by_priority,
+)
 from baselines.routes import direct_yard, random_route, set_route
 from baselines.search.dive import descend, new_dive
 
@@ -32,9 +37,17 @@ def fifo(instance: Instance) -> Outcome:
 
 def nearest(instance: Instance) -> Outcome:
     """Dispatch the subtask that can start first."""
-    yard = direct_yard(instance)
-    _dispatch_earliest(yard)
-    return outcome_of(yard, instance)
+    return _by_priority(instance, NEAREST)
+
+
+def edd(instance: Instance) -> Outcome:
+    """Earliest due date: the crane that can start first takes the waiting job that is due first."""
+    return _by_priority(instance, EARLIEST_DUE_DATE)
+
+
+def atc(instance: Instance) -> Outcome:
+    """Apparent tardiness cost: it prefers subtasks that are short, near and have little slack."""
+    return _by_priority(instance, APPARENT_TARDINESS_COST)
 
 
 def guided(instance: Instance) -> Outcome:
@@ -42,6 +55,12 @@ def guided(instance: Instance) -> Outcome:
     dive = new_dive(direct_yard(instance), 0)
     descend(dive, NEVER, 0.0, 0, len(dive.order))
     return outcome_of(dive.yard, instance)
+
+
+def _by_priority(instance: Instance, rule: int) -> Outcome:
+    yard = direct_yard(instance)
+    dispatch_by_priority(yard, rule, NEVER)
+    return outcome_of(yard, instance)
 
 
 def outcome_of(yard: Yard, instance: Instance) -> Outcome:
@@ -63,21 +82,3 @@ def _dispatch_at_random(yard: Yard, unfinished: Array, stream: Array) -> None:
         if yard.jobs[unfinished[slot]].crane == DONE:
             count -= 1
             unfinished[slot] = unfinished[count]
-
-
-@kernel
-def _dispatch_earliest(yard: Yard) -> None:
-    while True:
-        chosen, earliest = DONE, NEVER
-        for index in range(yard.block.n_jobs):
-            job = yard.jobs[index]
-            if not is_open(yard, job):
-                continue
-            state = yard.cranes[job.crane]
-            if state.clock + travel(yard.block, state.bay, job.bay) < earliest:
-                pick = preview(yard, job, job.crane, job.target)[0]
-                if pick < earliest:
-                    chosen, earliest = index, pick
-        if chosen == DONE:
-            return
-        dispatch(yard, chosen)

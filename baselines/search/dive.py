@@ -8,10 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import dispatch, is_open, preview, rewind
-from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.random_numbers import new_stream, uniform
-from asc_env.kernel.transition import travel
+from asc_env.kernel.dispatch import (
+    dispatch,
+    drop_length,
+    is_open,
+    pick_length,
+    preview,
+    rewind,
+    rewind_job,
+)
+from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.random_numbers import below, exponential, new_stream, uniform
+from asc_env.kernel.transition import clearance, travel
 from asc_env.kernel.workload import (
     Workload,
     clear,
@@ -23,8 +31,10 @@ from asc_env.kernel.workload import (
     tally_next,
 )
 from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, Yard
+from baselines.routes import random_route, set_route
 
 _EARLY_HANDOVER = 0.5  # in bays: what it is worth to supply the other crane early
+_PUSH = 0.5  # what it costs to keep the other crane from where it stands, beside a wait of its own
 _AMPLE_STOCK = 12  # containers that wait for it
 
 
@@ -34,15 +44,23 @@ class Dive(NamedTuple):
     order: Array  # the jobs dispatched so far, and room for the rest
     depth: Array  # (1,) how many those are
     stream: Array
+    boldness: float  # where the cranes share the rail: how much it likes to reach far, while it can
 
 
-def new_dive(yard: Yard, seed: int | np.random.Generator) -> Dive:
+def new_dive(yard: Yard, seed: int | np.random.Generator, boldness: float = 0) -> Dive:
     """A dive that keeps the yard's routes."""
     load = Workload(*(array[0] for array in empty_workloads(1, yard.block["land_end"])))
     subtasks = len(yard.jobs) + np.count_nonzero(
         yard.jobs["first_stop"] != yard.jobs["destination"]
     )
-    dive = Dive(yard, load, np.zeros(subtasks, np.int64), np.zeros(1, np.int64), new_stream(seed))
+    dive = Dive(
+        yard,
+        load,
+        np.zeros(subtasks, np.int64),
+        np.zeros(1, np.int64),
+        new_stream(seed),
+        float(boldness),
+    )
     back_up(dive, 0)
     return dive
 
@@ -118,15 +136,62 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
         score = detour + noise * block.pace * uniform(dive.stream)
         if job.target != job.destination:
             score -= eagerness
+        # Far jobs are the hardest to fit in, and must not all be left to the end.
+        far = (
+            max(job.bay, job.target) if crane == SEA else block.land_end - min(job.bay, job.target)
+        )
+        score -= dive.boldness * far * block.pace
         if score >= best_score:
             continue
         pick, drop, waits = preview(yard, job, crane, job.target)
         waits += pick - state.clock - travel(block, state.bay, job.bay)
         score += waits
         time = drop if job.target == block.handshake else pick
+        if dive.boldness:
+            time, score = state.clock, score + _PUSH * _push(yard, job, pick, drop)
         if detour + waits > slack:
             # It would end the dive, unless the other crane first brings something better.
             score, time = score + 1e15, time + 2**50
         if score < best_score:
             best, best_score, best_time = index, score, time
     return best, best_time
+
+
+@inlined
+def _push(yard: Yard, job: Record, pick: int, drop: int) -> int:
+    """For how long the subtask would keep the other crane from working where that now stands."""
+    block, other = yard.block, yard.cranes[1 - job.crane]
+    first = clearance(block, job.crane, job.bay, other.bay)
+    second = clearance(block, job.crane, job.target, other.bay)
+    until = max(
+        pick + pick_length(block, job, job.bay) + first,
+        drop + drop_length(block, job, job.target) + second,
+    )
+    return max(0, until - other.clock) if max(first, second) > 0 else 0
+
+
+@kernel
+def balance_routes(dive: Dive, steps: int, heat: float) -> None:
+    """At the start of a dive, change the routes so that the cranes' tours are short."""
+    yard, load, stream = dive.yard, dive.load, dive.stream
+    energy = np.inf
+    for _ in range(steps):
+        job = yard.jobs[below(stream, len(yard.jobs))]
+        known = 2 * job.first_stop + job.first_crane
+        route = random_route(yard.block, job, 0.5, stream)
+        if route == known:
+            continue
+        for undoing in range(2):
+            tally(load, yard.block, job, -1)
+            set_route(job, known if undoing else route)
+            rewind_job(job)
+            tally(load, yard.block, job, 1)
+            if undoing:
+                break
+            for crane in range(2):
+                replan(load, yard, crane)
+            sea, land = crane_bound(load, yard, SEA), crane_bound(load, yard, LAND)
+            trial = max(sea, land) + 0.6 * min(sea, land)
+            if trial <= energy + heat * exponential(stream):
+                energy = trial
+                break

@@ -10,15 +10,18 @@ second is paid the same for its own. Time runs in steps of one bay's travel, rou
 favour. A job that is delayed beyond a window leaves the problem, for its cost at the window's end.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from asc_env.kernel.bound import look_ahead
-from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.yard import FLOW_TIME, Yard, record
 from baselines.routes import routes_between
 
+# Where a job may be handed over, with flexible relay. Only the first leaves out routes that the
+# bound needs, since without interference a detour gains nothing.
+Stops = Literal["handshake", "between", "all"]
 DIRECT, FIRST, SECOND = range(3)
 LEG = record(
     "head",  # the first step at which it can start
@@ -27,6 +30,7 @@ LEG = record(
     "target",
     "kind",
     "route",
+    "next",  # in a list of legs
     price=np.float64,
     uses=np.float64,
 )
@@ -43,27 +47,35 @@ ROUTE = record(
     shift_pull=np.float64,
 )
 _JOB = record(price=np.float64, pull=np.float64, most=np.float64, uses=np.float64)
-_GRID = record("start", "step", "window", "bays")
-_TOLL_EDGES = (0, 0.15, 0.4, 0.9, 1.8, 3.5, 7, 14)  # in typical subtasks of delay
+_GRID = record("start", "step", "window")
+# Where a crane starts, the columns that it can reach, and the step from which its paths are 0.
+_CRANE = record("bay", "low", "high", "idle_from")
+_DELAY = record("ramp", share=np.float64)  # which ramp of a toll is rising, and how far it is
+_RAMP = record(height=np.float64, foot=np.float64, pull=np.float64)
+_NONE = -1
+# A toll rises in ramps between these delays, in typical subtasks.
+_TOLL_EDGES = (0, 0.15, 0.4, 0.9, 1.8, 3.5, 6, 10, 16, 28)
 _MAX_CELLS = 6_000_000  # of the paths' table, and of the legs' windows
 _MEMORY = 0.85  # of the direction in which a price moves
 
 
 class Prices(NamedTuple):
     grid: Array  # (1,) _GRID
-    starts: Array  # (2,) the cranes' bays at the first step
+    cranes: Array  # (2,) _CRANE
     legs: Array  # LEG: sea's by head, then land's
     sea_legs: int
     routes: Array  # ROUTE
     jobs: Array  # _JOB
-    ramps: Array  # (ramps, window + 1): each rises from 0 to 1 over some of the delays
-    tolls: Array  # (routes, 2, ramps): the height of each ramp, and its pull
-    toll_curves: Array  # (routes, window + 1) float64
+    edges: Array  # (ramps + 1,) the delays between which a toll is linear
+    delays: Array  # (window + 1,) _DELAY
+    tolls: Array  # (routes, ramps) _RAMP
+    closing: Array  # (steps,) the first of the legs that are last worth running at each step
+    active: Array  # (legs,) those that are worth running at one step
     paths: Array  # (2, steps, bays): the least cost from there on, with a margin of one bay
     choices: Array  # (2, steps, bays) int32: the leg that the path takes from there, or -1
 
 
-def new_prices(yard: Yard, longest_delay: int) -> Prices | None:
+def new_prices(yard: Yard, longest_delay: int, stops: Stops) -> Prices | None:
     """`None` if the problem is too large. `longest_delay`, in ticks, sets the window."""
     block, outlooks = yard.block, look_ahead(yard)
     step, typical = int(block["pace"]), block["typical_subtask"]
@@ -72,38 +84,52 @@ def new_prices(yard: Yard, longest_delay: int) -> Prices | None:
     bays = int(block["land_end"]) + 3
     horizon = min(int(100 * len(yard.jobs) * typical / step), _MAX_CELLS // (2 * bays))
     priced = np.flatnonzero(outlooks["head"] // step - start < horizon)
-    legs, routes = _legs_and_routes(yard, priced, outlooks["head"], start)
+    legs, routes = _legs_and_routes(yard, priced, outlooks["head"], start, stops)
     window = int(min(max(longest_delay, 4 * typical) / step, _MAX_CELLS / max(1, len(legs))))
     steps = int((legs["head"] + legs["length"]).max(initial=0)) + window + 2
     if window < 2 * typical / step or steps * bays > _MAX_CELLS:
         return None
 
-    edges = np.unique(np.minimum(np.ceil(np.array(_TOLL_EDGES) * typical / step), window))
-    edges = np.union1d(edges, [window])
-    ramps = ((np.arange(window + 1) - edges[:-1, None]) / np.diff(edges)[:, None]).clip(0, 1)
+    edges = np.union1d(
+        np.minimum(np.ceil(np.array(_TOLL_EDGES) * typical / step), window), [window]
+    )
+    delays = np.zeros(window + 1, _DELAY)
+    places = np.interp(np.arange(window + 1), edges, np.arange(len(edges)))
+    delays["ramp"] = np.minimum(places, len(edges) - 2)
+    delays["share"] = places - delays["ramp"]
     costs = np.maximum(routes["lateness"][:, None] + edges * step, routes["least"][:, None]).clip(0)
-    tolls = np.zeros((len(routes), 2, len(ramps)))
-    tolls[:, 0] = np.diff(costs) * routes["share"][:, None]
+    tolls = np.zeros((len(routes), len(edges) - 1), _RAMP)
+    tolls["height"] = np.diff(costs) * routes["share"][:, None]
+    sea, land = (int(block[name]) for name in ("sea_start", "land_start"))
+    top, bottom = (bays, 0) if block["flexible"] else (block["handshake"],) * 2
+    cranes = [
+        (sea, 1, min(max(top, sea) + 2, bays - 1), 0),
+        (land, min(bottom, land) + 1, bays - 1, 0),
+    ]
     jobs = np.zeros(len(yard.jobs), _JOB)
     for field, column in (("price", 0), ("most", -1)):
         jobs[field][routes["job"]] = np.inf
         np.minimum.at(jobs[field], routes["job"], costs[:, column])
     return Prices(
-        np.array([(start, step, window, bays)], _GRID),
-        np.array([block["sea_start"], block["land_start"]]),
+        np.array([(start, step, window)], _GRID),
+        np.array(cranes, _CRANE),
         legs,
         int(np.count_nonzero(routes["crane"][legs["route"]] == (legs["kind"] == SECOND))),
         routes,
         jobs,
-        ramps,
+        edges.astype(np.int64),
+        delays,
         tolls,
-        np.zeros((len(routes), window + 1)),
+        np.zeros(steps, np.int64),
+        np.zeros(len(legs), np.int64),
         np.zeros((2, steps, bays)),
         np.zeros((2, steps, bays), np.int32),
     )
 
 
-def _legs_and_routes(yard: Yard, priced: Array, heads: Array, start: int) -> tuple[Array, Array]:
+def _legs_and_routes(
+    yard: Yard, priced: Array, heads: Array, start: int, stops: Stops
+) -> tuple[Array, Array]:
     block = yard.block
     step, handling, gap = int(block["pace"]), int(block["handling"]), int(block["safety"])
     legs: list[tuple[int, ...]] = []
@@ -117,21 +143,23 @@ def _legs_and_routes(yard: Yard, priced: Array, heads: Array, start: int) -> tup
             continue  # a leg of no steps could be run for ever
         earliest = int(heads[index])
         head = earliest // step - start
-        own = (
-            routes_between(block, origin, destination) if block["flexible"] else [2 * stop + crane]
-        )
+        own = [2 * stop + crane]
+        if block["flexible"]:
+            own = routes_between(block, origin, destination, detours=stops == "all")
+        if stops == "handshake":
+            own = [route for route in own if route // 2 in (destination, block["handshake"])]
         for stop, crane in (divmod(route, 2) for route in own):
             work = first = pick + drop + abs(destination - origin) * step
             if stop == destination:
-                legs.append((head, work // step, origin, stop, DIRECT, len(routes), 0, 0))
+                legs.append((head, work // step, origin, stop, DIRECT, len(routes), 0, 0, 0))
                 cranes.append(crane)
             else:
                 first = pick + abs(stop - origin) * step + handling
-                second = work + 2 * handling - first
-                legs.append((head, first // step, origin, stop, FIRST, len(routes), 0, 0))
+                second = handling + abs(destination - stop) * step + drop
+                legs.append((head, first // step, origin, stop, FIRST, len(routes), 0, 0, 0))
                 lag = first // step + gap
                 legs.append(
-                    (head + lag, second // step, stop, destination, SECOND, len(routes), 0, 0)
+                    (head + lag, second // step, stop, destination, SECOND, len(routes), 0, 0, 0)
                 )
                 cranes += [crane, 1 - crane]
                 work = first + gap * step + second
@@ -147,10 +175,6 @@ def _legs_and_routes(yard: Yard, priced: Array, heads: Array, start: int) -> tup
     return leg_rows, route_rows
 
 
-def work_per_round(prices: Prices) -> int:
-    return prices.paths.size // 4 + len(prices.legs) * prices.toll_curves.shape[1]
-
-
 @inlined
 def route_cost(route: Record, delay: int, step: int) -> int:
     """The least that the job costs if its last leg starts so many steps after its head."""
@@ -158,84 +182,108 @@ def route_cost(route: Record, delay: int, step: int) -> int:
 
 
 @inlined
-def leg_cost(prices: Prices, leg: Record, delay: int) -> float:
-    toll = prices.toll_curves[leg.route, delay]
+def _leg_cost(prices: Prices, leg: Record, delay: int) -> float:
+    ramp = prices.tolls[leg.route, prices.delays[delay].ramp]
+    toll = ramp.foot + ramp.height * prices.delays[delay].share
     if leg.kind == FIRST:
         return toll - leg.price
     return route_cost(prices.routes[leg.route], delay, prices.grid[0].step) - toll - leg.price
 
 
 @kernel
-def haggle(prices: Prices, rate: float) -> float:
-    """Move the prices by about `rate` ticks. Returns their bound, in ticks, from before the move.
-
-    With a rate of 0 nothing moves, and `paths` and the legs stay true to the prices.
-    """
-    bound = _post_prices(prices)
+def haggle(prices: Prices, rate: float) -> int:
+    """Find the best paths, and move the prices by about `rate` ticks. Returns the work it took."""
+    _post_prices(prices)
+    work = 8 * len(prices.legs)
     for crane in range(2):
         legs = prices.legs[: prices.sea_legs] if crane == 0 else prices.legs[prices.sea_legs :]
-        _find_paths(prices, legs, prices.paths[crane], prices.choices[crane])
-        bound += _walk(prices, legs, crane)
-    if rate > 0:
-        _adjust(prices, rate)
-    return bound
+        work += _find_paths(prices, legs, crane)
+        _walk(prices, legs, crane)
+    _adjust(prices, rate)
+    return work
 
 
 @inlined
-def _post_prices(prices: Prices) -> float:
-    grid, total = prices.grid[0], 0.0
+def _post_prices(prices: Prices) -> None:
+    grid = prices.grid[0]
     for job in prices.jobs:
         job.price, job.uses = min(job.price, job.most), 0.0
-        total += job.price
     for index, route in enumerate(prices.routes):
         price, last = prices.jobs[route.job].price, prices.legs[route.last_leg]
         last.price, last.uses = price, 0.0
         if route.first_leg != route.last_leg:
-            curve = prices.toll_curves[index]
-            for delay in range(len(curve)):
-                curve[delay] = 0.0
-            for ramp in range(len(prices.ramps)):
-                height = prices.tolls[index, 0, ramp]
-                prices.tolls[index, 1, ramp] *= _MEMORY
-                for delay in range(len(curve)):
-                    curve[delay] += height * prices.ramps[ramp, delay]
+            toll = 0.0
+            for ramp in prices.tolls[index]:
+                ramp.foot, toll = toll, toll + ramp.height
+                ramp.pull *= _MEMORY
             # A second leg that starts beyond its window earns nothing, so must be worth no more.
-            most = route_cost(route, grid.window, grid.step) - curve[grid.window]
+            most = route_cost(route, grid.window, grid.step) - toll
             route.shift = min(route.shift, most - (1 - route.share) * price)
             last.price = (1 - route.share) * price + route.shift
             first = prices.legs[route.first_leg]
             first.price, first.uses = price - last.price, 0.0
-    return total
-
-
-@subroutine
-def _find_paths(prices: Prices, legs: Array, paths: Array, choices: Array) -> None:
-    """Bay b is column b + 1."""
-    window, low, high = prices.grid[0].window, len(legs), len(legs)
-    for time in range(len(paths) - 2, -1, -1):
-        now, later, chosen = paths[time], paths[time + 1], choices[time]
-        for column in range(len(now) - 2):
-            now[column + 1] = min(later[column], later[column + 1], later[column + 2])
-            chosen[column + 1] = -1
-        while high and legs[high - 1].head > time:
-            high -= 1
-        while low and legs[low - 1].head + window >= time:
-            low -= 1
-        for index in range(low, high):
-            leg = legs[index]
-            cost = leg_cost(prices, leg, time - leg.head) + paths[time + leg.length, leg.target + 1]
-            if cost < now[leg.origin + 1]:
-                now[leg.origin + 1], chosen[leg.origin + 1] = cost, index
 
 
 @inlined
-def _walk(prices: Prices, legs: Array, crane: int) -> float:
+def _list_closings(prices: Prices, legs: Array) -> int:
+    """A leg is worth running only while it earns more than it costs. Returns the last such step."""
+    for time in range(len(prices.closing)):
+        prices.closing[time] = _NONE
+    latest = 0
+    for index, leg in enumerate(legs):
+        edge = len(prices.edges) - 1
+        while edge and _leg_cost(prices, leg, prices.edges[edge - 1]) >= 0:
+            edge -= 1
+        low, high = prices.edges[max(edge - 1, 0)], prices.edges[edge]
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if _leg_cost(prices, leg, middle) < 0 else (low, middle)
+        leg.next, prices.closing[leg.head + high] = prices.closing[leg.head + high], index
+        latest = max(latest, leg.head + high)
+    return latest
+
+
+@inlined
+def _find_paths(prices: Prices, legs: Array, crane: int) -> int:
+    """Bay b is column b + 1."""
+    own, paths, active = prices.cranes[crane], prices.paths[crane], prices.active
+    latest, count, work = _list_closings(prices, legs), 0, 0
+    for time in range(max(latest, own.idle_from), -1, -1):
+        now, chosen = paths[time], prices.choices[crane, time]
+        _wait_or_travel(now[own.low : own.high], paths[time + 1, own.low - 1 :], chosen[own.low :])
+        index = prices.closing[time]
+        while index != _NONE:
+            active[count], count, index = index, count + 1, legs[index].next
+        kept = 0
+        for index in active[:count]:
+            leg = legs[index]
+            cost = (
+                _leg_cost(prices, leg, time - leg.head) + paths[time + leg.length, leg.target + 1]
+            )
+            if cost < now[leg.origin + 1]:
+                now[leg.origin + 1], chosen[leg.origin + 1] = cost, index
+            active[kept] = index
+            kept += leg.head < time
+        work, count = work + count + 2 + (own.high - own.low) // 6, kept
+    own.idle_from = latest
+    return work
+
+
+@inlined
+def _wait_or_travel(now: Array, later: Array, chosen: Array) -> None:
+    for column in range(len(now)):
+        least = later[column] if later[column] < later[column + 1] else later[column + 1]
+        now[column] = least if least < later[column + 2] else later[column + 2]
+        chosen[column] = _NONE
+
+
+@inlined
+def _walk(prices: Prices, legs: Array, crane: int) -> None:
     """Follow the crane's best path, count the legs that it uses, and pull on their tolls."""
-    paths, time, column = prices.paths[crane], 0, prices.starts[crane] + 1
-    total = paths[time, column]
+    paths, time, column = prices.paths[crane], 0, prices.cranes[crane].bay + 1
     while paths[time, column] < 0:
         index = prices.choices[crane, time, column]
-        if index < 0:
+        if index == _NONE:
             value, time = paths[time, column], time + 1
             if paths[time, column] != value:
                 column += 1 if paths[time, column + 1] == value else -1
@@ -243,11 +291,14 @@ def _walk(prices: Prices, legs: Array, crane: int) -> float:
         leg = legs[index]
         leg.uses += 1
         if leg.kind != DIRECT:
-            pull = (1 - _MEMORY) * (1 if leg.kind == FIRST else -1)
-            for ramp in range(len(prices.ramps)):
-                prices.tolls[leg.route, 1, ramp] += pull * prices.ramps[ramp, time - leg.head]
+            pull, delay = (
+                (1 - _MEMORY) * (1 if leg.kind == FIRST else -1),
+                prices.delays[time - leg.head],
+            )
+            for ramp in prices.tolls[leg.route, : delay.ramp]:
+                ramp.pull += pull
+            prices.tolls[leg.route, delay.ramp].pull += pull * delay.share
         time, column = time + leg.length, leg.target + 1
-    return total
 
 
 @inlined
@@ -257,10 +308,15 @@ def _adjust(prices: Prices, rate: float) -> None:
         prices.jobs[route.job].uses += route.share * first.uses + (1 - route.share) * last.uses
         if route.first_leg != route.last_leg:
             route.shift_pull += (1 - _MEMORY) * (first.uses - last.uses - route.shift_pull)
-            route.shift += 0.5 * rate * route.shift_pull
-            for ramp in range(len(prices.ramps)):
-                heights, pulls = prices.tolls[index, 0], prices.tolls[index, 1]
-                heights[ramp] = max(0.0, heights[ramp] + 0.5 * rate * pulls[ramp])
+            route.shift += 0.5 * rate * _damped(route.shift_pull)
+            for ramp in prices.tolls[index]:
+                ramp.height = max(0.0, ramp.height + 0.25 * rate * _damped(ramp.pull))
     for job in prices.jobs:
         job.pull += (1 - _MEMORY) * (1 - job.uses - job.pull)
-        job.price += rate * job.pull
+        job.price += rate * _damped(job.pull)
+
+
+@inlined
+def _damped(pull: float) -> float:
+    """A path may run one leg a hundred times, and that must not send its price off as far."""
+    return min(max(pull, -2.0), 2.0)

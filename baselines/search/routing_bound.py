@@ -57,7 +57,7 @@ def best_routing(yard: Yard, time_limit: float) -> Routing | None:
             columns += [move(crane, bay, bay + 1, 0), move(crane, bay + 1, bay, 0)]
     choices = []
     for row, (origin, destination, pick, drop) in enumerate(kinds, first_kind):
-        choices.append((len(columns), routes_between(block, origin, destination)))
+        choices.append((len(columns), routes_between(block, origin, destination, detours=False)))
         for stop, crane in (divmod(route, 2) for route in choices[-1][1]):
             legs = move(crane, origin, stop, pick + (drop if stop == destination else handling))
             if stop != destination:

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env import Instance
 from asc_env.kernel.bound import look_ahead
-from asc_env.kernel.dispatch import new_yard, start_over
+from asc_env.kernel.dispatch import start_over
 from asc_env.kernel.jit import Array
 from asc_env.kernel.tour import ARC, new_line
 from asc_env.kernel.translation import link, linked_pairs
@@ -42,7 +41,6 @@ _NODE = np.dtype(
 # The makespan is at least so much later than the job's last drop, and than its handover.
 _NOTE = record("sequel", "after_handover", "first_arc", "second_arc")
 _SEEN = record("sea", "land", "now", "cost", key=np.uint64)
-_TABLE_SIZE = 2**20
 
 
 class Tree(NamedTuple):
@@ -61,13 +59,12 @@ class Tree(NamedTuple):
     seen: Array  # _SEEN
 
 
-def new_tree(instance: Instance, backwards: bool) -> Tree:
-    """The tree of an instance or, `backwards`, of its schedules read from the end.
+def new_tree(yard: Yard, backwards: bool, table: int = 2**20) -> Tree:
+    """The tree of a yard's schedules or, `backwards`, of those read from the end.
 
     Backwards, each container goes from its destination to its origin and the cranes start
     anywhere. What had to pass before a job's first pick now has to pass after its last drop.
     """
-    yard = new_yard(instance)
     block, jobs = yard.block, yard.jobs
     notes, outlooks = np.zeros(len(jobs), _NOTE), look_ahead(yard)
     notes["sequel"] = outlooks["head" if backwards else "sequel"]
@@ -98,7 +95,7 @@ def new_tree(instance: Instance, backwards: bool) -> Tree:
         arcs,
         sea_arcs,
         new_line(block["land_end"]),
-        np.zeros(min(_TABLE_SIZE, 2 ** (2 * len(jobs) + 6)), _SEEN),
+        np.zeros(min(table, 2 ** (2 * len(jobs) + 6)), _SEEN),
     )
 
 

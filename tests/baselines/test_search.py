@@ -3,7 +3,7 @@ from support import EXPECTED, case
 
 import baselines
 from asc_env import Block, InputError, Study, generate
-from baselines.search import workers
+from baselines.search import diving, workers
 
 FLEXIBLE = Block(relay="flexible")
 
@@ -19,8 +19,8 @@ def test_dives_follow_a_bound_that_rises(monkeypatch, n_jobs, seed, interarrival
         margins.append(target - state.bound)
         return dive_on(state, dive, target, *settings)
 
-    margins, dive_on = [], workers._dive_on
-    monkeypatch.setattr(workers, "_dive_on", watched)
+    margins, dive_on = [], diving._dive_on
+    monkeypatch.setattr(diving, "_dive_on", watched)
     baselines.solve(generate(n_jobs, seed, interarrival=interarrival), effort=600)
     assert min(margins) == 0
 

@@ -26,7 +26,7 @@ from baselines.search.tree import new_tree
 
 
 def exhaust(instance, backwards, target=NEVER - 1):
-    tree = new_tree(instance, backwards)
+    tree = new_tree(new_yard(instance), backwards)
     branch.restart(tree, target)
     branch.explore(tree, 10**8)
     assert branch.is_exhausted(tree)

@@ -28,8 +28,10 @@ from baselines.search.beam.steps import subtask_end
 from baselines.search.prices import Prices, route_cost
 
 _MARGIN = 0.01  # ticks, for the rounding in sums of floats
+_GROWING = 0.5  # the share of the waiting jobs whose terms grow with time
 _JOB = record("head", term=np.float64, from_here=np.float64)
-_CRANE = record("free", "bay")
+# When and where a crane is free, and how many containers are waiting for it.
+_CRANE = record("free", "bay", "not_before", "waiting")
 
 
 class PriceGuide(NamedTuple):
@@ -47,7 +49,7 @@ class PriceGuide(NamedTuple):
 def new_price_guide(prices: Prices, values: Array) -> tuple[PriceGuide, float]:
     """The guide, and its bound in ticks. The prices' jobs must be in the beam's order."""
     n_jobs, routes, legs = len(prices.jobs), prices.routes, prices.legs
-    delays = prices.toll_curves.shape[1]
+    delays = len(prices.delays)
     guide = PriceGuide(
         prices.grid,
         values.copy(),
@@ -66,7 +68,7 @@ def new_price_guide(prices: Prices, values: Array) -> tuple[PriceGuide, float]:
     _tabulate(guide, legs, routes)
     terms = guide.jobs["term"][:-1] = guide.fresh[:, :, 0].min(axis=1)
     guide.jobs["from_here"][:-1] = terms[::-1].cumsum()[::-1]
-    return guide, terms.sum() + values[[0, 1], 0, prices.starts + 1].sum() - _MARGIN
+    return guide, terms.sum() + values[[0, 1], 0, prices.cranes["bay"] + 1].sum() - _MARGIN
 
 
 @kernel
@@ -106,12 +108,17 @@ def _value(guide: PriceGuide, crane: int, ticks: int, bay: int) -> float:
 
 
 @inlined
+def _arrival(block: Record, crane: Record, bay: int) -> int:
+    return max(crane.free + travel(block, crane.bay, bay), crane.not_before)
+
+
+@inlined
 def _fresh_term(beam: Beam, guide: PriceGuide, index: int) -> float:
     block, job, least = beam.yard.block, beam.yard.jobs[index], np.inf
     for crane in range(2):
         if reaches(block, crane, job.origin) if block.flexible else crane == job.first_crane:
             own, stop = guide.cranes[crane], job.destination if block.flexible else job.first_stop
-            pick = max(beam.notes[index].head, own.free + travel(block, own.bay, job.origin))
+            pick = max(beam.notes[index].head, _arrival(block, own, job.origin))
             alone = pick + duration(block, job, job.origin, stop) + tail(block, job, stop)
             delay = min(
                 max(_step_of(guide, pick) - guide.jobs[index].head, 0), guide.grid[0].window
@@ -134,15 +141,25 @@ def _lying_term(
 
 
 @inlined
+def _idlers_value(block: Record, guide: PriceGuide, lanes: Array, freed: int, delay: int) -> float:
+    """The value of the other crane, which has no job, if it wakes `delay` later than it could."""
+    lane, other = lanes[freed], lanes[1 - freed]
+    wakes, bay = lane.clock + delay, -1
+    if other.job == ASLEEP and not (block.flexible or block.n_links):
+        # Only a handover can wake it.
+        wakes += travel(block, lane.bay, block.handshake) + block.handling + handover_gap(block)
+        bay = block.handshake
+    later = _value(guide, 1 - freed, wakes, bay)
+    return max(later, _value(guide, 1 - freed, other.clock, other.bay))
+
+
+@inlined
 def _cranes_part(beam: Beam, guide: PriceGuide, lanes: Array, freed: int) -> float:
     """The cranes' values, and the job that the other one is busy with."""
     block, lane, other = beam.yard.block, lanes[freed], lanes[1 - freed]
     total = _value(guide, freed, lane.clock, lane.bay)
     if other.job < 0:
-        # At the fixed bay, only a handover wakes a crane whose jobs wait for no others.
-        bay = -1 if block.flexible or block.n_links or other.job != ASLEEP else block.handshake
-        later = _value(guide, 1 - freed, lane.clock, bay)
-        return total + max(later, _value(guide, 1 - freed, other.clock, other.bay))
+        return total + _idlers_value(block, guide, lanes, freed, 0)
     end, job = subtask_end(beam.yard, other), beam.yard.jobs[other.job]
     total += _value(guide, 1 - freed, end, other.target)
     if other.target == job.destination:
@@ -158,6 +175,8 @@ def _survey(beam: Beam, guide: PriceGuide, state: Record, lanes: Array, fates: A
     for crane in range(2):
         lane, own = lanes[crane], guide.cranes[crane]
         own.free, own.bay = lane.clock, lane.bay
+        own.waiting = 0
+        own.not_before = lanes[freed].clock if lane.job == ASLEEP else 0
         if lane.job >= 0:
             own.free, own.bay = subtask_end(beam.yard, lane), lane.target
     soon = max(guide.cranes[0].free, guide.cranes[1].free) + block.land_end * block.pace
@@ -166,10 +185,13 @@ def _survey(beam: Beam, guide: PriceGuide, state: Record, lanes: Array, fates: A
         fate, term = fates[index], 0.0
         if fate == FRESH:
             term = _fresh_term(beam, guide, index)
+            if beam.notes[index].head < lanes[freed].clock:
+                guide.cranes[beam.yard.jobs[index].first_crane].waiting += 1
         elif fate >= LYING:
             bay, taker = bay_of(beam.yard.jobs[index], fate), (fate - LYING) & 1
-            pick = guide.cranes[taker].free + travel(block, guide.cranes[taker].bay, bay)
+            pick = _arrival(block, guide.cranes[taker], bay)
             term = _lying_term(beam, guide, index, bay, taker, pick)
+            guide.cranes[taker].waiting += 1
         guide.jobs[index].term = term
         rest, index = rest + term, index + 1
     guide.rest[0], guide.rest[1] = rest + guide.jobs[index].from_here, index
@@ -200,7 +222,25 @@ def _judge(
                 arrival = subtask_end(beam.yard, other) + travel(block, other.target, lane.bay)
                 pick = max(pick, arrival)
             total += _lying_term(beam, guide, state.job, lane.bay, 1 - freed, pick)
-    return int(total - _MARGIN + 1), total
+    return int(total - _MARGIN + 1), total + _caution(beam, guide, lanes, freed)
+
+
+@inlined
+def _caution(beam: Beam, guide: PriceGuide, lanes: Array, freed: int) -> float:
+    """What the bound is too hopeful about. A narrow beam would otherwise let work pile up."""
+    block, nap = beam.yard.block, int(beam.yard.block.typical_subtask)
+    caution, free = 0.0, lanes[freed].clock
+    for crane in (freed, 1 - freed):
+        if lanes[crane].job >= 0:
+            free = subtask_end(beam.yard, lanes[crane])
+        elif lanes[crane].job == ASLEEP:
+            free += nap
+            caution += _idlers_value(block, guide, lanes, freed, nap)
+            caution -= _idlers_value(block, guide, lanes, freed, 0)
+        # The terms are the parent's, and have grown since.
+        own = guide.cranes[crane]
+        caution += _GROWING * own.waiting * (free - max(own.free, own.not_before))
+    return caution
 
 
 @kernel

@@ -17,6 +17,9 @@ from baselines.search.beam.states import (
     is_for,
 )
 
+# With flexible relay, a longer list is handed over only at the handshake bay, and is never proven.
+MAX_JOBS_WITH_ALL_STOPS = 10
+
 
 @inlined
 def add_options(
@@ -24,7 +27,7 @@ def add_options(
 ) -> int:
     """List the subtasks that a job offers the crane, with `ended` finished too. Gives the count."""
     block, job = yard.block, yard.jobs[index]
-    low = high = job.destination
+    low, high, stride = job.destination, job.destination, 1
     if fates[index] == FRESH:
         place = job.first_link
         while place != NO_LINK:
@@ -33,11 +36,14 @@ def add_options(
                 return count
         if not block.flexible:
             low = high = job.first_stop
-        elif block.relays:
+        elif block.relays and block.n_jobs <= MAX_JOBS_WITH_ALL_STOPS:
             low, high = 0, block.land_end
+        elif block.relays and min(job.origin, low) < block.handshake < max(job.origin, low):
+            low, high = min(low, block.handshake), max(low, block.handshake)
+            stride = high - low
     elif not is_for(fates[index], crane):
         return count
-    for stop in range(low, high + 1):
+    for stop in range(low, high + 1, stride):
         if fates[index] != FRESH or is_route(block, job, crane, stop):
             option, count = options[count], count + 1
             option.job, option.origin, option.target = index, bay_of(job, fates[index]), stop

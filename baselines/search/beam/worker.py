@@ -9,14 +9,17 @@ from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import NEVER, Yard
 from baselines.search.beam.price_guide import expand_by_prices, new_price_guide
 from baselines.search.beam.states import Beam, new_beam, sorted_yards, widest
+from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
 from baselines.search.beam.work_guide import expand_by_work, new_work_guide
 from baselines.search.moves import booked_yard
-from baselines.search.prices import Prices, haggle, new_prices, work_per_round
+from baselines.search.prices import Prices, haggle, new_prices
 from baselines.search.state import SearchState, Worker
 
-_CHILDREN_PER_SLICE = 12_000
-_CELLS_PER_SLICE = 400_000
+_CHILDREN_PER_SLICE = 9_000
+_CELLS_PER_SLICE = 200_000
 _GROWTH = 4
+_MAX_JOBS_WITH_ALL_ROUTES = 100
+_AVERAGED = 20  # paths, from the last fifth of the rounds
 
 
 def beams_by_work(state: SearchState) -> Worker:
@@ -33,44 +36,66 @@ def beams_by_prices(state: SearchState) -> Worker:
     """Better prices and a wider beam, in turn."""
     yards = sorted_yards(state.new_yard())
     n_jobs, typical = len(yards[0].jobs), yards[0].block["typical_subtask"]
-    prices = new_prices(yards[1], _longest_delay(state.best))
+    prices = new_prices(yards[1], _span(state.best), "all" if _is_exact(state) else "handshake")
     yield
     if prices is None:
         return
-    rounds, rate, width, best = 100, 0.3 * typical, 8, -np.inf
+    rounds, rate, width, best = 100, 2 * typical, 8, -np.inf
+    # A short list is proven by a wide beam, and a long one gains more from good prices.
+    haggled, searched, patience = 0, 0, min(max(n_jobs / 15, 0.3), 8)
     while True:
-        values = yield from _settle(prices, rounds, rate)
-        candidate, bound = new_price_guide(prices, values)
-        if bound > best:
-            guide, best = candidate, bound
-            state.raise_bound(int(bound))
-        yield
-        yield from _run(state, yards, width, expand_by_prices, guide)
+        if 3 * haggled <= patience * _GROWTH * searched:
+            values, haggled = yield from _settle(prices, rounds, rate)
+            rounds, rate = 3 * rounds, 0.45 * rate
+            candidate, bound = new_price_guide(prices, values)
+            if bound > best:
+                guide, best = candidate, bound
+                state.raise_bound(
+                    int(bound) if _is_exact(state) else _bound(state, yards[1], values)
+                )
+            yield
+        searched = yield from _run(state, yards, width, expand_by_prices, guide)
         if width == widest(n_jobs):
             return
-        rounds, rate, width = 3 * rounds, 0.6 * rate, min(_GROWTH * width, widest(n_jobs))
+        width = min(_GROWTH * width, widest(n_jobs))
 
 
-def _longest_delay(yard: Yard) -> int:
-    """Somewhat more than any job spends in the block in a known plan."""
-    booked = [yard.operations[crane, :count] for crane, count in enumerate(yard.cranes["booked"])]
-    operations = np.concatenate(booked)
-    return int(1.3 * (operations["end"] - yard.jobs["release"][operations["job"]]).max())
+def _is_exact(state: SearchState) -> bool:
+    instance = state.instance
+    return instance.block.relay != "flexible" or len(instance.jobs) <= MAX_JOBS_WITH_ALL_STOPS
 
 
-def _settle(prices: Prices, rounds: int, rate: float) -> Generator[None, None, Array]:
-    """Haggle with ever smaller moves. Returns the mean of the last paths, which is steadier."""
-    values, counted, work = np.zeros_like(prices.paths), 0, 0
-    for index, step in enumerate(np.geomspace(rate, rate / 20, rounds).tolist()):
-        haggle(prices, step)
-        if index >= 0.8 * rounds:
+def _bound(state: SearchState, yard: Yard, values: Array) -> int:
+    """Any values give a bound, once every route has been costed against them."""
+    if len(yard.jobs) > _MAX_JOBS_WITH_ALL_ROUTES:
+        return 0
+    prices = new_prices(yard, _span(state.best), "between")
+    if prices is None:
+        return 0
+    missing = max(0, prices.paths.shape[1] - values.shape[1])
+    return int(new_price_guide(prices, np.pad(values, ((0, 0), (0, missing), (0, 0))))[1])
+
+
+def _span(yard: Yard) -> int:
+    """The best plans for a mean may well leave an awkward job until the very end."""
+    return int(yard.cranes["clock"].max() - yard.jobs["release"].min())
+
+
+def _settle(prices: Prices, rounds: int, rate: float) -> Generator[None, None, tuple[Array, int]]:
+    """Haggle with ever smaller moves.
+
+    Returns the mean of the last paths, which is steadier than any one, and the slices that it took.
+    """
+    values, work, slices = np.zeros_like(prices.paths), 0, 0
+    sampled = range(rounds - 1, -1, -(rounds // 100))[:_AVERAGED]
+    for index, step in enumerate(np.geomspace(rate, rate / 30, rounds).tolist()):
+        work += haggle(prices, step)
+        if index in sampled:
             values += prices.paths
-            counted += 1
-        work += work_per_round(prices)
-        while work > _CELLS_PER_SLICE:
-            work -= _CELLS_PER_SLICE
+        while slices < work // _CELLS_PER_SLICE:
+            slices += 1
             yield
-    return values / counted
+    return values / len(sampled), slices
 
 
 def _run(
@@ -79,8 +104,9 @@ def _run(
     width: int,
     expand: Callable[[Beam, Any, int], bool],
     guide: Any,
-) -> Worker:
-    beam, ended = new_beam(yards, width, NEVER), False
+) -> Generator[None, None, int]:
+    """One beam from the first layer to the last. Returns the slices that it took."""
+    beam, ended, slices = new_beam(yards, width, NEVER), False, 0
     cursor = beam.cursor[0]
     while not ended:
         # Any better plan is better by a whole grain.
@@ -88,6 +114,8 @@ def _run(
         ended = expand(beam, guide, _CHILDREN_PER_SLICE)
         if cursor["found"] < state.cost:
             state.offer(booked_yard(state.instance, beam.best[: cursor["best_length"]]))
-        if ended:
+        if ended and _is_exact(state):
             state.raise_bound(min(cursor["given_up"], state.cost))
+        slices += 1
         yield
+    return slices

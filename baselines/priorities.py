@@ -1,0 +1,66 @@
+"""Dispatching by priority: the crane that can start first takes its most urgent subtask."""
+
+import math
+
+from asc_env.kernel.dispatch import dispatch, duration, is_open, preview, soonest_finish
+from asc_env.kernel.jit import Record, inlined, kernel
+from asc_env.kernel.transition import travel
+from asc_env.kernel.yard import DONE, NEVER, Yard
+
+NEAREST, EARLIEST_DUE_DATE, APPARENT_TARDINESS_COST = range(3)
+# In typical subtasks: the slack, and the time to the pick, that each lower a priority by a factor
+# e.
+_SLACK_SCALE, _SET_UP_SCALE = 1.0, 0.25
+_MOST_SLACK = 1000  # a job with no due time counts as having this much
+
+
+@kernel
+def dispatch_by_priority(yard: Yard, rule: int, steps: int) -> bool:
+    """Dispatch up to `steps` subtasks. Returns whether all jobs are finished."""
+    for _ in range(steps):
+        chosen, start = _nearest(yard)
+        if chosen == DONE:
+            return True
+        if rule != NEAREST:
+            chosen = _most_urgent(yard, rule, yard.jobs[chosen].crane, start)
+        dispatch(yard, chosen)
+    return False
+
+
+@inlined
+def _nearest(yard: Yard) -> tuple[int, int]:
+    chosen, earliest = DONE, NEVER
+    for index in range(yard.block.n_jobs):
+        job = yard.jobs[index]
+        if is_open(yard, job) and _arrival(yard, job) < earliest:
+            pick = preview(yard, job, job.crane, job.target)[0]
+            if pick < earliest:
+                chosen, earliest = index, pick
+    return chosen, earliest
+
+
+@inlined
+def _arrival(yard: Yard, job: Record) -> int:
+    state = yard.cranes[job.crane]
+    return max(state.clock + travel(yard.block, state.bay, job.bay), job.ready)
+
+
+@inlined
+def _most_urgent(yard: Yard, rule: int, crane: int, start: int) -> int:
+    """Among the crane's jobs that are there by `start`, or that its priority may wait for."""
+    block, chosen, least = yard.block, DONE, (math.inf, NEVER)
+    for index in range(block.n_jobs):
+        job = yard.jobs[index]
+        if job.crane != crane or not is_open(yard, job):
+            continue
+        pick = _arrival(yard, job)
+        if rule == EARLIEST_DUE_DATE:
+            key = float(job.due) if job.ready <= start else math.inf
+        else:  # minus the logarithm of the priority
+            slack = max(0, job.due - soonest_finish(block, job, pick)) / block.typical_subtask
+            key = math.log(1 + duration(block, job, job.bay, job.target))
+            key += min(slack, _MOST_SLACK) / _SLACK_SCALE
+            key += (pick - start) / block.typical_subtask / _SET_UP_SCALE
+        if (key, pick) < least:
+            chosen, least = index, (key, pick)
+    return chosen

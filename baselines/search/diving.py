@@ -1,0 +1,81 @@
+"""Dives and rules as workers of the search."""
+
+from asc_env.deadline import off_the_clock
+from asc_env.kernel.yard import NEVER
+from baselines.priorities import (
+    APPARENT_TARDINESS_COST,
+    EARLIEST_DUE_DATE,
+    NEAREST,
+    dispatch_by_priority,
+)
+from baselines.search.dive import Dive, back_up, balance_routes, descend, new_dive
+from baselines.search.state import SearchState, Worker
+
+_PATIENCE = 3  # slices with no progress
+_ROUTING_SLICES, _ROUTING_STEPS = 12, 2_500
+
+
+def first_dive(state: SearchState, dive: Dive) -> Worker:
+    while not _dive_on(state, dive, NEVER, 0.0, 0):
+        yield
+    yield
+
+
+def following_rules(state: SearchState) -> Worker:
+    """So that the search is never worse than a dispatching rule."""
+    rules = [NEAREST, APPARENT_TARDINESS_COST, EARLIEST_DUE_DATE]
+    for rule in rules[: 3 if any(job.due is not None for job in state.instance.jobs) else 2]:
+        yard = state.new_yard()
+        while not dispatch_by_priority(yard, rule, 1 + 200_000 // len(yard.jobs)):
+            yield
+        state.offer(yard)
+        yield
+
+
+def diving(state: SearchState, dive: Dive) -> Worker:
+    while True:
+        noise, reach = state.rng.choice([0.5, 1.0, 3.0]), int(state.rng.choice([12, 60, 2000]))
+        yield from _aim_at_the_bound(state, dive, noise, reach)
+
+
+def diving_with_routes(state: SearchState) -> Worker:
+    """Where the cranes share the rail: share out the jobs anew for each dive."""
+    with off_the_clock():
+        from baselines.search.routing_bound import best_routing  # SciPy is slow to import
+
+    routing, rng = best_routing(state.new_yard(), state.deadline.left / 3), state.rng
+    state.raise_bound(routing.bound if routing else 0)
+    while True:
+        yield
+        yard = state.new_yard(routing.routes if routing else None)
+        dive = new_dive(yard, rng)
+        for left in range(_ROUTING_SLICES, 0, -1):
+            balance_routes(dive, _ROUTING_STEPS, yard.block["pace"] * left / _ROUTING_SLICES)
+            yield
+        dive = new_dive(yard, rng, boldness=rng.choice([0.05, 0.1, 0.2]))
+        yield from _aim_at_the_bound(
+            state, dive, rng.choice([2.0, 3.0, 5.0]), int(rng.choice([6, 12, 24]))
+        )
+
+
+def _aim_at_the_bound(state: SearchState, dive: Dive, noise: float, reach: int) -> Worker:
+    """A noisy dive, which settles for more each time that it is stuck."""
+    back_up(dive, 0)
+    step, target, deepest, stuck = int(dive.yard.block["pace"]), state.bound, 0, 0
+    while target < state.cost and not _dive_on(state, dive, target, noise, reach):
+        stuck = 0 if dive.depth[0] > deepest else stuck + 1
+        deepest = max(deepest, dive.depth[0])
+        if stuck == _PATIENCE:
+            target, stuck = target + step * (1 + (target - state.bound) // (4 * step)), 0
+        yield
+        target = max(target, state.bound)  # the other workers may have raised it meanwhile
+    yield
+
+
+def _dive_on(state: SearchState, dive: Dive, target: int, noise: float, reach: int) -> bool:
+    """One slice of a dive. Returns whether that has completed it."""
+    steps = max(20, 150_000 // (len(state.instance.jobs) + 4 * state.instance.block.bays))
+    complete = descend(dive, target, noise, reach, steps)
+    if complete:
+        state.offer(dive.yard)
+    return complete
