@@ -11,7 +11,7 @@ NEAREST, EARLIEST_DUE_DATE, APPARENT_TARDINESS_COST = range(3)
 # In typical subtasks: the slack, and the time to the pick, that each lower a priority by a factor
 # e.
 _SLACK_SCALE, _SET_UP_SCALE = 1.0, 0.25
-_MOST_SLACK = 1000  # a job with no due time counts as having this much
+_MOST_SLACK = 8  # more counts as this much, or else a crane would idle for any job that is due
 
 
 @kernel

@@ -20,6 +20,14 @@ from asc_env.problems.suites import SUITES, save_suite, suite_entries
 FLEXIBLE = Block(relay="flexible")
 # Assumed, not measured: 6.5 m bays at 3.25 m/s, and half a minute for trolley, hoist and spreader.
 REALISTIC = Block(seconds_per_bay=2, handling_seconds=30, safety_bays=2)
+# Published: 1.9 s a bay, 17 s or more for a pick or a drop, and a safety distance of up to 5 bays.
+# The capacity, the seconds by tier and by vehicle and the share of buried containers are assumed.
+TERMINAL: dict[str, Any] = {
+    "block": Block(seconds_per_bay=1.9, handling_seconds=17, safety_bays=5, handshake_capacity=4),
+    "tier_seconds": 3,
+    "vehicle_seconds": (25, 45),
+    "buried": 0.2,
+}
 LOADS = {
     "light": {"interarrival": 35},
     "busy": {"interarrival": 20},
@@ -44,6 +52,7 @@ GROUPS: dict[str, dict[str, tuple[int, Generator]]] = {
     "paper": _by_size([5, 10, 20, 50, 100, 200], 10),
     "peaks": _by_size([20, 50, 100], 10, mix=(4, 4, 1, 1)),
     "realistic": _by_size([20, 50, 100], 10, block=REALISTIC),
+    "terminal": _by_size([20, 50, 100, 200], 10, **TERMINAL),
     "large": _by_size([1000], 5),
     "relay": _by_size([20, 50, 100], 10, block=FLEXIBLE),
     "flow-time": _windows("flow_time"),

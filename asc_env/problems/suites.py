@@ -13,7 +13,17 @@ from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 
 FORMAT = 1
-SUITES = ("paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness", "online")
+SUITES = (
+    "paper",
+    "peaks",
+    "realistic",
+    "large",
+    "relay",
+    "flow-time",
+    "tardiness",
+    "online",
+    "terminal",
+)
 ONLINE_SUITES = ("online",)  # meant for methods that learn of each job at its release
 _FOLDER = Path(__file__).parent / "data"
 

@@ -15,7 +15,6 @@ from asc_env.kernel.dispatch import (
     pick_length,
     preview,
     rewind,
-    rewind_job,
 )
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import below, exponential, new_stream, uniform
@@ -50,13 +49,10 @@ class Dive(NamedTuple):
 def new_dive(yard: Yard, seed: int | np.random.Generator, boldness: float = 0) -> Dive:
     """A dive that keeps the yard's routes."""
     load = Workload(*(array[0] for array in empty_workloads(1, yard.block["land_end"])))
-    subtasks = len(yard.jobs) + np.count_nonzero(
-        yard.jobs["first_stop"] != yard.jobs["destination"]
-    )
     dive = Dive(
         yard,
         load,
-        np.zeros(subtasks, np.int64),
+        np.zeros(2 * len(yard.jobs), np.int64),
         np.zeros(1, np.int64),
         new_stream(seed),
         float(boldness),
@@ -88,7 +84,7 @@ def descend(dive: Dive, target: int, noise: float, reach: int, steps: int) -> bo
     `noise` is in bays of travel, and `reach` is the furthest that it backs up at once.
     """
     yard, load = dive.yard, dive.load
-    while steps and dive.depth[0] < len(dive.order):
+    while steps and load.totals[SEA].subtasks + load.totals[LAND].subtasks:
         steps -= 1
         index = _choose(dive, target, noise)
         crane = yard.jobs[index].crane
@@ -101,7 +97,7 @@ def descend(dive: Dive, target: int, noise: float, reach: int, steps: int) -> bo
             # Mostly a few steps, and now and then all that it may.
             distance = int(min(reach, 2.0 * dive.depth[0]) ** (uniform(dive.stream) ** 2)) + 1
             back_up(dive, max(0, dive.depth[0] - distance))
-    return dive.depth[0] == len(dive.order)
+    return load.totals[SEA].subtasks + load.totals[LAND].subtasks == 0
 
 
 @inlined
@@ -172,26 +168,34 @@ def _push(yard: Yard, job: Record, pick: int, drop: int) -> int:
 
 @kernel
 def balance_routes(dive: Dive, steps: int, heat: float) -> None:
-    """At the start of a dive, change the routes so that the cranes' tours are short."""
+    """Change the routes of the jobs that have not started, so that the cranes' tours are short."""
     yard, load, stream = dive.yard, dive.load, dive.stream
-    energy = np.inf
+    energy = _route_energy(dive)
     for _ in range(steps):
         job = yard.jobs[below(stream, len(yard.jobs))]
         known = 2 * job.first_stop + job.first_crane
+        if job.crane == DONE or job.bay != job.origin:
+            continue
         route = random_route(yard.block, job, 0.5, stream)
         if route == known:
             continue
         for undoing in range(2):
             tally(load, yard.block, job, -1)
             set_route(job, known if undoing else route)
-            rewind_job(job)
+            job.crane, job.target = job.first_crane, job.first_stop
             tally(load, yard.block, job, 1)
             if undoing:
                 break
-            for crane in range(2):
-                replan(load, yard, crane)
-            sea, land = crane_bound(load, yard, SEA), crane_bound(load, yard, LAND)
-            trial = max(sea, land) + 0.6 * min(sea, land)
+            trial = _route_energy(dive)
             if trial <= energy + heat * exponential(stream):
                 energy = trial
                 break
+    _route_energy(dive)
+
+
+@subroutine
+def _route_energy(dive: Dive) -> float:
+    for crane in range(2):
+        replan(dive.load, dive.yard, crane)
+    sea, land = crane_bound(dive.load, dive.yard, SEA), crane_bound(dive.load, dive.yard, LAND)
+    return max(sea, land) + 0.6 * min(sea, land)

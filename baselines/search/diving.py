@@ -52,9 +52,9 @@ def diving_with_routes(state: SearchState) -> Worker:
         for left in range(_ROUTING_SLICES, 0, -1):
             balance_routes(dive, _ROUTING_STEPS, yard.block["pace"] * left / _ROUTING_SLICES)
             yield
-        dive = new_dive(yard, rng, boldness=rng.choice([0.05, 0.1, 0.2]))
+        dive = new_dive(yard, rng, boldness=rng.choice([0.02, 0.03, 0.06]))
         yield from _aim_at_the_bound(
-            state, dive, rng.choice([2.0, 3.0, 5.0]), int(rng.choice([6, 12, 24]))
+            state, dive, rng.choice([4.0, 6.0, 9.0]), int(rng.choice([6, 20]))
         )
 
 
@@ -67,6 +67,8 @@ def _aim_at_the_bound(state: SearchState, dive: Dive, noise: float, reach: int) 
         deepest = max(deepest, dive.depth[0])
         if stuck == _PATIENCE:
             target, stuck = target + step * (1 + (target - state.bound) // (4 * step)), 0
+            if dive.boldness:
+                balance_routes(dive, _ROUTING_STEPS, step / 4)
         yield
         target = max(target, state.bound)  # the other workers may have raised it meanwhile
     yield

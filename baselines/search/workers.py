@@ -13,14 +13,14 @@ from baselines.search.anneal import (
     temperatures,
 )
 from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
-from baselines.search.beam.worker import beams_by_prices, beams_by_work
+from baselines.search.beam.worker import beams_by_prices, beams_by_work, bounding_by_prices
 from baselines.search.branching import MAX_JOBS, branching, branching_endings
 from baselines.search.dive import Dive, new_dive
 from baselines.search.diving import diving, diving_with_routes, first_dive, following_rules
 from baselines.search.state import SearchState, Worker
 from baselines.search.windows import WINDOW, annealing_windows
 
-_MAX_JOBS_FOR_WORK_BEAMS = 100
+_MAX_JOBS_FOR_WORK_BEAMS = _MAX_JOBS_FOR_FLEXIBLE_BOUNDS = 100
 _MAX_JOBS_FOR_WHOLE_PLANS = 300
 
 
@@ -43,6 +43,11 @@ def _team(state: SearchState, dive: Dive) -> list[Worker]:
     team: list[Worker] = []
     if instance.objective != "makespan":
         team += [following_rules(state), *[beams_by_prices(state)] * (12 if size <= 100 else 6)]
+        if (
+            instance.block.relay == "flexible"
+            and MAX_JOBS_WITH_ALL_STOPS < size <= _MAX_JOBS_FOR_FLEXIBLE_BOUNDS
+        ):
+            team += [bounding_by_prices(state)] * 6
     elif instance.block.relay == "fixed":
         # The larger the instance, the more turns go to the dives, which scale best.
         team += [diving(state, dive)] * (1 + size // 200)

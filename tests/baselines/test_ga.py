@@ -34,3 +34,11 @@ def test_the_relay_gene_shares_out_one_sided_work():
     # Sea alone would need 6 × 44 + 5 × 38 = 454 s.
     result = baselines.solve(Instance([Job(0, 38)] * 6, Block(relay="flexible")), "ga")
     assert result.value < 350
+
+
+def test_a_first_population_in_order_of_release_is_the_fair_one_for_spread_releases():
+    instance = generate(60, 0, interarrival=20, objective="flow_time")
+    paper, fair = (
+        baselines.solve(instance, "ga", first_population=p) for p in ("random", "release")
+    )
+    assert fair.value < min(0.5 * paper.value, baselines.solve(instance, "fifo").value)

@@ -2,7 +2,7 @@
 
 import pytest
 from hypothesis import given, settings
-from support import EXPECTED, assert_drivable, case, instances
+from support import EXPECTED, assert_drivable, case, instances, random_moves
 
 import baselines
 from asc_env import Block, InputError, Instance, Job, Result, check, generate
@@ -12,6 +12,8 @@ QUICK = {
     "random": {},
     "fifo": {},
     "nearest": {},
+    "edd": {},
+    "atc": {},
     "guided": {},
     "ga": {"population": 21, "generations": 10},
     "search": {"effort": 12},
@@ -47,8 +49,9 @@ def test_online_methods_take_only_open_actions(method, instance):
 
 @pytest.mark.parametrize("method", ["random", "ga", "search"])
 def test_a_seed_repeats_a_run(method):
-    instance = generate(30, 0, objective="flow_time")
-    runs = [baselines.solve(instance, method, seed=s, **QUICK[method]).schedule for s in (1, 1, 2)]
+    instance = generate(30, 0, block=Block(relay="flexible"), objective="flow_time")
+    options = {"effort": 60} if method == "search" else QUICK[method]
+    runs = [baselines.solve(instance, method, seed=s, **options).schedule for s in (1, 1, 2)]
     assert runs[0] == runs[1] != runs[2]
 
 
@@ -59,6 +62,32 @@ def test_fifo_and_nearest_by_hand():
         return [subtask.job for subtask in baselines.solve(instance, method).schedule.subtasks]
 
     assert (order("fifo"), order("nearest")) == (["1", "0", "2"], ["2", "1", "0"])
+
+
+def test_the_due_date_rules_by_hand():
+    # One is due first but far and long, one is at hand and just as late, and one has time to spare.
+    jobs = [Job(18, 1, due=5), Job(0, 2, due=6), Job(0, 1, due=900), Job(0, 3, 500, due=1)]
+
+    def order(method):
+        return [s.job for s in baselines.solve(Instance(jobs), method).schedule.subtasks]
+
+    assert (order("edd"), order("atc")) == (["0", "1", "2", "3"], ["1", "0", "2", "3"])
+
+
+@pytest.mark.parametrize("method", [*QUICK, *ONLINE])
+def test_every_method_takes_real_moves(method):
+    for seed in range(40):
+        online = ("fixed", "flow_time") if method in ONLINE else ()
+        result = baselines.solve(random_moves(seed, 14, *online), method, **QUICK.get(method, {}))
+        assert_drivable(result.schedule)
+        assert Result.from_dict(result.to_dict()) == result
+
+
+@pytest.mark.parametrize("method", QUICK)
+def test_a_chain_of_10_000_jobs_is_planned_in_its_order(method):
+    jobs = [Job(5, 5, after=[index + 1] if index < 9_999 else []) for index in range(10_000)]
+    options = {"population": 2, "generations": 1} if method == "ga" else QUICK[method]
+    assert baselines.solve(Instance(jobs), method, **options).value == 5 + 6 * 10_000
 
 
 @pytest.mark.parametrize("method", ["ga", "search"])

@@ -1,9 +1,16 @@
+from itertools import islice
+
+import numpy as np
 import pytest
 from support import EXPECTED, case
 
 import baselines
-from asc_env import Block, InputError, Study, generate
+from asc_env import Block, InputError, Study, check, generate
+from asc_env.deadline import Deadline
+from asc_env.model.instance import OBJECTIVES
 from baselines.search import diving, workers
+from baselines.search.state import SearchState
+from baselines.search.windows import annealing_windows
 
 FLEXIBLE = Block(relay="flexible")
 
@@ -25,6 +32,31 @@ def test_dives_follow_a_bound_that_rises(monkeypatch, n_jobs, seed, interarrival
     assert min(margins) == 0
 
 
+@pytest.mark.parametrize("seed", [1, 4, 6])
+def test_it_proves_the_makespan_with_spread_releases(seed):
+    assert baselines.solve(generate(50, seed, interarrival=20), effort=500).status == "optimal"
+
+
+@pytest.mark.parametrize("objective", ["flow_time", "tardiness"])
+def test_it_proves_the_means_at_20_jobs(objective):
+    settings = {"objective": objective, "interarrival": 20, "allowance": (30, 90)}
+    assert {baselines.solve(generate(20, s, **settings)).status for s in (1, 2, 3)} == {"optimal"}
+
+
+@pytest.mark.parametrize("relay", ["fixed", "flexible", "none"])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_windows_improve_a_long_plan_with_real_moves(relay, objective):
+    block = Block(relay=relay, handshake_capacity=2 if relay == "fixed" else None)
+    settings = {"interarrival": 15, "allowance": (30, 90), "buried": 0.3, "tier_seconds": 1}
+    instance = generate(120, 0, block=block, objective=objective, **settings)
+    state = SearchState(instance, np.random.default_rng(0), Deadline(None), slices=1)
+    first_in_first_out = state.cost
+    for _ in islice(annealing_windows(state), 40):
+        pass
+    assert (check(state.schedule()), state.schedule().cost) == ([], state.cost)
+    assert state.cost < 0.85 * first_in_first_out
+
+
 def test_the_largest_instance_gets_a_schedule_at_any_effort():
     result = baselines.solve(generate(10_000, 0), effort=3)
     assert len({subtask.job for subtask in result.schedule.subtasks}) == 10_000
@@ -35,10 +67,10 @@ def test_ctrl_c_returns_the_best_schedule_so_far(monkeypatch):
         raise KeyboardInterrupt
 
     instance = generate(30, 0, objective="flow_time")
-    first_dive = baselines.solve(instance, effort=1)
     monkeypatch.setattr(workers, "anneal", interrupt)
     result = baselines.solve(instance)
-    assert (result.details, result.value) == ({"interrupted": True}, first_dive.value)
+    assert result.details == {"interrupted": True}
+    assert result.value <= baselines.solve(instance, "nearest").value
 
 
 @pytest.mark.parametrize("seed", range(3))

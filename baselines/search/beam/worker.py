@@ -18,7 +18,6 @@ from baselines.search.state import SearchState, Worker
 _CHILDREN_PER_SLICE = 9_000
 _CELLS_PER_SLICE = 200_000
 _GROWTH = 4
-_MAX_JOBS_WITH_ALL_ROUTES = 100
 _AVERAGED = 20  # paths, from the last fifth of the rounds
 
 
@@ -50,9 +49,7 @@ def beams_by_prices(state: SearchState) -> Worker:
             candidate, bound = new_price_guide(prices, values)
             if bound > best:
                 guide, best = candidate, bound
-                state.raise_bound(
-                    int(bound) if _is_exact(state) else _bound(state, yards[1], values)
-                )
+                state.raise_bound(int(bound) if _is_exact(state) else 0)
             yield
         searched = yield from _run(state, yards, width, expand_by_prices, guide)
         if width == widest(n_jobs):
@@ -65,15 +62,16 @@ def _is_exact(state: SearchState) -> bool:
     return instance.block.relay != "flexible" or len(instance.jobs) <= MAX_JOBS_WITH_ALL_STOPS
 
 
-def _bound(state: SearchState, yard: Yard, values: Array) -> int:
-    """Any values give a bound, once every route has been costed against them."""
-    if len(yard.jobs) > _MAX_JOBS_WITH_ALL_ROUTES:
-        return 0
+def bounding_by_prices(state: SearchState) -> Worker:
+    """For a list whose beam leaves routes out, and so proves nothing: prices on all of them."""
+    yard = state.new_yard()
     prices = new_prices(yard, _span(state.best), "between")
-    if prices is None:
-        return 0
-    missing = max(0, prices.paths.shape[1] - values.shape[1])
-    return int(new_price_guide(prices, np.pad(values, ((0, 0), (0, missing), (0, 0))))[1])
+    rounds, rate = 100, 2 * yard.block["typical_subtask"]
+    while prices is not None:
+        values, _ = yield from _settle(prices, rounds, rate)
+        state.raise_bound(int(new_price_guide(prices, values)[1]))
+        rounds, rate = 2 * rounds, max(0.45 * rate, yard.block["pace"])
+        yield
 
 
 def _span(yard: Yard) -> int:
