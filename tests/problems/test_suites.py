@@ -16,6 +16,7 @@ FROZEN = {
     "relay": "b7ccd9a9587738f122bb",
     "flow-time": "6c14dd75debed04df0c7",
     "tardiness": "e7aa2dfe2996e8752982",
+    "terminal": "58274b310d7294d93d0f",
     "online": "b0c56ab49f777cc1dd44",
 }
 
