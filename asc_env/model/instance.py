@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 
 from asc_env.errors import InputError, JobError, quote, require_choice
 from asc_env.model.block import Block
+from asc_env.model.clock import Start, start_text, valid_start
 from asc_env.model.job import Job, has_control_characters, validate_job
 from asc_env.model.precedence import require_consistent
 from asc_env.model.values import (
@@ -33,6 +34,8 @@ class Instance:
         block: The block and its cranes. The default is the paper's.
         objective: What to minimise: "makespan", "flow_time" or "tardiness".
         name: Is shown in charts and reports.
+        start: What the clock shows at time 0: a `datetime`, a `time` if there is no date, or
+            `None`. It changes no plan, only how times are shown.
 
     Raises:
         InputError: If there are no jobs or too many, if a job does not fit the block, if an id
@@ -48,6 +51,7 @@ class Instance:
     block: Block = dataclasses.field(default_factory=Block)
     objective: Objective = "makespan"
     name: str = ""
+    start: Start | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.block, Block):
@@ -55,6 +59,7 @@ class Instance:
         require_choice("objective", self.objective, OBJECTIVES)
         if not isinstance(self.name, str) or has_control_characters(self.name):
             raise InputError(f"name must be one line of text, not {quote(self.name)}")
+        object.__setattr__(self, "start", valid_start(self.start))
         given = list(self.jobs)
         _require_job_count(len(given))
         jobs: dict[str, Job] = {}
@@ -93,7 +98,7 @@ class Instance:
             InputError: If a key is missing or unknown, a value is wrong, or the format is too new.
         """
         require_format("the instance", data, FORMAT)
-        keys_of("the instance", data, ["jobs"], ["format", "name", "block", "objective"])
+        keys_of("the instance", data, ["jobs"], ["format", "name", "block", "objective", "start"])
         block = Block.from_dict(data.get("block", {}))
         rows = list_of("jobs", data["jobs"])
         _require_job_count(len(rows))
@@ -101,7 +106,8 @@ class Instance:
             Job(**keys_of(f"jobs[{i}]", row, ["origin", "destination"], _OPTIONAL_JOB_KEYS))
             for i, row in enumerate(rows)
         ]
-        return cls(jobs, block, data.get("objective", "makespan"), data.get("name", ""))
+        objective = data.get("objective", "makespan")
+        return cls(jobs, block, objective, data.get("name", ""), data.get("start"))
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as JSON values, which `from_dict` reads back."""
@@ -109,6 +115,7 @@ class Instance:
             "format": format_of(self),
             "name": self.name,
             "objective": self.objective,
+            **({} if self.start is None else {"start": start_text(self.start)}),
             "block": self.block.to_dict(),
             "jobs": [job.to_dict() for job in self.jobs],
         }
@@ -129,7 +136,8 @@ def real_moves(instance: Instance) -> list[str]:
 
 
 def format_of(instance: Instance) -> int:
-    return 2 if real_moves(instance) else 1
+    has_notes = any(job.notes for job in instance.jobs)
+    return 2 if real_moves(instance) or instance.start is not None or has_notes else 1
 
 
 def _require_job_count(count: int) -> None:

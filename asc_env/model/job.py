@@ -1,6 +1,6 @@
 """One container's move, and what makes it valid by itself."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -26,6 +26,7 @@ class Job:
         pick_seconds: The length of its first pick, in place of the block's `handling_seconds`.
         drop_seconds: The length of its last drop, likewise.
         after: The ids of the jobs whose last drops must end before its first pick starts.
+        notes: Text for the work list, as pairs of a heading and a cell. A dict serves too.
     """
 
     origin: int
@@ -36,6 +37,7 @@ class Job:
     pick_seconds: float | None = None
     drop_seconds: float | None = None
     after: Sequence[str] = ()
+    notes: Sequence[tuple[str, str]] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The job as JSON values, without those that are at their defaults."""
@@ -48,6 +50,8 @@ class Job:
                 data[key] = seconds
         if self.after:
             data["after"] = list(self.after)
+        if self.notes:
+            data["notes"] = dict(self.notes)
         return data
 
 
@@ -72,7 +76,8 @@ def validate_job(job: Job, index: int, block: Block) -> Job:
         raise JobError(index, "destination", fault)
     release, due = field("release", time_in_seconds, MAX_TIME), optional("due", MAX_TIME)
     handling = optional("pick_seconds", MAX_DURATION), optional("drop_seconds", MAX_DURATION)
-    return Job(origin, destination, release, due, name, *handling, _valid_after(job.after, index))
+    after, notes = _valid_after(job.after, index), _valid_notes(job.notes, index)
+    return Job(origin, destination, release, due, name, *handling, after, notes)
 
 
 def _carrying_fault(origin: int, destination: int, name: str, block: Block) -> str | None:
@@ -94,6 +99,21 @@ def _valid_after(after: Any, index: int) -> tuple[str, ...]:
     if not isinstance(after, list | tuple):
         raise JobError(index, "after", f"must be a list of ids, not {quote(after)}")
     return tuple(dict.fromkeys(_valid_id(name, index, "after") for name in after)) if after else ()
+
+
+def _valid_notes(notes: Any, index: int) -> tuple[tuple[str, str], ...]:
+    if notes is None or notes == ():
+        return ()
+    pairs = list(notes.items()) if isinstance(notes, Mapping) else notes
+    if not isinstance(pairs, list | tuple) or not all(map(_is_note, pairs)):
+        raise JobError(index, "notes", f"must give a text for each heading, not {quote(notes)}")
+    if len(dict(pairs)) < len(pairs):
+        raise JobError(index, "notes", f"repeat a heading: {quote(notes)}")
+    return tuple(dict(pairs).items())
+
+
+def _is_note(pair: Any) -> bool:
+    return isinstance(pair, list | tuple) and [isinstance(part, str) for part in pair] == [True] * 2
 
 
 def _valid_id(value: Any, index: int, field: str) -> str:
