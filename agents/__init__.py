@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agents.agent import Agent, load
+from agents.problem import kept_instances, take_problem
 from agents.settings import Settings
 from agents.storage import SETTINGS_FILE, load_settings
 from asc_env import InputError
@@ -14,8 +15,10 @@ from asc_env.files.atomic import StrPath
 if TYPE_CHECKING:
     from stable_baselines3.common.vec_env import VecEnv
 
+    from agents.policy import SharedPolicy as SharedPolicy
     from agents.training import Progress
 
+# `SharedPolicy` is public too, but `import *` must work without PyTorch.
 __all__ = ["Agent", "load", "make_vec_env", "train"]
 
 
@@ -35,7 +38,9 @@ def train(
         resume: Whether to continue the run in `folder`, with the settings that it began with.
         progress: Is called after each rollout with the steps so far, the steps in all, and the
             best validation gap so far.
-        **settings: `variant`, `objective`, `steps`, `seed` and the others of docs/agents.md.
+        **settings: `variant`, `objective`, `steps`, `seed` and the others of docs/training.md.
+            Your own problem is `block` and any other keyword of `Generator`, or a `generator`, or
+            `instances`, a list of instances or of their files.
 
     Raises:
         InputError: If a setting is wrong or the extra `train` is not installed. Without `resume`,
@@ -49,12 +54,21 @@ def train(
     if resume and not stored.exists():
         raise InputError(f"there is no run to resume in {folder}")
     if resume:
-        settings = asdict(load_settings(stored)) | settings
-    chosen = Settings.of(**settings)
+        known = load_settings(stored)
+        settings = {"variant": known.variant, "objective": known.objective} | settings
+    elif settings.get("start"):
+        # Weights fit only a network like their own.
+        like = load(settings["start"]).settings
+        names = ("variant", "objective", "width", "bound_features")
+        settings = {name: getattr(like, name) for name in names} | settings
+    instances = take_problem(settings)
+    chosen = Settings.of(**(asdict(known) if resume else {}) | settings)
+    if chosen.instances and not instances:
+        instances = kept_instances(Path(folder), chosen)
     _require_torch()
     from agents.training import run_training
 
-    return run_training(folder, chosen, device=device, resume=resume, progress=progress)
+    return run_training(folder, chosen, instances, device=device, resume=resume, progress=progress)
 
 
 def make_vec_env(env_id: str, num_envs: int, **options: Any) -> "VecEnv":
@@ -76,6 +90,15 @@ def make_vec_env(env_id: str, num_envs: int, **options: Any) -> "VecEnv":
     from agents.vec_env import BatchedVecEnv
 
     return BatchedVecEnv(env_id, num_envs, **options)
+
+
+def __getattr__(name: str) -> Any:
+    if name != "SharedPolicy":
+        raise AttributeError(f"module 'agents' has no attribute {name!r}")
+    _require_torch()
+    from agents.policy import SharedPolicy
+
+    return SharedPolicy
 
 
 def _require_torch() -> None:

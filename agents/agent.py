@@ -2,26 +2,40 @@
 
 from collections.abc import Mapping
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from agents.network import Network, layer_shapes
 from agents.settings import Settings
-from agents.storage import SETTINGS_FILE, WEIGHTS_FILE, digest, load_settings, load_tensors
+from agents.storage import (
+    CHECKPOINT_FILE,
+    SETTINGS_FILE,
+    WEIGHTS_FILE,
+    digest,
+    load_settings,
+    load_tensors,
+    save_settings,
+    save_tensors,
+)
 from asc_env import InputError, Instance, Result, Schedule
 from asc_env.deadline import Deadline, clock
 from asc_env.errors import warn
 from asc_env.files.access import naming
-from asc_env.files.atomic import StrPath
+from asc_env.files.atomic import StrPath, make_folder
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.block import RELAY_NAMES
 from asc_env.model.values import number, valid_seed, whole_number
 from asc_env.simulation.rollout import play, play_batch
 from asc_env.simulation.simulator import Simulator
-from asc_env.variants import ENV_IDS, variant_named
+from asc_env.variants import variant_for, variant_named
 from asc_env.variants.episode import View
+
+if TYPE_CHECKING:
+    from agents.actor import Actor
 
 SHIPPED = Path(__file__).parent / "weights"
 MAX_SAMPLES = 100_000
@@ -52,7 +66,7 @@ class Agent:
                     raise InputError(f"the weights are damaged: {name} is not finite")
         self.settings = settings
         self.checksum = digest(tensors)
-        self._network = Network(tensors)
+        self._network, self._tensors = Network(tensors), dict(tensors)
 
     def __repr__(self) -> str:
         return f"<Agent for {self.settings.env_id}, {self.settings.objective}>"
@@ -118,6 +132,50 @@ class Agent:
         method = "online-ppo" if self.online else "ppo" if played == 1 else f"ppo-best-of-{played}"
         return Result(method, instance, schedule, bound, seconds, details)
 
+    def to_torch(self) -> "Actor":
+        """A copy of the network as a `torch.nn.Module`, which gives the logits of an observation.
+
+        Raises:
+            InputError: If PyTorch is not installed.
+
+        Example:
+            >>> import gymnasium
+            >>> module = agents.load().to_torch()
+            >>> module(gymnasium.make("TwinASC-v0", n_jobs=5).reset(seed=0)[0]).shape
+            torch.Size([5])
+        """
+        if find_spec("torch") is None:
+            raise InputError("to_torch needs PyTorch: install asc-env with its 'train' extra")
+        from agents.actor import Actor
+
+        return Actor.with_weights(self._tensors)
+
+    def with_weights(self, module: Any) -> "Agent":
+        """An agent for the same problem, with the weights of a module that you have tuned.
+
+        Args:
+            module: What `to_torch` gave, or a `SharedPolicy` of the same width.
+        """
+        actor = module.network.actor if hasattr(module, "network") else module
+        state = actor.state_dict().items()
+        return Agent(
+            self.settings, {name: each.cpu().float().numpy().copy() for name, each in state}
+        )
+
+    def save(self, folder: StrPath) -> None:
+        """Write the settings and the weights, for `load` and for `--agent`.
+
+        Args:
+            folder: It is made if need be.
+
+        Raises:
+            InputError: If the folder holds a training run, or cannot be written.
+        """
+        if (Path(folder) / CHECKPOINT_FILE).exists():
+            raise InputError(f"{folder} holds a training run: choose another folder")
+        save_settings(make_folder(folder), self.settings)
+        save_tensors(Path(folder) / WEIGHTS_FILE, self._tensors, {})
+
     def require_supported(self, instance: Instance) -> None:
         """Make sure that the agent can solve `instance`.
 
@@ -165,11 +223,13 @@ def load(source: StrPath = "fixed") -> Agent:
         >>> agents.load("online")
         <Agent for TwinASC-Online-v0, flow_time>
     """
-    if isinstance(source, str) and source in ENV_IDS:
+    if isinstance(source, str) and source in shipped_names():
         return _shipped(source)
     path = Path(source)
     if not path.exists():
-        raise InputError(f"there is no agent at {path}; the shipped ones are {', '.join(ENV_IDS)}")
+        raise InputError(
+            f"there is no agent at {path}; the shipped ones are {', '.join(shipped_names())}"
+        )
     folder = path if path.is_dir() else path.parent
     weights = folder / WEIGHTS_FILE if path.is_dir() or path.name == SETTINGS_FILE else path
     tensors, _ = load_tensors(weights)
@@ -181,3 +241,19 @@ def load(source: StrPath = "fixed") -> Agent:
 @cache
 def _shipped(variant: str) -> Agent:
     return load(SHIPPED / variant)
+
+
+@cache
+def shipped_names() -> tuple[str, ...]:
+    return tuple(sorted(path.parent.name for path in SHIPPED.glob(f"*/{WEIGHTS_FILE}")))
+
+
+def shipped_for(instance: Instance, *, online: bool) -> Agent:
+    """The shipped agent for this problem or, if there is none, the one that can say why not."""
+    usual = variant_for(instance.block, online=online).name
+    for agent in map(_shipped, (usual, *shipped_names())):
+        relays = variant_named(agent.settings.variant).relays
+        fits = agent.settings.objective == instance.objective and instance.block.relay in relays
+        if fits and agent.online == online:
+            return agent
+    return _shipped(usual)

@@ -1,5 +1,8 @@
 """The instances that agents train and validate on. None comes from a suite."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from agents.settings import Settings
@@ -13,7 +16,7 @@ _GENERATORS = 1000
 
 
 def training_generators(settings: Settings) -> list[Generator]:
-    """Mostly the paper's block and job mix, and otherwise a wide variety of both."""
+    """The run's own problem, or else mostly the paper's and a variety of others."""
     rng = np.random.default_rng(0)
     sizes, share, *_ = variant_named(settings.variant).curriculum
     picks = rng.choice(len(sizes), _GENERATORS, p=list(sizes.values()))
@@ -23,28 +26,29 @@ def training_generators(settings: Settings) -> list[Generator]:
 def _generator(
     settings: Settings, sizes: tuple[int, int], varied: bool, rng: np.random.Generator
 ) -> Generator:
-    relay = variant_named(settings.variant).relays[0]
-    block = _varied_block(relay, rng) if varied else Block(relay=relay)
+    variant, own = variant_named(settings.variant), dict(settings.problem or {})
+    varied &= not own
+    block = _varied_block(variant.relays[0], rng) if varied else Block(relay=variant.relays[0])
+    block = Block.from_dict(own.pop("block")) if own else block
     unit = block.typical_subtask_ticks / TICKS_PER_SECOND
     timed = settings.objective != "makespan" or (varied and rng.random() < 0.15)
-    return Generator(
-        sizes,
-        block=block,
-        objective=settings.objective,
-        mix=tuple(rng.dirichlet([2] * 4)) if varied and rng.random() < 0.5 else (1, 1, 1, 1),
-        stack_moves=rng.uniform(0, 0.5) if varied and rng.random() < 0.2 else 0,
-        interarrival=unit * _spacing(settings, rng) if timed else None,
-        vessel_peak=rng.uniform(2, 5) if timed and rng.random() < 0.25 else 1,
-        allowance=(round(2 * unit), round(6 * unit)) if settings.objective == "tardiness" else None,
-    )
+    usual: dict[str, Any] = {
+        "n_jobs": sizes,
+        "mix": tuple(rng.dirichlet([2] * 4)) if varied and rng.random() < 0.5 else (1, 1, 1, 1),
+        "stack_moves": rng.uniform(0, 0.5) if varied and rng.random() < 0.2 else 0,
+    }
+    if timed and "interarrival" not in own:
+        usual["interarrival"] = unit * rng.uniform(*_draw(variant.curriculum.spacings, rng))
+        if settings.problem is None and rng.random() < 0.25:
+            usual["vessel_peak"] = rng.uniform(2, 5)
+    if settings.objective == "tardiness":
+        usual["allowance"] = [round(x * unit) for x in _draw(variant.curriculum.allowances, rng)]
+    return Generator(block=block, objective=settings.objective, **usual | own)
 
 
-def _spacing(settings: Settings, rng: np.random.Generator) -> float:
-    """The mean time between releases, in typical subtasks."""
-    spacings = variant_named(settings.variant).curriculum.spacings
+def _draw(shares: Mapping[tuple[float, float], float], rng: np.random.Generator) -> Any:
     # Drawing among one would still use up a number, and so change every seeded run.
-    pick = rng.choice(len(spacings), p=list(spacings.values())) if len(spacings) > 1 else 0
-    return rng.uniform(*list(spacings)[pick])
+    return list(shares)[rng.choice(len(shares), p=list(shares.values())) if len(shares) > 1 else 0]
 
 
 def _varied_block(relay: Relay, rng: np.random.Generator) -> Block:

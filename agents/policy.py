@@ -1,4 +1,4 @@
-"""The network of `network.py` in PyTorch, with a value head, as a policy for MaskablePPO."""
+"""The actor with a value head, as a policy for MaskablePPO."""
 
 from typing import Any
 
@@ -7,22 +7,25 @@ from sb3_contrib.common.maskable.distributions import MaskableDistribution
 from sb3_contrib.common.maskable.policies import MaskableMultiInputActorCriticPolicy
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
-from torch.nn import functional
 
-from agents.network import layer_shapes
-
-_CLOSED = -1e9  # finite, so that the entropy's 0 × log 0 is 0
+from agents.actor import Actor, apply, own_and_other, score_actions
+from agents.fused import score
+from asc_env import InputError
 
 
 class TorchNetwork(nn.Module):
     def __init__(
-        self, action_features: int, crane_features: int, width: int, foresight: int = 0
+        self,
+        action_features: int,
+        crane_features: int,
+        width: int,
+        foresight: int = 0,
+        dtype: torch.dtype = torch.float32,
     ) -> None:
         super().__init__()
-        shapes = layer_shapes(action_features, crane_features, width)
-        self.actor = nn.ModuleDict({name: nn.Linear(n, m) for name, (m, n) in shapes.items()})
-        self.critic = nn.Sequential(
-            nn.Linear(shapes["context"][1] + 2 * foresight, width),
+        self.dtype, self.actor = dtype, Actor(action_features, crane_features, width)
+        self.critic: Any = nn.Sequential(
+            nn.Linear(2 * (2 * width + crane_features + foresight), width),
             nn.ReLU(),
             nn.Linear(width, width),
             nn.ReLU(),
@@ -37,52 +40,49 @@ class TorchNetwork(nn.Module):
         self, actions: Tensor, cranes: Tensor, action_mask: Tensor, foresight: Tensor | None = None
     ) -> tuple[Tensor, Tensor]:
         """Logits and values. Only open actions are computed, so padding costs nothing."""
-        layers, (count, capacity, _) = self.actor, actions.shape
-        is_open, is_land = action_mask > 0, actions[:, :, 0] > 0
-        by_crane = torch.stack([is_open & ~is_land, is_open & is_land], dim=1).flatten(0, 1)
-        group, action = by_crane.nonzero(as_tuple=True)
-        row = group // 2 * capacity + action
-
-        hidden = layers["action_in"](actions.flatten(0, 1).index_select(0, row)[:, 1:])
-        hidden += layers["cranes_in"](_own_and_other(cranes)).index_select(0, group)
-        hidden = layers["encode"](hidden.relu_()).relu_()
-        pooled = _pool(hidden, group, by_crane.sum(dim=1)).view(count, 2, -1)
-        situation = _own_and_other(torch.cat([pooled, cranes], dim=2))
-        context = layers["context_out"](layers["context"](situation).relu_())
-        hidden = layers["decode"](hidden)
-        hidden += context.index_select(0, group)
-
-        logits = actions.new_full((count * capacity,), _CLOSED)
-        logits = logits.index_copy(0, row, layers["score"](hidden.relu_())[:, 0])
+        logits, situation = score_actions(self.actor, actions, cranes, action_mask, self.dtype)
         if foresight is not None:
-            situation = torch.cat([situation, _own_and_other(foresight)], dim=1)
-        return logits.view(count, capacity), self.critic(situation).view(count, 2).sum(1, True)
-
-
-def _own_and_other(by_crane: Tensor) -> Tensor:
-    return torch.cat([by_crane, by_crane.flip(1)], dim=2).flatten(0, 1)
-
-
-def _pool(rows: Tensor, group: Tensor, sizes: Tensor) -> Tensor:
-    total = rows.new_zeros(len(sizes), rows.shape[1]).index_add_(0, group, rows)
-    # Several times faster on a CPU than `scatter_reduce`, and 0 for an empty group.
-    indices = torch.arange(len(rows), device=rows.device)
-    maximum = functional.embedding_bag(indices, rows, sizes.cumsum(0) - sizes, mode="max")
-    return torch.cat([total / sizes.clamp(min=1)[:, None], maximum], dim=1)
+            situation = torch.cat([situation, own_and_other(foresight).to(self.dtype)], dim=1)
+        first, _, second, _, last = self.critic
+        hidden = apply(second, apply(first, situation).relu_()).relu_()
+        return logits, score(hidden, last).view(len(actions), 2).sum(1, True)
 
 
 class SharedPolicy(MaskableMultiInputActorCriticPolicy):
-    """Takes its masks from the observation, and so ignores those that it is passed."""
+    """The agents' network, as the policy class of a stock `MaskablePPO`.
 
-    def __init__(self, *args: Any, width: int = 64, **kwargs: Any) -> None:
-        self.width = width
+    One set of weights scores every action, so it serves any number of jobs. It takes its masks from
+    the observation, and ignores those that it is passed.
+
+    Args:
+        *args: Those of `MaskableMultiInputActorCriticPolicy`, which `MaskablePPO` supplies.
+        width: The units of each layer. Give it in `policy_kwargs`.
+        bfloat16: Whether to compute in bfloat16, which is quicker on a processor that has it.
+        **kwargs: Likewise those of `MaskableMultiInputActorCriticPolicy`.
+
+    Raises:
+        InputError: If the observation is not one of ours with features.
+    """
+
+    def __init__(self, *args: Any, width: int = 64, bfloat16: bool = False, **kwargs: Any) -> None:
+        self.width, self.compute_type = width, torch.bfloat16 if bfloat16 else torch.float32
+        space = args[0] if args else kwargs["observation_space"]
+        if not {"actions", "cranes", "action_mask"} <= set(getattr(space, "spaces", ())):
+            raise InputError("SharedPolicy needs the features of an asc-env environment, unwrapped")
         super().__init__(*args, **kwargs)
+
+    def _get_constructor_parameters(self) -> dict[str, Any]:
+        return super()._get_constructor_parameters() | {"width": self.width}
 
     def _build(self, lr_schedule: Schedule) -> None:
         spaces: Any = self.observation_space
         features = {key: space.shape[-1] for key, space in spaces.items()}
         self.network = TorchNetwork(
-            features["actions"], features["cranes"], self.width, features.get("foresight", 0)
+            features["actions"],
+            features["cranes"],
+            self.width,
+            features.get("foresight", 0),
+            self.compute_type,
         )
         fused = torch.__version__ >= "2.4"  # before that, only GPUs had it
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-5, fused=fused)

@@ -1,14 +1,20 @@
 """Everything that decides the outcome of a training run."""
 
 import dataclasses
+import json
 import shlex
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from asc_env.errors import InputError, require_choice
+from asc_env.files.json_io import to_json
 from asc_env.model.instance import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, number, switch, valid_seed, whole_number
+from asc_env.problems.generator import Generator
 from asc_env.variants import ENV_IDS, variant_named
+
+GENERATOR_SETTINGS = [f.name for f in dataclasses.fields(Generator) if f.name != "objective"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,10 @@ class Settings:
     checkpoint_steps: int = 250_000
     validation_instances: int = 256
     threads: int = 1
+    bfloat16: bool = True  # where the processor has it
+    problem: Mapping[str, Any] | None = None  # a generator's settings, in place of the usual mix
+    instances: str = ""  # the checksum of job lists, in place of generated ones
+    held_back: float = 0.2  # the share of those that is kept for validation
 
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)
@@ -44,6 +54,15 @@ class Settings:
         object.__setattr__(self, "seed", valid_seed(self.seed))
         object.__setattr__(self, "start", str(self.start))
         switch("bound_features", self.bound_features)
+        switch("bfloat16", self.bfloat16)
+        if self.problem is not None:
+            problem = dict(keys_of("problem", self.problem, ["block"], GENERATOR_SETTINGS))
+            least: dict[str, Any] = {"n_jobs": 1, "interarrival": 1}
+            block = Generator(**least | problem).block
+            variant_named(self.variant).require_supported(
+                block, self.objective, f"the variant {self.variant}"
+            )
+            object.__setattr__(self, "problem", json.loads(to_json(problem)))
         for field in dataclasses.fields(self):
             if field.type is float:
                 number(field.name, getattr(self, field.name), 0, 1)
@@ -69,15 +88,26 @@ class Settings:
 
     @property
     def command(self) -> str:
-        """The command line that trains with these settings."""
+        """The command line that trains with these settings, when it is run in the run's folder."""
         words, defaults = ["asc train", f"--variant {self.variant}"], Settings.of(self.variant)
         for name, value in dataclasses.asdict(self).items():
-            if value != getattr(defaults, name):
-                has_flag = name in ("objective", "steps", "seed")
-                words.append(
-                    f"--{name} {value}" if has_flag else f"--set {name}={_flag_value(value)}"
-                )
+            if value == getattr(defaults, name):
+                continue
+            if name in ("objective", "steps", "seed", "start"):
+                words.append(f"--{name} {_flag_value(value)}")
+            elif name == "instances":
+                words.append("--instances instances/*.json")  # the run's own copies
+            elif name == "problem":
+                flags = value.pop("block") | value
+                words += [_flag(key, each) for key, each in flags.items() if each is not None]
+            else:
+                words.append(f"--set {name}={_flag_value(value)}")
         return " ".join(words)
+
+
+def _flag(name: str, value: object) -> str:
+    values = value if isinstance(value, list) else [value]
+    return f"--{name.removeprefix('n_').replace('_', '-')} {','.join(map(str, values))}"
 
 
 def _flag_value(value: object) -> str:

@@ -19,6 +19,7 @@ from asc_env.kernel.jit import Array
 from asc_env.model.values import keys_of, require_format
 
 FORMAT = 1
+SETTINGS_FORMAT = 2
 SETTINGS_FILE = "agent.json"
 WEIGHTS_FILE = "agent.safetensors"
 CHECKPOINT_FILE = "checkpoint.safetensors"
@@ -26,15 +27,16 @@ CURVE_FILE = "curve.json"
 
 
 def save_settings(folder: Path, settings: Settings) -> None:
-    data = {"format": FORMAT, "env_id": settings.env_id, "command": settings.command}
+    data = {"format": SETTINGS_FORMAT, "env_id": settings.env_id, "command": settings.command}
     write_json(folder / SETTINGS_FILE, data | {"settings": dataclasses.asdict(settings)})
 
 
 def load_settings(path: Path) -> Settings:
     data = read_json(path)
     with naming(path):
-        require_format("it", data, FORMAT)
-        return Settings.of(**keys_of("settings", keys_of("it", data, ["settings"])["settings"], []))
+        require_format("it", data, SETTINGS_FORMAT)
+        stored = keys_of("settings", keys_of("it", data, ["settings"])["settings"], [])
+        return Settings.of(**{"bfloat16": False, **stored})  # format 1 knew only float32
 
 
 def save_tensors(path: Path, tensors: Mapping[str, Array], notes: Mapping[str, Any]) -> None:

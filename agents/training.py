@@ -8,7 +8,7 @@ import dataclasses
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,19 +17,21 @@ import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
+from stable_baselines3.common.utils import get_device
 
 from agents import checkpoint, storage
-from agents.agent import SHIPPED, Agent, load
+from agents.agent import SHIPPED, Agent, load, shipped_names
 from agents.curriculum import training_generators
+from agents.fused import has_bfloat16
 from agents.policy import SharedPolicy
+from agents.problem import keep_instances, split
 from agents.settings import Settings
 from agents.training_env import TrainingEnv
-from asc_env import InputError
+from asc_env import InputError, Instance
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.files.json_io import write_json
 from asc_env.simulation.rollout import play_batch
 from asc_env.simulation.simulator import Simulator
-from asc_env.variants import ENV_IDS
 
 # Steps so far, steps in all, and the best validation gap so far.
 Progress = Callable[[int, int, float | None], None]
@@ -41,6 +43,7 @@ _ONE_RUN_AT_A_TIME = threading.RLock()
 def run_training(
     folder: StrPath,
     settings: Settings,
+    instances: Sequence[Instance] = (),
     *,
     device: str = "cpu",
     resume: bool = False,
@@ -51,7 +54,7 @@ def run_training(
         threads = torch.get_num_threads()
         torch.set_num_threads(settings.threads)
         try:
-            run = _Run(Path(folder), settings, device)
+            run = _Run(Path(folder), settings, instances, device)
             run.open(resume)
             run.learn(progress)
         finally:
@@ -60,13 +63,19 @@ def run_training(
 
 
 class _Run:
-    def __init__(self, folder: Path, settings: Settings, device: str) -> None:
-        self.folder, self.settings = folder, settings
-        problem: dict[str, Any] = {
-            "generator": training_generators(settings),
-            "bound_features": settings.bound_features,
-        }
-        self.validation = Simulator(settings.env_id, settings.validation_instances, **problem)
+    def __init__(
+        self, folder: Path, settings: Settings, instances: Sequence[Instance], device: str
+    ) -> None:
+        self.folder, self.settings, self.instances = folder, settings, instances
+        problem: dict[str, Any] = {"bound_features": settings.bound_features}
+        if instances:
+            training, held_back = split(settings, instances)
+            self.validation = Simulator(settings.env_id, len(held_back), suite=held_back, **problem)
+            problem["suite"] = training
+        else:
+            problem["generator"] = training_generators(settings)
+            self.validation = Simulator(settings.env_id, settings.validation_instances, **problem)
+        on_cpu = get_device(device).type == "cpu"
         envs = settings.envs
         while envs % 4 == 0 and settings.steps < 4 * envs * settings.rollout_steps:
             envs //= 2  # so that a short run still gets a few updates
@@ -81,7 +90,10 @@ class _Run:
             n_epochs=settings.epochs,
             gamma=1,
             gae_lambda=settings.gae_lambda,
-            policy_kwargs={"width": settings.width},
+            policy_kwargs={
+                "width": settings.width,
+                "bfloat16": settings.bfloat16 and on_cpu and has_bfloat16(),
+            },
             seed=self._seed_of(-1),
             device=device,
         )
@@ -106,7 +118,8 @@ class _Run:
         if not begun:
             if self.settings.start:
                 checkpoint.start_from(self.policy, _weights_of(self.settings.start))
-            storage.save_settings(make_folder(folder), self.settings)
+            keep_instances(make_folder(folder), self.instances)
+            storage.save_settings(folder, self.settings)
             return
         stored = dataclasses.asdict(storage.load_settings(folder / storage.SETTINGS_FILE))
         for name, value in dataclasses.asdict(self.settings).items():
@@ -167,10 +180,13 @@ class _Run:
         if not all(np.isfinite(array).all() for array in actor.values()):
             raise InputError("training has diverged: try a lower learning_rate")
         agent = Agent(self.settings, actor)
-        summary = play_batch(self.validation, lambda views: agent(views._asdict()))
+        wishes = (
+            {index: index for index in range(self.validation.count)} if self.instances else None
+        )
+        summary = play_batch(self.validation, lambda views: agent(views._asdict()), wishes=wishes)
         # The bound on tardiness is often 0, so measure that against the makespan.
         scale = summary["makespan" if self.settings.objective == "tardiness" else "lower_bound"]
-        return float(np.mean((summary["value"] - summary["lower_bound"]) / scale))
+        return float(np.mean((summary["value"] - summary["lower_bound"]) / scale.clip(0.001)))
 
 
 class _Report(BaseCallback):
@@ -187,7 +203,9 @@ class _Report(BaseCallback):
 
 def _weights_of(source: str) -> Path:
     """A run's checkpoint, which also has its critic, or else its best weights."""
-    folder = SHIPPED / source if source in ENV_IDS else Path(source)
+    folder = SHIPPED / source if source in shipped_names() else Path(source)
+    if folder.is_file():
+        return folder
     latest = folder / storage.CHECKPOINT_FILE
     return latest if latest.exists() else folder / storage.WEIGHTS_FILE
 

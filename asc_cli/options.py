@@ -31,8 +31,8 @@ JobFile = Annotated[Path, typer.Argument(help="Jobs as JSON, CSV, TSV or xlsx.",
 Method = Annotated[
     str | None,
     typer.Option(
-        help="search (default), ppo, ga, milp, milp-paper, guided, nearest, fifo or random. "
-        "Online: online-ppo, -replan, -blend, -shortest, -nearest or -fifo."
+        help="search (default), ppo, ga, milp, milp-paper, guided, nearest, edd, atc, fifo or "
+        "random. Online: online-ppo, -replan, -blend, -shortest, -nearest or -fifo."
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Repeats a run.", metavar="N")]
@@ -143,6 +143,71 @@ class ProblemFile(Problem):
         return reading
 
 
+@dataclass(frozen=True)
+class Traffic:
+    """The generator's settings."""
+
+    mix: Annotated[
+        str,
+        typer.Option(
+            help="Weights of sea storage, sea retrieval, land storage and retrieval.",
+            metavar="A,B,C,D",
+        ),
+    ] = "1,1,1,1"
+    crossing: Annotated[
+        float | None,
+        typer.Option(help="The share of jobs that cross the handshake bay.", metavar="SHARE"),
+    ] = None
+    stack_moves: Annotated[
+        float, typer.Option(help="The share of stack-to-stack jobs.", metavar="SHARE")
+    ] = 0
+    interarrival: Annotated[
+        float | None, typer.Option(help="Mean time between releases.", metavar="SECONDS")
+    ] = None
+    vessel_peak: Annotated[
+        float,
+        typer.Option(
+            help="How much faster seaside jobs arrive while a vessel is in.", metavar="FACTOR"
+        ),
+    ] = 1
+    allowance: Annotated[
+        str | None, typer.Option(help="Seconds from release to due time.", metavar="LEAST,MOST")
+    ] = None
+    tier_seconds: Annotated[
+        float,
+        typer.Option(help="Added for each tier that the spreader goes down.", metavar="SECONDS"),
+    ] = 0
+    vehicle_seconds: Annotated[
+        str | None,
+        typer.Option(
+            help="Seconds of a pick or drop at the seaside and the landside I/O point.",
+            metavar="AGV,TRUCK",
+        ),
+    ] = None
+    buried: Annotated[
+        float,
+        typer.Option(
+            help="The chance that a container fetched from a stack has another on top.",
+            metavar="SHARE",
+        ),
+    ] = 0
+
+    def settings(self) -> dict[str, Any]:
+        """Those that are not at their defaults, as keywords of `Generator`."""
+        given = {
+            name: value for name, value in vars(self).items() if value != getattr(Traffic, name)
+        }
+        if "mix" in given:
+            given["mix"] = numbers("--mix", self.mix, 4)
+        if self.allowance is not None:
+            given["allowance"] = whole_numbers("--allowance", self.allowance, 2)
+        if self.vehicle_seconds is not None:
+            given["vehicle_seconds"] = numbers("--vehicle-seconds", self.vehicle_seconds, 2)
+        if self.stack_moves == 1 and given.keys() & {"mix", "crossing"}:
+            warn("--mix and --crossing are not used: with --stack-moves 1 no job has an I/O point")
+        return given
+
+
 def _capacity(text: str) -> int | None:
     if text.lower() in ("unlimited", "none", "inf"):
         return None
@@ -154,16 +219,18 @@ def _capacity(text: str) -> int | None:
 
 
 def with_problem(command: Callable[..., None]) -> Callable[..., None]:
-    """Spread a command's `problem` parameter into one flag for each of its fields."""
+    """Spread a command's parameters `problem` and `traffic` into one flag for each field."""
     own = dict(inspect.signature(command).parameters)
-    kind = own.pop("problem").annotation
-    fields = dict(inspect.signature(kind).parameters)
+    kinds = {name: own.pop(name).annotation for name in ("problem", "traffic") if name in own}
+    fields = {name: inspect.signature(kind).parameters for name, kind in kinds.items()}
 
     @functools.wraps(command)
     def spread(**values: Any) -> None:
-        command(problem=kind(**{name: values.pop(name) for name in fields}), **values)
+        for name, kind in kinds.items():
+            values[name] = kind(**{field: values.pop(field) for field in fields[name]})
+        command(**values)
 
-    parameters = [*own.values(), *fields.values()]
+    parameters = [*own.values(), *(field for each in fields.values() for field in each.values())]
     vars(spread)["__signature__"] = inspect.Signature(parameters)
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread

@@ -10,14 +10,13 @@ from typing import Any
 
 import agents
 import baselines
-from agents.agent import MAX_SAMPLES
+from agents.agent import MAX_SAMPLES, shipped_for
 from asc_cli.console import working
 from asc_cli.options import parse_settings
 from asc_env import InputError, Instance, Result, Study
 from asc_env.errors import require_choice, warn
 from asc_env.evaluation.executors import open_executor
 from asc_env.model.values import number, valid_seed, whole_number
-from asc_env.variants import variant_for
 from baselines.methods import require_options, require_supported
 
 AGENT_METHODS = {"ppo": False, "online-ppo": True}  # whether each is online
@@ -81,7 +80,7 @@ class Solver:
         online = AGENT_METHODS[self.method]
         if self.agent and online and not self.agent.online:
             raise InputError(f"{self.method} needs an online agent, not {self.agent}")
-        return self.agent or agents.load(variant_for(instance.block, online=online).name)
+        return self.agent or shipped_for(instance, online=online)
 
 
 @dataclass(frozen=True)

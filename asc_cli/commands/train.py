@@ -12,9 +12,26 @@ from asc_env import InputError
 from asc_env.errors import require_choice, warn
 
 
+@opt.with_problem
 def train(
+    problem: opt.ProblemFile,
+    traffic: opt.Traffic,
+    more: Annotated[
+        list[Path] | None, typer.Argument(help="Further files of --instances.", metavar="[FILE]...")
+    ] = None,
+    instances: Annotated[
+        list[Path] | None,
+        typer.Option(help="Train on these job lists; the last fifth validates.", metavar="FILE..."),
+    ] = None,
+    jobs: Annotated[
+        str | None, typer.Option(help="The size of generated lists.", metavar="N|LEAST,MOST")
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(help="Begin from a shipped agent's weights, or a run's.", metavar="NAME|DIR"),
+    ] = None,
     variant: Annotated[
-        str | None, typer.Option(help="The problem: fixed (default), relay or online.")
+        str | None, typer.Option(help="The problem: fixed (default), relay, timed or online.")
     ] = None,
     steps: Annotated[
         int | None, typer.Option(help="The budget; 1,000,000 by default.", metavar="N")
@@ -22,7 +39,6 @@ def train(
     seed: Annotated[
         int | None, typer.Option(help="Repeats a run; 0 by default.", metavar="N")
     ] = None,
-    objective: Annotated[str | None, typer.Option(help="makespan, flow_time or tardiness.")] = None,
     out: Annotated[
         Path | None, typer.Option(help="The run's folder; runs/VARIANT by default.", metavar="DIR")
     ] = None,
@@ -43,11 +59,17 @@ def train(
 ) -> None:
     """Train a PPO agent. Its best weights, its settings and TensorBoard logs go to one folder.
 
-    Example: asc train --steps 500000 --out runs/quick && asc evaluate --agent runs/quick
+    Example: asc train --instances week/*.csv --bays 60 --start fixed --out runs/ours
     """
     from agents.settings import Settings
 
-    flags = {"variant": variant, "steps": steps, "seed": seed, "objective": objective}
+    flags = {
+        "variant": variant,
+        "steps": steps,
+        "seed": seed,
+        "objective": problem.objective,
+        "start": start,
+    }
     given = opt.parse_settings(settings)
     for name, value in flags.items():
         if value is not None:
@@ -56,6 +78,7 @@ def train(
             given[name] = value
     for name in given:
         require_choice("setting", name, [field.name for field in fields(Settings)])
+    given |= _own_problem(problem, traffic, jobs, instances, more)
     folder = out or Path("runs", variant or "fixed")
     if seeds is None and (workers != 1 or scheduler):
         raise InputError("--workers and --scheduler need --seeds")
@@ -77,6 +100,27 @@ def train(
     except KeyboardInterrupt:
         complain("interrupted: the same command with --resume goes on from the last checkpoint")
         raise
+
+
+def _own_problem(
+    problem: opt.ProblemFile,
+    traffic: opt.Traffic,
+    jobs: str | None,
+    instances: list[Path] | None,
+    more: list[Path] | None,
+) -> dict[str, Any]:
+    """The keywords of `agents.train` that describe it."""
+    own = traffic.settings()
+    if jobs is not None:
+        sizes = opt.whole_numbers("--jobs", jobs)
+        own["n_jobs"] = sizes[0] if len(sizes) == 1 else sizes
+    if instances:
+        return own | {"instances": [problem.load(path) for path in [*instances, *(more or ())]]}
+    if more:
+        raise InputError(f"put --instances before {more[0]} to train on it")
+    if problem.encoding or problem.sheet:
+        raise InputError("--encoding and --sheet go with --instances")
+    return own | ({"block": problem.block_fields()} if problem.block_fields() else {})
 
 
 def _train(folder: Path, given: dict[str, Any], **how: Any) -> str:

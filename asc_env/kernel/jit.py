@@ -26,18 +26,23 @@ Array = Any
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, **options: Any) -> _Function:
     """Compile a function that Python calls.
 
     Kernels check no bounds and allocate nothing: the caller validates, and brings the arrays.
     Without allocation there is no reference counting, which would dominate their run time.
     """
-    dispatcher = _compiled(function)
+    dispatcher = _compiled(function, **options)
     dispatcher.compile = off_the_clock()(dispatcher.compile)
     # With no writable folder at all, every process compiles for itself.
     with contextlib.suppress(RuntimeError):
         dispatcher._cache = _KernelCache(function)
     return cast(_Function, dispatcher)
+
+
+def summing_kernel(function: _Function) -> _Function:
+    """A kernel that may add floats up in any order, which lets it use vector instructions."""
+    return kernel(function, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: _Function) -> _Function:

@@ -1,7 +1,7 @@
 """Playing whole episodes with a policy."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from asc_env.kernel.jit import Array
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
-from asc_env.simulation.simulator import Observation, Simulator
+from asc_env.simulation.simulator import Observation, Simulator, Wish
 from asc_env.variants import variant_for
 from asc_env.variants.episode import View
 
@@ -92,13 +92,16 @@ def play(
 
 
 def play_batch(
-    simulator: Simulator, policy: Callable[[View], Array], deadline: Deadline | None = None
+    simulator: Simulator,
+    policy: Callable[[View], Array],
+    deadline: Deadline | None = None,
+    wishes: Mapping[int, Wish] | None = None,
 ) -> dict[str, Array]:
     """Start one episode in each place of the batch, play all to their end and summarise them.
 
     At the deadline it gives up, and `simulator.over` says which episodes have ended.
     """
-    views = simulator.start()
+    views = simulator.start(wishes)
     while not (simulator.over.all() or (deadline and deadline.passed)):
         views = simulator.step_unfinished(policy(views))
     return simulator.summaries()

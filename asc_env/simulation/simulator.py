@@ -162,7 +162,7 @@ class Simulator:
         return self._batch.yards.block["typical_subtask"].copy()
 
     def clocks(self) -> Array:
-        """Where the variant hides the future: each episode's present, in ticks."""
+        """Where the variant has a clock: each episode's present, in ticks."""
         return self._batch.own["now"].copy()
 
     def coming_work(self) -> Array:

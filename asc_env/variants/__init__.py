@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 ENV_IDS = {
     "fixed": "TwinASC-v0",
     "relay": "TwinASC-Relay-v0",
+    "timed": "TwinASC-Timed-v0",
     "online": "TwinASC-Online-v0",
 }
 

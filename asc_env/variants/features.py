@@ -13,6 +13,7 @@ DROP_DEPTH = Feature("drop_depth", "The drop's distance from the handshake bay."
 PICK_WAIT = Feature("pick_wait", "How long the crane would wait before the pick.", SHORT)
 DROP_WAIT = Feature("drop_wait", "How long the crane would wait before the drop.", SHORT)
 TAIL = Feature("tail", "How long the other crane must then still work on the job.")
+NEXT_GAP = Feature("next_gap", "The time from the drop to the nearest other pick.", SHORT)
 REGRET = Feature("regret", "How much the crane's bound would rise, waits aside.", from_bound=True)
 
 # Of a crane.

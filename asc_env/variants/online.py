@@ -60,7 +60,7 @@ _ACTION_FEATURES = (
     features.TAIL,
     Feature("age", "The time since the job's release, as a count of typical subtasks."),
     features.TIME_TO_DUE,
-    Feature("next_gap", "The time from the drop to the nearest other pick, up to 1.", SHORT),
+    features.NEXT_GAP,
     features.REGRET,
 )
 _CRANE_FEATURES = (
@@ -226,6 +226,7 @@ VARIANT = Variant(
         spacings={(0.55, 1): 0.7, (1, 2): 0.3},
         settings={"objective": "flow_time", "reward_scale": 0.1},
     ),
+    has_clock=True,
     hides_future=True,
     waypoints_per_job=WAYPOINTS_PER_JOB,
 )

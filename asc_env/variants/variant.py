@@ -22,6 +22,8 @@ class Curriculum(NamedTuple):
     # Each range for the mean time between releases, in typical subtasks, and its share. The cranes
     # keep up from about 0.75.
     spacings: Mapping[tuple[float, float], float] = {(0.1, 1): 1.0}
+    # The same for the least and the greatest time from a release to the due time.
+    allowances: Mapping[tuple[float, float], float] = {(2, 6): 1.0}
     settings: Mapping[str, Any] = {}  # where training differs from its general defaults
 
 
@@ -36,8 +38,9 @@ class Variant(NamedTuple):
     own_state: np.dtype
     advance: Callable[[Batch, Array, View], None]
     curriculum: Curriculum
+    has_clock: bool = False  # whether `own_state` has the present as `now`, for a discount by time
     # Whether a job is unknown until its release. Such a variant gets its jobs in order of release,
-    # and its `own_state` has the fields `now` and `known`.
+    # and its `own_state` counts those that are `known`.
     hides_future: bool = False
     waypoints_per_job: int = 0  # if it moves idle cranes; `own_state` then counts the `waypoints`
     weighs_slack: bool = False  # whether its shaped reward uses `slack_weight`

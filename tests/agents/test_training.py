@@ -118,6 +118,7 @@ def test_a_run_is_neither_overwritten_nor_resumed_with_other_settings(tmp_path):
             {"block": Block(relay="flexible"), "objective": "tardiness"},
         ),
         ({"variant": "online"}, {"objective": "flow_time"}),
+        ({"variant": "timed", "objective": "tardiness"}, {"objective": "tardiness"}),
         ({"bound_features": False}, {}),
     ],
 )
@@ -130,8 +131,8 @@ def test_each_variant_trains_an_agent_for_its_problem(tmp_path, settings, proble
     ("options", "message"),
     [
         ({"device": "abacus"}, "cannot use the device 'abacus'"),
-        ({"start": "relay"}, "does not fit this run"),
-        ({"start": "nowhere"}, "does not exist"),
+        ({"start": "relay", "variant": "fixed"}, "does not fit this run"),
+        ({"start": "nowhere"}, "there is no agent at nowhere"),
         ({"steps": 0}, "steps must be between"),
         ({"step": 5}, "did you mean 'steps'"),
         ({"variant": "online", "objective": "makespan"}, "does not support the objective"),

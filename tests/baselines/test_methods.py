@@ -49,7 +49,7 @@ def test_online_methods_take_only_open_actions(method, instance):
 
 @pytest.mark.parametrize("method", ["random", "ga", "search"])
 def test_a_seed_repeats_a_run(method):
-    instance = generate(30, 0, block=Block(relay="flexible"), objective="flow_time")
+    instance = generate(60, 0, block=Block(relay="flexible"))
     options = {"effort": 60} if method == "search" else QUICK[method]
     runs = [baselines.solve(instance, method, seed=s, **options).schedule for s in (1, 1, 2)]
     assert runs[0] == runs[1] != runs[2]

@@ -13,6 +13,7 @@ from stable_baselines3.common.env_checker import check_env as check_env_for_sb3
 from support import ENV_IDS, random_actions, run_episode
 
 from asc_env import InputError, check
+from asc_env.variants import variant_with_id
 
 pytestmark = [pytest.mark.parametrize("env_id", ENV_IDS), pytest.mark.filterwarnings("error")]
 
@@ -111,7 +112,9 @@ def test_a_copy_in_mid_episode_goes_on_alike(env_id, clone):
 def test_the_features_have_names_and_those_from_the_bound_can_be_left_out(env_id):
     full, raw = make(env_id).unwrapped, make(env_id, bound_features=False).unwrapped
     whole, part = full.reset(seed=0)[0], raw.reset(seed=0)[0]
-    assert whole["actions"].shape[1] == len(full.action_features) > len(raw.action_features)
+    assert whole["actions"].shape[1] == len(full.action_features)
+    from_bound = {f.name for f in variant_with_id(env_id).action_features if f.from_bound}
+    assert set(full.action_features) - set(raw.action_features) == from_bound
     assert whole["cranes"].shape[1] == len(full.crane_features)
     assert (whole["actions"][:, : len(raw.action_features)] == part["actions"]).all()
     assert (whole["cranes"][:, : len(raw.crane_features)] == part["cranes"]).all()

@@ -16,6 +16,7 @@ from support import assert_drivable, run_episode
 import agents
 import asc_env
 import baselines
+from agents.agent import shipped_names
 from asc_cli.main import main
 from asc_env import InputError, InputWarning, Result
 from asc_env.deadline import clock
@@ -78,7 +79,7 @@ def by_methods(case, timed, thorough):
 
 
 def by_agents(case, timed):
-    for name in ENV_IDS:
+    for name in shipped_names():
         agent = agents.load(name)
         try:
             agent.require_supported(case.instance)

@@ -1,0 +1,366 @@
+"""The kernels of `TwinASC-Timed-v0`: the fixed bay, for the flow time and the tardiness.
+
+An action is a job, as in `TwinASC-v0`. But only jobs that could start soon are open, and the
+features look ahead to what is about to be released.
+"""
+
+import math
+
+import numpy as np
+
+from asc_env.kernel.dispatch import (
+    cost,
+    drop_length,
+    duration,
+    handover_gap,
+    is_open,
+    job_cost,
+    preview,
+    soonest_finish,
+    tail,
+)
+from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.transition import travel
+from asc_env.kernel.yard import DONE, NEVER, SEA, TARDINESS, Yard, record
+from asc_env.variants import features
+from asc_env.variants.episode import (
+    Batch,
+    Episode,
+    View,
+    advance_batch,
+    available_at,
+    dispatch_and_account,
+)
+from asc_env.variants.pilot import MOST_JOBS, PILOT_FIELDS, fly
+from asc_env.variants.scales import SHORT, Feature, few, flag, row_type, scales_of, within, write
+from asc_env.variants.variant import Curriculum, Variant
+
+# In typical subtasks after the soonest pick: a job is open if it could start within the first,
+# and is in sight if it could within the second.
+_OPEN, _SIGHT = 1.5, 6.0
+_BREVITIES = (0.1, 0.6)  # of the two pilots' rules
+_MOST_IN_SIGHT = MOST_JOBS // 2  # for each crane
+_LONGEST_GAP = 1.5  # typical subtasks
+
+_ACTION_FEATURES = (
+    features.CRANE,
+    features.EMPTY_TRAVEL._replace(scale=SHORT),
+    features.PICK_WAIT,
+    features.DROP_WAIT,
+    features.LOADED_TRAVEL._replace(scale=SHORT),
+    features.PICK_DEPTH,
+    features.DROP_DEPTH,
+    features.TAKES_OVER,
+    features.TAIL,
+    Feature("starts_in", "How much later its pick starts than the soonest of any job.", SHORT),
+    Feature("slack", "From the job's earliest end to its due time.", within(4)),
+    features.NEXT_GAP,
+    Feature("next_two_gaps", "The same for the best two subtasks that could follow it.", SHORT),
+    Feature("next_wave", "How many subtasks in sight could start soon after it, as a count."),
+    Feature("taker_gap", "How long the other crane would wait for the container, if at all."),
+    Feature("overtaken", "How many of the crane's jobs it delays, as a count."),
+    Feature("delay", "What those delays cost at least, as a count of typical subtasks."),
+    Feature(
+        "near_pilot", "The cost of the jobs in sight, if a rule for near ones goes on.", within(4)
+    ),
+    Feature(
+        "short_pilot", "The same with a rule for short ones. Both count from the best.", within(4)
+    ),
+    Feature("best_pilot", "The lesser of the two, as a count of half typical subtasks."),
+    Feature("pilot_end", "When the cranes are then done, counted from the soonest.", within(2)),
+)
+_CRANE_FEATURES = (
+    features.DEPTH,
+    features.LEAD._replace(scale=SHORT),
+    features.HALF_LENGTH,
+    features.HANDLING,
+    features.CLEARANCE,
+    Feature("waiting", "How many containers are there for it when it is free."),
+    Feature("late", "How many of those cost something for each second that they wait."),
+    Feature("soon", "Its later subtasks, fading within one typical subtask."),
+    Feature("coming", "The same, fading within three."),
+    Feature("coming_work", "The work of those, fading within eight.", within(16)),
+    Feature("coming_depth", "How far from the handshake bay the soon ones are picked."),
+    Feature("still_to_come", "How many waiting containers the other crane must bring it."),
+)
+_ActionRow, _ACTION_SCALES = row_type(_ACTION_FEATURES), scales_of(_ACTION_FEATURES)
+_CraneRow, _CRANE_SCALES = row_type(_CRANE_FEATURES), scales_of(_CRANE_FEATURES)
+_OWN = record(
+    "now",  # the soonest pick of any open job
+    counts=(np.int64, 2),
+    in_sight=(np.int64, (2, _MOST_IN_SIGHT)),  # jobs with a subtask left for each crane
+    keys=(np.int64, (2, _MOST_IN_SIGHT)),  # by which they are ordered
+    listed=(np.int64, MOST_JOBS),  # the jobs in either crane's sight
+    pilots=(np.int64, (2, _MOST_IN_SIGHT, 3)),  # for each of those: two costs, and the end
+    **PILOT_FIELDS,
+)
+
+
+@inlined
+def _next_for(yard: Yard, job: Record, crane: int) -> tuple[int, int, int]:
+    """The ends of the crane's subtask of this job, and when its container is there at best."""
+    if job.crane == crane:
+        return job.bay, job.target, available_at(yard.block, job)
+    dropped = _soonest_pick(yard, job) + duration(yard.block, job, job.bay, job.target)
+    return job.target, job.destination, dropped + handover_gap(yard.block)
+
+
+@inlined
+def _soonest_pick(yard: Yard, job: Record) -> int:
+    state = yard.cranes[job.crane]
+    return max(state.clock + travel(yard.block, state.bay, job.bay), available_at(yard.block, job))
+
+
+@subroutine
+def _look_round(episode: Episode) -> float:
+    """Find the jobs in sight. Returns the score."""
+    yard, own, block = episode.yard, episode.own, episode.yard.block
+    own.now, first, total = NEVER, DONE, cost(yard)
+    for index, job in enumerate(yard.jobs[: block.n_jobs]):
+        if job.crane != DONE:
+            pick = max(available_at(block, job), yard.cranes[job.crane].clock)
+            total += job_cost(block, job, soonest_finish(block, job, pick))
+            if is_open(yard, job) and _soonest_pick(yard, job) < own.now:
+                own.now, first = _soonest_pick(yard, job), index
+    if first == DONE:
+        own.now = max(yard.cranes[0].clock, yard.cranes[1].clock)
+    own.counts[0] = own.counts[1] = 0
+    for index, job in enumerate(yard.jobs[: block.n_jobs]):
+        if (
+            job.crane == DONE
+            or job.blockers
+            or job.ready > own.now + _SIGHT * block.typical_subtask
+        ):
+            continue
+        # On a crowded list the nearest are kept, and of those with due times the urgent ones.
+        pick = _soonest_pick(yard, job)
+        slack = job.due - soonest_finish(block, job, pick) if block.objective == TARDINESS else 0
+        key = (
+            -1
+            if index == first
+            else pick + min(max(slack, 0), int(16 * block.typical_subtask)) // 4
+        )
+        for leg in range(1 + (job.target != job.destination)):
+            _keep_in_sight(own, job.crane ^ leg, index, key + leg * int(block.typical_subtask))
+    return float(total) if episode.progress.shaped else cost(yard) / block.n_jobs
+
+
+@inlined
+def _keep_in_sight(own: Record, crane: int, index: int, key: int) -> None:
+    jobs, keys, place = own.in_sight[crane], own.keys[crane], own.counts[crane]
+    own.counts[crane] = min(place + 1, _MOST_IN_SIGHT)
+    while place and keys[place - 1] > key:
+        if place < _MOST_IN_SIGHT:
+            jobs[place], keys[place] = jobs[place - 1], keys[place - 1]
+        place -= 1
+    if place < _MOST_IN_SIGHT:
+        jobs[place], keys[place] = index, key
+
+
+@inlined
+def _could_start_soon(episode: Episode, job: Record) -> bool:
+    yard = episode.yard
+    horizon = episode.own.now + _OPEN * yard.block.typical_subtask
+    return is_open(yard, job) and max(job.ready, yard.cranes[job.crane].clock) <= horizon
+
+
+@inlined
+def _is_open(episode: Episode, action: int) -> bool:
+    if action >= episode.yard.block.n_jobs:
+        return False
+    job, own = episode.yard.jobs[action], episode.own
+    if not _could_start_soon(episode, job):
+        return False
+    in_sight = False
+    for index in own.in_sight[job.crane, : own.counts[job.crane]]:
+        in_sight |= index == action
+    return in_sight
+
+
+@inlined
+def _act(episode: Episode, action: int) -> float:
+    dispatch_and_account(episode, action)
+    return _look_round(episode)
+
+
+@inlined
+def _gaps(yard: Yard, others: Array, crane: int, done: int, bay: int, free: int) -> tuple[int, int]:
+    """The least idle and empty time before the crane's next subtask, and before its next two."""
+    block, longest = yard.block, int(_LONGEST_GAP * yard.block.typical_subtask)
+    one, two = longest, 2 * longest
+    for first in others:
+        origin, target, there = _next_for(yard, yard.jobs[first], crane)
+        gap = max(travel(block, bay, origin), there - free)
+        if first != done and gap < min(two, longest):
+            end, then = free + gap + duration(block, yard.jobs[first], origin, target), longest
+            for second in others:
+                if second != done and second != first:
+                    origin, _, there = _next_for(yard, yard.jobs[second], crane)
+                    then = min(then, max(travel(block, target, origin), there - end))
+            one, two = min(one, gap), min(two, gap + then)
+    return one, two
+
+
+@inlined
+def _delays(
+    yard: Yard, others: Array, crane: int, done: int, bay: int, free: int
+) -> tuple[int, int, float]:
+    """How many other jobs cost more once the crane is free only then, and by how much.
+
+    The third number counts the subtasks that could follow, each for less the later it starts.
+    """
+    block, state = yard.block, yard.cranes[crane]
+    count, total, wave = 0, 0, 0.0
+    for index in others:
+        if index != done:
+            job = yard.jobs[index]
+            origin, target, there = _next_for(yard, job, crane)
+            rest = duration(block, job, origin, target) + tail(block, job, target)
+            before = max(there, state.clock + travel(block, state.bay, origin))
+            after = max(there, free + travel(block, bay, origin))
+            rise = job_cost(block, job, after + rest) - job_cost(block, job, before + rest)
+            count, total = count + (rise > 0), total + rise
+            wave += max(0.0, 1 - 2 * (after - free) / block.typical_subtask)
+    return count, total, wave
+
+
+@inlined
+def _fly_pilots(episode: Episode) -> tuple[int, int]:
+    """Fill in `pilots` for the open actions. Returns their least cost, and their soonest end."""
+    yard, own, count = episode.yard, episode.own, 0
+    for crane in range(2):
+        for index in own.in_sight[crane, : own.counts[crane]]:
+            own.listed[count] = index
+            count += yard.jobs[index].crane == crane
+    least_cost = least_end = NEVER
+    for crane in range(2):
+        for place, index in enumerate(own.in_sight[crane, : own.counts[crane]]):
+            job, pilot = yard.jobs[index], own.pilots[crane, place]
+            if job.crane == crane and _could_start_soon(episode, job):
+                drop, pilot[2] = preview(yard, job, crane, job.target)[1], NEVER
+                for rule, brevity in enumerate(_BREVITIES):
+                    pilot[rule], end = fly(yard, own, own.listed[:count], index, drop, brevity)
+                    pilot[2], least_cost = min(pilot[2], end), min(least_cost, pilot[rule])
+                least_end = min(least_end, pilot[2])
+    return least_cost, least_end
+
+
+@inlined
+def _describe_jobs(
+    episode: Episode, crane: int, least_cost: int, least_end: int, view: View
+) -> None:
+    yard, own = episode.yard, episode.own
+    block, per_tick = yard.block, 1 / yard.block.typical_subtask
+    state, other = yard.cranes[crane], yard.cranes[1 - crane]
+    in_sight = own.in_sight[crane, : own.counts[crane]]
+    for place, index in enumerate(in_sight):
+        job = yard.jobs[index]
+        if job.crane != crane or not _could_start_soon(episode, job):
+            continue
+        pick, drop, drop_wait = preview(yard, job, crane, job.target)
+        end, empty = drop + drop_length(block, job, job.target), travel(block, state.bay, job.bay)
+        overtaken, delay, wave = _delays(yard, in_sight, crane, index, job.target, end)
+        one, two = _gaps(yard, in_sight, crane, index, job.target, end)
+        near, short = own.pilots[crane, place, 0], own.pilots[crane, place, 1]
+        onward = tail(block, job, job.target)
+        taker = other.clock + travel(block, other.bay, job.target)
+        row = _ActionRow(
+            crane=float(crane),
+            empty_travel=empty * per_tick,
+            pick_wait=(pick - state.clock - empty) * per_tick,
+            drop_wait=drop_wait * per_tick,
+            loaded_travel=travel(block, job.bay, job.target) * per_tick,
+            pick_depth=travel(block, job.bay, block.handshake) * per_tick,
+            drop_depth=travel(block, job.target, block.handshake) * per_tick,
+            takes_over=flag(job.bay != job.origin),
+            tail=onward * per_tick,
+            starts_in=(pick - own.now) * per_tick,
+            slack=(job.due - end - onward) * per_tick * flag(block.objective == TARDINESS),
+            next_gap=one * per_tick,
+            next_two_gaps=two * per_tick,
+            next_wave=few(2 * wave),
+            taker_gap=min(2.0, (end - taker) * per_tick) * flag(onward > 0),
+            overtaken=few(overtaken),
+            delay=few(max(delay, 0) * per_tick),
+            near_pilot=(near - least_cost) * per_tick,
+            short_pilot=(short - least_cost) * per_tick,
+            best_pilot=few(2 * (min(near, short) - least_cost) * per_tick),
+            pilot_end=(own.pilots[crane, place, 2] - least_end) * per_tick,
+        )
+        write(view.actions[index], row, _ACTION_SCALES)
+        view.action_mask[index] = 1
+
+
+@inlined
+def _describe_crane(episode: Episode, crane: int, row: Array) -> None:
+    yard, block, per_tick = episode.yard, episode.yard.block, 1 / episode.yard.block.typical_subtask
+    state = yard.cranes[crane]
+    free = max(state.clock, episode.own.now)
+    waiting = late = to_come = 0
+    soon = coming = work = depth = 0.0
+    for job in yard.jobs[: block.n_jobs]:
+        if job.crane == DONE or (job.ready - free) * per_tick > 24:
+            continue
+        if job.crane != crane and job.target == job.destination:
+            continue
+        origin, target, there = _next_for(yard, job, crane)
+        to_come += job.crane != crane and job.ready <= free
+        if there <= free:
+            waiting += 1
+            late += job_cost(block, job, soonest_finish(block, job, free)) > 0
+        else:
+            slow = math.exp((free - there) * per_tick / 8)
+            fast = slow**8
+            soon, coming = soon + fast, coming + slow**3
+            work += slow * duration(block, job, origin, target) * per_tick
+            depth += fast * travel(block, origin, block.handshake) * per_tick
+    io_point = 0 if crane == SEA else block.land_end
+    quantities = _CraneRow(
+        depth=travel(block, state.bay, block.handshake) * per_tick,
+        lead=(state.clock - yard.cranes[1 - crane].clock) * per_tick,
+        half_length=travel(block, io_point, block.handshake) * per_tick,
+        handling=block.handling * per_tick,
+        clearance=handover_gap(block) * per_tick,
+        waiting=few(waiting),
+        late=few(late),
+        soon=few(2 * soon),
+        coming=few(coming),
+        coming_work=work,
+        coming_depth=depth / (soon + 0.01),
+        still_to_come=few(to_come),
+    )
+    write(row, quantities, _CRANE_SCALES)
+
+
+@inlined
+def _observe(episode: Episode, view: View) -> None:
+    least_cost, least_end = _fly_pilots(episode)
+    for crane in range(2):
+        _describe_jobs(episode, crane, least_cost, least_end, view)
+        _describe_crane(episode, crane, view.cranes[crane])
+
+
+@kernel
+def _advance(batch: Batch, actions: Array, views: View) -> None:
+    advance_batch(batch, actions, views, _look_round, _is_open, _act, _observe)
+
+
+VARIANT = Variant(
+    name="timed",
+    relays=("fixed",),
+    objectives=("flow_time", "tardiness"),
+    generator_defaults={"n_jobs": 60, "interarrival": 20, "allowance": (30, 90)},
+    action_features=_ACTION_FEATURES,
+    crane_features=_CRANE_FEATURES,
+    action_count=lambda jobs, land_end: jobs,
+    own_state=_OWN,
+    advance=_advance,
+    curriculum=Curriculum(
+        {(30, 60): 1.0},
+        paper_share=0.8,
+        spacings={(0.6, 1): 0.8, (1, 2): 0.1, (0.05, 0.6): 0.1},
+        allowances={(1.15, 3.5): 0.7, (2, 6): 0.2, (1, 12): 0.1},
+        settings={"objective": "flow_time", "reward_scale": 0.1},
+    ),
+    has_clock=True,
+)

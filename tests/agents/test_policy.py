@@ -1,0 +1,56 @@
+import gymnasium
+import numpy as np
+import pytest
+import torch
+from sb3_contrib import MaskablePPO
+
+import agents
+from agents.network import Network
+from agents.policy import TorchNetwork
+from asc_env import generate
+
+
+@pytest.fixture
+def seen():
+    return gymnasium.make_vec("TwinASC-v0", 16, n_jobs=(1, 12)).reset(seed=0)[0]
+
+
+def test_bfloat16_gives_the_outputs_and_the_gradients_of_float32(seen):
+    found = []
+    for dtype in (torch.float32, torch.bfloat16):
+        torch.manual_seed(0)
+        network = TorchNetwork(10, 14, 64, dtype=dtype)
+        logits, values = network(**{key: torch.tensor(array) for key, array in seen.items()})
+        chances = logits.softmax(dim=1)
+        ((chances * torch.rand(chances.shape)).sum() + values.sum()).backward()
+        gradients = [weights.grad.flatten() for weights in network.parameters() if weights.ndim > 1]
+        found.append([chances.flatten(), values.flatten(), *gradients])
+    for exact, rounded in zip(*found, strict=True):
+        assert (exact - rounded).norm() < 0.15 * exact.norm()
+
+
+def test_the_module_has_the_agents_outputs_and_can_be_tuned(seen, tmp_path):
+    agent = agents.load()
+    module = agent.to_torch()
+    expected = Network(agent._tensors).logits(**seen)
+    np.testing.assert_allclose(module(seen).detach().numpy(), expected, atol=1e-3)
+    optimizer = torch.optim.Adam(module.parameters(), 0.01)
+    for _ in range(60):
+        optimizer.zero_grad()
+        torch.nn.functional.cross_entropy(module(seen), torch.zeros(16, dtype=int)).backward()
+        optimizer.step()
+    agent.with_weights(module).save(tmp_path)
+    assert np.mean(agents.load(tmp_path)(seen) == 0) > 0.8 > np.mean(agent(seen) == 0)
+
+
+@pytest.mark.parametrize("batched", [False, True])
+def test_a_stock_maskable_ppo_trains_saves_and_loads_the_shared_policy(tmp_path, batched):
+    env = gymnasium.make("TwinASC-v0", n_jobs=5)
+    envs = agents.make_vec_env("TwinASC-v0", 2, n_jobs=5) if batched else env
+    model = MaskablePPO(agents.SharedPolicy, envs, n_steps=32, seed=0).learn(64)
+    model.save(tmp_path / "model.zip")
+    again, observation = MaskablePPO.load(tmp_path / "model.zip"), env.reset(seed=0)[0]
+    agent = agents.load().with_weights(model.policy)
+    assert again.predict(observation, deterministic=True)[0] == agent(observation)
+    assert agents.load().with_weights(again.policy).checksum == agent.checksum
+    assert agent.solve(generate(30, 0)).details["invalid_actions"] == 0
