@@ -1,13 +1,14 @@
 """A trained policy, ready to solve instances."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from agents.beam import beam_search
 from agents.network import Network, layer_shapes
 from agents.settings import Settings
 from agents.storage import (
@@ -22,10 +23,10 @@ from agents.storage import (
 )
 from asc_env import InputError, Instance, Result, Schedule
 from asc_env.deadline import Deadline, clock
-from asc_env.errors import warn
+from asc_env.errors import quote, warn
 from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath, make_folder
-from asc_env.kernel.bound import lower_bound
+from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.block import RELAY_NAMES
 from asc_env.model.values import number, valid_seed, whole_number
@@ -39,6 +40,8 @@ if TYPE_CHECKING:
 
 SHIPPED = Path(__file__).parent / "weights"
 MAX_SAMPLES = 100_000
+MAX_BEAM = 10_000
+_MAX_BEAM_JOBS = 200_000  # over all of a beam's episodes, which keeps it within a gigabyte
 _GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
 
@@ -64,7 +67,7 @@ class Agent:
                     raise InputError(f"the weights do not fit their settings, at {name}")
                 if not np.isfinite(tensors[name]).all():
                     raise InputError(f"the weights are damaged: {name} is not finite")
-        self.settings = settings
+        self.settings, self._columns = settings, (len(actions), len(cranes))
         self.checksum = digest(tensors)
         self._network, self._tensors = Network(tensors), dict(tensors)
 
@@ -78,16 +81,34 @@ class Agent:
 
     def __call__(self, observation: Mapping[str, Array]) -> Array:
         """The best open action for an `observation`, or an array of them for a batch's."""
-        view = View(observation["actions"], observation["cranes"], observation["action_mask"])
+        return self.logits(observation).argmax(axis=-1)
+
+    def logits(self, observation: Mapping[str, Array]) -> Array:
+        """Each action's score, or minus infinity if it is closed. A softmax gives the policy.
+
+        Args:
+            observation: Of one environment, or of a batch, which gives a row for each.
+
+        Raises:
+            InputError: If it is not an observation of the environment that the agent is for.
+
+        Example:
+            >>> import gymnasium
+            >>> observation, _ = gymnasium.make("TwinASC-v0", n_jobs=5).reset(seed=0)
+            >>> agents.load().logits(observation).shape
+            (5,)
+        """
+        view = self._view_of(observation)
         if view.action_mask.ndim == 2:
-            return self._network.logits(*view).argmax(axis=1)
-        return self._network.logits(*(array[None] for array in view)).argmax()
+            return self._network.logits(*view)
+        return self._network.logits(*(array[None] for array in view))[0]
 
     def solve(
         self,
         instance: Instance,
         *,
         samples: int = 1,
+        beam: int = 1,
         seed: int = 0,
         time_limit: float | None = None,
     ) -> Result:
@@ -97,13 +118,16 @@ class Agent:
             instance: A problem of the kind that the agent was trained for.
             samples: How many episodes to play. All but the first draw their actions at random by
                 their scores, and the best plan is returned.
-            seed: Decides those draws.
-            time_limit: Seconds after which the sampling ends. If even the first episode needs
-                longer, its remaining jobs are taken as they come, with an `InputWarning`.
+            beam: Above 1, a beam search then follows so many episodes side by side, and the better
+                plan is returned. It is an alternative to `samples`.
+            seed: Decides the samples' draws.
+            time_limit: Seconds after which the sampling ends, and to which the beam is narrowed.
+                If even the first episode needs longer, its remaining jobs are taken as they come,
+                with an `InputWarning`.
 
         Raises:
             InputError: If the agent does not support the instance, if an argument is out of range,
-                or if an online agent is asked for samples.
+                or if an online agent is asked for samples or a beam.
 
         Example:
             >>> agents.load().solve(asc_env.Instance([asc_env.Job(0, 30)]))
@@ -111,11 +135,12 @@ class Agent:
         """
         self.require_supported(instance)
         samples, seed = whole_number("samples", samples, 1, MAX_SAMPLES), valid_seed(seed)
-        if self.online and samples > 1:
-            raise InputError("an online agent takes no samples: keeping the best needs hindsight")
+        beam = whole_number("beam", beam, 1, MAX_BEAM)
+        require_playable(self.online, samples, beam)
         limit = None if time_limit is None else number("time_limit", time_limit, 0)
         started, deadline = clock(), Deadline(limit, len(instance.jobs))
         patience = None if limit is None else Deadline(max(limit, _GRACE), len(instance.jobs))
+        bound = cost_bound(instance)
         schedule, details = play(self._simulator(instance, 1), self, patience)
         if details.get("cut_short"):
             warn(
@@ -128,9 +153,14 @@ class Agent:
             if sampled := self._best_sample(instance, count, rng, deadline):
                 schedule = min(schedule, sampled, key=lambda candidate: candidate.cost)
                 played += count
-        bound, seconds = lower_bound(instance), clock() - started
         method = "online-ppo" if self.online else "ppo" if played == 1 else f"ppo-best-of-{played}"
-        return Result(method, instance, schedule, bound, seconds, details)
+        if beam > 1:
+            method = f"ppo-beam-{beam}"
+            if schedule.cost > bound:
+                found, width = self._beam(instance, beam, details["decisions"], deadline)
+                schedule = found if found and found.cost < schedule.cost else schedule
+                details["narrowest_beam"] = width
+        return Result(method, instance, schedule, instance.value_of(bound), clock() - started, details)
 
     def to_torch(self) -> "Actor":
         """A copy of the network as a `torch.nn.Module`, which gives the logits of an observation.
@@ -193,9 +223,37 @@ class Agent:
                 f"{instance.objective}: it was trained for {settings.objective}"
             )
 
-    def _simulator(self, instance: Instance, count: int) -> Simulator:
-        options = {"instance": instance, "bound_features": self.settings.bound_features}
+    def _view_of(self, observation: Mapping[str, Array]) -> View:
+        try:
+            actions, cranes, mask = (np.asarray(observation[key]) for key in View._fields)
+        except (KeyError, IndexError, TypeError, ValueError):
+            raise InputError(
+                f"an observation has {', '.join(View._fields)}, unlike {quote(observation)}"
+            ) from None
+        wanted = (*mask.shape, self._columns[0]), (*mask.shape[:-1], 2, self._columns[1])
+        if mask.ndim not in (1, 2) or (actions.shape, cranes.shape) != wanted:
+            option = "" if self.settings.bound_features else " with bound_features=False"
+            raise InputError(
+                f"the agent needs an observation of {self.settings.env_id}{option}, which has "
+                f"{self._columns[0]} features for an action and {self._columns[1]} for a crane; "
+                f"this one has the shapes {actions.shape} and {cranes.shape}, "
+                f"with a mask of {mask.shape}"
+            )
+        return View(actions, cranes, mask)
+
+    def _simulator(self, instance: Instance, count: int, **options: Any) -> Simulator:
+        options |= {"instance": instance, "bound_features": self.settings.bound_features}
         return Simulator(self.settings.env_id, count, **options)
+
+    def _beam(
+        self, instance: Instance, width: int, decisions: int, deadline: Deadline
+    ) -> tuple[Schedule | None, int]:
+        if deadline.passed:
+            return None, 0
+        if width > (widest := _MAX_BEAM_JOBS // len(instance.jobs)):
+            warn(f"a beam over {len(instance.jobs):,} jobs is at most {widest} wide, not {width}")
+        simulator_of = partial(self._simulator, instance, reward="shaped")
+        return beam_search(self._network, simulator_of, min(width, widest), decisions, deadline)
 
     def _best_sample(
         self, instance: Instance, count: int, rng: np.random.Generator, deadline: Deadline
@@ -207,6 +265,15 @@ class Agent:
         simulator = self._simulator(instance, count)
         values = play_batch(simulator, sample, deadline)["value"]
         return simulator.schedule(int(values.argmin())) if simulator.over.all() else None
+
+
+def require_playable(online: bool, samples: int = 1, beam: int = 1) -> None:
+    """Refuse the options of `solve` that do not go together."""
+    if samples > 1 and beam > 1:
+        raise InputError("give the agent either samples or beam, not both")
+    if online and max(samples, beam) > 1:
+        name = "samples" if samples > 1 else "beam"
+        raise InputError(f"an online agent takes no {name}: keeping the best needs hindsight")
 
 
 def load(source: StrPath = "fixed") -> Agent:

@@ -10,7 +10,7 @@ from typing import Any
 
 import agents
 import baselines
-from agents.agent import MAX_SAMPLES, shipped_for
+from agents.agent import MAX_BEAM, MAX_SAMPLES, require_playable, shipped_for
 from asc_cli.console import working
 from asc_cli.options import parse_settings
 from asc_env import InputError, Instance, Result, Study
@@ -20,6 +20,7 @@ from asc_env.model.values import number, valid_seed, whole_number
 from baselines.methods import require_options, require_supported
 
 AGENT_METHODS = {"ppo": False, "online-ppo": True}  # whether each is online
+_AGENT_OPTIONS = {"samples": MAX_SAMPLES, "beam": MAX_BEAM}  # and the most that each may be
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,9 @@ class Solver:
             number("--time-limit", self.time_limit, 0, 1e9)
         if self.method in AGENT_METHODS:
             for name in self.options:
-                require_choice(f"option of {self.method}:", name, ["samples"])
-                whole_number(name, self.options[name], 1, MAX_SAMPLES)
+                require_choice(f"option of {self.method}:", name, _AGENT_OPTIONS)
+                whole_number(name, self.options[name], 1, _AGENT_OPTIONS[name])
+            require_playable(AGENT_METHODS[self.method], **self.options)
         elif self.agent is not None:
             raise InputError(f"--agent goes with the method ppo, not with {self.method}")
         else:

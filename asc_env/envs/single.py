@@ -10,6 +10,7 @@ from asc_env.envs.member import Member, wish_of
 from asc_env.envs.rendering import Renderer
 from asc_env.simulation.rollout import first_observation, valid_action
 from asc_env.simulation.simulator import Observation, Simulator
+from asc_env.simulation.snapshots import Snapshot
 from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import View
 
@@ -56,6 +57,22 @@ class TwinASCEnv(Member, gymnasium.Env[Observation, Any]):  # type: ignore[overr
         self._running = not over
         observation, info = self._observe(views, invalid, over)
         return observation, reward, over, False, info
+
+    def snapshot(self) -> Snapshot:
+        """This moment of the episode, with its instance and the random stream, for `restore`."""
+        self._require_episode()
+        return self.simulator.snapshot(0)
+
+    def restore(self, snapshot: Snapshot) -> Observation:
+        """Go to the moment of a `snapshot`, and return its observation.
+
+        Raises:
+            InputError: If it is of an environment with another id or other spaces.
+        """
+        views = self.simulator.restore(0, snapshot)
+        self._seeded_by = self.np_random  # or the next reset would replace the restored stream
+        self._running = not self.simulator.last_step(0)[1]
+        return first_observation(views)
 
     def close(self) -> None:
         self._renderer.close()

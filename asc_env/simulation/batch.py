@@ -49,8 +49,9 @@ def with_room(variant: Variant, batch: Batch, needed: Room) -> Batch:
     if room == Room.of(batch):
         return batch
     larger = new_batch(variant, len(batch.progress), room, batch.supply)
-    for old, new in zip(_arrays(batch), _arrays(larger), strict=True):
+    for old, new in zip(episode_arrays(batch), episode_arrays(larger), strict=True):
         new[tuple(map(slice, old.shape))] = old
+    larger.menus[:] = batch.menus
     return larger
 
 
@@ -62,7 +63,7 @@ def blank_views(count: int, action_shape: tuple[int, int], crane_shape: tuple[in
     )
 
 
-def _arrays(batch: Batch) -> list[Array]:
-    """Every array that has a row for each episode."""
-    rest = batch.progress, batch.own, batch.trails, batch.streams, batch.menus
+def episode_arrays(batch: Batch) -> list[Array]:
+    """Every array that has a row of each episode's state."""
+    rest = batch.progress, batch.own, batch.trails, batch.streams
     return [*batch.yards, *batch.loads, *rest]

@@ -15,6 +15,7 @@ from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import whole_number
 from asc_env.problems.supply import Problem, Supply, new_supply
+from asc_env.simulation import snapshots
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
@@ -139,6 +140,60 @@ class Simulator:
         """Start new episodes where `over` says, and put their observations into `views`."""
         return self._advance(np.where(over, START, SKIP), views)
 
+    def start_first(self) -> View:
+        """Start only the first episode, as the root for `branch`."""
+        return self._advance(np.full(1, START), self._blank_views(1))
+
+    def branch(self, parents: Array, actions: Array) -> View:
+        """Make the first episodes copies of `parents`, and apply one open action to each."""
+        snapshots.copy_episodes(self._batch, parents)
+        self._own_problems[: len(parents)] = [self._own_problems[p] for p in parents.tolist()]
+        return self._advance(np.array(actions, np.int64), self._blank_views(len(parents)))
+
+    def situations(self, count: int) -> Array:
+        """A hash for each of the first episodes, equal where the same is left to do."""
+        return snapshots.situations(self._batch, count)
+
+    def snapshot(self, index: int) -> snapshots.Snapshot:
+        batch, problem = self._batch, self._problem(index)
+        return snapshots.Snapshot(
+            self.env_id,
+            self.action_shape,
+            Room.of(batch),
+            snapshots.layout_of(batch),
+            snapshots.read_episode(batch, index),
+            problem if isinstance(problem, Instance) else None,
+            self._restricted,
+        )
+
+    def restore(self, index: int, snapshot: snapshots.Snapshot) -> View:
+        """Put a snapshot's episode in place of one, and observe them all."""
+        if not isinstance(snapshot, snapshots.Snapshot):
+            raise InputError(f"restore takes what snapshot() returned, not {quote(snapshot)}")
+        if snapshot.env_id != self.env_id:
+            raise InputError(f"the snapshot is of {snapshot.env_id}, not of {self.env_id}")
+        if snapshot.layout != snapshots.layout_of(self._batch):
+            raise InputError("the snapshot was taken with another version of asc-env")
+        # Where actions depend on both the jobs and the bays, equal counts may still differ.
+        count, room = self.variant.action_count, Room.of(self._batch)
+        alike = count(snapshot.room.n_jobs, room.land_end) == count(room.n_jobs, room.land_end)
+        if snapshot.action_shape != self.action_shape or not alike:
+            raise InputError(
+                f"the snapshot is of a {self.env_id} with other spaces: make this one with the "
+                "same number of jobs, block and bound_features"
+            )
+        self._batch = with_room(self.variant, self._batch, snapshot.room)
+        snapshots.write_episode(self._batch, index, snapshot)
+        self._batch.progress["problem"][index] = NOT_SUPPLIED
+        self._own_problems[index] = snapshot.instance
+        self._restricted |= snapshot.restricted
+        return self._advance(np.full(self.count, LOOK))
+
+    @property
+    def scores(self) -> Array:
+        """In ticks, what each episode has cost or, with shaped rewards, is expected to cost."""
+        return self._batch.progress["score"].copy()
+
     @property
     def over(self) -> Array:
         return self._batch.progress["over"].copy()
@@ -206,6 +261,9 @@ class Simulator:
         variant_with_id(self.env_id).advance(self._batch, actions, views)
         self._mask = views.action_mask.copy()
         return views
+
+    def _blank_views(self, count: int) -> View:
+        return blank_views(count, self.action_shape, self.crane_shape)
 
     def _yard(self, index: int) -> Yard:
         return yard_at(self._batch.yards, index)

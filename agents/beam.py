@@ -1,0 +1,81 @@
+"""A beam search over episodes, guided by the policy and by the shaped reward's outlook."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from agents.network import Network
+from asc_env import Schedule
+from asc_env.deadline import Deadline, clock
+from asc_env.kernel.jit import Array
+from asc_env.simulation.simulator import Simulator
+from asc_env.variants.episode import View
+
+_TRIED = 3  # actions that are played for each place in the beam, as playing costs less than scoring
+# The log-probability that is worth one typical subtask of the cost to expect.
+_OUTLOOK_WEIGHT = 30.0
+
+
+def beam_search(
+    network: Network,
+    simulator_of: Callable[[int], Simulator],
+    width: int,
+    decisions: int,
+    deadline: Deadline,
+) -> tuple[Schedule | None, int]:
+    """The best plan found, if any in time, and the narrowest that the beam had to be.
+
+    `simulator_of` makes so many episodes of the instance, with shaped rewards. An episode is
+    expected to take about `decisions` steps.
+    """
+    simulator = simulator_of(_TRIED * width)
+    views = View(*(array[:1] for array in simulator.start_first()))
+    unit = simulator.typical_subtasks[0]
+    places, likelihoods = np.zeros(1, np.int64), np.zeros(1)
+    best, best_score, allowed, narrowest = None, np.inf, width, width
+    while len(places) and not deadline.passed:
+        started = clock()
+        logits = network.logits(*views)
+        options = likelihoods[:, None] + _log_softmax(logits)
+        if deadline.limited:
+            # Playing takes about as long again, but a step is half as dear on average as now.
+            needed = (clock() - started) / len(places) * max(decisions, 1)
+            allowed = max(1, min(width, int(deadline.left / max(needed, 1e-9))))
+            narrowest, decisions = min(narrowest, allowed), decisions - 1
+        parents, actions = _likeliest(options, _TRIED * allowed)
+        views, likelihoods = simulator.branch(places[parents], actions), options[parents, actions]
+        scores, over = simulator.scores[: len(actions)], simulator.over[: len(actions)]
+        if over.any() and scores[over].min() < best_score:
+            winner = int(np.where(over, scores, np.inf).argmin())
+            best, best_score = simulator.snapshot(winner), scores[winner]
+        ranked = np.argsort(_OUTLOOK_WEIGHT * scores / unit - likelihoods, kind="stable")
+        ranked = ranked[~over[ranked]]
+        places = _distinct(ranked, simulator.situations(len(actions)), views)[:allowed]
+        views, likelihoods = View(*(array[places] for array in views)), likelihoods[places]
+    if best is None:
+        return None, 0
+    simulator.restore(0, best)
+    return simulator.schedule(0), narrowest
+
+
+def _log_softmax(logits: Array) -> Array:
+    shifted = logits - logits.max(axis=1, keepdims=True)
+    return shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True))
+
+
+def _likeliest(options: Array, count: int) -> tuple[Array, Array]:
+    """The episodes and the open actions of the `count` greatest entries.
+
+    Equal jobs have equal entries, and one of them is enough.
+    """
+    episodes, actions = np.nonzero(np.isfinite(options))
+    _, firsts = np.unique(-options[episodes, actions], return_index=True)
+    return episodes[firsts[:count]], actions[firsts[:count]]
+
+
+def _distinct(ranked: Array, situations: Array, views: View) -> Array:
+    """The first of each set of episodes that have come to the same state by different ways."""
+    # What the agent sees tells apart states that differ only in a half-made choice.
+    seen = views.actions.view(np.int32).reshape(len(situations), -1).sum(axis=1, dtype=np.int64)
+    _, firsts = np.unique((situations + seen)[ranked], return_index=True)
+    return ranked[np.sort(firsts)]
