@@ -160,7 +160,9 @@ class Agent:
                 found, width = self._beam(instance, beam, details["decisions"], deadline)
                 schedule = found if found and found.cost < schedule.cost else schedule
                 details["narrowest_beam"] = width
-        return Result(method, instance, schedule, instance.value_of(bound), clock() - started, details)
+        return Result(
+            method, instance, schedule, instance.value_of(bound), clock() - started, details
+        )
 
     def to_torch(self) -> "Actor":
         """A copy of the network as a `torch.nn.Module`, which gives the logits of an observation.

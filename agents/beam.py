@@ -12,8 +12,10 @@ from asc_env.simulation.simulator import Simulator
 from asc_env.variants.episode import View
 
 _TRIED = 3  # actions that are played for each place in the beam, as playing costs less than scoring
-# The log-probability that is worth one typical subtask of the cost to expect.
-_OUTLOOK_WEIGHT = 30.0
+# The log-probability that is worth one typical subtask of the outlook. That is a close bound for
+# the makespan with the fixed bay, and otherwise a rough guide.
+_CLOSE_WEIGHT, _ROUGH_WEIGHT = 300.0, 10.0
+_SPARE_STEPS = 3  # are planned for under a time limit
 
 
 def beam_search(
@@ -30,28 +32,33 @@ def beam_search(
     """
     simulator = simulator_of(_TRIED * width)
     views = View(*(array[:1] for array in simulator.start_first()))
-    unit = simulator.typical_subtasks[0]
+    instance = simulator.instance(0)
+    close = instance.objective == "makespan" and instance.block.relay == "fixed"
+    weight = (_CLOSE_WEIGHT if close else _ROUGH_WEIGHT) / simulator.typical_subtasks[0]
     places, likelihoods = np.zeros(1, np.int64), np.zeros(1)
     best, best_score, allowed, narrowest = None, np.inf, width, width
+    seconds_each = 0.0  # that a step takes for one place in the beam
     while len(places) and not deadline.passed:
         started = clock()
         logits = network.logits(*views)
         options = likelihoods[:, None] + _log_softmax(logits)
         if deadline.limited:
-            # Playing takes about as long again, but a step is half as dear on average as now.
-            needed = (clock() - started) / len(places) * max(decisions, 1)
+            seconds_each = max(seconds_each, (clock() - started) / len(places))
+            needed = seconds_each * (max(decisions, 0) + _SPARE_STEPS)
             allowed = max(1, min(width, int(deadline.left / max(needed, 1e-9))))
             narrowest, decisions = min(narrowest, allowed), decisions - 1
-        parents, actions = _likeliest(options, _TRIED * allowed)
+        parents, actions = _likeliest(options, views, _TRIED * allowed)
         views, likelihoods = simulator.branch(places[parents], actions), options[parents, actions]
         scores, over = simulator.scores[: len(actions)], simulator.over[: len(actions)]
         if over.any() and scores[over].min() < best_score:
             winner = int(np.where(over, scores, np.inf).argmin())
             best, best_score = simulator.snapshot(winner), scores[winner]
-        ranked = np.argsort(_OUTLOOK_WEIGHT * scores / unit - likelihoods, kind="stable")
+        ranked = np.argsort(weight * scores - likelihoods, kind="stable")
         ranked = ranked[~over[ranked]]
+        busy = max(len(places), len(actions) / _TRIED)
         places = _distinct(ranked, simulator.situations(len(actions)), views)[:allowed]
         views, likelihoods = View(*(array[places] for array in views)), likelihoods[places]
+        seconds_each = (clock() - started) / busy
     if best is None:
         return None, 0
     simulator.restore(0, best)
@@ -63,14 +70,20 @@ def _log_softmax(logits: Array) -> Array:
     return shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True))
 
 
-def _likeliest(options: Array, count: int) -> tuple[Array, Array]:
+def _likeliest(options: Array, views: View, count: int) -> tuple[Array, Array]:
     """The episodes and the open actions of the `count` greatest entries.
 
-    Equal jobs have equal entries, and one of them is enough.
+    Of an episode's actions that look the same, one is enough.
     """
     episodes, actions = np.nonzero(np.isfinite(options))
-    _, firsts = np.unique(-options[episodes, actions], return_index=True)
-    return episodes[firsts[:count]], actions[firsts[:count]]
+    _, firsts = np.unique(_hashes(views.actions[episodes, actions]) + episodes, return_index=True)
+    episodes, actions = episodes[firsts], actions[firsts]
+    chosen = np.argsort(-options[episodes, actions], kind="stable")[:count]
+    return episodes[chosen], actions[chosen]
+
+
+def _hashes(rows: Array) -> Array:
+    return rows.view(np.int32) @ np.cumprod(np.full(rows.shape[-1], 0x2545F4914F6CDD1D))
 
 
 def _distinct(ranked: Array, situations: Array, views: View) -> Array:

@@ -88,8 +88,12 @@ def by_agents(case, timed):
         solve = partial(agent.solve, case.instance, seed=case.number)
         yield (result := solve(samples=1 if agent.online else 3))
         assert result.details["invalid_actions"] == 0
+        if not agent.online:
+            yield (searched := solve(beam=2 + case.number % 7))
+            assert searched.value <= solve().value
         if timed:
-            endless = partial(solve, samples=1 if agent.online else 10_000)
+            option = "beam" if case.number % 2 else "samples"
+            endless = partial(solve, **{option: 1 if agent.online else 10_000})
             with warnings.catch_warnings(action="ignore", category=InputWarning):
                 result = within_limit(endless, LIMIT, tolerance=0.1)
             yield result
