@@ -53,6 +53,10 @@ JsonTarget = Annotated[
 PlotPath = Annotated[
     Path | None, _option("Output", "Draw a chart: PNG, SVG or PDF.", "--plot", metavar="PATH")
 ]
+ReportPath = Annotated[
+    Path | None,
+    _option("Output", "Write the report, as one HTML file.", "--report", metavar="PATH"),
+]
 CsvPath = Annotated[
     Path | None, _option("Output", "Write a table: CSV, TSV or xlsx.", "--csv", metavar="PATH")
 ]

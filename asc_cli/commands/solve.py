@@ -7,7 +7,7 @@ import typer
 
 from asc_cli import options as opt
 from asc_cli.console import STDOUT, complain, say, seconds, send_json, show_table, working
-from asc_cli.pictures import PICTURES, draw
+from asc_cli.pictures import PICTURES, REPORTS, draw, write_report
 from asc_env import Instance, Result, Schedule, Status
 from asc_env.errors import quote
 from asc_env.files.work_list import WORK_LIST_SUFFIXES, save_work_list
@@ -43,6 +43,7 @@ def solve(
             help="Write each crane's work: CSV or xlsx.", metavar="PATH", rich_help_panel="Output"
         ),
     ] = None,
+    report: opt.ReportPath = None,
 ) -> None:
     """Plan a list of jobs. Ctrl-C ends the search with its best plan so far.
 
@@ -52,7 +53,7 @@ def solve(
     if best_bay:
         problem = dataclasses.replace(problem, handshake_bay=None)
     instance, headings = problem.read(file)
-    outputs = (json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES)
+    outputs = (json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES), (report, REPORTS)
     opt.require_outputs(*outputs, inputs=[file])
 
     from asc_cli.solvers import Solver
@@ -75,13 +76,15 @@ def solve(
         complain(
             f"{result.method} found no schedule in time; the lower bound is {result.lower_bound} s"
         )
-        for path in filter(None, (plot, work_list)):
+        for path in filter(None, (plot, work_list, report)):
             complain(f"{path} is not written")
         raise typer.Exit(1)
     if plot:
         draw(result, plot)
     if work_list:
         save_work_list(result.schedule, work_list)
+    if report:
+        write_report(result, report)
     if json != STDOUT:
         _report(result, result.schedule, None if bays is None else bays.proven, headings)
 

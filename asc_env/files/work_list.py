@@ -63,10 +63,11 @@ def work_list(schedule: Schedule) -> WorkList:
 
 def late_jobs(schedule: Schedule) -> dict[str, float]:
     """The seconds by which each late job ends after its due time, the worst first."""
+    finishes = schedule.finishes
     ticks = {
-        job.id: to_ticks(schedule.finishes[job.id]) - to_ticks(job.due)
+        job.id: to_ticks(finishes[job.id]) - to_ticks(job.due)
         for job in schedule.instance.jobs
-        if job.due is not None and job.id in schedule.finishes
+        if job.due is not None and job.id in finishes
     }
     worst_first = sorted(ticks, key=lambda job: -ticks[job])
     return {job: to_seconds(ticks[job]) for job in worst_first if ticks[job] > 0}

@@ -1,28 +1,31 @@
 """A GIF of the block from the side. Pillow draws it, many times faster than matplotlib would."""
 
-import math
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 import numpy as np
-from matplotlib.font_manager import findfont
-from PIL import Image, ImageColor, ImageDraw, ImageFont
+from PIL import GifImagePlugin, Image, ImageColor, ImageDraw, ImageFont
 
+from asc_env.errors import warn
 from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath, atomic_path
 from asc_env.model.block import Block, Crane
+from asc_env.model.clock import Start, clock_time
 from asc_env.model.schedule import Schedule
-from asc_env.plots.activity import duration
+from asc_env.plots.lettering import drawable, font_of, point_out_boxes, usual_font
+from asc_env.plots.pacing import frame_times
 from asc_env.plots.scene import STAGES, Pose, Scene, scenes
 from asc_env.plots.style import CRANE_COLOURS, FAINT, GREEN, GREY, INK, SKY, YELLOW, blend
+from asc_env.plots.times import Moment, TimeRange, moment_text, time_range
 
 ANIMATION_SUFFIXES = (".gif",)
-MAX_FRAMES = 400
-_FRAME_MS, _LAST_FRAME_MS = 60, 2000
+_FRAME_MS, _LAST_FRAME_MS = 30, 2000
 
 # In pixels, from the top left.
 _WIDTH, _HEIGHT, _MARGIN = 880, 250, 24
 _BEAM, _GROUND = 66, 196
 _TIER, _MAX_TIERS = 13, 6
+_TITLE_HEIGHT = 28
 
 _STAGE_COLOURS = {"delivered": GREEN, "waiting": "#b5b5b5", "handed over": YELLOW}
 _ZONE_COLOURS = {
@@ -40,59 +43,71 @@ _COLOURS = (
 _UNCHANGED = len(_COLOURS)  # the palette's transparent entry
 
 
-def save_animation(schedule: Schedule, path: StrPath) -> None:
+def save_animation(
+    schedule: Schedule,
+    path: StrPath,
+    *,
+    title: str | None = None,
+    since: Moment | None = None,
+    until: Moment | None = None,
+) -> None:
     """Write a looping animation of the cranes at work.
 
     Args:
-        schedule: The plan to show. A long one plays faster, so that the file stays small.
+        schedule: The plan to show. Of a very long one it shows the beginning, with a warning.
         path: A name that ends in `.gif`.
+        title: A line above the picture.
+        since: Where the animation begins, as for `time_bay_chart`.
+        until: Where it ends.
 
     Raises:
-        InputError: If the name has another ending, or the file cannot be written.
+        InputError: If the name has another ending, the time range is not in the plan, or the file
+            cannot be written.
     """
     require_suffix(path, ANIMATION_SUFFIXES)
-    block, end = schedule.instance.block, duration(schedule)
-    count = min(math.ceil(end / block.seconds_per_bay) + 1, MAX_FRAMES)
-    with atomic_path(path) as scratch:
-        painter = _Painter(block, end)
-        frames = map(painter.frame, scenes(schedule, np.linspace(0, end, count)))
-        first, *rest = _changes(frames)
-        first.save(
-            scratch,
-            "GIF",
-            save_all=True,
-            append_images=rest,
-            duration=[_FRAME_MS] * len(rest) + [_LAST_FRAME_MS],
-            loop=0,
-            transparency=_UNCHANGED,
-            disposal=1,  # each frame is drawn over the one before
-            optimize=False,
+    instance, wanted = schedule.instance, time_range(schedule, since, until)
+    times = frame_times(schedule, wanted)
+    shown = TimeRange(wanted.start, float(times[-1]))
+    if shown.end < wanted.end:
+        warn(
+            f"{path} stops at {moment_text(instance.start, int(shown.end))}, since the cranes "
+            "would jump in a faster animation: give a time range to see a later part"
         )
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        painter = _Painter(instance.block, shown, instance.start, title or "")
+        file.writelines(_gif(map(painter.frame, scenes(schedule, times)), len(times)))
 
 
-def _changes(frames: Iterable[Image.Image]) -> Iterator[Image.Image]:
-    """Each frame with its unchanged pixels transparent. Pillow's `optimize` is far slower."""
+def _gif(frames: Iterable[Image.Image], count: int) -> Iterator[bytes]:
+    """Each frame is drawn over the one before. Pillow's `save` would hold them all in memory."""
     before = None
-    for frame in frames:
+    for number, frame in enumerate(frames, 1):
         pixels = np.asarray(frame)
-        if before is not None:
-            frame.paste(_UNCHANGED, mask=Image.fromarray(pixels == before))
         frame.putpalette([*(frame.getpalette() or [])[: 3 * _UNCHANGED], 255, 0, 255])
+        if before is None:
+            yield from GifImagePlugin.getheader(frame, info={"loop": 0, "optimize": False})[0]
+        else:
+            frame.paste(_UNCHANGED, mask=Image.fromarray(pixels == before))
+        pause = _FRAME_MS if number < count else _LAST_FRAME_MS
+        yield from GifImagePlugin.getdata(
+            frame, duration=pause, transparency=_UNCHANGED, disposal=1
+        )
         before = pixels
-        yield frame
+    yield b";"
 
 
 class _Painter:
-    def __init__(self, block: Block, end: float) -> None:
-        self._block, self._end = block, end
+    def __init__(self, block: Block, shown: TimeRange, clock: Start | None, title: str) -> None:
+        self._block, self._shown, self._clock = block, shown, clock
         self._pitch = (_WIDTH - 2 * _MARGIN) / (block.land_end + 1)
         self._half_box = min(max(self._pitch * 0.32, 0.5), 14)
-        self._font = ImageFont.truetype(str(findfont("DejaVu Sans")), 12)
+        self._font = ImageFont.truetype(usual_font().path, 12)
         self._clock_font = self._font.font_variant(size=17)
         self._palette = _palette()
         self._backdrop = Image.new("RGB", (_WIDTH, _HEIGHT), "white")
         self._draw_block(ImageDraw.Draw(self._backdrop))
         self._draw_legend(ImageDraw.Draw(self._backdrop))
+        self._page = _titled_page(title) if title else None
 
     def frame(self, scene: Scene) -> Image.Image:
         image = self._backdrop.copy()
@@ -103,7 +118,9 @@ class _Painter:
             self._draw_stack(draw, bay, scene.stacks[bay].tolist())
         for crane, pose in scene.cranes.items():
             self._draw_crane(draw, crane, pose, int(totals[round(pose.bay)]))
-        return image.quantize(palette=self._palette, dither=Image.Dither.NONE)
+        if self._page:
+            self._page.paste(image, (0, _TITLE_HEIGHT))
+        return (self._page or image).quantize(palette=self._palette, dither=Image.Dither.NONE)
 
     def _x(self, bay: float) -> float:
         return _MARGIN + (bay + 0.5) * self._pitch
@@ -145,12 +162,16 @@ class _Painter:
             right = left - 34
 
     def _draw_clock(self, draw: ImageDraw.ImageDraw, time: float) -> None:
-        decimals = 0 if self._end >= 10 else 1
-        clock = f"{time:,.{decimals}f} / {self._end:,.{decimals}f} s"
+        start, end = self._shown
+        decimals = 0 if end - start >= 10 else 1
+        clock = f"{time:,.{decimals}f} / {end:,.{decimals}f} s"
+        if self._clock is not None:
+            now, last = (clock_time(self._clock, at, short=True)[:8] for at in (time, end))
+            clock = f"{now} / {last}"
         draw.text((_MARGIN, 22), clock, INK, self._clock_font, "lm")
         length = _WIDTH - 2 * _MARGIN
         draw.rectangle((_MARGIN, 40, _MARGIN + length, 42), FAINT)
-        draw.rectangle((_MARGIN, 40, _MARGIN + length * time / self._end, 42), GREY)
+        draw.rectangle((_MARGIN, 40, _MARGIN + length * (time - start) / (end - start), 42), GREY)
 
     def _draw_box(self, draw: ImageDraw.ImageDraw, x: float, bottom: float, colour: str) -> None:
         corners = x - self._half_box, bottom - _TIER + 2, x + self._half_box, bottom
@@ -179,6 +200,25 @@ class _Painter:
         draw.line((x - self._half_box, spreader, x + self._half_box, spreader), INK, 2)
         if pose.loaded:
             self._draw_box(draw, x, spreader + _TIER, colour)
+
+
+def _titled_page(title: str) -> Image.Image:
+    """Pillow takes one font at a time, so the title is written in runs of letters."""
+    title = " ".join(title.split())
+    point_out_boxes([title])
+    page = Image.new("RGB", (_WIDTH, _TITLE_HEIGHT + _HEIGHT), "white")
+    runs = [
+        ("".join(letters), ImageFont.truetype((font or usual_font()).path, 16))
+        for font, letters in groupby(drawable(title), font_of)
+    ]
+    length = sum(font.getlength(text) for text, font in runs)
+    size = max(9, min(16, int(16 * (_WIDTH - 2 * _MARGIN) / max(length, 1))))
+    left = float(_MARGIN)
+    for text, font in runs:
+        fitted = font.font_variant(size=size)
+        ImageDraw.Draw(page).text((left, _TITLE_HEIGHT - 5), text, INK, fitted, "ls")
+        left += fitted.getlength(text)
+    return page
 
 
 def _palette() -> Image.Image:

@@ -6,12 +6,14 @@ from numpy.typing import NDArray
 
 from asc_env.model.schedule import Schedule
 from asc_env.plots.time_bay import draw_time_bay
-from asc_env.plots.timeline import new_timeline
+from asc_env.plots.timeline import Sheet, default_title, new_timeline, rows_of
+from asc_env.plots.times import time_range
 
 
 def time_bay_frame(schedule: Schedule) -> NDArray[np.uint8]:
     """The chart in one row, always of shape (400, 800, 3): video codecs need even sides."""
-    figure, panels = new_timeline(schedule, None, rows=1, row_height=3)
+    sheet = Sheet(rows_of(schedule, time_range(schedule, None, None), 1), default_title(schedule))
+    figure, panels = new_timeline(schedule, sheet, row_height=3)
     draw_time_bay(figure, panels, schedule)
     # Fixed margins halve the time, and keep the axes still from one frame to the next.
     figure.set_layout_engine("none")

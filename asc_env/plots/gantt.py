@@ -1,49 +1,65 @@
 """The Gantt chart: how each crane spends its time."""
 
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.schedule import Schedule
-from asc_env.model.values import to_seconds, to_ticks
-from asc_env.model.waits import Wait, waits
+from asc_env.model.values import to_ticks
+from asc_env.model.waits import waits
+from asc_env.plots.bars import Bar, bars_of
 from asc_env.plots.lettering import literal, short_id, width_in_points
 from asc_env.plots.style import CRANE_COLOURS, FONT_SIZE, GREEN, GREY, INK, PURPLE, YELLOW, blend
-from asc_env.plots.timeline import Panel, legend_columns, new_timeline, row_count
+from asc_env.plots.timeline import Panel, Sheet, legend_columns, new_timeline, one_sheet
+from asc_env.plots.times import Moment
 
 _LABEL_SIZE = 6.5
 _THICKNESS = 0.62
+_TIERS, _TIER_HEIGHT = 4, 0.3  # of labels beside a lane
+_LANE_INCHES = 0.35
 
 
-class _Bar(NamedTuple):
-    kind: str
-    start: float
-    seconds: float
-    label: str = ""
-    margins: tuple[float, float] = (0, 0)  # the seconds before and after it that the label may use
-
-
-def gantt_chart(schedule: Schedule, *, title: str | None = None) -> Figure:
+def gantt_chart(
+    schedule: Schedule,
+    *,
+    title: str | None = None,
+    since: Moment | None = None,
+    until: Moment | None = None,
+    page: int | None = None,
+) -> Figure:
     """A Matplotlib figure with a lane for each crane, which shows its travel, handling and waits.
 
     Args:
         schedule: A whole or a partial schedule. A long one is wrapped over several rows.
         title: By default, the instance's name and the makespan.
+        since: Where the chart begins, as for `time_bay_chart`.
+        until: Where it ends.
+        page: Shows only this page of a long chart, counted from 1.
+
+    Raises:
+        InputError: If the time range or the page is not in the plan.
     """
-    figure, panels = new_timeline(schedule, title, row_count(schedule), 1.0)
+    return gantt_figure(schedule, one_sheet(schedule, title, since, until, page))
+
+
+def gantt_figure(schedule: Schedule, sheet: Sheet) -> Figure:
+    longest = max((len(subtask.job) for subtask in schedule.subtasks), default=0)
+    tiers = min(2 + longest // 4, _TIERS)
+    beside = _THICKNESS / 2 + tiers * _TIER_HEIGHT + 0.1
+    figure, panels = new_timeline(schedule, sheet, 0.25 + (1 + 2 * beside) * _LANE_INCHES)
     delays = waits(schedule)
-    lanes = {crane: _bars(schedule, crane, delays) for crane in CRANES}
+    lanes = {crane: bars_of(schedule, crane, delays) for crane in CRANES}
     for panel in panels:
-        panel.axes.set_ylim(-0.65, 1.65)
+        panel.axes.set_ylim(-beside, 1 + beside)
         panel.axes.set_yticks([0, 1], CRANES)
         panel.axes.tick_params(axis="y", length=0)
         for crane, bars in lanes.items():
             shown = [bar for bar in bars if panel.shows(bar.start, bar.start + bar.seconds)]
             _draw_lane(panel, crane, shown)
-            _label_lane(panel, crane, shown)
+            _label_lane(panel, crane, shown, tiers)
     used = {bar.kind for bars in lanes.values() for bar in bars if bar.seconds}
     entries = [
         Patch(label=kind, **fill) for kind, fill in _fills("#666666").items() if kind in used
@@ -68,29 +84,7 @@ def _fills(colour: str) -> dict[str, dict[str, Any]]:
     }
 
 
-def _bars(schedule: Schedule, crane: Crane, delays: list[Wait]) -> list[_Bar]:
-    """Travel comes first and waiting after it, as `waits` counts them."""
-    pace = to_ticks(schedule.instance.block.seconds_per_bay)
-    bars = []
-    carried = ""
-    for here, there in pairwise(schedule.visits(crane)):
-        travel = abs(there.bay - here.bay) * pace
-        dropping = there.end - there.start if there.start == here.end + travel else 0
-        margins = to_seconds(here.end - here.start), to_seconds(dropping)
-        kind = "loaded" if carried else "empty"
-        bars.append(_Bar(kind, to_seconds(here.end), to_seconds(travel), carried, margins))
-        if there.subtask:
-            start, end = to_seconds(there.start), to_seconds(there.end)
-            bars.append(_Bar("handling", start, end - start))
-            carried = short_id(there.subtask.job) if there.kind == "pick" else ""
-    for wait in delays:
-        if wait.crane == crane:
-            kind = wait.cause if wait.mode else f"{wait.cause} wait"
-            bars.append(_Bar(kind, wait.time, wait.seconds, wait.mode or ""))
-    return bars
-
-
-def _draw_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
+def _draw_lane(panel: Panel, crane: Crane, bars: list[Bar]) -> None:
     lane = CRANES.index(crane) - _THICKNESS / 2, _THICKNESS
     for kind, fill in _fills(CRANE_COLOURS[crane]).items():
         if spans := [(bar.start, bar.seconds) for bar in bars if bar.kind == kind and bar.seconds]:
@@ -110,31 +104,41 @@ def _draw_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
         panel.axes.vlines(times, lane[0], sum(lane), colour, linewidth=0.8, gid=f"{crane} instant")
 
 
-def _label_lane(panel: Panel, crane: Crane, bars: list[_Bar]) -> None:
-    lane = CRANES.index(crane)
-    outside = lane + (0.48 if crane == "land" else -0.52)
-    style: dict[str, Any] = {
-        "size": _LABEL_SIZE,
-        "ha": "center",
-        "va": "center",
-        "in_layout": False,
-    } | literal()
-    modes_fit = sum(bar.kind == "interference" for bar in bars) * 4 * _LABEL_SIZE < panel.width
-    for bar in bars:
-        start, end = max(bar.start, panel.start), min(bar.start + bar.seconds, panel.end)
-        if bar.kind == "interference":
-            if modes_fit and panel.holds(bar.start):
-                panel.axes.text((start + end) / 2, outside, bar.label, color=INK, **style)
-        elif bar.label:
-            # An id may run on into the pick and the drop, which are dark as well.
-            middle = (start + end) / 2
-            start = max(bar.start - bar.margins[0], panel.start)
-            end = min(bar.start + bar.seconds + bar.margins[1], panel.end)
-            room = panel.points(end - start)
-            needed = width_in_points(bar.label, _LABEL_SIZE) + 1
-            upright = needed > room
-            if not upright or (room > _LABEL_SIZE and needed < panel.height * _THICKNESS / 2.3):
-                turned: dict[str, Any] = style | {"rotation": 90 * upright}
-                half = (_LABEL_SIZE if upright else needed) / 2 / panel.points(1)
-                middle = min(max(middle, start + half), end - half)
-                panel.axes.text(middle, lane, bar.label, color="white", **turned)
+def _label_lane(panel: Panel, crane: Crane, bars: list[Bar], tiers: int) -> None:
+    """An id stands on its bar if it fits. The others, and the modes, go beside the lane."""
+    if sum(bar.kind == "loaded" for bar in bars) * _LABEL_SIZE > panel.width:
+        return
+    lane, outwards = CRANES.index(crane), 1 if crane == "land" else -1
+    edge = lane + outwards * _THICKNESS / 2
+    taken: list[list[tuple[float, float]]] = [[] for _ in range(tiers)]
+    leaders = []
+    for bar in (bar for bar in bars if bar.label):
+        text = short_id(bar.label)
+        width = width_in_points(text, _LABEL_SIZE) + 1
+        half = width / 2 / panel.points(1)
+        middle = (max(bar.start, panel.start) + min(bar.start + bar.seconds, panel.end)) / 2
+        # An id may run on into the pick and the drop, which are dark as well.
+        start = max(bar.start - bar.margins[0], panel.start)
+        end = min(bar.start + bar.seconds + bar.margins[1], panel.end)
+        if bar.kind == "loaded" and end - start >= 2 * half:
+            _write(panel, text, min(max(middle, start + half), end - half), lane, "white")
+        elif panel.holds(bar.start + bar.seconds / 2):
+            time = panel.clear_of_edges(middle, width)
+            for tier, others in enumerate(taken):
+                if all(abs(time - other) > half + reach for other, reach in others):
+                    others.append((time, half))
+                    height = edge + outwards * (tier + 0.7) * _TIER_HEIGHT
+                    colour = CRANE_COLOURS[crane] if bar.kind == "loaded" else INK
+                    _write(panel, text, time, height, colour)
+                    leaders.append((middle, height - outwards * _TIER_HEIGHT / 2))
+                    break
+    if leaders:
+        times, heights = zip(*leaders, strict=True)
+        panel.axes.vlines(times, edge, heights, GREY, linewidth=0.4)
+
+
+def _write(panel: Panel, text: str, time: float, height: float, colour: str) -> None:
+    style: dict[str, Any] = {"size": _LABEL_SIZE, "ha": "center", "va": "center", "color": colour}
+    if colour != "white":  # it hides the lines that lead to the labels behind it
+        style["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 0}
+    panel.axes.text(time, height, text, in_layout=False, **style, **literal(text))

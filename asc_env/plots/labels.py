@@ -36,14 +36,19 @@ class Labels:
         """The id lies on a long loaded move, and beside a short one, which it would hide."""
         length = abs(subtask.destination - subtask.origin) * self._points_per_bay
         beside = (length / 2 + _SIZE + 1) * _OWN_SIDE[subtask.crane]
-        rises = [0.0] if length > 2.2 * _SIZE else [beside, -beside]
+        further = beside + _LINE * _OWN_SIDE[subtask.crane]
+        rises = [beside, -beside, further, -further]
+        if length > 2.2 * _SIZE:
+            rises[:0] = [rise for rise in (0, _LINE, -_LINE) if abs(rise) < length / 2]
         colour = CRANE_COLOURS[subtask.crane]
         self._add(short_id(subtask.job), time, bay, rises, color=colour, zorder=3)
 
     def _add(self, text: str, time: float, bay: float, rises: list[float], **style: Any) -> None:
         if not self._panel.holds(time):
             return
-        x, width = self._panel.points(time), width_in_points(text, _SIZE)
+        width = width_in_points(text, _SIZE)
+        time = self._panel.clear_of_edges(time, width)
+        x = self._panel.points(time)
         for rise in rises:
             place = bay + rise / self._points_per_bay
             y = place * self._points_per_bay
@@ -61,4 +66,4 @@ class Labels:
     def _write(self, text: str, time: float, bay: float, style: dict[str, Any]) -> None:
         backing = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.9}
         style = style | {"size": _SIZE, "ha": "center", "va": "center_baseline", "bbox": backing}
-        self._panel.axes.text(time, bay, text, in_layout=False, **style, **literal())
+        self._panel.axes.text(time, bay, text, in_layout=False, **style, **literal(text))

@@ -23,7 +23,15 @@ from asc_env.plots.activity import (
 )
 from asc_env.plots.labels import Labels
 from asc_env.plots.style import CRANE_COLOURS, FAINT, FONT_SIZE, GREEN, GREY, INK, PURPLE, YELLOW
-from asc_env.plots.timeline import SUBTASKS_PER_ROW, Panel, legend_columns, new_timeline, row_count
+from asc_env.plots.timeline import (
+    SUBTASKS_PER_ROW,
+    Panel,
+    Sheet,
+    legend_columns,
+    new_timeline,
+    one_sheet,
+)
+from asc_env.plots.times import Moment
 
 _LINES: dict[Activity, dict[str, Any]] = {
     "loaded": {"linewidth": 1.6, "linestyle": "solid"},
@@ -43,20 +51,37 @@ _INSTANT = {"linestyle": "none", "marker": "|", "markersize": 4.5, "markeredgewi
 _BAY_MARGIN = 0.07  # of the block's length, above and below it
 
 
-def time_bay_chart(schedule: Schedule, *, title: str | None = None) -> Figure:
+def time_bay_chart(
+    schedule: Schedule,
+    *,
+    title: str | None = None,
+    since: Moment | None = None,
+    until: Moment | None = None,
+    page: int | None = None,
+) -> Figure:
     """A Matplotlib figure of both cranes' positions over time, with handovers and interferences.
 
     Args:
         schedule: A whole or a partial schedule. A long one is wrapped over several rows.
         title: By default, the instance's name and the makespan.
+        since: Where the chart begins, in seconds. If the instance has a `start`, it may be a clock
+            time: a `time`, a `datetime`, or text such as "08:30".
+        until: Where it ends.
+        page: Shows only this page of a long chart, counted from 1.
+
+    Raises:
+        InputError: If the time range or the page is not in the plan.
 
     Example:
         >>> from asc_env.plots import save_figure, time_bay_chart
         >>> result = baselines.solve(asc_env.generate(5, seed=0))
         >>> save_figure(time_bay_chart(result.schedule), "plan.png")
     """
-    rows = row_count(schedule)
-    figure, panels = new_timeline(schedule, title, rows, 2.8 if rows == 1 else 1.7)
+    return time_bay_figure(schedule, one_sheet(schedule, title, since, until, page))
+
+
+def time_bay_figure(schedule: Schedule, sheet: Sheet) -> Figure:
+    figure, panels = new_timeline(schedule, sheet, 2.8 if len(sheet.rows) == 1 else 1.7)
     draw_time_bay(figure, panels, schedule)
     return figure
 
@@ -66,7 +91,8 @@ def draw_time_bay(figure: Figure, panels: list[Panel], schedule: Schedule) -> No
     paths = crane_paths(schedule)
     pieces = {crane: stretches(schedule, crane, paths[crane]) for crane in CRANES}
     # Past the most rows, finer lines keep the pattern visible where single moves are not.
-    crowding = len(schedule.subtasks) / (2 * SUBTASKS_PER_ROW * len(panels))
+    work = [s for s in schedule.subtasks if panels[0].start <= s.drop and s.pick <= panels[-1].end]
+    crowding = len(work) / (2 * SUBTASKS_PER_ROW * len(panels))
     scale = min(1.0, max(0.35, 1.5 / max(crowding, 1)))
     for panel in panels:
         _draw_block(panel.axes, block)
@@ -82,6 +108,7 @@ def draw_time_bay(figure: Figure, panels: list[Panel], schedule: Schedule) -> No
     places = [_mark_of(wait, pieces[wait.crane], paths[wait.crane], block) for wait in delays]
     for wait, place in zip(delays, places, strict=True):
         marks[_MARKED_WAITS[wait.cause]].append(place)
+    carries = [(subtask, mid_carry(schedule, subtask)) for subtask in work]
     for panel in panels:
         for name, style in _MARKS.items():
             _draw_marks(panel, marks[name], name, style, scale)
@@ -91,9 +118,9 @@ def draw_time_bay(figure: Figure, panels: list[Panel], schedule: Schedule) -> No
             for wait, (time, bay) in zip(delays, places, strict=True):
                 if wait.mode:
                     labels.add_mode(wait.mode, time, bay, wait.crane)
-            for subtask in schedule.subtasks:
-                time = mid_carry(schedule, subtask)
-                labels.add_job(subtask, time, float(paths[subtask.crane].at(time)))
+            for subtask, time in carries:
+                if panel.holds(time):
+                    labels.add_job(subtask, time, float(paths[subtask.crane].at(time)))
     _add_legend(figure, [name for name in _MARKS if marks[name]])
 
 
@@ -128,7 +155,8 @@ def _draw_path(
             collection = LineCollection(shown, color=colour, gid=f"{crane} {activity}", **style)
             panel.axes.add_collection(collection, autolim=False)
     start: dict[str, Any] = {"marker": ">", "markersize": 4, "color": colour}
-    panels[0].axes.add_line(Line2D([0], [start_bay], clip_on=False, **start))
+    if panels[0].holds(0):
+        panels[0].axes.add_line(Line2D([0], [start_bay], clip_on=False, **start))
 
 
 def _mark_of(

@@ -65,11 +65,6 @@ def test_a_setting_that_a_flag_overrules_is_pointed_out(asc):
     assert "--set steps=5 is not used" in asc("train --set steps=5 --steps 0")[2]
 
 
-def test_an_animation_has_no_use_for_a_title(asc):
-    asc("solve one-relayed-job.json --method fifo --json plan.json")
-    assert "--title is not used" in asc("plot plan.json plan.gif --title Monday")[2]
-
-
 def test_check_names_the_keys_that_it_did_not_judge(asc, tmp_path):
     data = json.loads(asc(f"solve {QUICK} --json -")[1]) | {"lowerbound": 1, "waypoints": []}
     data["subtasks"][0]["end"] = 9

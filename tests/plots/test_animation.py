@@ -3,9 +3,10 @@ import pytest
 from PIL import Image
 from support import dug_out, replay
 
-from asc_env import InputError, Instance, Job, Schedule, Subtask
-from asc_env.plots import animation, save_animation
+from asc_env import Block, InputError, InputWarning, Instance, Job, Schedule, Subtask
+from asc_env.plots import pacing, save_animation
 from asc_env.plots.scene import STAGES, scenes
+from asc_env.plots.times import TimeRange
 
 
 def test_no_container_is_lost_or_doubled(plan):
@@ -24,27 +25,48 @@ def test_a_container_appears_at_its_release_and_is_lifted_mid_pick():
     assert lifted.cranes["sea"] == (0, 1, True)
 
 
-def test_the_gif_loops_and_its_frames_are_capped(tmp_path, plan, monkeypatch):
-    monkeypatch.setattr(animation, "MAX_FRAMES", 30)
-    save_animation(plan, tmp_path / "plan.gif")
+def last_frame(path):
+    with Image.open(path) as gif:
+        gif.seek(gif.n_frames - 1)
+        return np.asarray(gif.convert("RGB"))
+
+
+def test_a_gif_that_would_be_too_long_stops_and_says_so(tmp_path, plan, monkeypatch):
+    monkeypatch.setattr(pacing, "MAX_FRAMES", 30)
+    with pytest.warns(InputWarning, match=r"stops at \d+ s.*give a time range"):
+        save_animation(plan, tmp_path / "plan.gif")
     with Image.open(tmp_path / "plan.gif") as gif:
         assert (gif.n_frames, gif.info["loop"]) == (30, 0)
     assert (tmp_path / "plan.gif").stat().st_size < 100_000
 
 
-def test_earlier_frames_leave_no_trace_in_the_last(tmp_path, plan, monkeypatch):
-    endings = []
-    for count in (2, 20):
-        monkeypatch.setattr(animation, "MAX_FRAMES", count)
-        save_animation(plan, tmp_path / "plan.gif")
-        with Image.open(tmp_path / "plan.gif") as gif:
-            gif.seek(count - 1)
-            endings.append(np.asarray(gif.convert("RGB")))
-    assert np.array_equal(*endings)
+def test_earlier_frames_leave_no_trace_in_the_last(tmp_path, plan):
+    for since in (30, 49.9):
+        save_animation(plan, tmp_path / f"{since}.gif", since=since, until=50)
+    early, late = (last_frame(tmp_path / f"{since}.gif")[36:] for since in (30, 49.9))
+    assert np.array_equal(early, late)
+
+
+@pytest.mark.parametrize("count", [1, 10, 500])
+def test_a_crane_moves_less_than_a_bay_between_frames(count):
+    jobs = [Job(0, 19, 1000 * index) for index in range(count)]
+    schedule = replay(Instance(jobs, Block(seconds_per_bay=1.9)), list(range(count)))
+    times = pacing.frame_times(schedule, TimeRange(0, schedule.makespan))
+    bays = [scene.cranes["sea"].bay for scene in scenes(schedule, times)]
+    assert 0.3 < np.abs(np.diff(bays)).max() < 1
+    assert (times[-1] == schedule.makespan) == (count < 500)
+
+
+def test_a_title_stands_above_the_same_picture(tmp_path, plan):
+    for name, title in (("plain", None), ("titled", "Monday")):
+        save_animation(plan, tmp_path / f"{name}.gif", title=title, until=1)
+    plain, titled = (last_frame(tmp_path / f"{name}.gif") for name in ("plain", "titled"))
+    assert np.array_equal(titled[-len(plain) :], plain)
+    assert titled[: -len(plain)].min() < 50
 
 
 def test_unusual_schedules_are_animated(tmp_path, unusual):
-    save_animation(unusual, tmp_path / "plan.gif")
+    save_animation(unusual, tmp_path / "plan.gif", until=15)
     with Image.open(tmp_path / "plan.gif") as gif:
         assert gif.n_frames > 1
 

@@ -1,11 +1,15 @@
+import dataclasses
+import re
+
 import numpy as np
 import pytest
 from support import dug_out, replay
 
-from asc_env import Block, InputError, Instance, Job, Schedule, Subtask
-from asc_env.plots import gantt_chart, save_figure, time_bay_chart
+from asc_env import Block, InputError, InputWarning, Instance, Job, Schedule, Subtask
+from asc_env.plots import gantt_chart, lettering, save_chart, save_figure, saving, time_bay_chart
 from asc_env.plots.activity import ACTIVITIES
-from asc_env.plots.timeline import MAX_ROWS
+from asc_env.plots.curves import bay_chart
+from asc_env.plots.timeline import MAX_ROWS, ROWS_PER_PAGE
 
 pytestmark = pytest.mark.filterwarnings("error")
 charts = pytest.mark.parametrize("chart", [time_bay_chart, gantt_chart])
@@ -97,8 +101,8 @@ def test_unusual_schedules_fit_on_the_time_axis(chart, unusual):
 
 @charts
 def test_ids_and_titles_are_literal_text(chart, tmp_path):
-    schedule = replay(Instance([Job(0, 15, id=r"$\x$<b>"), Job(40, 25, id="箱1")]), [0, 1])
-    figure = chart(schedule, title=r"$\nonsense$ 堆场")
+    schedule = replay(Instance([Job(0, 15, id=r"$\x$<b>"), Job(40, 25, id="ж1")]), [0, 1])
+    figure = chart(schedule, title=r"$\nonsense$")
     save_figure(figure, tmp_path / "chart.svg")
     assert r"$\x$<b>" in texts(figure)
     assert figure.get_suptitle().startswith(r"$\nonsense$")
@@ -138,3 +142,80 @@ def test_the_time_bay_chart_marks_the_new_waits_and_the_handovers():
     assert 28 < full < 54
     assert 60 < early < 74
     assert sorted(artists(figure, "handover")[0].get_xdata()) == [14.5, 51.5, 55.5, 61.5]
+
+
+def containers(count):
+    ids = [f"MSKU{1_000_000 + index}" for index in range(count)]
+    jobs = [Job(0, 1 + 7 * index % 19, id=name) for index, name in enumerate(ids)]
+    return ids, replay(Instance(jobs), list(range(count)))
+
+
+@charts
+def test_fifty_container_numbers_are_all_written_and_none_overlap(chart):
+    ids, schedule = containers(50)
+    figure = chart(schedule)
+    assert set(texts(figure)) == set(ids)
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent().padded(-1) for axes in figure.axes for text in axes.texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+
+
+@charts
+def test_a_time_range_shows_only_its_jobs(chart):
+    # Job k is picked at 26 k s, and its drop ends 16 s later.
+    figure = chart(shuttle(500), since=2600, until=2700)
+    assert [axes.get_xlim() for axes in figure.axes] == [(2600, 2700)]
+    assert texts(figure) == ["100", "101", "102", "103"]
+
+
+@charts
+def test_pages_follow_each_other(chart):
+    schedule = shuttle(130)
+    first, second = (chart(schedule, title="A3", page=page) for page in (1, 2))
+    assert (len(first.axes), second.get_suptitle()) == (ROWS_PER_PAGE, "A3\npage 2 of 2")
+    assert first.axes[-1].get_xlim()[1] == second.axes[0].get_xlim()[0]
+    assert {*texts(first), *texts(second)} == set(map(str, range(130)))
+    with pytest.raises(InputError, match="no page 3: the last one is 2"):
+        chart(schedule, page=3)
+
+
+def test_a_pdf_has_every_page(tmp_path):
+    save_chart(shuttle(130), tmp_path / "plan.pdf", "gantt")
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "plan.pdf").read_bytes())) == 2
+
+
+def test_a_crowded_picture_is_pointed_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(saving, "MAX_ROWS", 1)
+    with pytest.warns(InputWarning, match="crowded: write a PDF"):
+        save_chart(shuttle(21), tmp_path / "plan.svg", "gantt")
+
+
+@charts
+def test_the_axis_shows_round_clock_times_and_a_new_date(chart, plan):
+    instance = dataclasses.replace(plan.instance, start="2026-03-02T23:58:10")
+    [axes] = chart(Schedule(instance, plan.subtasks), since="23:59", until="00:01").axes
+    marks = {mark.get_position()[0]: mark.get_text() for mark in axes.get_xticklabels()}
+    assert axes.get_xlim() == (50, 170)
+    assert (marks[50], marks[110], marks[125]) == ("23:59:00", "00:00:00\n2026-03-03", "00:00:15")
+
+
+@charts
+def test_chinese_is_drawn_in_a_font_that_has_it(chart, tmp_path):
+    if not lettering.font_of("箱"):
+        pytest.skip("no Chinese font is installed; Debian has fonts-wqy-microhei")
+    figure = chart(replay(Instance([Job(0, 15, id="箱1")]), [0]), title="堆场")
+    save_figure(figure, tmp_path / "chart.png")  # Matplotlib would warn of a missing letter
+    assert (texts(figure), figure.get_suptitle()) == (["箱1"], "堆场")
+
+
+@charts
+def test_letters_that_no_font_has_are_pointed_out(chart, monkeypatch):
+    monkeypatch.setattr(lettering, "_other_fonts", list)
+    with pytest.warns(InputWarning, match="no installed font has the letters '箱'.*Noto Sans CJK"):
+        assert texts(chart(replay(Instance([Job(0, 15, id="箱1")]), [0]))) == ["□1"]
+
+
+def test_the_sweep_marks_the_lowest_of_the_best_bays():
+    figure = bay_chart({"ga": {9: 70, 8: 70, 7: 90}}, {7: 60, 8: 60, 9: 60}, "makespan", "")
+    [best] = artists(figure, "best")
+    assert (best.get_xydata().tolist(), best.get_label()) == ([[8, 70]], "best: bay 8, 70 s")

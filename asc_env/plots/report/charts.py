@@ -1,0 +1,273 @@
+"""The report's charts, as a Plotly figure whose panels share one time axis."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from html import escape
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from asc_env.files.work_list import late_jobs
+from asc_env.model.block import CRANES, Block, Crane
+from asc_env.model.clock import Start, moment_at
+from asc_env.model.job import Job
+from asc_env.model.paths import CranePath, crane_paths
+from asc_env.model.schedule import Schedule, Subtask
+from asc_env.model.stock import handover_stock
+from asc_env.model.waits import Wait, waits
+from asc_env.plots.activity import duration, mid_carry, pick_and_drop, stretches
+from asc_env.plots.bars import bars_of
+from asc_env.plots.lettering import shortened
+from asc_env.plots.report.tables import Moments
+from asc_env.plots.style import CRANE_COLOURS, FAINT, GREEN, GREY, INK, PURPLE, YELLOW, blend
+from asc_env.plots.times import CLOCK_STEPS, seconds_text
+
+Json = dict[str, Any]
+_FIRST_VIEW = 25  # subtasks of the busier crane
+_HALF_LANE = 0.25
+_MAX_NOTES, _MAX_LINE = 12, 80  # so that a hover label fits the chart
+_LINE_WIDTHS = {"loaded": 2.2, "handling": 6}
+_WAIT_FILLS = {
+    "release wait": (".", GREY),
+    "after wait": ("x", GREEN),
+    "handover wait": ("/", GREY),
+    "capacity wait": ("|", PURPLE),
+}
+
+
+def charts(schedule: Schedule) -> Json:
+    """What the page's script needs: the figure, the jobs' labels and the clock."""
+    block, paths, delays = schedule.instance.block, crane_paths(schedule), waits(schedule)
+    details = _details(schedule)
+    traces: list[Json] = []
+    for crane in CRANES:
+        traces += _time_bay(schedule, crane, paths[crane], details)
+        traces += _gantt(schedule, crane, delays, details)
+    _name_once(traces)
+    peak = 0
+    if block.relay != "none":
+        traces.append(_stock(schedule))
+        peak = max(traces[-1]["y"])
+    return {
+        "traces": traces,
+        "layout": _layout(block, _first_view(schedule), peak),
+        "labels": [_labels(schedule, crane) for crane in CRANES],
+        "end": duration(schedule),
+        "clock": None if schedule.instance.start is None else _clock(schedule.instance.start),
+    }
+
+
+def _first_view(schedule: Schedule) -> list[float]:
+    """A long plan opens at its beginning, since all of it at once cannot be read."""
+    lists = [work for crane in CRANES if len(work := schedule.of(crane)) > 1.5 * _FIRST_VIEW]
+    if not lists:
+        return [0, duration(schedule) * 1.01]
+    first = min(subtask.pick for subtask in schedule.subtasks)
+    return [first, max(min(work[_FIRST_VIEW].pick for work in lists), first + 1)]
+
+
+def _literal(text: str) -> str:
+    """Plotly reads tags and entities in its texts."""
+    return escape(text, quote=False)
+
+
+def _details(schedule: Schedule) -> dict[Subtask, str]:
+    jobs, late = {job.id: job for job in schedule.instance.jobs}, late_jobs(schedule)
+    at = Moments(schedule).at
+
+    def lines(subtask: Subtask, job: Job) -> Iterator[str]:
+        pick, drop = pick_and_drop(schedule, subtask)
+        yield f"{subtask.crane} crane, bay {pick.bay} to {drop.bay}"
+        if (pick.bay, drop.bay) != (job.origin, job.destination):
+            yield f"handed over on its way from bay {job.origin} to {job.destination}"
+        yield f"pick {at(pick.start)} to {at(pick.end)}"
+        yield f"drop {at(drop.start)} to {at(drop.end)}"
+        yield f"release {at(job.release)}" + ("" if job.due is None else f", due {at(job.due)}")
+        if job.id in late:
+            yield f"late by {seconds_text(late[job.id])}"
+        if job.after:
+            yield f"after {', '.join(job.after)}"
+        yield from (f"{heading}: {cell}" for heading, cell in job.notes[:_MAX_NOTES] if cell)
+
+    def label(subtask: Subtask) -> str:
+        found = lines(subtask, jobs[subtask.job])
+        cut = (line if len(line) <= _MAX_LINE else f"{line[:_MAX_LINE]}…" for line in found)
+        return "<br>".join([f"<b>{_literal(subtask.job)}</b>", *map(_literal, cut)])
+
+    return {subtask: label(subtask) for subtask in schedule.subtasks}
+
+
+def _pieces(pieces: Iterable[Iterable[Sequence[float]]]) -> Json:
+    """Many lines or shapes as one trace, which a browser draws far faster than one for each."""
+    points = [point for piece in pieces for point in (*piece, (None, None))]
+    x, y = ([None if p[i] is None else round(p[i] or 0, 3) for p in points] for i in (0, 1))
+    return {"type": "scatter", "x": x, "y": y, "hoverinfo": "skip", "showlegend": False}
+
+
+def _time_bay(
+    schedule: Schedule, crane: Crane, path: CranePath, details: dict[Subtask, str]
+) -> Iterator[Json]:
+    colour, parts = CRANE_COLOURS[crane], stretches(schedule, crane, path)
+    whole = _pieces([zip(path.times.tolist(), path.bays.tolist(), strict=True)])
+    style = {"mode": "lines", "line": {"color": colour, "width": 0.8}}
+    yield whole | style | {"name": f"{crane} crane", "showlegend": True, "legendrank": 1}
+    for activity, width in _LINE_WIDTHS.items():
+        lines = _pieces(part.corners.tolist() for part in parts if part.activity == activity)
+        yield lines | {"mode": "lines", "line": {"color": colour, "width": width}}
+    spots = []
+    for subtask in schedule.of(crane):
+        pick, drop = pick_and_drop(schedule, subtask)
+        spots += [(at, subtask) for at in (pick.middle, mid_carry(schedule, subtask), drop.middle)]
+    times = [round(at, 3) for at, _ in spots]
+    yield {
+        "type": "scatter",
+        "mode": "none",
+        "x": times,
+        "y": [round(float(path.at(at)), 2) for at in times],
+        **_hover(crane, [details[subtask] for _, subtask in spots]),
+    }
+
+
+def _gantt(
+    schedule: Schedule, crane: Crane, delays: list[Wait], details: dict[Subtask, str]
+) -> Iterator[Json]:
+    lane, bars = CRANES.index(crane), bars_of(schedule, crane, delays)
+    low, high = lane - _HALF_LANE, lane + _HALF_LANE
+    for kind, fill in _fills(CRANE_COLOURS[crane]).items():
+        spans = [(b.start, b.start + b.seconds) for b in bars if b.kind == kind and b.seconds]
+        if spans:
+            boxes = _pieces([(a, low), (a, high), (b, high), (b, low)] for a, b in spans)
+            yield boxes | fill | {"mode": "none", "fill": "toself", "yaxis": "y2", "name": kind}
+    # Unseen bars take the pointer: one for each subtask, and one for each wait.
+    targets = [(*_span(schedule, subtask), details[subtask]) for subtask in schedule.of(crane)]
+    for wait in (wait for wait in delays if wait.crane == crane):
+        cause = f"{wait.cause} {wait.mode or 'wait'}, {seconds_text(wait.seconds)}"
+        text = f"<b>{_literal(wait.job)}</b><br>{cause} at bay {wait.bay}"
+        targets.append((wait.time, wait.time + wait.seconds, text))
+    yield {
+        "type": "bar",
+        "orientation": "h",
+        "yaxis": "y2",
+        "base": [start for start, _, _ in targets],
+        "x": [round(end - start, 3) for start, end, _ in targets],
+        "y": [lane] * len(targets),
+        "width": 2 * _HALF_LANE,
+        "marker": {"color": "rgba(0,0,0,0)", "line": {"width": 0}},
+        **_hover(crane, [text for _, _, text in targets]),
+    }
+
+
+def _span(schedule: Schedule, subtask: Subtask) -> tuple[float, float]:
+    return subtask.pick, pick_and_drop(schedule, subtask)[1].end
+
+
+def _hover(crane: Crane, texts: list[str]) -> Json:
+    label = {"bordercolor": CRANE_COLOURS[crane]}
+    return {"hovertext": texts, "hoverinfo": "text", "hoverlabel": label, "showlegend": False}
+
+
+def _fills(colour: str) -> dict[str, Json]:
+    plain = {
+        "loaded": colour,
+        "empty": blend(colour, "white", 0.72),
+        "handling": blend(colour, "black", 0.55),
+        "interference": YELLOW,
+    }
+    return {kind: {"fillcolor": fill} for kind, fill in plain.items()} | {
+        kind: {"fillpattern": {"shape": shape, "fgcolor": ink, "bgcolor": "white", "size": 5}}
+        for kind, (shape, ink) in _WAIT_FILLS.items()
+    }
+
+
+def _name_once(traces: list[Json]) -> None:
+    """The legend shows each kind of bar as the first crane that has it draws it."""
+    for trace in {t["name"]: t for t in reversed(traces) if "fill" in t}.values():
+        trace["showlegend"] = True
+
+
+def _stock(schedule: Schedule) -> Json:
+    moments = Moments(schedule)
+    steps = [(0.0, 0), *((change.time, change.stock) for change in handover_stock(schedule))]
+    steps.append((duration(schedule), steps[-1][1]))
+    return {
+        "type": "scatter",
+        "name": "stock",
+        "yaxis": "y3",
+        "x": [at for at, _ in steps],
+        "y": [stock for _, stock in steps],
+        "mode": "lines",
+        "line": {"shape": "hv", "color": INK, "width": 1},
+        "fill": "tozeroy",
+        "fillcolor": blend(YELLOW, "white", 0.5),
+        "hovertext": [f"{n} waiting from {moments.at(at)}" for at, n in steps],
+        "hoverinfo": "text",
+        "showlegend": False,
+    }
+
+
+def _labels(schedule: Schedule, crane: Crane) -> list[Json]:
+    return [
+        {"time": sum(_span(schedule, s)) / 2, "text": _literal(text), "letters": len(text)}
+        for s in schedule.of(crane)
+        for text in [shortened(s.job)]
+    ]
+
+
+def _clock(start: Start) -> Json:
+    """Time 0 for the browser. Only a named zone can change its clocks during the plan."""
+    zero = moment_at(start, 0)
+    wall = zero.replace(tzinfo=UTC).timestamp()
+    zone = zero.tzinfo.key if isinstance(zero.tzinfo, ZoneInfo) else None
+    return {
+        "zero": zero.timestamp() if zone else wall,
+        "zone": zone or "UTC",
+        "wall": wall,
+        "dated": isinstance(start, datetime),
+        "steps": CLOCK_STEPS,
+    }
+
+
+def _layout(block: Block, view: list[float], peak_stock: int) -> Json:
+    def panel(title: str, low: float, high: float, **more: Any) -> Json:
+        look = {"fixedrange": True, "zeroline": False, "gridcolor": FAINT, "automargin": False}
+        return {"title": {"text": title}, "domain": [low, high], **look, **more}
+
+    def rule(axis: str, level: int) -> Json:
+        ends = {"xref": "paper", "x0": 0, "x1": 1, "yref": axis, "y0": level, "y1": level}
+        line = {"color": GREY, "width": 1, "dash": "dash"}
+        return {"type": "line", "layer": "below", "line": line, **ends}
+
+    has_stock = block.relay != "none"
+    middle = block.handshake_bay if block.relay == "fixed" else block.land_end // 2
+    bays = {middle: f"h = {middle}" if block.relay == "fixed" else str(middle)}
+    bays |= {0: "sea 0", block.land_end: f"land {block.land_end}"}
+    ticks = {"tickvals": list(bays), "ticktext": list(bays.values())}
+    lanes = {"tickvals": [0, 1], "ticktext": CRANES, "showgrid": False, "range": [-1.1, 2.1]}
+    layout: Json = {
+        "xaxis": {
+            "range": view,
+            "anchor": "y3" if has_stock else "y2",
+            "gridcolor": FAINT,
+            "zeroline": False,
+            "ticksuffix": " s",
+            "tickformat": ",~f",
+        },
+        "yaxis": panel(
+            "Bay", 0.52, 1, range=[-0.05 * block.land_end, 1.05 * block.land_end], **ticks
+        ),
+        "yaxis2": panel("Crane", 0.18 * has_stock, 0.5, **lanes),
+        "shapes": [rule("y", block.handshake_bay)] if block.relay == "fixed" else [],
+        "barmode": "overlay",
+        "hovermode": "closest",
+        "hoverdistance": 40,
+        "hoverlabel": {"bgcolor": "white", "align": "left", "font": {"color": INK}},
+        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+        | {"itemclick": False, "itemdoubleclick": False},
+        "margin": {"l": 80, "r": 30, "t": 50, "b": 45},
+        "font": {"family": "system-ui, sans-serif", "color": INK},
+    }
+    if has_stock:
+        top = max(peak_stock, block.handshake_capacity or 1)
+        layout["yaxis3"] = panel("Stock", 0, 0.15, range=[0, 1.1 * top], tickvals=[0, top])
+    if block.handshake_capacity:
+        layout["shapes"].append(rule("y3", block.handshake_capacity))
+    return layout
