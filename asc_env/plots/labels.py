@@ -36,8 +36,8 @@ class Labels:
         """The id lies on a long loaded move, and beside a short one, which it would hide."""
         length = abs(subtask.destination - subtask.origin) * self._points_per_bay
         beside = (length / 2 + _SIZE + 1) * _OWN_SIDE[subtask.crane]
-        further = beside + _LINE * _OWN_SIDE[subtask.crane]
-        rises = [beside, -beside, further, -further]
+        step = _LINE * _OWN_SIDE[subtask.crane]
+        rises = [side * (beside + lines * step) for lines in range(3) for side in (1, -1)]
         if length > 2.2 * _SIZE:
             rises[:0] = [rise for rise in (0, _LINE, -_LINE) if abs(rise) < length / 2]
         colour = CRANE_COLOURS[subtask.crane]

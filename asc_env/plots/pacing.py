@@ -9,10 +9,10 @@ from asc_env.model.paths import crane_paths
 from asc_env.model.schedule import Schedule
 from asc_env.plots.times import TimeRange
 
-MAX_FRAMES = 2500
+MAX_FRAMES = 3000
 _SHORT = 300  # frames; an animation takes finer steps while it stays within these
 _FINEST, _COARSEST = 100, 50  # frames for the whole length of the block
-_STANDING = 8  # the most frames for a spell in which neither crane travels
+_STANDING = 5  # the most frames for a spell in which neither crane travels
 
 
 def frame_times(schedule: Schedule, shown: TimeRange) -> NDArray[np.float64]:
