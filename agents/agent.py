@@ -299,6 +299,11 @@ def load(source: StrPath = "fixed") -> Agent:
         raise InputError(
             f"there is no agent at {path}; the shipped ones are {', '.join(shipped_names())}"
         )
+    if path.suffix.lower() == ".zip" and path.is_file():
+        raise InputError(
+            f"{path} is no agent of asc-env. If stable-baselines3 saved it, score it with "
+            "asc evaluate --sb3-model, or give the loaded model to asc_env.rollout"
+        )
     folder = path if path.is_dir() else path.parent
     weights = folder / WEIGHTS_FILE if path.is_dir() or path.name == SETTINGS_FILE else path
     tensors, _ = load_tensors(weights)

@@ -3,19 +3,21 @@
 from collections.abc import Callable
 
 from asc_cli.console import say, show_table
-from asc_env.evaluation.report import Evaluation, Summary
+from asc_env.evaluation.report import Evaluation, objective_title, standings
+from asc_env.evaluation.summary import Summary, label
 
 
-def show_comparison(evaluation: Evaluation) -> None:
-    summaries = evaluation.summary()
+def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
+    ranks = {row.summary: row for row in standings(evaluation)}
+    summaries = list(ranks)
     solved = [summary for summary in summaries if summary.solved]
-    objectives = {entry.instance.objective for entry in evaluation.entries}
-    online = {r.method for r in evaluation.results if r.details.get("online")}
+    online = {row.summary.method for row in ranks.values() if row.online}
     unproven = not all(summary.proven for summary in solved)
 
     columns: dict[str, Callable[[Summary], str]] = {}
-    title = next(iter(objectives)).replace("_", " ") if len(objectives) == 1 else "value"
-    columns[f"{title} (s)"] = lambda s: f"{s.value:.1f}"
+    columns[f"{objective_title(evaluation)} (s)"] = lambda s: f"{s.value:.1f}"
+    if any(row.seeds > 1 for row in ranks.values()):
+        columns["seed SD (s)"] = lambda s: f"{ranks[s].spread:.1f}" if ranks[s].seeds > 1 else "–"
     if online:
         columns["p95 flow (s)"] = lambda s: f"{s.flow_time_p95:.0f}"
     columns["gap (%)"] = lambda s: (
@@ -35,13 +37,8 @@ def show_comparison(evaluation: Evaluation) -> None:
         first = summary.method == evaluation.methods[0]
         if first and rows:
             rows.append(None)
-        method = summary.method
-        if online and summary.solved and method not in online:
-            method += " (hindsight)"
-        if 0 < summary.solved < summary.instances:
-            method += f" ({summary.solved} of {summary.instances})"
         cells = [cell(summary) for cell in columns.values()] if summary.solved else [_why(summary)]
-        rows.append([summary.group * first, method, *cells])
+        rows.append([summary.group * first, label(ranks[summary], bool(online)), *cells])
     show_table(["instances", "method", *columns], rows, left=2)
 
     say("\nMeans, ± their 95% confidence intervals. The gap is to the proven optimum.")
@@ -51,7 +48,9 @@ def show_comparison(evaluation: Evaluation) -> None:
         starts = [r.details.get("warm_start") for r in evaluation.results if r.method == method]
         kept = starts.count("not improved")
         say(f"{method} did not improve its warm start in {kept} of {len(starts)} runs.")
-    if "online-ppo" in online and len(online) > 1:
+    if against:
+        _show_paired(evaluation, against, evaluation.methods)
+    elif "online-ppo" in online and len(online) > 1:
         _show_paired(evaluation, "online-ppo", [m for m in evaluation.methods if m in online])
 
 
@@ -62,10 +61,13 @@ def _why(summary: Summary) -> str:
 
 
 def _show_paired(evaluation: Evaluation, method: str, others: list[str]) -> None:
-    say(f"\n{method} minus each other method, paired by instance (s):")
-    rows = []
-    for other in others:
-        if other != method:
-            differences = evaluation.compare(method, other)
-            rows.append([other, *(str(differences.get(g, "–")) for g in evaluation.groups)])
-    show_table(["method", *evaluation.groups], rows)
+    say(f"\n{method} minus each other method, paired by instance (s), with Wilcoxon's p:")
+    rows: list[list[str] | None] = []
+    tests = {other: evaluation.paired_test(method, other) for other in others if other != method}
+    for group in evaluation.groups:
+        found = [(other, each[group]) for other, each in tests.items() if group in each]
+        rows += [None] * bool(rows and found)
+        for place, (other, test) in enumerate(found):
+            p_value = "–" if test.p_value is None else f"{test.p_value:.2g}"
+            rows.append([group * (place == 0), other, str(test.difference), p_value])
+    show_table(["instances", "method", "difference", "p"], rows, left=2)

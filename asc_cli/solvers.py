@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import agents
 import baselines
 from agents.agent import MAX_BEAM, MAX_SAMPLES, require_playable, shipped_for
+from agents.storage import SETTINGS_FILE
 from asc_cli.console import working
 from asc_cli.options import parse_settings
 from asc_env import InputError, Instance, Result, Study
@@ -95,6 +96,9 @@ class Selective:
     def __call__(self, instance: Instance) -> Result | None:
         return None if self.refusal(instance) else self.solver(instance)
 
+    def describe(self) -> list[Any]:
+        return [self.solver.describe(), self.max_jobs]
+
     def refusal(self, instance: Instance) -> str | None:
         try:
             self.solver.require_supported(instance)
@@ -108,6 +112,20 @@ class Selective:
 
 def load_agent(path: Path | None) -> agents.Agent | None:
     return None if path is None else agents.load(path)
+
+
+def load_seeds(path: Path | None) -> list[agents.Agent]:
+    """The agent at `path`, or all those that `asc train --seeds` left there."""
+    if path is None:
+        return []
+    runs = sorted(path.glob(f"seed-*/{SETTINGS_FILE}"), key=lambda run: (len(str(run)), run))
+    if runs and (path / SETTINGS_FILE).exists():
+        warn(f"the seeds' runs in {path} are not used, since it holds a run of its own")
+        runs = []
+    found = [agents.load(run) for run in runs or [path]]
+    if len({replace(agent.settings, seed=0).command for agent in found}) > 1:
+        warn(f"the runs in {path} are pooled, but differ in more than their seeds")
+    return found
 
 
 class _SolverStudy(Study):

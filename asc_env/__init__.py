@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from asc_env.problems.generator import Generator, generate
     from asc_env.problems.suites import best_known, load_suite
     from asc_env.simulation.dispatcher import Dispatcher, Move
+    from asc_env.simulation.expert import expert_actions
     from asc_env.simulation.rollout import rollout
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "best_known",
     "check",
     "evaluate",
+    "expert_actions",
     "generate",
     "load_instance",
     "load_result",
@@ -62,6 +64,7 @@ __all__ = [
 # These load on first use, so that a program pays only for what it needs.
 _LAZY = {
     "simulation.dispatcher": ["Dispatcher", "Move"],
+    "simulation.expert": ["expert_actions"],
     "simulation.rollout": ["rollout"],
     "evaluation.evaluate": ["evaluate"],
     "evaluation.study": ["Study"],

@@ -19,6 +19,10 @@ class UnknownOptionError(InputError, TypeError):
     """Also Python's own error for a keyword, which libraries expect when they try theirs."""
 
 
+class MisfitError(InputError):
+    """A policy cannot play this instance, though it may play others. `evaluate` leaves it out."""
+
+
 class InputWarning(UserWarning):
     """Something that was given is not used, or not as it stands. The work goes on without it.
 

@@ -6,7 +6,7 @@ from functools import cache, partial
 import agents
 import baselines
 from asc_env import Block, Instance, Result
-from asc_env.evaluation.report import Estimate, estimate
+from asc_env.evaluation.statistics import Estimate, estimate
 from benchmarks.common import Figure, unseen
 
 # Jobs: how many instances, and the target in percent.

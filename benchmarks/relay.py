@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import agents
 import baselines
 from asc_env import Block, Instance
-from asc_env.evaluation.report import Estimate, estimate
+from asc_env.evaluation.statistics import Estimate, estimate
 from benchmarks.common import Figure, unseen
 
 _SEARCHED = 20  # the search takes 5 s for each, so it gets only the first of the instances

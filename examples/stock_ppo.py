@@ -8,7 +8,7 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.evaluation import evaluate_policy
 
-steps = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
+steps = int(sys.argv[1]) if len(sys.argv) > 1 else 50_000
 envs = make_vec_env("asc_env:TwinASC-v0", n_envs=4, seed=0, env_kwargs={"n_jobs": 10})
 
 masked = MaskablePPO("MultiInputPolicy", envs, n_steps=128, gamma=1, seed=0).learn(steps)

@@ -132,6 +132,12 @@ def random_actions(observation, rng):
     return (mask * (1 + rng.random(mask.shape))).argmax(axis=-1)
 
 
+def scripted(actions):
+    """A policy that takes these actions, one after another."""
+    left = iter(actions)
+    return lambda _: next(left)
+
+
 def run_episode(env, policy=None, seed=0):
     """The rewards and the last info. The policy is a random one by default."""
     rng = np.random.default_rng(seed)

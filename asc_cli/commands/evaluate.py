@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,14 +9,16 @@ from asc_cli import options as opt
 from asc_cli.console import STDOUT, complain, say, send_json
 from asc_cli.pictures import CHARTS, draw
 from asc_env import InputError, Instance
-from asc_env.errors import warn
-from asc_env.files.atomic import make_folder
+from asc_env.errors import require_choice, warn
+from asc_env.files.atomic import make_folder, write_atomically
 from asc_env.files.table_writer import TABLE_SUFFIXES, write_table
 from asc_env.problems.suites import ONLINE_SUITES, SUITES
 
 if TYPE_CHECKING:
     from agents import Agent
+    from asc_cli.own_policies import OwnPolicy
     from asc_cli.solvers import Selective
+    from asc_env.evaluation.report import Evaluation
 
 _OFFLINE = ["random", "fifo", "nearest", "guided", "ga", "milp-paper", "milp", "search", "ppo"]
 _ONLINE = [f"online-{name}" for name in ("fifo", "nearest", "shortest", "blend", "replan", "ppo")]
@@ -24,6 +26,14 @@ _ONLINE = [f"online-{name}" for name in ("fifo", "nearest", "shortest", "blend",
 _MILP_JOBS = {"milp": 10, "milp-paper": 5}
 _MILP_SECONDS = 3.0
 _SEARCH_EFFORT = 1_000
+
+
+def _own(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Your own policy")
+
+
+def _output(text: str) -> Any:
+    return typer.Option(help=text, metavar="PATH", rich_help_panel="Output")
 
 
 @opt.with_problem
@@ -39,10 +49,42 @@ def evaluate(
     methods: Annotated[
         str | None, typer.Option(help="As for solve; all that apply by default.", metavar="A,B")
     ] = None,
-    agent: opt.AgentPath = None,
+    agent: Annotated[
+        Path | None,
+        typer.Option(
+            help="A training run's folder, for the method ppo, or that of several seeds.",
+            metavar="DIR",
+        ),
+    ] = None,
     samples: Annotated[
         int, typer.Option(help="Also report the agent's best of so many.", metavar="N")
     ] = 1,
+    policy: Annotated[
+        list[str] | None,
+        _own(
+            "A function from an observation to an action; may be repeated. Put NAME= before it "
+            "to name its row. Several of one name are pooled as training seeds.",
+            "MODULE:FUNCTION",
+        ),
+    ] = None,
+    sb3_model: Annotated[
+        list[str] | None,
+        _own(
+            "A saved stable-baselines3 model, repeated and named likewise. Loading runs the "
+            "file's code, so give only files that you trust.",
+            "FILE",
+        ),
+    ] = None,
+    policy_jobs: Annotated[
+        int | None, _own("Pad observations to so many jobs, and leave out larger instances.", "N")
+    ] = None,
+    policy_observation: Annotated[str | None, _own("features (default) or raw.", "KIND")] = None,
+    policy_env: Annotated[
+        str | None, _own("The environment; by default the one that fits the suite.", "ID")
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(help="Test this method against each other one.", metavar="METHOD")
+    ] = None,
     time_limit: opt.TimeLimit = None,
     seed: opt.Seed = 0,
     out: Annotated[
@@ -57,6 +99,10 @@ def evaluate(
     json: opt.JsonTarget = None,
     csv: opt.CsvPath = None,
     plot: opt.PlotPath = None,
+    markdown: Annotated[Path | None, _output("Write the table for a paper as Markdown.")] = None,
+    latex: Annotated[Path | None, _output("Write it as LaTeX, for booktabs.")] = None,
+    size_plot: Annotated[Path | None, _output("Draw the gaps against size.")] = None,
+    time_plot: Annotated[Path | None, _output("Draw the gaps against run time.")] = None,
     workers: opt.Workers = 1,
     scheduler: opt.Scheduler = None,
     study: opt.StudyFolder = None,
@@ -66,8 +112,10 @@ def evaluate(
     Example: asc evaluate --suite peaks --methods nearest,ga,ppo --workers 2
     """
     from asc_cli.comparison import show_comparison
-    from asc_cli.solvers import load_agent, open_study
+    from asc_cli.own_policies import own_policies
+    from asc_cli.solvers import load_seeds, open_study
     from asc_cli.unused_flags import point_out_unused
+    from asc_env.simulation.seating import Request
 
     if files and suite:
         raise InputError("give instance files or --suite, not both")
@@ -75,28 +123,44 @@ def evaluate(
         raise InputError("a suite is frozen: the problem flags go with instance files")
     suite = suite or "paper"
     instances = [problem.load(file) for file in files] if files else asc_env.load_suite(suite)
-    own_agent = load_agent(agent)
-    online = own_agent.online if own_agent else suite in ONLINE_SUITES
+    own_agents = load_seeds(agent)
+    online = own_agents[0].online if own_agents else suite in ONLINE_SUITES
     named = None if methods is None else [name.strip() for name in methods.split(",")]
     names = named or ([*_ONLINE, "search"] if online else _OFFLINE)
-    solvers = _solvers(names, named is None, own_agent, samples, seed, time_limit)
-    for solver in solvers.values():
+    request = Request(policy_env, policy_jobs, policy_observation)
+    own = own_policies(policy or [], sb3_model or [], request, suite in ONLINE_SUITES)
+    ours = _solvers(names, named is None, own_agents, samples, seed, time_limit)
+    solvers = [solver for seeds in ours.values() for solver in seeds]
+    for solver in solvers:
         # Alone or with the user's agent, a method that supports no instance is a mistake.
         if (len(names) == 1 or solver.solver.agent) and all(map(solver.refusal, instances)):
             raise InputError(solver.refusal(instances[0]))
-    point_out_unused([solver.solver for solver in solvers.values()], seed, time_limit)
+    _require_playable(own, instances, taken=ours)
+    point_out_unused([solver.solver for solver in solvers], seed, time_limit)
+    if against is not None:
+        require_choice("method for --against:", against, [*ours, *own])
+        if json == STDOUT:
+            warn("--against is not used: with --json - no table is shown")
 
     if out and json and csv and plot:
         warn("--out gets no file of its own: --json, --csv and --plot say where each one goes")
-    if out or not (json or csv or plot):
+    for_paper = markdown, latex, size_plot, time_plot
+    if out or not (json or csv or plot or any(for_paper)):
         out = make_folder(out or "results")
         json, csv = json or str(out / "results.json"), csv or out / "results.csv"
         plot = plot or out / "time-bay.png"
-    opt.require_outputs((json, ()), (csv, TABLE_SUFFIXES), (plot, CHARTS), inputs=files or [])
+    opt.require_outputs(
+        *((path, ()) for path in (json, markdown, latex)),
+        *((path, CHARTS) for path in (plot, size_plot, time_plot)),
+        (csv, TABLE_SUFFIXES),
+        inputs=[*(files or []), *(Path(p.source) for seeds in own.values() for p in seeds)],
+    )
 
-    settings = {name: [s.solver.describe(), s.max_jobs] for name, s in solvers.items()}
+    everyone: dict[str, Any] = ours | own
+    settings = {name: _alone([s.describe() for s in seeds]) for name, seeds in everyone.items()}
+    compared = {name: _alone(seeds) for name, seeds in everyone.items()}
     with open_study("runs", workers, scheduler, study, settings) as tasks:
-        evaluation = asc_env.evaluate(solvers, instances if files else suite, study=tasks)
+        evaluation = asc_env.evaluate(compared, instances if files else suite, study=tasks)
 
     if json is not None:
         send_json(json, evaluation.to_dict())
@@ -109,27 +173,74 @@ def evaluate(
         draw(min(first, key=lambda result: result.value or 0), plot)
     elif plot:
         warn(f"{plot} is not written: no method gave a schedule")
+    written = [csv, json, solved and plot, *_write_for_paper(evaluation, *for_paper)]
     if json != STDOUT:
-        show_comparison(evaluation)
+        show_comparison(evaluation, against)
         for reason in _reasons_left_out(solvers, instances):
             say(f"left out: {reason}")
-        say("wrote " + ", ".join(str(path) for path in (csv, json, solved and plot) if path))
+        for name, seeds in own.items():
+            if unfit := [i.name for i in instances if any(p.refusal(i) for p in seeds)]:
+                say(f"left out by {name}: {', '.join(unfit)}")
+        if any(written):
+            say("wrote " + ", ".join(str(path) for path in written if path))
     for failure in evaluation.failures:
         complain(f"failed: {failure}")
     raise typer.Exit(1 if evaluation.failures else 0)
 
 
+def _alone(seeds: list[Any]) -> Any:
+    """One seed is no pool."""
+    return seeds[0] if len(seeds) == 1 else seeds
+
+
+def _require_playable(
+    own: dict[str, list["OwnPolicy"]], instances: Sequence[Instance], taken: Collection[str]
+) -> None:
+    for name, seeds in own.items():
+        if name in taken:
+            raise InputError(f"{name} is among the methods already: give your policy another name")
+        for policy in seeds:
+            if all(map(policy.refusal, instances)):
+                raise InputError(policy.refusal(instances[0]))
+
+
+def _write_for_paper(
+    evaluation: "Evaluation",
+    markdown: Path | None,
+    latex: Path | None,
+    size_plot: Path | None,
+    time_plot: Path | None,
+) -> Iterator[Path]:
+    for path, table in ((markdown, evaluation.to_markdown), (latex, evaluation.to_latex)):
+        if path:
+            write_atomically(path, table())
+            yield path
+    charts = (size_plot, evaluation.gap_by_size_chart), (time_plot, evaluation.gap_by_time_chart)
+    for path, chart in charts:
+        if path:
+            from asc_env.plots import save_figure
+
+            try:
+                figure = chart()
+            except InputError as error:
+                warn(f"{path} is not written: {error}")
+            else:
+                save_figure(figure, path)
+                yield path
+
+
 def _solvers(
     names: Sequence[str],
     by_default: bool,
-    agent: "Agent | None",
+    agents: Sequence["Agent"],
     samples: int,
     seed: int,
     time_limit: float | None,
-) -> dict[str, "Selective"]:
+) -> dict[str, list["Selective"]]:
+    """Each method's solver or, for the user's agents, one for each training seed."""
     from asc_cli.solvers import AGENT_METHODS, Selective, Solver
 
-    if (agent or samples != 1) and not set(names) & set(AGENT_METHODS):
+    if (agents or samples != 1) and not set(names) & set(AGENT_METHODS):
         raise InputError("--agent and --samples need ppo among the methods")
     solvers = {}
     for name in names:
@@ -137,14 +248,15 @@ def _solvers(
         options: dict[str, Any] = (
             {"effort": _SEARCH_EFFORT} if name == "search" and limit is None else {}
         )
-        solver = Solver(name, seed, limit, options, agent if name in AGENT_METHODS else None)
-        solvers[name] = Selective(solver, _MILP_JOBS.get(name) if by_default else None)
+        seeds: Sequence[Agent | None] = agents if agents and name in AGENT_METHODS else [None]
+        most = _MILP_JOBS.get(name) if by_default else None
+        solvers[name] = [Selective(Solver(name, seed, limit, options, a), most) for a in seeds]
         if name in AGENT_METHODS and samples != 1:
-            sampler = Solver(name, seed, limit, {"samples": samples}, agent)
-            solvers[f"{name}-best-of-{samples}"] = Selective(sampler)
+            samplers = (Solver(name, seed, limit, {"samples": samples}, a) for a in seeds)
+            solvers[f"{name}-best-of-{samples}"] = list(map(Selective, samplers))
     return solvers
 
 
-def _reasons_left_out(solvers: dict[str, "Selective"], instances: Sequence[Instance]) -> list[str]:
-    firsts = (next(filter(None, map(s.refusal, instances)), None) for s in solvers.values())
+def _reasons_left_out(solvers: Sequence["Selective"], instances: Sequence[Instance]) -> list[str]:
+    firsts = (next(filter(None, map(s.refusal, instances)), None) for s in solvers)
     return list(dict.fromkeys(filter(None, firsts)))

@@ -19,6 +19,7 @@ from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of, whole_number
 from asc_env.simulation.options import DEFAULTS, read_problem
 from asc_env.simulation.simulator import Simulator, Wish
+from asc_env.variants import raw
 from asc_env.variants.scales import LIMIT
 
 
@@ -32,10 +33,14 @@ class Member:
 
     @cached_property
     def observation_space(self) -> Any:
+        mask = spaces.MultiBinary(self.simulator.action_count)
+        if shapes := self.simulator.raw_shapes:
+            tables = {key: spaces.Box(raw.NONE, raw.HIGHEST, shapes[key]) for key in shapes}
+            return spaces.Dict({**tables, "action_mask": mask})
         return spaces.Dict(
             actions=spaces.Box(-LIMIT, LIMIT, self.simulator.action_shape, np.float32),
             cranes=spaces.Box(-LIMIT, LIMIT, self.simulator.crane_shape, np.float32),
-            action_mask=spaces.MultiBinary(self.simulator.action_count),
+            action_mask=mask,
         )
 
     @cached_property
@@ -57,12 +62,22 @@ class Member:
     @property
     def action_features(self) -> tuple[str, ...]:
         """The names of the columns of `observation["actions"]`."""
-        return self.simulator.action_features
+        return raw.ACTION_COLUMNS if self.simulator.raw_shapes else self.simulator.action_features
 
     @property
     def crane_features(self) -> tuple[str, ...]:
         """The names of the columns of `observation["cranes"]`."""
-        return self.simulator.crane_features
+        return raw.CRANE_COLUMNS if self.simulator.raw_shapes else self.simulator.crane_features
+
+    @property
+    def job_features(self) -> tuple[str, ...]:
+        """The names of the columns of a raw observation's `jobs`."""
+        return raw.JOB_COLUMNS
+
+    @property
+    def block_features(self) -> tuple[str, ...]:
+        """The names of the entries of a raw observation's `block`."""
+        return raw.BLOCK_COLUMNS
 
     @property
     def instance(self) -> Instance:

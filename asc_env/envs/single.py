@@ -19,7 +19,7 @@ class TwinASCEnv(Member, gymnasium.Env[Observation, Any]):  # type: ignore[overr
     """Two stacking cranes on one rail. docs/environments.md specifies each id in full.
 
     Observation: `actions`, a row of features for each action; `cranes`, a row for each crane;
-        and `action_mask`.
+        and `action_mask`. With `observation="raw"` there are no features, but `jobs` and `block`.
     Action: in `TwinASC-v0`, the index of a job, whose next subtask is dispatched. A masked action
         is replaced by the first open one, and sets `info["invalid_action"]`.
     Reward: by default, an episode's rewards add up to minus its objective in seconds.

@@ -2,11 +2,12 @@
 
 import json
 import time
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from asc_env.errors import InputError, quote, warn
+from asc_env.errors import InputError, MisfitError, quote, warn
 from asc_env.evaluation.report import Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.files.json_io import to_json
@@ -17,6 +18,7 @@ from asc_env.model.schedule import Schedule
 from asc_env.problems.suites import Entry, suite_entries
 
 Solver = Callable[[Instance], Result | Schedule | None]
+_LEFT_OUT = "left_out"  # the only key of a task's value where a policy does not fit
 
 
 class Interrupted(KeyboardInterrupt):
@@ -24,7 +26,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def evaluate(
-    solvers: Mapping[str, Solver],
+    solvers: Mapping[str, Solver | Sequence[Solver]],
     instances: str | Sequence[Instance] = "paper",
     *,
     study: Study | None = None,
@@ -36,7 +38,8 @@ def evaluate(
 
     Args:
         solvers: Functions by name. Each takes an instance, and returns a `Result`, a `Schedule`,
-            or `None` to leave the instance out.
+            or `None` to leave the instance out. A list of functions stands for the training seeds
+            of one method, which are pooled as one row.
         instances: A suite's name, or a list of instances.
         study: Where the runs take place and are stored. By default they run in this process.
 
@@ -48,29 +51,52 @@ def evaluate(
         >>> asc_env.evaluate({"search": baselines.solve}, [instance]).results
         [<Result of search: optimal, makespan 16, lower bound 16>]
     """
-    if not isinstance(solvers, Mapping) or not solvers or not all(map(callable, solvers.values())):
-        raise InputError(f"solvers must map names to functions, not {quote(solvers)}")
+    named, pools = _spread_out(solvers)
     entries = suite_entries(instances) if isinstance(instances, str) else _entries(instances)
-    pairs = [(index, name) for index in range(len(entries)) for name in solvers]
+    pairs = [(index, name) for index in range(len(entries)) for name in named]
     tasks = {
-        f"{i}/{name}": partial(run_solver, solvers[name], entries[i].instance) for i, name in pairs
+        f"{i}/{name}": partial(run_solver, named[name], entries[i].instance) for i, name in pairs
     }
     values = (study or Study()).run(
         tasks, instances=fingerprint([entry.instance.to_dict() for entry in entries])
     )
-    runs = []
+    runs, reasons = [], {}
     for (index, name), value in zip(pairs, values.values(), strict=True):
         if isinstance(value, Failure):
             runs.append(Run(index, name, None, value.message))
+        elif value and _LEFT_OUT in value:
+            runs.append(Run(index, name, None))
+            reasons[index, name] = value[_LEFT_OUT]
         else:
             runs.append(Run(index, name, value and read_result(value | {"method": name})))
-    return Evaluation(entries, runs)
+    for (name, reason), count in Counter((n, why) for (_, n), why in reasons.items()).items():
+        warn(f"{name} left out {count} of {len(entries)} instances: {reason}")
+    return Evaluation(entries, runs, pools, reasons)
+
+
+def _spread_out(solvers: Any) -> tuple[dict[str, Solver], dict[str, list[str]]]:
+    """Every solver by the name of its runs, and those names for each list of solvers."""
+    pairs, pools = [], {}
+    for name, given in solvers.items() if isinstance(solvers, Mapping) else ():
+        if isinstance(given, list | tuple) and given:
+            pools[name] = [f"{name} #{place + 1}" for place in range(len(given))]
+            pairs += zip(pools[name], given, strict=True)
+        else:
+            pairs.append((name, given))
+    if not pairs or not all(callable(solver) for _, solver in pairs):
+        raise InputError(f"solvers must map names to functions, not {quote(solvers)}")
+    if clashes := [name for names in pools.values() for name in names if name in solvers]:
+        raise InputError(f"{quote(clashes[0])} is also the name of a pooled seed's runs")
+    return dict(pairs), pools
 
 
 def run_solver(solver: Solver, instance: Instance) -> dict[str, Any] | None:
     """A study's task: the checked result as JSON."""
     started = time.perf_counter()
-    answer = solver(instance)
+    try:
+        answer = solver(instance)
+    except MisfitError as error:
+        return {_LEFT_OUT: str(error)}
     if isinstance(answer, Schedule):
         seconds = time.perf_counter() - started
         answer = Result("solver", instance, answer, lower_bound(instance), seconds)

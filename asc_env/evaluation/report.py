@@ -1,16 +1,21 @@
-"""What an evaluation found: every run, and means with confidence intervals."""
+"""What an evaluation found: every run, and the ways to compare them."""
 
-import math
-from collections.abc import Sequence
-from statistics import fmean, stdev
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
-from asc_env.errors import require_choice
+from asc_env.errors import InputError, require_choice
+from asc_env.evaluation.statistics import TESTS, Estimate, PairedTest, estimate, paired
+from asc_env.evaluation.summary import Outcome, Standing, Summary, gap, p95, paper_table, standing
+from asc_env.evaluation.tables import Table, latex, markdown
 from asc_env.model.instance import format_of
 from asc_env.model.result import Result
 from asc_env.problems.suites import Entry
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from asc_env.plots.comparison import Curves
 
 
 class Run(NamedTuple):
@@ -22,44 +27,18 @@ class Run(NamedTuple):
     error: str | None = None
 
 
-class Estimate(NamedTuple):
-    """A mean, and half the width of its 95% confidence interval where there are two samples."""
-
-    mean: float
-    margin: float | None
-
-    def __str__(self) -> str:
-        return f"{self.mean:.2f}" + ("" if self.margin is None else f" ± {self.margin:.2f}")
-
-
-class Summary(NamedTuple):
-    """One method's means over the instances of one group that it solved.
-
-    `gap` is in percent above the best known bound, which is the optimum if `proven`, and
-    `gap_to_best` above the best known schedule. Above 0 there is no percentage: it is `None`.
-    """
-
-    group: str
-    method: str
-    instances: int
-    solved: int
-    left_out: int
-    failed: int
-    proven: bool = False
-    value: float | None = None
-    makespan: float | None = None
-    gap: Estimate | None = None
-    gap_to_best: Estimate | None = None
-    interferences: float | None = None
-    flow_time_p95: float | None = None
-    seconds: float | None = None
-    seconds_per_decision: float | None = None
-
-
 class Evaluation:
     """What `evaluate` returns. Its `runs` are in the order of instance and then method."""
 
-    def __init__(self, entries: Sequence[Entry], runs: Sequence[Run]) -> None:
+    def __init__(
+        self,
+        entries: Sequence[Entry],
+        runs: Sequence[Run],
+        pools: Mapping[str, Sequence[str]] | None = None,
+        reasons: Mapping[tuple[int, str], str] | None = None,
+    ) -> None:
+        self._pools = dict(pools or {})  # for a method of several seeds, the names of their runs
+        self._reasons = dict(reasons or {})  # why runs were left out, where their solvers said
         self.entries = list(entries)
         for run in runs:
             if run.result and run.result.value is not None:
@@ -67,7 +46,8 @@ class Evaluation:
                 if entry.best_value is None or run.result.value < entry.best_value:
                     self.entries[run.entry] = entry._replace(best_value=run.result.value)
         self.runs = [self._take_bound(run) for run in runs]
-        self.methods = list(dict.fromkeys(run.method for run in runs))
+        pool_of = {name: method for method, names in self._pools.items() for name in names}
+        self.methods = list(dict.fromkeys(pool_of.get(run.method, run.method) for run in runs))
         self.groups = list(dict.fromkeys(entry.group for entry in entries))
 
     @property
@@ -80,9 +60,18 @@ class Evaluation:
         """A message for each run that failed, with its method, its instance and the cause."""
         return [f"{r.method} on {self._name(r)}: {r.error}" for r in self.runs if r.error]
 
+    @property
+    def left_out(self) -> list[str]:
+        """A message for each run that was left out, with its method, instance and any reason."""
+        return [
+            f"{run.method} on {self._name(run)}: {self._reasons.get(run[:2], 'no reason given')}"
+            for run in self.runs
+            if run.result is None and not run.error
+        ]
+
     def summary(self) -> list[Summary]:
         """The means of each method over each group of instances."""
-        return [self._summarise(group, method) for group in self.groups for method in self.methods]
+        return [row.summary for row in standings(self)]
 
     def compare(self, method: str, other: str) -> dict[str, Estimate]:
         """For each group, the mean of `method`'s value minus `other`'s, where both have one.
@@ -90,15 +79,46 @@ class Evaluation:
         Raises:
             InputError: If either name is not among the methods that were evaluated.
         """
-        for name in (method, other):
-            require_choice("method", name, self.methods)
-        values = {(r.entry, r.method): r.result.value for r in self.runs if r.result}
-        differences: dict[str, list[float]] = {}
-        for index, entry in enumerate(self.entries):
-            one, two = values.get((index, method)), values.get((index, other))
-            if one is not None and two is not None:
-                differences.setdefault(entry.group, []).append(one - two)
-        return {group: estimate(samples) for group, samples in differences.items()}
+        return {group: estimate(each) for group, each in self._differences(method, other).items()}
+
+    def paired_test(self, method: str, other: str, test: str = "wilcoxon") -> dict[str, PairedTest]:
+        """For each group, what `compare` gives for `method` and `other`, with a p-value.
+
+        `test` is "wilcoxon" for SciPy's signed-rank test, or "t" for its paired t-test.
+
+        Raises:
+            InputError: If a method or the test is not known.
+        """
+        require_choice("test", test, TESTS)
+        return {g: paired(each, test) for g, each in self._differences(method, other).items()}
+
+    def to_markdown(self, groups: Sequence[str] | None = None) -> str:
+        """The table of these `groups`, or of all, with the best of each in bold."""
+        return markdown(self._table(groups))
+
+    def to_latex(self, groups: Sequence[str] | None = None) -> str:
+        """The table of these `groups`, or of all, as a `tabular` for the package booktabs."""
+        return latex(self._table(groups))
+
+    def gap_by_size_chart(self) -> "Figure":
+        """Each method's mean gap and its interval, against the number of jobs.
+
+        Raises:
+            InputError: If no method has a gap on all the instances of any size.
+        """
+        from asc_env.plots.comparison import gap_by_size_chart
+
+        return gap_by_size_chart(*self._curves())
+
+    def gap_by_time_chart(self) -> "Figure":
+        """Each method's mean gap against its mean run time, with a marker for each size.
+
+        Raises:
+            InputError: If no method has a gap on all the instances of any size.
+        """
+        from asc_env.plots.comparison import gap_by_time_chart
+
+        return gap_by_time_chart(*self._curves())
 
     def to_dict(self) -> dict[str, Any]:
         """The results as JSON values, with the runs that were left out or failed."""
@@ -148,63 +168,76 @@ class Evaluation:
             "makespan": result and result.makespan,
             "best_bound": entry.lower_bound,
             "bound_is_optimum": entry.lower_bound == entry.best_value,
-            "gap_percent": _gap(value, entry.lower_bound),
+            "gap_percent": gap(value, entry.lower_bound),
             "interferences": None if result is None or value is None else len(result.interferences),
-            "flow_time_p95": schedule and _p95(schedule.flow_times),
+            "flow_time_p95": schedule and p95(schedule.flow_times),
             "seconds": result and result.seconds,
             "seconds_per_decision": result and result.details.get("seconds_per_decision"),
         }
 
-    def _summarise(self, group: str, method: str) -> Summary:
-        runs = [r for r in self.runs if r.method == method and self.entries[r.entry].group == group]
-        solved = [
-            (self.entries[run.entry], run.result, run.result.schedule)
-            for run in runs
-            if run.result and run.result.schedule
+    def _outcomes(self, method: str) -> list[Outcome]:
+        """The method on each instance."""
+        names = self._pools.get(method, [method])
+        runs: list[list[Run]] = [[] for _ in self.entries]
+        for run in self.runs:
+            if run.method in names:
+                runs[run.entry].append(run)
+        return [
+            Outcome(entry, [run.result for run in own], any(r.error is not None for r in own))
+            for entry, own in zip(self.entries, runs, strict=True)
         ]
-        failed = sum(run.error is not None for run in runs)
-        left_out = sum(run.result is None for run in runs) - failed
-        counts = Summary(group, method, len(runs), len(solved), left_out, failed)
-        if not solved:
-            return counts
-        thinking = [result.details.get("seconds_per_decision") for _, result, _ in solved]
-        return counts._replace(
-            proven=all(entry.lower_bound == entry.best_value for entry, _, _ in solved),
-            value=fmean(plan.value for _, _, plan in solved),
-            makespan=fmean(plan.makespan for _, _, plan in solved),
-            gap=_mean_gap([_gap(plan.value, entry.lower_bound) for entry, _, plan in solved]),
-            gap_to_best=_mean_gap(
-                [_gap(plan.value, entry.best_value) for entry, _, plan in solved]
-            ),
-            interferences=fmean(len(result.interferences) for _, result, _ in solved),
-            flow_time_p95=_p95([time for _, _, plan in solved for time in plan.flow_times]),
-            seconds=fmean(result.seconds for _, result, _ in solved),
-            seconds_per_decision=None if None in thinking else fmean(x or 0 for x in thinking),
-        )
+
+    def _differences(self, method: str, other: str) -> dict[str, list[float]]:
+        known = list(dict.fromkeys([*self.methods, *(run.method for run in self.runs)]))
+        for name in (method, other):
+            require_choice("method", name, known)
+        differences: dict[str, list[float]] = {}
+        for one, two in zip(self._outcomes(method), self._outcomes(other), strict=True):
+            if one.values and two.values:
+                difference = fmean(one.values) - fmean(two.values)
+                differences.setdefault(one.entry.group, []).append(difference)
+        return differences
+
+    def _table(self, groups: Sequence[str] | str | None) -> Table:
+        chosen = [groups] if isinstance(groups, str) else groups or self.groups
+        for group in chosen:
+            require_choice("group", group, self.groups)
+        rows = standings(self)
+        sections = [[row for row in rows if row.summary.group == group] for group in chosen]
+        return paper_table(sections, objective_title(self))
+
+    def _curves(self) -> tuple["Curves", str]:
+        """Each method's points, at the sizes that it solved in full, and what the gaps are to."""
+        from asc_env.plots.comparison import Point
+
+        curves: dict[str, list[Point]] = {}
+        proven = True
+        for method in self.methods:
+            by_size: dict[int, list[Outcome]] = {}
+            for outcome in self._outcomes(method):
+                by_size.setdefault(len(outcome.entry.instance.jobs), []).append(outcome)
+            for jobs in sorted(by_size):
+                row = standing("", method, by_size[jobs]).summary
+                if row.solved == row.instances and row.gap_to_best:
+                    mean, margin = row.gap_to_best
+                    point = Point(jobs, mean, margin or 0, row.seconds or 0)
+                    curves.setdefault(method, []).append(point)
+                    proven &= row.proven
+        if not curves:
+            raise InputError("there is nothing to plot: no method has a gap on all of any size")
+        return curves, "optimum" if proven else "best known"
 
 
-def estimate(samples: Sequence[float]) -> Estimate:
-    """The mean with Student's t interval."""
-    if len(samples) < 2:
-        return Estimate(fmean(samples), None)
-    from scipy.special import stdtrit  # SciPy is slow to import
-
-    error = stdev(samples) / math.sqrt(len(samples))
-    return Estimate(fmean(samples), float(stdtrit(len(samples) - 1, 0.975)) * error)
-
-
-def _p95(times: Sequence[float]) -> float:
-    return float(np.percentile(times, 95))
+def standings(evaluation: Evaluation) -> list[Standing]:
+    """Each method in each group."""
+    outcomes = {method: evaluation._outcomes(method) for method in evaluation.methods}
+    return [
+        standing(group, method, [o for o in own if o.entry.group == group and o.results])
+        for group in evaluation.groups
+        for method, own in outcomes.items()
+    ]
 
 
-def _gap(value: float | None, reference: float | None) -> float | None:
-    if value is None or reference is None:
-        return None
-    if reference == 0:
-        return 0.0 if value == 0 else None
-    return 100 * (value - reference) / reference
-
-
-def _mean_gap(gaps: Sequence[float | None]) -> Estimate | None:
-    known = [gap for gap in gaps if gap is not None]
-    return estimate(known) if len(known) == len(gaps) else None
+def objective_title(evaluation: Evaluation) -> str:
+    objectives = {entry.instance.objective for entry in evaluation.entries}
+    return objectives.pop().replace("_", " ") if len(objectives) == 1 else "value"

@@ -14,8 +14,9 @@ from asc_env.variants.variant import Variant
 _SOURCES = ("n_jobs", "generator", "instance", "suite")
 _GENERATOR_FIELDS = [field.name for field in dataclasses.fields(Generator)]
 _GENERATOR_SETTINGS = [name for name in _GENERATOR_FIELDS if name not in ("n_jobs", "objective")]
+OBSERVATIONS = ("features", "raw")
 # These decide the shape of what an environment returns, and so never change.
-FIXED_DEFAULTS = {"bound_features": True, "constant_info": False}
+FIXED_DEFAULTS = {"observation": OBSERVATIONS[0], "bound_features": True, "constant_info": False}
 DEFAULTS: dict[str, Any] = {
     **dict.fromkeys([*_SOURCES, "objective", *_GENERATOR_SETTINGS]),
     "reward": "objective",
@@ -38,6 +39,9 @@ class Options:
         self._given = dict(given)
         require_choice("reward", self["reward"], ("objective", "shaped"))
         require_choice("invalid_action", self["invalid_action"], ("first", "raise"))
+        require_choice("observation", self["observation"], OBSERVATIONS)
+        if self["observation"] == "raw" and not self["bound_features"]:
+            warn("bound_features has no effect on the raw observation")
         switch("constant_info", self["constant_info"])
         if number("slack_weight", self["slack_weight"], 0, 1):
             if self["reward"] != "shaped":

@@ -13,20 +13,26 @@ from asc_env.kernel.jit import Array
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.simulation.models import ModelPolicy
+from asc_env.simulation.seating import Request, is_model, seat
 from asc_env.simulation.simulator import Observation, Simulator, Wish
 from asc_env.variants import variant_for
 from asc_env.variants.episode import View
+from asc_env.variants.raw import RawView
 
 Policy = Callable[[Observation], Any]
 
 
 def rollout(
     instance: Instance,
-    policy: Policy,
+    policy: Policy | Any,
     *,
     online: bool = False,
     name: str = "policy",
     bound_features: bool = True,
+    n_jobs: int | None = None,
+    observation: str | None = None,
+    env_id: str | None = None,
 ) -> Result:
     """Play one episode with a policy, and return the checked `Result`.
 
@@ -34,14 +40,18 @@ def rollout(
 
     Args:
         instance: The problem. Its relay decides between `TwinASC-v0` and `TwinASC-Relay-v0`.
-        policy: A function from an observation to an action.
+        policy: A function from an observation to an action, or a stable-baselines3 model. A
+            model's spaces tell which environment, size and observation it needs.
         online: Whether to play `TwinASC-Online-v0` instead.
         name: The result's `method`.
         bound_features: Whether the policy expects the features that come from the lower bound.
+        n_jobs: Pads the observation to this many jobs, for a policy of a fixed size.
+        observation: "features", which is the default, or "raw".
+        env_id: The environment to play, in place of the one that the relay decides on.
 
     Raises:
-        InputError: If the environment does not support the instance, or if the policy returns
-            something that is not in its action space.
+        InputError: If the policy returns something that is not in its action space. Also if the
+            instance is too large or not supported, and then `evaluate` leaves it out.
 
     Example:
         >>> instance = asc_env.Instance([asc_env.Job(0, 10)])
@@ -49,8 +59,10 @@ def rollout(
         <Result of policy: optimal, makespan 16, lower bound 16>
     """
     started = clock()
-    simulator = simulator_for(instance, online=online, bound_features=bound_features)
-    schedule, details = play(simulator, policy)
+    request = Request(env_id, n_jobs, observation, online, bound_features)
+    variant, room, options = seat(policy, instance, request)
+    simulator = Simulator(variant.env_id, 1, room, instance=instance, **options)
+    schedule, details = play(simulator, ModelPolicy(policy) if is_model(policy) else policy)
     bound = lower_bound(instance)
     return Result(name, instance, schedule, bound, clock() - started, details)
 
@@ -107,7 +119,9 @@ def play_batch(
     return simulator.summaries()
 
 
-def first_observation(views: View) -> Observation:
+def first_observation(views: View | RawView) -> Observation:
+    if type(views) is RawView:
+        return {key: array[0] for key, array in views._asdict().items()}
     return {
         "action_mask": views.action_mask[0],
         "actions": views.actions[0],

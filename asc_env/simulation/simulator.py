@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from asc_env.simulation import snapshots
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
+from asc_env.simulation.raw_views import raw_shapes, raw_views
 from asc_env.simulation.summary import read_waypoints, summarise
 from asc_env.variants import variant_with_id
 from asc_env.variants.episode import (
@@ -65,6 +66,9 @@ class Simulator:
         self.action_shape = self.action_count, len(self.action_features)
         self.crane_shape = 2, len(self.crane_features)
         self._mask = np.zeros((self.count, self.action_count), np.int8)
+        self.raw_shapes = None
+        if shared["observation"] == "raw":
+            self.raw_shapes = raw_shapes(variant, needed.n_jobs, needed.land_end)
 
     @property
     def variant(self) -> Variant:
@@ -138,6 +142,8 @@ class Simulator:
 
     def restart(self, over: Array, views: View) -> View:
         """Start new episodes where `over` says, and put their observations into `views`."""
+        if self.raw_shapes:
+            return self._advance(np.where(over, START, LOOK))
         return self._advance(np.where(over, START, SKIP), views)
 
     def start_first(self) -> View:
@@ -260,6 +266,9 @@ class Simulator:
         views = views or blank_views(self.count, self.action_shape, self.crane_shape)
         variant_with_id(self.env_id).advance(self._batch, actions, views)
         self._mask = views.action_mask.copy()
+        if self.raw_shapes:  # it has a view's three arrays, and two more
+            raw = raw_views(self.variant, self._batch, views.action_mask, self.raw_shapes)
+            return cast(View, raw)
         return views
 
     def _blank_views(self, count: int) -> View:

@@ -21,6 +21,7 @@ from asc_env.variants.episode import (
     advance_batch,
     available_at,
 )
+from asc_env.variants.raw import NONE, RawView, name_batch, next_subtask
 from asc_env.variants.scales import (
     SHORT,
     Feature,
@@ -210,6 +211,18 @@ def _advance(batch: Batch, actions: Array, views: View) -> None:
     advance_batch(batch, actions, views, _begin, is_open, _act, observe)
 
 
+@inlined
+def _name(episode: Episode, action: int) -> tuple[int, int, int]:
+    if action < WAIT:
+        return next_subtask(episode, episode.own.window[action])
+    return NONE, episode.own.crane, idle_target(episode, action)
+
+
+@kernel
+def _name_actions(batch: Batch, views: RawView) -> None:
+    name_batch(batch, views, _name)
+
+
 VARIANT = Variant(
     name="online",
     relays=("fixed",),
@@ -220,6 +233,7 @@ VARIANT = Variant(
     action_count=lambda jobs, land_end: ACTIONS,
     own_state=SHIFT,
     advance=_advance,
+    name_actions=_name_actions,
     curriculum=Curriculum(
         {(40, 80): 1.0},
         paper_share=0.8,

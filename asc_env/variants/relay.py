@@ -39,6 +39,7 @@ from asc_env.variants.episode import (
     dispatch_and_account,
     offline_score,
 )
+from asc_env.variants.raw import NONE, RawView, name_batch
 from asc_env.variants.scales import (
     FINE,
     SHORT,
@@ -282,6 +283,19 @@ def _advance(batch: Batch, actions: Array, views: View) -> None:
     advance_batch(batch, actions, views, _begin, _is_open, _act, _observe)
 
 
+@inlined
+def _name(episode: Episode, action: int) -> tuple[int, int, int]:
+    jobs, handover = episode.yard.jobs, episode.own.handover
+    if handover != _NONE:
+        return handover // 4, handover // 2 % 2, action - 4 * len(jobs)
+    return action // 4, action // 2 % 2, NONE if action % 2 else jobs[action // 4].destination
+
+
+@kernel
+def _name_actions(batch: Batch, views: RawView) -> None:
+    name_batch(batch, views, _name)
+
+
 VARIANT = Variant(
     name="relay",
     relays=("flexible", "none"),
@@ -292,5 +306,6 @@ VARIANT = Variant(
     action_count=lambda jobs, land_end: 4 * jobs + land_end,
     own_state=record("handover"),  # the action whose bay is still to be chosen
     advance=_advance,
+    name_actions=_name_actions,
     curriculum=Curriculum({(6, 14): 0.3, (14, 26): 0.6, (26, 40): 0.1}, paper_share=0.8),
 )

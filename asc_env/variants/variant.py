@@ -11,6 +11,7 @@ from asc_env.model.block import RELAY_NAMES, Block, Relay
 from asc_env.model.instance import Objective
 from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import Batch, View
+from asc_env.variants.raw import RawView, name_jobs
 from asc_env.variants.scales import Feature
 
 
@@ -44,6 +45,7 @@ class Variant(NamedTuple):
     hides_future: bool = False
     waypoints_per_job: int = 0  # if it moves idle cranes; `own_state` then counts the `waypoints`
     weighs_slack: bool = False  # whether its shaped reward uses `slack_weight`
+    name_actions: Callable[[Batch, RawView], None] = name_jobs  # for the raw observation
 
     @property
     def env_id(self) -> str:

@@ -5,7 +5,7 @@ from support import case, replay
 
 import baselines
 from asc_env import InputError, Instance, Job, Result, Schedule, evaluate, rollout
-from asc_env.evaluation.report import estimate
+from asc_env.evaluation.statistics import estimate
 
 # The optimum of each is 32 s. In the listed order they take 42 and 32 s.
 PAIR = [Instance([Job(10, 0), Job(0, 10)]), Instance([Job(0, 10), Job(10, 0)])]

@@ -11,7 +11,7 @@ from pathlib import Path
 import gymnasium
 import pytest
 from brute_force import optimal_cost
-from support import assert_drivable, run_episode
+from support import assert_drivable, run_episode, scripted
 
 import agents
 import asc_env
@@ -37,6 +37,7 @@ def run_trials(case, *, timed):
     """Raises if anything is wrong. Only a `timed` run takes seconds, and checks time limits."""
     instance, thorough = case.instance, timed and case.number % THOROUGH == 0
     results = [*by_methods(case, timed, thorough), *by_agents(case, timed), *by_chance(case)]
+    results += by_imitation(results[case.number % len(results)], case.number)
     if thorough:
         results.append(by_the_command(instance))
     for result in results:
@@ -99,14 +100,40 @@ def by_agents(case, timed):
             yield result
 
 
+def variants_for(instance):
+    for variant in map(variant_named, ENV_IDS):
+        if instance.block.relay in variant.relays and instance.objective in variant.objectives:
+            yield variant
+
+
+def env_for(instance, variant, **options):
+    """An environment that plays the instance, and has room for one more job."""
+    block = {"bays": instance.block.bays}
+    env = gymnasium.make(variant.env_id, n_jobs=len(instance.jobs) + 1, block=block, **options)
+    env.set_wrapper_attr("instance", instance)
+    return env
+
+
+def by_imitation(result, seed):
+    """A plan's expert actions, in each environment that takes its instance."""
+    instance = result.instance
+    for variant in variants_for(instance) if result.schedule else ():
+        env = env_for(instance, variant, invalid_action="raise")
+        actions = asc_env.expert_actions(result, variant.env_id, n_jobs=len(instance.jobs) + 1)
+        rewards, info = run_episode(env, scripted(actions), seed)
+        assert len(rewards) == len(actions)
+        plain = instance.block.safety_bays == 1 and instance.to_dict()["format"] == 1
+        if plain and variant.env_id == ENV_IDS["fixed"]:
+            assert env.unwrapped.schedule.cost <= result.schedule.cost
+        yield Result("imitation", instance, env.unwrapped.schedule, info["lower_bound"])
+
+
 def by_chance(case):
     """Random play in each environment that takes the instance, given at a reset."""
     instance = case.instance
-    for variant in map(variant_named, ENV_IDS):
-        if instance.block.relay in variant.relays and instance.objective in variant.objectives:
-            block = {"bays": instance.block.bays}
-            env = gymnasium.make(variant.env_id, n_jobs=len(instance.jobs) + 1, block=block)
-            env.set_wrapper_attr("instance", instance)
+    for variant in variants_for(instance):
+        for observation in ("features", "raw"):
+            env = env_for(instance, variant, observation=observation)
             rewards, info = run_episode(env, seed=case.number)
             result = Result("chance", instance, env.unwrapped.schedule, info["lower_bound"])
             assert -sum(rewards) == pytest.approx(result.value, abs=1e-6) == info["value"]

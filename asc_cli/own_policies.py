@@ -1,0 +1,126 @@
+"""Users' own policies as solvers, which workers can be sent: functions, and saved SB3 models."""
+
+import hashlib
+import io
+import os
+import re
+import sys
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache, reduce
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import asc_env
+from asc_env import InputError, Instance, Result
+from asc_env.errors import MisfitError, quote
+from asc_env.simulation.seating import Request, seat
+
+_NAMED = re.compile(r"([^=/\\]+)=(.+)", re.DOTALL)
+_FUNCTION = re.compile(r"\w+(\.\w+)*:\w+(\.\w+)*")
+
+
+@dataclass(frozen=True)
+class OwnPolicy:
+    source: str  # `module:function`, or a model's path
+    request: Request
+    model: bytes | None = field(default=None, repr=False)  # so that a worker needs no file
+
+    def __call__(self, instance: Instance) -> Result:
+        return asc_env.rollout(instance, self._policy(), **self.request._asdict())
+
+    def refusal(self, instance: Instance) -> str | None:
+        """Why it leaves this instance out. If it could play none at all, this raises."""
+        policy = self._policy()
+        try:
+            seat(policy, instance, self.request)
+        except MisfitError as error:
+            return f"{self.source}: {error}"
+        except InputError as error:
+            raise InputError(f"{self.source}: {error}") from None
+        return None
+
+    def describe(self) -> dict[str, Any]:
+        """What its results depend on, as far as that can be seen, as JSON."""
+        content = self.model
+        if content is None:
+            self._policy()
+            path = getattr(sys.modules[self.source.partition(":")[0]], "__file__", None)
+            content = self.source.encode() + (Path(path).read_bytes() if path else b"")
+        return {"sha256": hashlib.sha256(content).hexdigest(), **self.request._asdict()}
+
+    def _policy(self) -> Any:
+        return _function(self.source) if self.model is None else _model(self.source, self.model)
+
+
+def own_policies(
+    functions: Sequence[str], models: Sequence[str], request: Request, online: bool
+) -> dict[str, list[OwnPolicy]]:
+    """The policies by name. Those that share a name are the training seeds of one method."""
+    if request != Request() and not (functions or models):
+        raise InputError("--policy-jobs, -observation and -env need --policy or --sb3-model")
+    found: dict[str, list[OwnPolicy]] = {}
+    for text, is_model in [*((t, False) for t in functions), *((t, True) for t in models)]:
+        named = None if os.path.exists(text) else _NAMED.fullmatch(text)
+        name, source = named.groups() if named else (text, text)
+        if is_model:
+            policy = OwnPolicy(source, request, _read_model(source))
+        else:  # a function cannot tell where it plays, so it goes by the suite
+            policy = OwnPolicy(source, request._replace(online=online and not request.env_id))
+        if policy in found.setdefault(name, []):
+            raise InputError(f"{source} is given twice")
+        found[name].append(policy)
+    return found
+
+
+@cache
+def _function(source: str) -> Any:
+    module, _, name = source.partition(":")
+    if not _FUNCTION.fullmatch(source) or module.endswith(".py"):
+        raise InputError(
+            f"--policy takes module:function, such as my_rules:act for my_rules.py, "
+            f"not {quote(source)}"
+        )
+    if os.getcwd() not in sys.path:
+        sys.path.insert(0, os.getcwd())
+    try:
+        return reduce(getattr, name.split("."), import_module(module))
+    except (Exception, SystemExit) as error:  # it is the user's code, which may raise anything
+        raise InputError(f"cannot load {source}: {type(error).__name__}: {error}") from None
+
+
+def _read_model(source: str) -> bytes:
+    path = Path(source)
+    if not path.is_file() and os.path.isfile(f"{source}.zip"):  # as `model.save` names it
+        path = Path(f"{source}.zip")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: give a run of asc train to --agent")
+    try:
+        content = path.read_bytes() if zipfile.is_zipfile(path) or not path.exists() else None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if content is None:
+        raise InputError(f"{path} is not a model that stable-baselines3 saved")
+    return content
+
+
+@cache
+def _model(source: str, content: bytes) -> Any:
+    """Only the model's policy is rebuilt, which works alike for every algorithm."""
+    if find_spec("stable_baselines3") is None:
+        raise InputError("--sb3-model needs stable-baselines3: install asc-env's 'train' extra")
+    from stable_baselines3.common.save_util import load_from_zip_file
+
+    try:
+        data, weights, _ = load_from_zip_file(io.BytesIO(content), device="cpu")
+        if not data:
+            raise ValueError("it holds no model")
+        spaces = data["observation_space"], data["action_space"]
+        policy = data["policy_class"](*spaces, lambda _: 0.0, **data["policy_kwargs"])
+        policy.load_state_dict(weights["policy"])
+    except Exception as error:  # loading runs the file's own code
+        raise InputError(f"cannot load {source}: {type(error).__name__}: {error}") from None
+    return policy

@@ -1,0 +1,159 @@
+"""What a method's runs come to over a group of instances, and the table of that."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+import numpy as np
+
+from asc_env.evaluation.statistics import Estimate, estimate
+from asc_env.evaluation.tables import Cell, Table
+from asc_env.model.result import Result
+from asc_env.problems.suites import Entry
+
+
+class Summary(NamedTuple):
+    """One method's means over the instances of one group that it solved.
+
+    `gap` is in percent above the best known bound, which is the optimum if `proven`, and
+    `gap_to_best` above the best known schedule. Above 0 there is no percentage: it is `None`.
+    """
+
+    group: str
+    method: str
+    instances: int
+    solved: int
+    left_out: int
+    failed: int
+    proven: bool = False
+    value: float | None = None
+    makespan: float | None = None
+    gap: Estimate | None = None
+    gap_to_best: Estimate | None = None
+    interferences: float | None = None
+    flow_time_p95: float | None = None
+    seconds: float | None = None
+    seconds_per_decision: float | None = None
+
+
+class Outcome(NamedTuple):
+    """A method on one instance. It has several results if several seeds are pooled."""
+
+    entry: Entry
+    results: Sequence[Result | None]
+    failed: bool
+
+    @property
+    def values(self) -> list[float]:
+        """Each seed's value, or none at all unless every seed has a schedule."""
+        values = [result.value for result in self.results if result and result.value is not None]
+        return values if len(values) == len(self.results) else []
+
+
+class Standing(NamedTuple):
+    """A summary, and what else a table shows."""
+
+    summary: Summary
+    seeds: int = 1
+    spread: float | None = None  # the standard deviation of the seeds' mean values
+    proofs: int = 0  # instances on which the method itself proved its schedule optimal
+    online: bool = False
+
+
+def standing(group: str, method: str, outcomes: Sequence[Outcome]) -> Standing:
+    solved = [outcome for outcome in outcomes if outcome.values]
+    failed = sum(outcome.failed for outcome in outcomes)
+    left_out = sum(not all(outcome.results) for outcome in outcomes) - failed
+    counts = Summary(group, method, len(outcomes), len(solved), left_out, failed)
+    if not solved:
+        return Standing(counts)
+    results = [result for outcome in solved for result in outcome.results if result]
+    plans = [result.schedule for result in results if result.schedule]
+    means = [(outcome.entry, fmean(outcome.values)) for outcome in solved]
+    thinking = [result.details.get("seconds_per_decision") for result in results]
+    summary = counts._replace(
+        proven=all(entry.lower_bound == entry.best_value for entry, _ in means),
+        value=fmean(value for _, value in means),
+        makespan=fmean(plan.makespan for plan in plans),
+        gap=_mean_gap([gap(value, entry.lower_bound) for entry, value in means]),
+        gap_to_best=_mean_gap([gap(value, entry.best_value) for entry, value in means]),
+        interferences=fmean(len(result.interferences) for result in results),
+        flow_time_p95=p95([time for plan in plans for time in plan.flow_times]),
+        seconds=fmean(result.seconds for result in results),
+        seconds_per_decision=None if None in thinking else fmean(x or 0 for x in thinking),
+    )
+    seeds = [fmean(values) for values in zip(*(o.values for o in solved), strict=True)]
+    proofs = sum(all(r and r.status == "optimal" for r in outcome.results) for outcome in solved)
+    online = any(result.details.get("online") for result in results)
+    return Standing(summary, len(seeds), stdev(seeds) if len(seeds) > 1 else None, proofs, online)
+
+
+def label(row: Standing, beside_online: bool) -> str:
+    """The method's name, and whatever sets its means apart from the others'."""
+    summary, name = row.summary, row.summary.method
+    if row.seeds > 1:
+        name += f" ({row.seeds} seeds)"
+    if beside_online and summary.solved and not row.online:
+        name += " (hindsight)"
+    if 0 < summary.solved < summary.instances:
+        name += f" ({summary.solved} of {summary.instances})"
+    return name
+
+
+def paper_table(groups: Sequence[Sequence[Standing]], objective: str) -> Table:
+    """A section for each group, without the methods that left all of it out."""
+    everyone = [row for group in groups for row in group]
+    online, pooled = any(r.online for r in everyone), any(r.seeds > 1 for r in everyone)
+    header = ["instances", "method", f"{objective} (s)", *["seed SD (s)"] * pooled]
+    header += ["gap (%)", "time (s)", "proofs"]
+    sections = []
+    for group in groups:
+        rows = [row for row in group if row.summary.left_out < row.summary.instances]
+        # Hindsight, or a mean over fewer instances, would be an unfair win.
+        rivals = [r for r in rows if r.summary.solved == r.summary.instances and r.online == online]
+        least = min((row.summary.value or 0 for row in rivals), default=0)
+        section = []
+        for row in rows:
+            best = row in rivals and math.isclose(row.summary.value or 0, least, rel_tol=1e-12)
+            names = Cell("" if section else row.summary.group), Cell(label(row, online))
+            section.append([*names, *_figures(row, best, pooled)])
+        if section:
+            sections.append(section)
+    notes = [
+        "Means, ± their 95% confidence intervals over the instances. The best mean is bold.",
+        "The gap is to the optimum. Proofs are schedules that the method itself proved optimal.",
+    ]
+    if any(row.summary.gap and not row.summary.proven for row in everyone):
+        notes.append("† The gap is to a lower bound on some instances, so it may be overstated.")
+    return Table(header, sections, notes)
+
+
+def _figures(row: Standing, best: bool, pooled: bool) -> list[Cell]:
+    summary, blank = row.summary, Cell("–")
+    if not summary.solved:
+        return [blank] * (4 + pooled)
+    return [
+        Cell(f"{summary.value:.1f}", best),
+        *[blank if row.spread is None else Cell(f"{row.spread:.1f}")] * pooled,
+        Cell(f"{summary.gap}{'' if summary.proven else '†'}", best) if summary.gap else blank,
+        Cell(f"{summary.seconds:.3f}"),
+        Cell(f"{row.proofs}/{summary.instances}"),
+    ]
+
+
+def p95(times: Sequence[float]) -> float:
+    return float(np.percentile(times, 95))
+
+
+def gap(value: float | None, reference: float | None) -> float | None:
+    if value is None or reference is None:
+        return None
+    if reference == 0:
+        return 0.0 if value == 0 else None
+    return 100 * (value - reference) / reference
+
+
+def _mean_gap(gaps: Sequence[float | None]) -> Estimate | None:
+    known = [each for each in gaps if each is not None]
+    return estimate(known) if len(known) == len(gaps) else None

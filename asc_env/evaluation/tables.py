@@ -1,0 +1,72 @@
+"""A table for a paper, as Markdown or LaTeX."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Cell(NamedTuple):
+    text: str
+    bold: bool = False
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    sections: Sequence[Sequence[Sequence[Cell]]]  # of rows
+    notes: Sequence[str]
+    left: int = 2  # so many columns hold text, and the others numbers
+
+
+_MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>|&~$]")
+_LATEX_SIGNS = str.maketrans(
+    {sign: "\\" + sign for sign in "&%$#_{}"}
+    # After the end of a row, LaTeX would take a bare [ or * for part of that command.
+    | {sign: "{" + sign + "}" for sign in "[]*"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "±": r"$\pm$",
+        "†": r"\dag{}",
+        "–": "--",
+    }
+)
+
+
+def markdown(table: Table) -> str:
+    def line(cells: Sequence[Cell]) -> str:
+        texts = (_MARKDOWN_SIGNS.sub(r"\\\g<0>", _one_line(cell.text)) for cell in cells)
+        shown = (f"**{t}**" if cell.bold else t for t, cell in zip(texts, cells, strict=True))
+        return f"| {' | '.join(shown)} |"
+
+    rule = "| --- " * table.left + "| ---: " * (len(table.header) - table.left) + "|"
+    rows = [line(row) for section in table.sections for row in section]
+    head = line([Cell(title) for title in table.header])
+    return "\n".join([head, rule, *rows, "", *table.notes]) + "\n"
+
+
+def latex(table: Table) -> str:
+    def line(cells: Sequence[Cell]) -> str:
+        texts = (_latex_text(cell.text) for cell in cells)
+        shown = (rf"\textbf{{{t}}}" if c.bold else t for t, c in zip(texts, cells, strict=True))
+        return " & ".join(shown) + r" \\"
+
+    lines = [f"% {note}" for note in [r"Needs \usepackage{booktabs}.", *table.notes]]
+    lines.append(rf"\begin{{tabular}}{{{('l' * table.left).ljust(len(table.header), 'r')}}}")
+    lines += [r"\toprule", line([Cell(title) for title in table.header])]
+    for section in table.sections:
+        lines += [r"\midrule", *map(line, section)]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"]) + "\n"
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _latex_text(text: str) -> str:
+    """Two hyphens stay two, where LaTeX would join them into a dash."""
+    parts = re.split("(?<=-)(?=-)", _one_line(text))
+    return "{}".join(part.translate(_LATEX_SIGNS) for part in parts)
