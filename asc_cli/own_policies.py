@@ -112,8 +112,10 @@ def _model(source: str, content: bytes) -> Any:
     """Only the model's policy is rebuilt, which works alike for every algorithm."""
     if find_spec("stable_baselines3") is None:
         raise InputError("--sb3-model needs stable-baselines3: install asc-env's 'train' extra")
+    import torch
     from stable_baselines3.common.save_util import load_from_zip_file
 
+    torch.set_num_threads(1)  # on one observation, more only get in the way of other workers
     try:
         data, weights, _ = load_from_zip_file(io.BytesIO(content), device="cpu")
         if not data:

@@ -123,7 +123,7 @@ def load_seeds(path: Path | None) -> list[agents.Agent]:
         warn(f"the seeds' runs in {path} are not used, since it holds a run of its own")
         runs = []
     found = [agents.load(run) for run in runs or [path]]
-    if len({replace(agent.settings, seed=0).command for agent in found}) > 1:
+    if any(replace(a.settings, seed=found[0].settings.seed) != found[0].settings for a in found):
         warn(f"the runs in {path} are pooled, but differ in more than their seeds")
     return found
 

@@ -76,7 +76,8 @@ def evaluate(
 
 def _spread_out(solvers: Any) -> tuple[dict[str, Solver], dict[str, list[str]]]:
     """Every solver by the name of its runs, and those names for each list of solvers."""
-    pairs, pools = [], {}
+    pairs: list[tuple[str, Any]] = []
+    pools = {}
     for name, given in solvers.items() if isinstance(solvers, Mapping) else ():
         if isinstance(given, list | tuple) and given:
             pools[name] = [f"{name} #{place + 1}" for place in range(len(given))]

@@ -113,7 +113,7 @@ def paper_table(groups: Sequence[Sequence[Standing]], objective: str) -> Table:
         # Hindsight, or a mean over fewer instances, would be an unfair win.
         rivals = [r for r in rows if r.summary.solved == r.summary.instances and r.online == online]
         least = min((row.summary.value or 0 for row in rivals), default=0)
-        section = []
+        section: list[list[Cell]] = []
         for row in rows:
             best = row in rivals and math.isclose(row.summary.value or 0, least, rel_tol=1e-12)
             names = Cell("" if section else row.summary.group), Cell(label(row, online))

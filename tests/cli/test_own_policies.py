@@ -68,7 +68,7 @@ def test_workers_and_studies_take_them_and_notice_a_change(asc):
     assert asc(f"{line} --study s")[1] == shared
     saved("a", seed=1)
     Path("my_rules.py").write_text(RULES + "# changed")
-    assert "other settings (a.zip, my_rules:first)" in asc(f"{line} --study s")[2]
+    assert "other settings (my_rules:first, a.zip)" in asc(f"{line} --study s")[2]
 
 
 def test_what_is_too_large_is_listed(asc):
