@@ -17,7 +17,7 @@ block = asc_env.Block(bays=60, handshake_bay=25, handling_seconds=12.5)
 
 with tempfile.TemporaryDirectory() as folder:
     os.environ["MINARI_DATASETS_PATH"] = folder
-    env = gymnasium.make("asc_env:TwinASC-v0", n_jobs=8, block=block.to_dict(), constant_info=True)
+    env = gymnasium.make("asc_env:TwinASC-v0", n_jobs=8, block=block, constant_info=True)
     collector = minari.DataCollector(env, record_infos=True)
     for seed in range(3):
         collector.reset(seed=seed)

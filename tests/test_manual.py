@@ -31,9 +31,25 @@ def makespans(text):
     return [float(number) for number in re.findall(r"makespan ([\d.]+) s", text)]
 
 
-def test_stock_algorithms_train(monkeypatch, capsys):
-    found = makespans(run_example("stock_ppo.py", monkeypatch, capsys, "512"))
-    assert [100 < makespan < 600 for makespan in found] == [True, True]
+def test_stock_algorithms_learn(monkeypatch, capsys):
+    found = makespans(run_example("stock_ppo.py", monkeypatch, capsys, "6144"))
+    untrained, masked, untrained_plain, plain = found
+    assert masked < 0.85 * untrained
+    assert plain < 0.95 * untrained_plain
+
+
+def test_torchrl_rolls_an_actor_out(monkeypatch, capsys):
+    pytest.importorskip("torchrl")
+    [makespan] = makespans(run_example("torchrl_rollout.py", monkeypatch, capsys))
+    assert 100 < makespan < 600
+
+
+@pytest.mark.filterwarnings("ignore:.* is set to None")  # Minari asks for an author and a link
+def test_minaris_episodes_play_again_as_recorded(monkeypatch, capsys):
+    pytest.importorskip("minari")
+    monkeypatch.setenv("MINARI_DATASETS_PATH", "")  # so that the example's change is undone
+    out = run_example("minari_dataset.py", monkeypatch, capsys)
+    assert len(re.findall(r"makespan ([1-9][\d.]*) s, replayed \1 s", out)) == 3
 
 
 def test_the_torch_loop_learns(monkeypatch, capsys):
@@ -67,6 +83,20 @@ def test_the_readme_runs(tmp_path, monkeypatch, capsys):
     capsys.readouterr()
     exec("\n".join(blocks("README.md", "python")), {})
     assert "optimal" in capsys.readouterr().out
+
+
+def test_the_tutorial_runs_at_a_small_budget(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    opening, *rest = blocks("docs/tutorial.md", "python")
+    names, budget = {}, {"STEPS": 8192, "SIZES": (3, 5), "REPEATS": 2}
+    exec(opening, names)
+    assert budget.keys() <= names.keys()
+    exec("\n".join(rest), names := names | budget)
+    assert names["evaluation"].failures == []
+    assert names["agent"].settings.problem["block"]["bays"] == 60
+    assert capsys.readouterr().out.count("| search | **") == 2
+    written = {"plan.png", "table.tex", "gap-by-size.pdf", "gap-by-time.pdf", "runs"}
+    assert {path.name for path in tmp_path.iterdir()} == written
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])

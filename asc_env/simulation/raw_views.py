@@ -32,5 +32,6 @@ def raw_views(variant: Variant, batch: Batch, masks: Array, shapes: Shapes) -> r
     else:
         known, nows = batch.yards.block["n_jobs"].copy(), np.full(count, raw.NONE)
     variant.name_actions(batch, views)
-    raw.fill_tables(batch.yards, known, nows, np.empty(batch.yards.jobs.shape[1], np.int64), views)
+    scratch = np.empty(batch.yards.jobs.shape[1], np.int64)
+    raw.fill_tables(batch.yards, known[:count], nows, scratch, views)
     return views

@@ -18,12 +18,15 @@ every_observation = pytest.mark.parametrize("observation", ["features", "raw"])
 def test_torchrl_plays_a_whole_episode_under_the_mask(env_id, observation):
     envs = pytest.importorskip("torchrl.envs")
     options = {"n_jobs": 5, "observation": observation, "invalid_action": "raise"}
-    env, rng = envs.GymEnv(env_id, categorical_action_encoding=True, **options), np.random.default_rng(0)
+    env, rng = (
+        envs.GymEnv(env_id, categorical_action_encoding=True, **options),
+        np.random.default_rng(0),
+    )
     env.set_seed(0)
 
-    def policy(data):
-        action = random_actions({"action_mask": data["action_mask"].numpy()}, rng)
-        return data.set("action", torch.tensor(action))
+    def policy(tensordict):  # TorchRL goes by this name
+        action = random_actions({"action_mask": tensordict["action_mask"].numpy()}, rng)
+        return tensordict.set("action", torch.tensor(action))
 
     episode = env.rollout(1000, policy)
     schedule = env.unwrapped.schedule

@@ -149,3 +149,12 @@ def test_the_option_is_checked_and_cannot_change():
         raw_env("TwinASC-v0").observation = "features"
     with pytest.warns(InputWarning, match="bound_features"):
         raw_env("TwinASC-v0", instance=generate(3, 0), bound_features=False)
+
+
+@pytest.mark.parametrize("env_id", ENV_IDS)
+def test_a_snapshot_brings_the_raw_observation_back(env_id):
+    env, rng = raw_env(env_id, n_jobs=6), np.random.default_rng(0)
+    seen = env.step(random_actions(env.reset(seed=0)[0], rng))[0]
+    snapshot = env.snapshot()
+    env.reset(seed=1)
+    assert_same(env.restore(snapshot), seen)
