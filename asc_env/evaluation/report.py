@@ -1,7 +1,7 @@
 """What an evaluation found: every run, and the ways to compare them."""
 
 from collections.abc import Mapping, Sequence
-from statistics import fmean
+from statistics import fmean, median
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from asc_env.errors import InputError, require_choice
@@ -111,7 +111,7 @@ class Evaluation:
         return gap_by_size_chart(*self._curves())
 
     def gap_by_time_chart(self) -> "Figure":
-        """Each method's mean gap against its mean run time, with a marker for each size.
+        """Each method's mean gap against its median run time, with a marker for each size.
 
         Raises:
             InputError: If no method has a gap on all the instances of any size.
@@ -220,7 +220,9 @@ class Evaluation:
                 row = standing("", method, by_size[jobs]).summary
                 if row.solved == row.instances and row.gap_to_best:
                     mean, margin = row.gap_to_best
-                    point = Point(jobs, mean, margin or 0, row.seconds or 0)
+                    # A first run also loads code, which would move a quick method's mean.
+                    seconds = median(r.seconds for o in by_size[jobs] for r in o.results if r)
+                    point = Point(jobs, mean, margin or 0, seconds)
                     curves.setdefault(method, []).append(point)
                     proven &= row.proven
         if not curves:

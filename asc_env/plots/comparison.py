@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter, SymmetricalLogLocator
 
-from asc_env.plots.lettering import drawable, literal
+from asc_env.plots.lettering import drawable, literal, point_out_boxes
 from asc_env.plots.style import FAINT, FONT_SIZE, SERIES_COLOURS, new_figure
 
 _MARKERS = "os^Dv<P>X*h"  # with the colours, they tell 77 methods apart
@@ -18,7 +18,7 @@ _LONGEST_NAME = 36
 
 
 class Point(NamedTuple):
-    """One method's means over the instances of one size."""
+    """One method's mean gap and median run time over the instances of one size."""
 
     jobs: int
     gap: float
@@ -57,7 +57,7 @@ def gap_by_time_chart(curves: Curves, reference: str) -> Figure:
         axes.scatter(x, gaps, areas, color=look["color"], marker=look["marker"], lw=0, zorder=3)
     axes.set_xscale("log")
     shown = f"markers grow from {sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else f"at {sizes[0]}"
-    _finish(axes, curves, handles, f"seconds for one instance ({shown} jobs)", reference)
+    _finish(axes, curves, handles, f"median seconds for one instance ({shown} jobs)", reference)
     return figure
 
 
@@ -97,6 +97,7 @@ def _finish(axes: Axes, curves: Curves, handles: list[Any], x: str, reference: s
     axes.grid(axis="y", color=FAINT, lw=0.6)
     axes.set(xlabel=x, ylabel=f"gap to the {reference} (%)")
     names = [n if len(n) <= _LONGEST_NAME else f"…{n[1 - _LONGEST_NAME :]}" for n in curves]
+    point_out_boxes(names)
     # Names are set afterwards, since a legend drops one that starts with an underscore.
     legend = axes.legend(
         handles,
@@ -108,4 +109,4 @@ def _finish(axes: Axes, curves: Curves, handles: list[Any], x: str, reference: s
         ncols=1 + len(names) // 17,
     )
     for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set(text=drawable(name), **literal())
+        text.set(text=drawable(name), **literal(name))
