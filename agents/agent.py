@@ -23,7 +23,7 @@ from agents.storage import (
 )
 from asc_env import InputError, Instance, Result, Schedule
 from asc_env.deadline import Deadline, clock
-from asc_env.errors import quote, warn
+from asc_env.errors import counted, quote, warn
 from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.kernel.bound import cost_bound
@@ -143,8 +143,9 @@ class Agent:
         bound = cost_bound(instance)
         schedule, details = play(self._simulator(instance, 1), self, patience)
         if details.get("cut_short"):
+            decisions = counted(details["decisions"], "decision")
             warn(
-                f"the time limit of {limit:g} s left the agent {details['decisions']:,} decisions, "
+                f"the time limit of {limit:g} s left the agent {decisions}, "
                 "and the other jobs were taken as they came: give it more time"
             )
         rng, played = np.random.default_rng(seed), 1

@@ -41,7 +41,9 @@ def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
         rows.append([summary.group * first, label(ranks[summary], bool(online)), *cells])
     show_table(["instances", "method", *columns], rows, left=2)
 
-    say("\nMeans, ± their 95% confidence intervals. The gap is to the proven optimum.")
+    gaps = [gap for s in solved for gap in (s.gap, s.gap_to_best if unproven else None) if gap]
+    margins = ", ± their 95% confidence intervals" * any(gap.margin is not None for gap in gaps)
+    say(f"\nMeans{margins}. The gap is to the proven optimum.")
     if unproven:
         say("* Only a lower bound is known for some instances, so the true gap may be smaller.")
     for method in sorted({r.method for r in evaluation.results if r.details.get("warm_start")}):

@@ -179,7 +179,11 @@ class Traffic:
     ] = None
     tier_seconds: Annotated[
         float,
-        typer.Option(help="Added for each tier that the spreader goes down.", metavar="SECONDS"),
+        typer.Option(
+            help="Added to a pick or drop for each tier (level of a stack) that the spreader "
+            "(the crane's gripper) goes down from the highest of five.",
+            metavar="SECONDS",
+        ),
     ] = 0
     vehicle_seconds: Annotated[
         str | None,

@@ -55,6 +55,11 @@ def quote(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 job" or "2 jobs"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     if isinstance(value, str) and value in choices:
         return

@@ -7,6 +7,7 @@ import asc_env
 from asc_cli.console import say, seconds
 from asc_cli.inputs import read_result
 from asc_env import Status
+from asc_env.errors import counted
 
 
 def check(
@@ -27,6 +28,6 @@ def check(
         say(f"{file} holds no schedule")
         raise typer.Exit(1)
     instance, value = result.instance, seconds(result.value)
-    say(f"{file} is valid: {len(instance.jobs)} jobs, {instance.objective} {value} s")
+    say(f"{file} is valid: {counted(len(instance.jobs), 'job')}, {instance.objective} {value} s")
     if result.status == Status.OPTIMAL:
         say("it is optimal if its lower bound is right, which a check cannot tell")

@@ -8,10 +8,10 @@ import typer
 from asc_cli import options as opt
 from asc_cli.console import STDOUT, complain, say, seconds, send_json, show_table, working
 from asc_cli.pictures import PICTURES, REPORTS, draw, write_report
-from asc_env import Instance, Result, Schedule, Status
-from asc_env.errors import quote
+from asc_env import InputError, Instance, Result, Schedule, Status
+from asc_env.errors import counted, quote
 from asc_env.files.work_list import WORK_LIST_SUFFIXES, save_work_list
-from asc_env.model.block import CRANES
+from asc_env.model.block import CRANES, RELAY_NAMES
 from asc_env.model.stock import handover_stock
 from asc_env.model.waits import CAUSES, Cause, utilisation
 
@@ -53,6 +53,9 @@ def solve(
     if best_bay:
         problem = dataclasses.replace(problem, handshake_bay=None)
     instance, headings = problem.read(file)
+    if best_bay and instance.block.relay != "fixed":
+        relay = RELAY_NAMES[instance.block.relay]
+        raise InputError(f"--handshake-bay best needs fixed relay: {relay} has no handshake bay")
     outputs = (json, ()), (plot, PICTURES), (work_list, WORK_LIST_SUFFIXES), (report, REPORTS)
     opt.require_outputs(*outputs, inputs=[file])
 
@@ -98,7 +101,8 @@ def _report(
     )
     if bay_is_proven is not None:
         relay += " (the best one)" if bay_is_proven else " (the best one found)"
-    say(f"{instance.name}: {len(instance.jobs)} jobs, {block.bays} bays, {relay}")
+    sizes = f"{counted(len(instance.jobs), 'job')}, {counted(block.bays, 'bay')}"
+    say(f"{instance.name}: {sizes}, {relay}")
     proof = "proven optimal"
     if result.status != Status.OPTIMAL:
         proof = f"not proven optimal; the lower bound is {seconds(result.lower_bound)} s"

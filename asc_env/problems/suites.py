@@ -41,7 +41,8 @@ def load_suite(name: str) -> list[Instance]:
     """The instances of a suite, which is a fixed set for comparing methods.
 
     Args:
-        name: "paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness" or "online".
+        name: "paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness", "online"
+            or "terminal".
 
     Raises:
         InputError: If there is no such suite.

@@ -131,7 +131,7 @@ def test_damaged_weights_give_a_clear_error(tmp_path, name, damage, message):
     [("fixed", {}), ("relay", {"block": FLEXIBLE}), ("online", {"objective": "flow_time"})],
 )
 def test_out_of_time_it_says_so_and_still_gives_a_plan(variant, settings):
-    with pytest.warns(InputWarning, match="left the agent 1 decisions"):
+    with pytest.warns(InputWarning, match="left the agent 1 decision, and"):
         result = agents.load(variant).solve(generate(4000, 0, **settings), time_limit=0)
     assert (result.details["cut_short"], result.status) == (True, "feasible")
 
