@@ -188,6 +188,9 @@ class Agent:
 
         Args:
             module: What `to_torch` gave, or a `SharedPolicy` of the same width.
+
+        Raises:
+            InputError: If the weights do not fit the agent's settings, or are not finite.
         """
         actor = module.network.actor if hasattr(module, "network") else module
         state = actor.state_dict().items()
