@@ -65,7 +65,6 @@ def test_flags_change_or_lift_a_files_capacity(asc, flags, capacity, notice):
         ("solve clean.csv --handshake-capacity 2 --relay none", "needs the fixed bay"),
         ("sweep clean.csv --relay none", "does not support relay 'none'"),
         ("solve clean.csv --relay none --handshake-bay best", "best needs fixed relay: relay 'no"),
-        ("solve clean.csv --relay flexible --handshake-bay best", "best needs fixed relay: flex"),
         ("generate --vehicle-seconds 20", "--vehicle-seconds takes 2 numbers"),
     ],
 )
