@@ -31,6 +31,7 @@ from asc_env.kernel.jit import Array
 from asc_env.model.block import RELAY_NAMES
 from asc_env.model.values import number, valid_seed, whole_number
 from asc_env.simulation.rollout import play, play_batch
+from asc_env.simulation.shortlist import Shortlist
 from asc_env.simulation.simulator import Simulator
 from asc_env.variants import variant_for, variant_named
 from asc_env.variants.episode import View
@@ -42,6 +43,7 @@ SHIPPED = Path(__file__).parent / "weights"
 MAX_SAMPLES = 100_000
 MAX_BEAM = 10_000
 _MAX_BEAM_JOBS = 200_000  # over all of a beam's episodes, which keeps it within a gigabyte
+_LONG_LIST = 300  # from so many jobs on, it pays to score only one job of each kind
 _GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
 
@@ -141,7 +143,7 @@ class Agent:
         started, deadline = clock(), Deadline(limit, len(instance.jobs))
         patience = None if limit is None else Deadline(max(limit, _GRACE), len(instance.jobs))
         bound = cost_bound(instance)
-        schedule, details = play(self._simulator(instance, 1), self, patience)
+        schedule, details = self._greedy(instance, patience)
         if details.get("cut_short"):
             decisions = counted(details["decisions"], "decision")
             warn(
@@ -250,6 +252,19 @@ class Agent:
     def _simulator(self, instance: Instance, count: int, **options: Any) -> Simulator:
         options |= {"instance": instance, "bound_features": self.settings.bound_features}
         return Simulator(self.settings.env_id, count, **options)
+
+    def _greedy(
+        self, instance: Instance, deadline: Deadline | None
+    ) -> tuple[Schedule, dict[str, Any]]:
+        settings, network = self.settings, self._network
+        if len(instance.jobs) < _LONG_LIST or not variant_named(settings.variant).actions_per_job:
+            return play(self._simulator(instance, 1), self, deadline)
+        kinds = Shortlist(
+            settings.env_id, instance=instance, bound_features=settings.bound_features
+        )
+        return play(
+            kinds, lambda seen: network.best_action(**seen, weights=kinds.weights), deadline
+        )
 
     def _beam(
         self, instance: Instance, width: int, decisions: int, deadline: Deadline

@@ -15,7 +15,8 @@ _TRIED = 3  # actions that are played for each place in the beam, as playing cos
 # The log-probability that is worth one typical subtask of the outlook. That is a close bound for
 # the makespan with the fixed bay, and otherwise a rough guide.
 _CLOSE_WEIGHT, _ROUGH_WEIGHT = 300.0, 10.0
-_SPARE_STEPS = 3  # are planned for under a time limit
+# Under a time limit, each step plans for this share of the time left, and for some more steps.
+_PLANNED, _SPARE_STEPS = 0.6, 3
 
 
 def beam_search(
@@ -45,7 +46,7 @@ def beam_search(
         if deadline.limited:
             seconds_each = max(seconds_each, (clock() - started) / len(places))
             needed = seconds_each * (max(decisions, 0) + _SPARE_STEPS)
-            allowed = max(1, min(width, int(deadline.left / max(needed, 1e-9))))
+            allowed = max(1, min(width, int(_PLANNED * deadline.left / max(needed, 1e-9))))
             narrowest, decisions = min(narrowest, allowed), decisions - 1
         parents, actions = _likeliest(options, views, _TRIED * allowed)
         views, likelihoods = simulator.branch(places[parents], actions), options[parents, actions]

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from asc_env.kernel.jit import Array
+from asc_env.kernel.jit import Array, kernel
 
 
 def layer_shapes(
@@ -55,11 +55,66 @@ class Network:
         logits[episode, action] = self._apply("score", _relu(hidden))[:, 0]
         return logits
 
+    def best_action(
+        self, actions: Array, cranes: Array, action_mask: Array, weights: Array | None = None
+    ) -> int:
+        """The best open action of one observation, whose rows may each stand for several."""
+        is_land, is_open = actions[:, 0] > 0, action_mask > 0
+        sea, land = (is_open > is_land).nonzero()[0], (is_open & is_land).nonzero()[0]
+        order = np.concatenate([sea, land])
+        counts = np.ones(len(order), np.float32) if weights is None else weights[order]
+
+        hidden = self._product("action_in", actions.take(order, axis=0)[:, 1:])
+        shifts = self._apply("cranes_in", _own_and_other(cranes[None])) + self._bias("action_in")
+        _shift_and_rectify(hidden, len(sea), shifts)
+        hidden = self._product("encode", hidden)
+        pooled = np.zeros((2, 2 * hidden.shape[1]), np.float32)
+        _rectify_and_pool(hidden, len(sea), self._bias("encode"), counts, pooled)
+        context = self._apply("context", _own_and_other(np.hstack([pooled, cranes])[None]))
+        shifts = self._apply("context_out", _relu(context)) + self._bias("decode")
+        hidden = self._product("decode", hidden)
+        _shift_and_rectify(hidden, len(sea), shifts)
+        return int(order[self._product("score", hidden).argmax()])
+
+    def _product(self, layer: str, inputs: Array) -> Array:
+        return inputs @ self._layers[layer][0]
+
+    def _bias(self, layer: str) -> Array:
+        return self._layers[layer][1]
+
     def _apply(self, layer: str, inputs: Array) -> Array:
         weight, bias = self._layers[layer]
         outputs = inputs @ weight
         outputs += bias
         return outputs
+
+
+@kernel
+def _shift_and_rectify(rows: Array, sea_rows: int, shifts: Array) -> None:
+    """Add its crane's shift to each row. The sea crane's rows come first."""
+    for index in range(len(rows)):
+        row, shift = rows[index], shifts[int(index >= sea_rows)]
+        for unit in range(len(row)):
+            row[unit] = max(row[unit] + shift[unit], np.float32(0))
+
+
+@kernel
+def _rectify_and_pool(
+    rows: Array, sea_rows: int, bias: Array, counts: Array, pooled: Array
+) -> None:
+    """Finish a layer, and add each crane's weighted mean and its maximum to zeros."""
+    width = len(bias)
+    for crane in range(2):
+        mean, most, total = pooled[crane, :width], pooled[crane, width:], np.float32(0)
+        for index in range(crane * sea_rows, len(rows) if crane else sea_rows):
+            row, count = rows[index], counts[index]
+            total += count
+            for unit in range(width):
+                row[unit] = value = max(row[unit] + bias[unit], np.float32(0))
+                mean[unit] += count * value
+                most[unit] = max(most[unit], value)
+        for unit in range(width):
+            mean[unit] /= max(total, np.float32(1))
 
 
 def _relu(values: Array) -> Array:

@@ -111,7 +111,9 @@ def advance_batch(
             _deal_next(batch, index, action)
             restart(episode)
             progress.score = begin(episode)
-        observe(episode, View(views.actions[index], views.cranes[index], views.action_mask[index]))
+        if len(views.cranes):  # views of no episodes ask for no observation
+            view = View(views.actions[index], views.cranes[index], views.action_mask[index])
+            observe(episode, view)
 
 
 @inlined

@@ -231,4 +231,5 @@ VARIANT = Variant(
     # Short episodes come most often: the start and the end of a schedule are the hard parts.
     curriculum=Curriculum({(5, 12): 0.6, (12, 24): 0.33, (24, 50): 0.07}, paper_share=0.6),
     weighs_slack=True,
+    actions_per_job=1,
 )

@@ -308,4 +308,5 @@ VARIANT = Variant(
     advance=_advance,
     name_actions=_name_actions,
     curriculum=Curriculum({(6, 14): 0.3, (14, 26): 0.6, (26, 40): 0.1}, paper_share=0.8),
+    actions_per_job=4,
 )

@@ -1,0 +1,58 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import agents
+from agents.agent import SHIPPED
+from agents.network import Network
+from agents.storage import load_tensors
+from asc_env import Block, check, generate
+from asc_env.simulation.shortlist import Shortlist
+from asc_env.variants import ENV_IDS, variant_named
+
+BY_KIND = [each for each in map(variant_named, ENV_IDS) if each.actions_per_job]
+LISTS = {
+    "plain": {},
+    "releases": {"interarrival": 15},
+    "due times": {"allowance": (10, 3000), "objective": "tardiness"},
+    "real moves": {"buried": 0.4, "tier_seconds": 2},
+}
+
+
+def open_rows(views, weights=None):
+    counted = Counter()
+    for action in np.flatnonzero(views.action_mask[0]):
+        counted[views.actions[0, action].tobytes()] += 1 if weights is None else weights[action]
+    return counted
+
+
+@pytest.mark.parametrize("settings", LISTS.values(), ids=LISTS)
+@pytest.mark.parametrize("variant", BY_KIND, ids=lambda variant: variant.name)
+def test_the_kinds_show_what_the_whole_observation_shows(variant, settings):
+    capacity = 2 if "buried" in settings and variant.relays[0] == "fixed" else None
+    block = Block(bays=15, relay=variant.relays[0], handshake_capacity=capacity)
+    kinds = Shortlist(variant.env_id, instance=generate(150, 0, block=block, **settings))
+    network = Network(load_tensors(SHIPPED / variant.name / "agent.safetensors")[0])
+    views = kinds.start()
+    assert len(kinds.weights) < 150 * variant.actions_per_job
+    while not kinds.over[0]:
+        whole = kinds.restore(0, kinds.snapshot(0))
+        assert open_rows(views, kinds.weights) == open_rows(whole)
+        assert (views.cranes == whole.cranes).all()
+        action = network.best_action(*(a[0] for a in views), kinds.weights)
+        logits = network.logits(*whole)[0]
+        alike = (whole.actions[0] == views.actions[0, action]).all(axis=1)
+        assert logits[alike].max() == pytest.approx(logits.max(), abs=1e-3)
+        views = kinds.step(np.array([action]))
+    check(kinds.schedule(0))
+
+
+@pytest.mark.parametrize("name", ["fixed", "relay"])
+def test_a_long_list_gets_as_good_a_plan_as_job_by_job(name, monkeypatch):
+    agent, block = agents.load(name), Block(relay=variant_named(name).relays[0])
+    instance = generate(400, 0, block=block, interarrival=10, allowance=(60, 600))
+    by_kind = agent.solve(instance)
+    monkeypatch.setattr("agents.agent._LONG_LIST", 401)
+    assert by_kind.value == pytest.approx(agent.solve(instance).value, rel=0.005)
+    assert by_kind.details["invalid_actions"] == 0
