@@ -17,6 +17,7 @@ from asc_env.model.values import whole_number
 from asc_env.problems.supply import Problem, Supply, new_supply
 from asc_env.simulation import snapshots
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
+from asc_env.simulation.hurry import finish_in_order
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
 from asc_env.simulation.raw_views import raw_shapes, raw_views
@@ -138,7 +139,10 @@ class Simulator:
 
     def finish(self) -> None:
         """Play every episode to its end at once, taking open actions as they come."""
-        self._advance(np.full(self.count, FINISH))
+        if self.variant.hides_future:
+            self._advance(np.full(self.count, FINISH))
+        else:
+            finish_in_order(self._batch)
 
     def restart(self, over: Array, views: View) -> View:
         """Start new episodes where `over` says, and put their observations into `views`."""

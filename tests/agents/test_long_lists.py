@@ -2,6 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from support import random_actions
 
 import agents
 from agents.agent import SHIPPED
@@ -9,6 +10,7 @@ from agents.network import Network
 from agents.storage import load_tensors
 from asc_env import Block, check, generate
 from asc_env.simulation.shortlist import Shortlist
+from asc_env.simulation.simulator import Simulator
 from asc_env.variants import ENV_IDS, variant_named
 
 BY_KIND = [each for each in map(variant_named, ENV_IDS) if each.actions_per_job]
@@ -45,7 +47,7 @@ def test_the_kinds_show_what_the_whole_observation_shows(variant, settings):
         alike = (whole.actions[0] == views.actions[0, action]).all(axis=1)
         assert logits[alike].max() == pytest.approx(logits.max(), abs=1e-3)
         views = kinds.step(np.array([action]))
-    check(kinds.schedule(0))
+    assert not check(kinds.schedule(0))
 
 
 @pytest.mark.parametrize("name", ["fixed", "relay"])
@@ -56,3 +58,18 @@ def test_a_long_list_gets_as_good_a_plan_as_job_by_job(name, monkeypatch):
     monkeypatch.setattr("agents.agent._LONG_LIST", 401)
     assert by_kind.value == pytest.approx(agent.solve(instance).value, rel=0.005)
     assert by_kind.details["invalid_actions"] == 0
+
+
+@pytest.mark.parametrize("steps", [0, 1, 2, 9])
+@pytest.mark.parametrize("variant", list(map(variant_named, ENV_IDS)), ids=ENV_IDS)
+def test_an_episode_can_be_ended_at_once_from_any_step(variant, steps):
+    for relay in variant.relays:
+        block = Block(relay=relay, handshake_capacity=1 if relay == "fixed" else None)
+        instance = generate(30, steps, block=block, buried=0.5, interarrival=5)
+        simulator = Simulator(variant.env_id, 1, instance=instance)
+        views, rng = simulator.start(), np.random.default_rng(0)
+        for _ in range(steps):
+            views = simulator.step(random_actions(views._asdict(), rng))
+        simulator.finish()
+        assert simulator.over.all()
+        assert not check(simulator.schedule(0))

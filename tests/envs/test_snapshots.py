@@ -25,7 +25,7 @@ def future(env, observation):
         while not over:
             seen.append(step := env.step(random_actions(observation, rng)))
             observation, over = step[0], step[2]
-        check(env.schedule)
+        assert not check(env.schedule)
         seen += [env.instance, env.schedule.subtasks, (observation := env.reset()[0])]
     return seen
 
