@@ -124,24 +124,73 @@ class Problem:
 
 @dataclass(frozen=True)
 class ProblemFile(Problem):
+    """The problem's flags, and how its files are read."""
+
+    block_file: Annotated[
+        Path | None,
+        _option(
+            "Reading", "A block and these settings as JSON; flags override it.", metavar="PATH"
+        ),
+    ] = None
+    column: Annotated[
+        list[str] | None,
+        _option(
+            "Reading", "Read a field from this column; may be repeated.", metavar="FIELD=HEADING"
+        ),
+    ] = None
+    only: Annotated[
+        list[str] | None,
+        _option("Reading", "Plan only these rows; may be repeated.", metavar="HEADING=VALUE"),
+    ] = None
+    keep: Annotated[
+        list[str] | None,
+        _option("Reading", "Carry a column to the work list; may be repeated.", metavar="HEADING"),
+    ] = None
+    slot_format: Annotated[
+        str | None, _option("Reading", "Such as {block}-{bay}-{row}-{tier}.", metavar="PATTERN")
+    ] = None
+    start: Annotated[
+        str | None,
+        _option("Reading", "The clock at time 0; the first release by default.", metavar="TIME"),
+    ] = None
+    date_order: Annotated[
+        str | None, _option("Reading", "dmy, mdy or ymd, if an error asks.", metavar="ORDER")
+    ] = None
+    time_zone: Annotated[
+        str | None, _option("Reading", "The local one, such as Asia/Shanghai.", metavar="ZONE")
+    ] = None
+    time_unit: Annotated[
+        str | None,
+        _option("Reading", "Of release and due: ms, s, min, h, d, hhmm or excel.", metavar="UNIT"),
+    ] = None
     encoding: Annotated[
-        str | None, _option("Problem", "The file's, if an error asks.", metavar="NAME")
+        str | None, _option("Reading", "The file's, if an error asks.", metavar="NAME")
     ] = None
     sheet: Annotated[
-        str | None, _option("Problem", "Which sheet of an xlsx file.", metavar="NAME")
+        str | None, _option("Reading", "Which sheet of an xlsx file.", metavar="NAME")
     ] = None
+
+    def inputs(self, *files: Path) -> list[Path]:
+        """All that is read with `files`, and so must not be written."""
+        return [*files, *filter(None, [self.block_file])]
 
     def load(self, path: Path) -> Instance:
         return self.read(path).instance
 
     def read(self, path: Path) -> "Reading":
         from asc_env.files.instances import read_instance_file
+        from asc_env.files.job_table import SETTING_NAMES
 
-        options: dict[str, Any] = {"objective": self.objective, "encoding": self.encoding}
+        names = "objective", "block_file", *SETTING_NAMES
+        options: dict[str, Any] = {name: getattr(self, name) for name in names}
+        options |= {
+            "column": _columns(self.column),
+            "only": _pairs("--only", "HEADING=VALUE", self.only),
+        }
         options |= self.block_fields()
         if self.handshake_capacity is not None:
             options.setdefault("handshake_capacity", math.inf)
-        reading = read_instance_file(path, sheet=self.sheet, **options)
+        reading = read_instance_file(path, **options)
         if self.handshake_bay is not None and reading.instance.block.relay == "none":
             warn("--handshake-bay is not used: with relay 'none' nothing is handed over")
         return reading
@@ -214,6 +263,25 @@ class Traffic:
         if self.stack_moves == 1 and given.keys() & {"mix", "crossing"}:
             warn("--mix and --crossing are not used: with --stack-moves 1 no job has an I/O point")
         return given
+
+
+def _pairs(flag: str, form: str, texts: Sequence[str] | None) -> dict[str, list[str]]:
+    pairs: dict[str, list[str]] = {}
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"{flag} takes {form}, not {quote(text)}")
+        pairs.setdefault(name, []).append(value)
+    return pairs
+
+
+def _columns(texts: Sequence[str] | None) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for name, headings in _pairs("--column", "FIELD=HEADING", texts).items():
+        field = name.strip().lower().replace("-", "_")
+        if len({columns.setdefault(field, headings[0]), *headings}) > 1:
+            raise InputError(f"--column gives more than one heading for {field}")
+    return columns
 
 
 def _capacity(text: str) -> int | None:

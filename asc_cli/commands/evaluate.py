@@ -153,7 +153,9 @@ def evaluate(
         *((path, ()) for path in (json, markdown, latex)),
         *((path, CHARTS) for path in (plot, size_plot, time_plot)),
         (csv, TABLE_SUFFIXES),
-        inputs=[*(files or []), *(Path(p.source) for seeds in own.values() for p in seeds)],
+        inputs=problem.inputs(
+            *(files or []), *(Path(p.source) for seeds in own.values() for p in seeds)
+        ),
     )
 
     everyone: dict[str, Any] = ours | own

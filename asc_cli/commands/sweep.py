@@ -40,7 +40,9 @@ def sweep(
     if problem.handshake_bay not in (None, "best"):
         raise InputError("a sweep tries every handshake bay: leave out --handshake-bay")
     instance = dataclasses.replace(problem, handshake_bay=None).load(file)
-    opt.require_outputs((json, ()), (csv, TABLE_SUFFIXES), (plot, CHARTS), inputs=[file])
+    opt.require_outputs(
+        (json, ()), (csv, TABLE_SUFFIXES), (plot, CHARTS), inputs=problem.inputs(file)
+    )
 
     import baselines
     from asc_cli.solvers import Solver, open_study

@@ -2,23 +2,31 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from asc_env.errors import InputError, quote, require_choice, warn
 from asc_env.files.access import naming, require_suffix
 from asc_env.files.atomic import StrPath
-from asc_env.files.job_table import Reading, read_job_table, write_job_table
+from asc_env.files.block_file import BLOCK_FIELDS, BlockFile, read_block_file
+from asc_env.files.job_table import (
+    SETTING_NAMES,
+    Reading,
+    TableSettings,
+    read_job_table,
+    write_job_table,
+)
 from asc_env.files.json_io import read_json, write_json
 from asc_env.files.table_writer import TABLE_SUFFIXES
 from asc_env.model import result
-from asc_env.model.block import RELAY_NAMES, Block
+from asc_env.model.block import RELAY_NAMES, RELAYS, Block
+from asc_env.model.clock import Start, start_text
 from asc_env.model.instance import FORMAT, OBJECTIVES, Instance, Objective
 from asc_env.model.values import keys_of, require_format
 
 INSTANCE_SUFFIXES = (".json", *TABLE_SUFFIXES)  # what can be saved; ".txt" can also be loaded
-_BLOCK_FIELDS = [field.name for field in dataclasses.fields(Block)]
 
 
 def load_instance(
@@ -27,6 +35,15 @@ def load_instance(
     objective: Objective | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    column: Mapping[str, str] | None = None,
+    only: Mapping[str, str | Sequence[str]] | None = None,
+    keep: str | Sequence[str] | None = None,
+    start: Start | str | None = None,
+    date_order: str | None = None,
+    time_zone: str | None = None,
+    time_unit: str | None = None,
+    slot_format: str | None = None,
+    block_file: StrPath | None = None,
     **block_fields: Any,
 ) -> Instance:
     """Read an instance from a file.
@@ -38,6 +55,18 @@ def load_instance(
         objective: Replaces the file's objective, or the default.
         encoding: The text encoding. It is needed only if an error asks for it.
         sheet: The name of the workbook's sheet. It is needed only if several hold jobs.
+        column: The heading of a field, as in `{"release": "Gate In"}`. With an empty heading the
+            field is not read.
+        only: The values that a row must have to be read, as in `{"Block": ["A3", "A4"]}`.
+        keep: The headings of columns to carry through to the work list.
+        start: What the clock shows at time 0, such as "23:58". By default it is the first release.
+        date_order: "dmy", "mdy" or "ymd", for dates such as 03/04/2026.
+        time_zone: The local zone, such as "Asia/Shanghai" or "+08:00". Times with no zone are read
+            in it, and all are shown in it.
+        time_unit: What a number means as a release or due time: "ms", "s", "min", "h", "d",
+            "hhmm" for 0758, or "excel" for a spreadsheet's count of days.
+        slot_format: How slots are named, such as "{block}-{bay}-{row}-{tier}".
+        block_file: A JSON file with a block and any of the settings above. Keywords override it.
         **block_fields: Keywords of `Block`, which replace the file's values or the defaults.
             Those that are `None` are skipped. `handshake_capacity=math.inf` lifts a capacity.
 
@@ -52,7 +81,10 @@ def load_instance(
         50
     """
     options: dict[str, Any] = {"objective": objective, "encoding": encoding, "sheet": sheet}
-    return read_instance_file(path, **options, **block_fields).instance
+    options |= {"column": column, "only": only, "keep": keep, "slot_format": slot_format}
+    options |= {"start": start, "date_order": date_order}
+    options |= {"time_zone": time_zone, "time_unit": time_unit}
+    return read_instance_file(path, block_file=block_file, **options, **block_fields).instance
 
 
 def read_instance_file(
@@ -60,60 +92,93 @@ def read_instance_file(
     /,
     *,
     objective: Objective | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    **block_fields: Any,
+    block_file: StrPath | None = None,
+    **keywords: Any,
 ) -> Reading:
     """As `load_instance`, with the headings under which a table's fields were found."""
-    for keyword in block_fields:
-        require_choice("keyword", keyword, [*_BLOCK_FIELDS, "objective", "encoding", "sheet"])
+    for keyword in keywords:
+        require_choice(
+            "keyword", keyword, [*BLOCK_FIELDS, *SETTING_NAMES, "objective", "block_file"]
+        )
     if objective is not None:
         require_choice("objective", objective, OBJECTIVES)
-    overrides = {field: value for field, value in block_fields.items() if value is not None}
+    given = {name: value for name, value in keywords.items() if value is not None}
+    overrides = {name: value for name, value in given.items() if name in BLOCK_FIELDS}
     if overrides.get("handshake_capacity") == math.inf:
         overrides["handshake_capacity"] = None
+    own = TableSettings(**{name: value for name, value in given.items() if name in SETTING_NAMES})
     suffix = _readable_suffix(path)
-    if sheet is not None and suffix != ".xlsx":
+    if own.sheet is not None and suffix != ".xlsx":
         raise InputError(f"{path}: only an xlsx workbook has sheets")
+    stored = BlockFile()
+    if block_file is not None:
+        stored = read_block_file(_require_path("block_file", block_file))
+        overrides = _overridden(stored.block, overrides, block_file)
+    settings = own.over(stored.settings)
 
     if suffix == ".json":
-        data = read_json(path, encoding=encoding)
-        with naming(path):
-            instance, headings = _from_json(data, overrides, path), dict[str, str]()
+        instance, headings = _read_json_instance(path, overrides, settings), dict[str, str]()
     else:
-        block = Block(**overrides)
-        instance, headings = read_job_table(path, block, encoding=encoding, sheet=sheet)
+        instance, headings = read_job_table(path, Block(**overrides), settings)
+        if settings.sheet is not None and suffix != ".xlsx":
+            warn(f"{block_file}: its sheet is not used: only an xlsx workbook has sheets")
     stem = "".join(letter if letter.isprintable() else " " for letter in Path(path).stem)
-    objective, name = objective or instance.objective, instance.name or stem
+    objective, name = objective or stored.objective or instance.objective, instance.name or stem
     return Reading(dataclasses.replace(instance, objective=objective, name=name), headings)
 
 
-def _readable_suffix(path: StrPath) -> str:
+def _require_path(name: str, path: StrPath) -> StrPath:
     if not isinstance(path, str) and not hasattr(path, "__fspath__"):
-        raise InputError(f"the path must be text or a Path, not {quote(path)}")
+        raise InputError(f"{name} must be text or a Path, not {quote(path)}")
+    return path
+
+
+def _readable_suffix(path: StrPath) -> str:
+    _require_path("the path", path)
     if Path(path).suffix.lower() in (".xls", ".xlsb", ".xlsm", ".ods", ".numbers", ".et"):
         raise InputError(f"{path}: this kind of workbook is not read: save it as .xlsx or .csv")
     return require_suffix(path, (*INSTANCE_SUFFIXES, ".txt"))
 
 
-def _from_json(data: Any, overrides: dict[str, Any], path: StrPath) -> Instance:
-    if isinstance(data, Mapping) and data.keys() >= {"instance", "subtasks"}:
-        require_format("the result", data, result.FORMAT)
-        data = data["instance"]
-    require_format("the instance", data, FORMAT)
-    block = dict(keys_of("block", data.get("block", {}), []))
+def _read_json_instance(
+    path: StrPath, overrides: dict[str, Any], settings: TableSettings
+) -> Instance:
+    data = read_json(path, encoding=settings.encoding)
+    with naming(path):
+        if isinstance(data, Mapping) and data.keys() >= {"instance", "subtasks"}:
+            require_format("the result", data, result.FORMAT)
+            data = data["instance"]
+        require_format("the instance", data, FORMAT)
+        block = _overridden(keys_of("block", data.get("block", {}), []), overrides, path)
+        start = settings.time_zero()
+        instance = Instance.from_dict(
+            {**data, "block": block} | ({"start": start} if start else {})
+        )
+    used = {
+        "encoding",
+        "start",
+        *(("date_order", "time_zone") if isinstance(start, datetime) else ()),
+    }
+    if idle := [f"--{name.replace('_', '-')}" for name in settings.given() if name not in used]:
+        warn(f"{path} is not a table, so it is read without {', '.join(idle)}")
+    return instance
+
+
+def _overridden(
+    stored: Mapping[str, Any], overrides: dict[str, Any], path: StrPath
+) -> dict[str, Any]:
+    """The fields of the block that is `stored` at `path`, with `overrides` in their place."""
+    block = dict(stored)
     bays = block.get("bays", Block().bays)
     # Saved files spell out the default start, the block's two ends, which moves with `bays`.
     if "bays" in overrides and isinstance(bays, int) and block.get("start_bays") == [0, bays + 1]:
         del block["start_bays"]
-    capacity = None
-    if overrides.get("relay", "fixed") != "fixed" and "handshake_capacity" not in overrides:
-        capacity = block.pop("handshake_capacity", None)
-    instance = Instance.from_dict({**data, "block": block | overrides})
-    if capacity is not None:
-        relay = RELAY_NAMES[instance.block.relay]
-        warn(f"{path}: its handshake_capacity is not used: {relay} has no handshake bay")
-    return instance
+    relay = overrides.get("relay", "fixed")
+    loses_bay = relay in RELAYS and relay != "fixed" and "handshake_capacity" not in overrides
+    if loses_bay and block.pop("handshake_capacity", None) is not None:
+        cause = f"{RELAY_NAMES[relay]} has no handshake bay"
+        warn(f"{path}: its handshake_capacity is not used: {cause}")
+    return block | overrides
 
 
 def save_instance(instance: Instance, path: StrPath) -> None:
@@ -148,4 +213,6 @@ def _settings_of(instance: Instance) -> list[str]:
     # The default handshake bay and start bays follow from the block's length.
     usual = Block(bays=instance.block.bays).to_dict()
     usual |= {"bays": Block().bays, "objective": "makespan"}
-    return [f"{key}={value}" for key, value in block.items() if value != usual.get(key)]
+    block["start"] = None if instance.start is None else start_text(instance.start)
+    lost = [f"{key}={value}" for key, value in block.items() if value != usual.get(key)]
+    return lost + ["the jobs' notes"] * any(job.notes for job in instance.jobs)

@@ -31,6 +31,8 @@ FACTORS = {
     "after": ["none", "buried", "web"],
     "capacity": [None, 1, 3],  # only the fixed bay has one
 }
+# A clock changes no plan, so it is no factor. The last is just before the clocks go back.
+CLOCKS = [None, None, "23:58:00", "2026-12-31T23:58:00", "2026-10-25T02:58:00+02:00[Europe/Berlin]"]
 COUNT = math.prod(map(len, FACTORS.values()))
 
 
@@ -100,7 +102,9 @@ def instance_of(levels, seed):
     for index in np.flatnonzero(rng.random(len(jobs)) < share_due):
         due = round(jobs[index].release + unit * rng.uniform(0, 5), 1)
         jobs[index] = dataclasses.replace(jobs[index], due=due)
-    return Instance(jobs, block, levels["objective"], f"case-{seed}")
+    if start := CLOCKS[seed % len(CLOCKS)]:
+        jobs[0] = dataclasses.replace(jobs[0], notes={"ship": "=星"})
+    return Instance(jobs, block, levels["objective"], f"case-{seed}", start)
 
 
 def with_real_moves(job, index, levels, rng):

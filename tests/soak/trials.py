@@ -1,6 +1,7 @@
 """What is run on a case, and what must hold of it."""
 
 import contextlib
+import dataclasses
 import io
 import math
 import tempfile
@@ -22,6 +23,7 @@ from asc_env import InputError, InputWarning, Result
 from asc_env.deadline import clock
 from asc_env.variants import ENV_IDS, variant_named
 from baselines.methods import require_supported
+from soak.exports import read_as_export, work_a_yard
 
 LIMIT = 0.25  # seconds, for a method that takes a limit
 # Cases whose number this divides also get what is slow: the defaults, and the MILP at any size.
@@ -55,6 +57,7 @@ def run_trials(case, *, timed):
         assert not found.errors, found.errors
         assert found.bounds.get(instance.block.handshake_bay, 0) <= best.value
     keeps_through_files(best)
+    work_a_yard(case)
 
 
 def is_short(instance):
@@ -166,7 +169,10 @@ def keeps_through_files(result):
         asc_env.save_work_list(result.schedule, Path(folder, "work.csv"))
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # of the block
             asc_env.save_instance(instance, table := Path(folder, "jobs.csv"))
-        assert asc_env.load_instance(table, **instance.block.to_dict()).jobs == instance.jobs
+        bare = tuple(dataclasses.replace(job, notes=()) for job in instance.jobs)
+        assert asc_env.load_instance(table, **instance.block.to_dict()).jobs == bare
+        exported = read_as_export(instance, Path(folder))
+        assert tuple(dataclasses.replace(job, notes=()) for job in exported.jobs) == bare
 
 
 def within_limit(solve, limit, tolerance):

@@ -1,5 +1,6 @@
 """The value of one cell, as each kind of column reads it."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,7 +9,8 @@ from asc_env.files.decoding import ASK_FOR_ENCODING
 from asc_env.files.job_table.containers import container_name
 from asc_env.files.job_table.ids import read_id
 from asc_env.files.job_table.numerals import read_number, readings
-from asc_env.files.job_table.rows import Cell, Unusable, is_empty
+from asc_env.files.job_table.rows import Cell, DateCell, Unusable, is_empty
+from asc_env.files.job_table.slots import EXAMPLE, Slot, SlotFormat
 from asc_env.files.job_table.words import NEVER, SIDES, plain
 from asc_env.model.block import Block
 from asc_env.model.values import whole_number
@@ -20,6 +22,7 @@ class Notation(NamedTuple):
     usual_mark: str | None  # the decimal mark that the kind of file suggests
     known_encoding: bool = True
     proven_marks: frozenset[str] = frozenset()
+    slots: SlotFormat | None = None
 
 
 class CellReader(NamedTuple):
@@ -35,11 +38,10 @@ class CellReader(NamedTuple):
             value = read_number(value, self.notation.proven_marks, self.notation.usual_mark)
         return _tidy(value)
 
-    def seconds(self) -> float | None:
-        return None if is_empty(self.cell) else self.number()
-
-    def deadline(self) -> float | None:
-        return None if means_never(self.cell) else self.seconds()
+    def slot(self) -> Slot | None:
+        if self.notation.slots is None or isinstance(self.cell, Unusable) or side_in(self.cell):
+            return None
+        return self.notation.slots.read(text_of(self.cell))
 
     def end(self) -> int:
         """A stack bay, or an I/O point by its number or its side."""
@@ -76,6 +78,10 @@ class CellReader(NamedTuple):
         cell = self.cell
         return container_name(read_id(cell) if isinstance(cell, str) else str(_tidy(cell)))
 
+    def note(self) -> str:
+        self._require_readable(text := text_of(self.cell))
+        return read_id(text)
+
     def _filled(self) -> str | float:
         if isinstance(self.cell, Unusable):
             raise InputError(self.cell.cause)
@@ -84,16 +90,37 @@ class CellReader(NamedTuple):
         return self.cell
 
     def _bay(self, low: int, high: int) -> int:
-        value = self.number()
+        if slot := self.slot():
+            self._require_readable(slot.name)
+            low, high = 1, self.block.bays
+        elif isinstance(self.cell, str) and not is_number(self.cell):
+            self._refuse_slot_name(self.cell.strip())
+        value = slot.bay if slot else self.number()
         try:
             return whole_number("bay", value, low, high)
         except InputError as error:
             hint = " (for a longer block, set bays)" if value > high else ""
-            raise InputError(str(error).removeprefix("bay ") + hint) from None
+            subject = f"the bay of {quote(slot.name)} " if slot else ""
+            raise InputError(subject + str(error).removeprefix("bay ") + hint) from None
+
+    def _refuse_slot_name(self, text: str) -> None:
+        if text and (slots := self.notation.slots):
+            raise InputError(f"{quote(text)} does not fit --slot-format {quote(slots.text)}")
+        if re.search(r"\d\W+\w+\W+\w|[^\W\d]\W*\d", text[:100]):
+            raise InputError(
+                f"must be a number, not {quote(text)}: if it is a slot's name, say where its bay "
+                f"is with --slot-format, such as {EXAMPLE}"
+            )
 
     def _require_readable(self, text: str) -> None:
         if not (self.notation.known_encoding or text.isascii()):
             raise InputError(f"is in an unknown code page: {ASK_FOR_ENCODING}")
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, Unusable):
+        return cell.text if isinstance(cell, DateCell) else ""
+    return cell.strip() if isinstance(cell, str) else str(_tidy(cell))
 
 
 def is_number(cell: Cell) -> bool:

@@ -24,9 +24,9 @@ class Column:
         likely: Headings that exports also use for other things. One counts only if the table has
             no sure one, and if its cells fit. New headings for an old column go here, so that
             tables which were read before are read the same.
-        in_seconds: Whether it holds times. Another unit is then refused.
-        is_moment: Whether those are moments, not lengths. Clock times, or a misspelt heading, are
-            then refused too.
+        in_seconds: Whether it holds times, which `times` reads in any unit.
+        is_moment: Whether those are moments, not lengths. They may then be clock times, and a
+            misspelt heading is refused.
     """
 
     field: str
@@ -101,7 +101,7 @@ BAY = Column(
 )
 RELEASE = Column(
     "release",
-    CellReader.seconds,
+    CellReader.number,
     sure="releasetime releases releaseseconds ready readytime arrival arrivaltime "
     "释放时间 釋放時間 释放时刻 釋放時刻 到达时间 到達時間 到达时刻 到達時刻 就绪时间 就緒時間 "
     "最早开始时间 最早開始時間",
@@ -115,7 +115,7 @@ RELEASE = Column(
 )
 DUE = Column(
     "due",
-    CellReader.deadline,
+    CellReader.number,
     sure="duetime duedate dues dueseconds deadline 截止时间 截止時間 截止时刻 截止時刻 期限 "
     "交货期 交貨期 最晚完成时间 最晚完成時間 最迟完成时间 最遲完成時間",
     likely="dueat dueby latest latestfinish latestfinishtime latestend latesttime finishby "
@@ -128,7 +128,7 @@ DUE = Column(
 # "Pick time" and 取箱时间 are left out: they say when at least as often as how long.
 PICK_SECONDS = Column(
     "pick_seconds",
-    CellReader.seconds,
+    CellReader.number,
     sure="picksecs pickupseconds pickduration pickupduration pickingduration 取箱时长 取箱時長 "
     "取箱耗时 取箱耗時 取箱用时 取箱用時 取箱秒数 取箱秒數 抓箱时长 抓箱時長 抓箱耗时 抓箱耗時 "
     "提箱时长 提箱時長 提箱耗时 提箱耗時",
@@ -136,7 +136,7 @@ PICK_SECONDS = Column(
 )
 DROP_SECONDS = Column(
     "drop_seconds",
-    CellReader.seconds,
+    CellReader.number,
     sure="dropsecs dropoffseconds dropduration dropoffduration droppingduration 放箱时长 放箱時長 "
     "放箱耗时 放箱耗時 放箱用时 放箱用時 放箱秒数 放箱秒數 落箱时长 落箱時長 落箱耗时 落箱耗時",
     in_seconds=True,

@@ -10,7 +10,7 @@ from asc_env.errors import InputError, quote
 from asc_env.files.decoding import ASK_FOR_ENCODING, decode
 from asc_env.files.job_table.cells import Notation
 from asc_env.files.job_table.columns import CHINESE_WORDS
-from asc_env.files.job_table.header import header_row, with_header
+from asc_env.files.job_table.header import Chosen, header_row, with_header
 from asc_env.files.job_table.rows import (
     MAX_CELLS,
     MAX_ROWS,
@@ -19,6 +19,7 @@ from asc_env.files.job_table.rows import (
     is_empty,
     take_rows,
 )
+from asc_env.files.job_table.settings import TableSettings
 
 _SEPARATORS = (",", ";", "\t", "|", "\uff0c", "\uff1b", " ")
 # Spreadsheets separate by semicolons exactly where the comma is the decimal mark.
@@ -26,25 +27,25 @@ _USUAL_MARKS = {",": ".", ";": ","}
 _HEAD_LENGTH = 100_000
 
 
-def read_delimited(content: bytes, encoding: str | None) -> tuple[list[Row], Notation]:
-    text, known = decode(content, encoding, CHINESE_WORDS)
+def read_delimited(content: bytes, settings: TableSettings) -> tuple[list[Row], Notation]:
+    text, known = decode(content, settings.encoding, CHINESE_WORDS)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"there are more rows than the limit of {MAX_ROWS:,}")
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = _find_separator(text[:_HEAD_LENGTH])
+        separator = _find_separator(text[:_HEAD_LENGTH], settings.column)
     if text.count(separator) > MAX_CELLS:
         raise InputError(f"there are more cells than the limit of {MAX_CELLS:,}")
     try:
-        rows = take_rows(_rows(text, separator))
+        rows = take_rows(_rows(text, separator), bool(settings.only))
     except InputError:
         # The csv module takes no spaces after a closing quote.
         text = re.sub(rf'" ++(?={re.escape(separator)}|\n|$)', '"', text)
-        rows = take_rows(_rows(text, separator))
+        rows = take_rows(_rows(text, separator), bool(settings.only))
 
-    if header := header_row(rows):
+    if header := header_row(rows, settings.column):
         for row in rows[rows.index(header) + 1 :]:
             _require_shape(row, len(header.cells), separator)
     elif not known:
@@ -52,12 +53,12 @@ def read_delimited(content: bytes, encoding: str | None) -> tuple[list[Row], Not
     return rows, Notation(_USUAL_MARKS.get(separator), known)
 
 
-def _find_separator(head: str) -> str:
+def _find_separator(head: str, chosen: Chosen) -> str:
     def split_by(separator: str) -> Iterator[Row]:
         with suppress(InputError):
             yield from _rows(head, separator, strict=False)
 
-    fitting = with_header({separator: split_by(separator) for separator in _SEPARATORS})
+    fitting = with_header({separator: split_by(separator) for separator in _SEPARATORS}, chosen)
     return fitting[0] if fitting else max(_SEPARATORS[:-1], key=head.count)
 
 

@@ -1,13 +1,14 @@
 """Finding a job table's header, and which column each of its headings names."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from difflib import get_close_matches
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from asc_env.errors import InputError, quote
+from asc_env.errors import InputError, quote, suggest
+from asc_env.files.job_table.cells import text_of
 from asc_env.files.job_table.columns import (
     AFTER,
     COLUMNS,
@@ -19,14 +20,18 @@ from asc_env.files.job_table.columns import (
     Column,
 )
 from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty
-from asc_env.files.job_table.words import SECONDS, plain
+from asc_env.files.job_table.units import unit_at_end
+from asc_env.files.job_table.words import UNITS, plain
 
 MAX_TITLE_ROWS = 50
 MAX_HEADINGS = 1_000
 _MAX_HEADING_LENGTH = 100
+_MAX_SUGGESTED = 50
 _ROWS_SEARCHED_FOR_ADVICE = 500
 _ALL_HEADINGS = frozenset(heading for column in COLUMNS for heading in column.headings)
 
+# The heading that the user chose for a field. An empty one means that the field is not read.
+Chosen = Mapping[str, str]
 # Why the cells at a place cannot be that column's, beside those found so far, or None if they can.
 Misfit = Callable[[Column, int, Mapping[Column, int]], str | None]
 
@@ -36,6 +41,7 @@ class Header(NamedTuple):
     places: dict[Column, int]  # of the columns that are read, from 0
     misfits: dict[int, str]  # why each likely heading at these places was passed over
     after: Sequence[int] = ()  # all the places of `AFTER`
+    containers: Sequence[int] = ()  # the places that may name containers, even if none repeats
 
     def name(self, row: Row, column: Column, place: int | None = None) -> str:
         """A cell, as messages name it."""
@@ -43,40 +49,85 @@ class Header(NamedTuple):
         return f"row {row.number}, column {letters} ({column.field})"
 
 
-def header_row(rows: Iterable[Row]) -> Row | None:
+def header_row(rows: Iterable[Row], chosen: Chosen) -> Row | None:
     """The first row that names all the columns of a shape: surely, or else likely."""
-    found = _first_header(rows)
+    found = _first_header(rows, chosen)
     return found[0] if found else None
 
 
-def with_header(readings: Mapping[str, Iterable[Row]]) -> list[str]:
+def with_header(readings: Mapping[str, Iterable[Row]], chosen: Chosen) -> list[str]:
     """Which of a file's sheets, or ways to be split, have a sure header, or else a likely one."""
-    found = {key: header for key, rows in readings.items() if (header := _first_header(rows))}
+    found = {
+        key: header for key, rows in readings.items() if (header := _first_header(rows, chosen))
+    }
     return [key for key, (_, sure) in found.items() if sure] or list(found)
 
 
-def require_header_row(rows: list[Row]) -> Row:
-    if (row := header_row(rows)) is None:
-        raise InputError(_why_no_header(rows))
+def require_header_row(rows: list[Row], chosen: Chosen) -> Row:
+    if (row := header_row(rows, chosen)) is None:
+        raise InputError(_why_no_header(rows, chosen))
     return row
 
 
-def read_moves(row: Row) -> Header:
+def find_heading(row: Row, heading: str) -> int | None:
+    """The place of a heading that the user gave."""
+    places = _places_of(row, heading)
+    if len(places) > 1:
+        raise InputError(
+            f"row {row.number}: columns {column_letters(places[0])} and "
+            f"{column_letters(places[1])} are both called {quote(heading)}: rename one"
+        )
+    return places[0] if places else None
+
+
+def require_heading(row: Row, heading: str, flag: str) -> int:
+    if (place := find_heading(row, heading)) is None:
+        headings = [text for cell in row.cells[:_MAX_SUGGESTED] if (text := text_of(cell))]
+        raise InputError(
+            f"row {row.number} has no heading {quote(heading)} for {flag}: "
+            f"{suggest(heading, headings)}"
+        )
+    return place
+
+
+def remark_of(heading: str) -> str:
+    return _split(heading)[1]
+
+
+def read_moves(row: Row, chosen: Chosen) -> Header:
     """The columns of `row` that give each job's move."""
-    sure = _named(row, likely=False)
-    named = sure if _shapes(sure) else _named(row, likely=True)
-    return Header(row, {c: _choose(row, c, sure.get(c) or named[c]) for c in _shapes(named)}, {})
+    fields: dict[int, str] = {}
+    for field, heading in chosen.items():
+        if heading:
+            other = fields.setdefault(require_heading(row, heading, "--column"), field)
+            if other != field and {other, field} != {ID.field, CONTAINER.field}:
+                raise InputError(f"--column gives {quote(heading)} to both {other} and {field}")
+    sure, likely = _named(row, False, chosen), _named(row, True, chosen)
+    asked = [
+        c for shape in (ENDS, REQUEST) if any(chosen.get(c.field) for c in shape) for c in shape
+    ]
+    if missing := [column.field for column in asked if column not in likely]:
+        raise InputError(f"--column also needs a heading for {' and '.join(missing)}")
+    columns = [*(_shapes(sure) or _shapes(likely)), *asked]
+    return Header(row, {c: _choose(row, c, sure.get(c) or likely[c]) for c in columns}, {})
 
 
-def read_optional(moves: Header, misfit: Misfit) -> Header:
+def read_optional(moves: Header, misfit: Misfit, chosen: Chosen) -> Header:
     """`moves` with the other columns of its row."""
     row, places, misfits = moves.row, dict(moves.places), dict[int, str]()
-    sure, likely = _named(row, likely=False), _named(row, likely=True)
-    repeating = [place for place in likely.get(CONTAINER, []) if not misfit(CONTAINER, place, {})]
+    sure, likely = _named(row, False, chosen), _named(row, True, chosen)
+    containers = sorted(likely.get(CONTAINER, []), key=lambda at: at not in sure.get(CONTAINER, []))
+    repeating = [
+        at for at in containers if CONTAINER.field in chosen or not misfit(CONTAINER, at, {})
+    ]
+    taken = {place for places_named in likely.values() for place in places_named}
 
     def candidates(column: Column) -> list[int]:
+        if column.field in chosen:
+            return sure.get(column, [])
         found = [place for place in sure.get(column, []) if place not in repeating]
-        for place in [] if found else likely.get(column, []):
+        others = likely.get(column) or [at for at in _with_unit(row, column) if at not in taken]
+        for place in [] if found else others:
             if place in repeating:
                 continue
             # A heading as plain as "Released at" is refused with its cells, not passed over.
@@ -87,31 +138,53 @@ def read_optional(moves: Header, misfit: Misfit) -> Header:
                 found.append(place)
         return found
 
-    for column in OPTIONAL:
+    # A likely column of times must suit the sure one, so that one is found first.
+    for column in sorted(OPTIONAL, key=lambda column: column not in sure):
         if found := candidates(column):
             places[column] = _choose(row, column, found)
     if repeating:
-        places[CONTAINER] = min(repeating, key=lambda place: place not in sure.get(CONTAINER, []))
-        places.setdefault(ID, places[CONTAINER])
+        places[CONTAINER] = repeating[0]
+        if ID.field not in chosen:
+            places.setdefault(ID, places[CONTAINER])
     if after := candidates(AFTER):
         places[AFTER] = after[0]
-    header = Header(row, places, misfits, after)
     for column in OPTIONAL:
-        if column.in_seconds and column in places:
-            _require_seconds(header, column)
-        elif column.is_moment:
-            _refuse_misspelling(row, column)
-    return header
+        if column.is_moment and column not in places and column.field not in chosen:
+            _refuse_misspelling(row, column, {*taken, *misfits, *places.values()})
+    return Header(row, places, misfits, after, containers)
 
 
-def _first_header(rows: Iterable[Row]) -> tuple[Row, bool] | None:
+def _first_header(rows: Iterable[Row], chosen: Chosen) -> tuple[Row, bool] | None:
     """The header, and whether it is sure."""
     seen = []
     for row in islice(rows, MAX_TITLE_ROWS + 1):
-        if _shapes(_named(row, likely=False)):
+        if _shapes(_named(row, False, chosen)):
             return row, True
         seen.append(row)
-    return next(((row, False) for row in seen if _shapes(_named(row, likely=True))), None)
+    return next(((row, False) for row in seen if _shapes(_named(row, True, chosen))), None)
+
+
+def _places_of(row: Row, heading: str) -> list[int]:
+    """Where `heading` stands as it is written, or else but for case, spaces and punctuation."""
+    texts = {place: text_of(cell) for place, cell in enumerate(row.cells) if cell != ""}
+    exact = [place for place, text in texts.items() if text == heading.strip()]
+    return exact or [at for at, text in texts.items() if text and plain(text) == plain(heading)]
+
+
+def _with_unit(row: Row, column: Column) -> list[int]:
+    """Headings such as `release_min` or `pick minutes`."""
+    if not column.in_seconds:
+        return []
+    texts = [text_of(cell)[:_MAX_HEADING_LENGTH] for cell in row.cells]
+    names = set(map(plain, texts))
+    stems = {*column.headings, column.field.removesuffix("_seconds")}
+    return [
+        place
+        for place, text in enumerate(texts)
+        if (unit := unit_at_end(text))
+        for stem in {plain(text).removesuffix(w) for w in UNITS if UNITS[w] == unit} & stems
+        if f"{stem}max" not in names  # beside which "min" is the minimum
+    ]
 
 
 def _split(heading: Cell) -> tuple[str, str]:
@@ -139,11 +212,18 @@ def _heading_count(row: Row) -> int:
     return sum(map(bool, row.cells))
 
 
-def _named(row: Row, likely: bool) -> dict[Column, list[int]]:
-    named: dict[Column, list[int]] = {}
-    for place, heading in enumerate(row.cells if _heading_count(row) <= MAX_HEADINGS else ()):
+def _named(row: Row, likely: bool, chosen: Chosen) -> dict[Column, list[int]]:
+    if _heading_count(row) > MAX_HEADINGS:
+        return {}
+    given = {c: _places_of(row, chosen[c.field]) for c in COLUMNS if chosen.get(c.field)}
+    owners = {place: column for column, places in given.items() for place in places}
+    named = {column: places for column, places in given.items() if places}
+    for place, heading in enumerate(row.cells):
         for column in _columns_called(_split(heading)[0], likely) if heading else ():
-            named.setdefault(column, []).append(place)
+            # Only the id and the container may share a column.
+            free = place not in owners or {column, owners[place]} == {ID, CONTAINER}
+            if free and column.field not in chosen:
+                named.setdefault(column, []).append(place)
     return named
 
 
@@ -164,16 +244,9 @@ def _choose(row: Row, column: Column, places: list[int]) -> int:
     if others and rank(others[0]) == rank(best):
         raise InputError(
             f"row {row.number}: columns {column_letters(best)} and {column_letters(others[0])} "
-            f"both give the {column.field}: rename or delete one"
+            f"both give the {column.field}: rename or delete one, or choose with --column"
         )
     return best
-
-
-def _require_seconds(header: Header, column: Column) -> None:
-    unit = _split(header.row.cells[header.places[column]])[1]
-    if unit and unit not in SECONDS and unit not in column.headings:
-        place = header.name(header.row, column)
-        raise InputError(f"{place}: times must be in seconds, not {quote(unit)}")
 
 
 def _resembles(heading: Cell, column: Column) -> bool:
@@ -195,17 +268,18 @@ def _misspellings(row: Row, column: Column) -> list[int]:
     ]
 
 
-def _refuse_misspelling(row: Row, column: Column) -> None:
+def _refuse_misspelling(row: Row, column: Column, taken: Set[int]) -> None:
     """Leaving out a misspelt time column would solve another problem than the user's."""
-    for place in _misspellings(row, column):
+    for place in sorted(set(_misspellings(row, column)) - taken):
         raise InputError(
             f"row {row.number}, column {column_letters(place)}: unknown column "
             f"{quote(row.cells[place])}: did you mean {column.field!r}? "
-            "If not, rename it to have it ignored"
+            f"Say so with --column {quote(f'{column.field}={text_of(row.cells[place])}')}. "
+            f"If not, rename it, or give --column {column.field}= to have it ignored"
         )
 
 
-def _why_no_header(rows: list[Row]) -> str:
+def _why_no_header(rows: list[Row], chosen: Chosen) -> str:
     if not rows:
         return "the table is empty"
     top = rows[: MAX_TITLE_ROWS + 1]
@@ -213,12 +287,18 @@ def _why_no_header(rows: list[Row]) -> str:
         return f"row {wide.number} has more headings than the limit of {MAX_HEADINGS:,}"
     limit = f"the limit of {MAX_TITLE_ROWS} title rows"
     for row in rows[len(top) : _ROWS_SEARCHED_FOR_ADVICE]:
-        if header_row([row]):
+        if header_row([row], chosen):
             return f"the header in row {row.number} is below more than {limit}"
 
-    needed = "the columns must be origin and destination, or type, side and bay"
-    row = max(top, key=lambda row: len(_named(row, likely=True)))
-    named = _named(row, likely=True)
+    needed = (
+        "the columns must be origin and destination, or type, side and bay (--column names them)"
+    )
+    row = max(
+        top, key=lambda row: (len(_named(row, True, chosen)), bool(chosen) and _heading_count(row))
+    )
+    for heading in filter(None, chosen.values()):
+        require_heading(row, heading, "--column")
+    named = _named(row, True, chosen)
     shape = max((ENDS, REQUEST), key=lambda shape: len(named.keys() & shape))
     missing = [column for column in shape if column not in named]
     if len(missing) == len(shape):

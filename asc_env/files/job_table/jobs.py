@@ -5,81 +5,170 @@ from dataclasses import replace
 from typing import Any
 
 from asc_env.errors import InputError, JobError, quote
+from asc_env.files.access import naming
 from asc_env.files.job_table import containers
-from asc_env.files.job_table.cells import CellReader, Notation, io_point, is_number, side_in
-from asc_env.files.job_table.clock_times import count_from_zero, padded_clock_time
+from asc_env.files.job_table.cells import (
+    CellReader,
+    Notation,
+    io_point,
+    is_number,
+    side_in,
+    text_of,
+)
 from asc_env.files.job_table.columns import (
     AFTER,
     BAY,
     CONTAINER,
+    DESTINATION,
+    DUE,
     ENDS,
     ID,
-    OPTIONAL,
     ORIGIN,
     SIDE,
     TYPE,
     Column,
 )
-from asc_env.files.job_table.header import read_moves, read_optional, require_header_row
+from asc_env.files.job_table.header import (
+    read_moves,
+    read_optional,
+    require_header_row,
+    require_heading,
+)
 from asc_env.files.job_table.id_lists import split_ids
-from asc_env.files.job_table.numerals import decimal_marks, readings
+from asc_env.files.job_table.ids import read_id
+from asc_env.files.job_table.misfits import misfit
+from asc_env.files.job_table.numerals import decimal_marks
 from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty
-from asc_env.files.job_table.words import TOTALS, TYPES, plain
+from asc_env.files.job_table.selection import Selection
+from asc_env.files.job_table.settings import TableSettings
+from asc_env.files.job_table.slots import Slot
+from asc_env.files.job_table.stacking import Move, stacked
+from asc_env.files.job_table.times import Times
+from asc_env.files.job_table.words import TOTALS, TYPES, more_like_it, plain
 from asc_env.model.block import Block
 from asc_env.model.instance import Instance
-from asc_env.model.job import MAX_TIME, Job
+from asc_env.model.job import Job
+
+_Ends = tuple[Slot | None, Slot | None]
 
 
 class JobTable:
-    """The job rows below a header."""
+    """The job rows below a header. `notices` grows with what may be wrong with them."""
 
-    def __init__(self, rows: list[Row], notation: Notation, block: Block) -> None:
-        self._notation, self._block = notation, block
-        self._chains: containers.Chains = {}
-        top = require_header_row(rows)
-        # Files that were joined end to end repeat their header.
-        self._rows = [row for row in rows if row.number > top.number and row.cells != top.cells]
-        self._header = read_optional(read_moves(top), self._misfit)
+    def __init__(
+        self, rows: list[Row], notation: Notation, block: Block, settings: TableSettings
+    ) -> None:
+        self._notation, self._block = notation._replace(slots=settings.slots), block
+        self._settings = settings
+        top = require_header_row(rows, settings.column)
+        self._header = read_moves(top, settings.column)
         self._bays = [column for column in (*ENDS, BAY) if column in self._header.places]
-        self._times = [column for column in self._header.places if column.in_seconds]
+        # Files that were joined end to end repeat their header.
+        self._all = [row for row in rows if row.number > top.number and row.cells != top.cells]
+        selection = Selection(top, self._all, settings.only, self._slots)
+        self._rows, self.notices = list(selection.rows), selection.notices
+        self._kept = [require_heading(top, heading, "--keep") for heading in settings.keep]
+        self._also_used = {*selection.places, *self._kept}
+        self._header = read_optional(self._header, self._misfit, settings.column)
         for row in rows[: rows.index(top)]:
             self._require_title(row)
-        numbers = (self._cell(row, c) for row in self._rows for c in self._bays + self._times)
-        self._notation = notation._replace(proven_marks=decimal_marks(numbers))
+        numeric = self._bays + [column for column in self._header.places if column.in_seconds]
+        numbers = (self._cell(row, column) for row in self._rows for column in numeric)
+        self._notation = self._notation._replace(proven_marks=decimal_marks(numbers))
         if self._rows and self._is_total(self._rows[-1], self._rows[:-1]):
             self._rows.pop()
 
     def instance(self) -> Instance:
         places = self._header.places
         jobs = [self._job(row) for row in self._rows]
+        times = Times(self._header, self._rows, self._reader, self._settings)
+        self.notices += times.notices
+        ends = [self._slots_at_ends(row, job) for row, job in zip(self._rows, jobs, strict=True)]
+        notes = self._notes(ends, times.overdue)
+        jobs = [replace(job, notes=notes[i], **times.values[i]) for i, job in enumerate(jobs)]
         names = [self._read(row, CONTAINER) for row in self._rows if CONTAINER in places]
         chains = containers.chains_of(jobs, names)
-        if chains and places[ID] == places[CONTAINER]:
+        if CONTAINER in places and places.get(ID) == places[CONTAINER]:
             jobs = [job if n else replace(job, id="") for job, n in zip(jobs, names, strict=True)]
             jobs = containers.numbered(jobs, chains)
+        if self._settings.only:  # a job with no id keeps the number that it has in the whole list
+            numbers = {row.number: str(index) for index, row in enumerate(self._all)}
+            pairs = zip(jobs, self._rows, strict=True)
+            jobs = [replace(job, id=job.id or numbers[row.number]) for job, row in pairs]
         ids = [job.id or str(index) for index, job in enumerate(jobs)]
         if AFTER in places:
-            known = set(ids)
-            lists = [self._after(row, known) for row in self._rows]
-            jobs = [replace(job, after=after) for job, after in zip(jobs, lists, strict=True)]
+            jobs = self._with_after(jobs, set(ids))
         try:
-            instance = Instance(containers.chained(jobs, ids, chains), self._block)
+            instance = Instance(
+                containers.chained(jobs, ids, chains), self._block, start=times.start
+            )
         except JobError as error:
             raise self._placed(error) from None
-        self._chains = chains
-        return instance
+        self.notices += self._doubts_about_order(instance.jobs, chains)
+        return self._stacked(instance, ends)
 
-    def doubts_about_order(self, jobs: Sequence[Job]) -> Iterator[str]:
-        """What may be wrong with the order that the table gives to its `jobs`."""
-        if ID not in self._header.places and any(job.after for job in jobs):
+    def _stacked(self, instance: Instance, ends: Sequence[_Ends]) -> Instance:
+        if (slots := self._notation.slots) is None:
+            return instance
+        if not any(map(any, ends)):
+            self.notices.append("--slot-format is not used: no cell names a slot")
+        if "row" not in slots.parts or "tier" not in slots.parts:
+            if "tier" in slots.parts:
+                self.notices.append("the tiers give no order, since --slot-format has no {row}")
+            return instance
+        names: list[str | None] = [None] * len(ends)
+        for place in reversed(self._header.containers):
+            found = [self._reader(row.cell(place)).container() for row in self._rows]
+            names = names if containers.are_sizes(found) else found
+        moves = [Move(*pair, name) for pair, name in zip(ends, names, strict=True)]
+        jobs, doubts = stacked(instance.jobs, moves)
+        for same in doubts.values():
+            job, cause = min(same)
+            self.notices.append(f"row {self._rows[job].number} {cause}{more_like_it(len(same))}")
+        try:
+            return replace(instance, jobs=jobs)
+        except JobError as error:
+            raise InputError(
+                f"row {self._rows[error.index].number}: the order of the stacks {error.cause}. "
+                "Check the slots of these jobs, and list them in an order that can be worked"
+            ) from None
+
+    def _doubts_about_order(self, jobs: Sequence[Job], chains: containers.Chains) -> Iterator[str]:
+        places = self._header.places
+        if ID not in places and AFTER in places and any(job.after for job in jobs):
             yield "there is no id column, so 'after' counts the jobs from 0"
-        if jumps := list(containers.jumps(jobs, self._chains, self._block)):
+        if jumps := list(containers.jumps(jobs, chains, self._block)):
             name, earlier, later = jumps[0]
             yield (
                 f"row {self._rows[later].number} picks container {quote(name)} at bay "
                 f"{jobs[later].origin}, but row {self._rows[earlier].number}, which is done before "
-                f"it, leaves it at bay {jobs[earlier].destination}"
-            ) + f" (and {len(jumps) - 1:,} more like it)" * (len(jumps) > 1)
+                f"it, leaves it at bay {jobs[earlier].destination}{more_like_it(len(jumps))}"
+            )
+
+    def _slots(self, row: Row) -> list[Slot]:
+        found = (self._reader(self._cell(row, column)).slot() for column in self._bays)
+        return [slot for slot in found if slot]
+
+    def _slots_at_ends(self, row: Row, job: Job) -> _Ends:
+        slots = {column: self._reader(self._cell(row, column)).slot() for column in self._bays}
+        stored = job.origin in (0, self._block.land_end)
+        origin = slots.get(ORIGIN) or (None if stored else slots.get(BAY))
+        return origin, slots.get(DESTINATION) or (slots.get(BAY) if stored else None)
+
+    def _notes(self, ends: Sequence[_Ends], overdue: Set[int]) -> list[list[tuple[str, str]]]:
+        """For each row, what its job's own fields do not keep, and the columns to be kept."""
+        columns: dict[str, list[str]] = {}
+        if any(map(any, ends)):
+            for side, heading in enumerate(("from slot", "to slot")):
+                columns[heading] = [slot.name if (slot := pair[side]) else "" for pair in ends]
+        if overdue:
+            dues = [text_of(self._cell(row, DUE)) for row in self._rows]
+            columns["overdue since"] = [due * (i in overdue) for i, due in enumerate(dues)]
+        for place in self._kept:
+            heading = text_of(self._header.row.cell(place))
+            with naming(f"column {column_letters(place)}, for --keep"):
+                columns[heading] = [self._reader(row.cell(place)).note() for row in self._rows]
+        return [[(name, cells[i]) for name, cells in columns.items()] for i in range(len(ends))]
 
     def headings(self) -> dict[str, str]:
         """The heading of each field that is read, from left to right."""
@@ -93,7 +182,9 @@ class JobTable:
         rows = [top, *self._rows]
         filled = {i for row in rows for i, cell in enumerate(row.cells) if not is_empty(cell)}
         names = []
-        for place in sorted(filled - {*self._header.places.values(), *self._header.after}):
+        for place in sorted(
+            filled - {*self._header.places.values(), *self._header.after, *self._also_used}
+        ):
             heading = top.cell(place)
             if isinstance(heading, str | int | float) and not is_empty(heading):
                 name = quote(str(heading).strip())
@@ -101,20 +192,6 @@ class JobTable:
                 name = f"column {column_letters(place)}"
             names.append(f"{name} ({misfits[place]})" if place in misfits else name)
         return names
-
-    def doubt_about_times(self) -> str | None:
-        """Refuse times that look like a clock's, or say so if they are more likely seconds."""
-        places = [(row, column) for column in self._times if column.is_moment for row in self._rows]
-        times = [self._cell(row, column) for row, column in places]
-        if (index := padded_clock_time(times)) is None:
-            return None
-        name, time = self._header.name(*places[index]), quote(str(times[index]).strip())
-        if count_from_zero(times):
-            return f"{name}: {time} could be a clock time, but all times are read as seconds"
-        raise InputError(
-            f"{name}: {time} looks like a clock time: give seconds from the start of the plan, "
-            "with no leading zeros"
-        )
 
     def _cell(self, row: Row, column: Column) -> Cell:
         return row.cell(self._header.places[column])
@@ -129,15 +206,33 @@ class JobTable:
         except InputError as error:
             raise InputError(f"{self._header.name(row, column, place)}: {error}") from None
 
-    def _after(self, row: Row, known: Set[str]) -> list[str]:
-        names = []
-        for place in self._header.after:
-            for name in split_ids(self._read(row, AFTER, place) or "", known):
-                if name not in known:
+    def _with_after(self, jobs: Sequence[Job], ids: Set[str]) -> list[Job]:
+        left_out = self._ids_left_out() - ids
+        known, linked, dropped = {*ids, *left_out}, [], []
+        for job, row in zip(jobs, self._rows, strict=True):
+            after = []
+            for place in self._header.after:
+                for name in split_ids(self._read(row, AFTER, place) or "", known):
+                    if name in ids:
+                        after.append(name)
+                        continue
                     cell = self._header.name(row, AFTER, place)
-                    raise InputError(f"{cell}: no job has the id {quote(name)}")
-                names.append(name)
-        return names
+                    if name not in left_out:
+                        raise InputError(f"{cell}: no job has the id {quote(name)}")
+                    dropped.append(
+                        f"{cell}: --only leaves out {quote(name)}, so nothing waits for it"
+                    )
+            linked.append(replace(job, after=after))
+        self.notices += [first + more_like_it(len(dropped)) for first in dropped[:1]]
+        return linked
+
+    def _ids_left_out(self) -> set[str]:
+        planned, place = {row.number for row in self._rows}, self._header.places.get(ID)
+        return {
+            ("" if place is None else read_id(text_of(row.cell(place)))) or str(index)
+            for index, row in enumerate(self._all if self._settings.only else ())
+            if row.number not in planned
+        }
 
     def _placed(self, error: JobError) -> InputError:
         """`error` at its cell. A move that is given by type and side has only its bay."""
@@ -152,28 +247,7 @@ class JobTable:
 
     def _misfit(self, column: Column, place: int, found: Mapping[Column, int]) -> str | None:
         rows = [row for row in self._rows if not _total_label(row)]
-        cells = [row.cell(place) for row in rows]
-        if column.in_seconds:
-            values = {value for cell in cells for value in readings(str(cell)).values()}
-            # Dates may be written as numbers, and 1 for yes.
-            if all(value > MAX_TIME for value in values) or values - {0} == {1}:
-                return f"it holds no seconds to read as {column.field}"
-        if column is ID and cells:
-            try:
-                Instance([Job(0, 1, id=self._reader(cell).job_id() or "") for cell in cells])
-            except InputError:
-                return "it does not give each job an id of its own"
-        if column is CONTAINER:
-            names = [self._reader(cell).container() for cell in cells]
-            if not containers.any_repeats(names) or containers.are_sizes(names):
-                return "it names no container twice"
-        if column is AFTER:
-            own = [row.cell(found[ID]) for row in rows] if ID in found else []
-            known = {name for cell in own if (name := self._reader(cell).container())}
-            texts = (self._reader(cell).container() or "" for cell in cells)
-            if not any(known & set(split_ids(text, known)) for text in texts):
-                return "it holds no job's id"
-        return None
+        return misfit(rows, self._reader, self._settings.start is not None, column, place, found)
 
     def _require_title(self, row: Row) -> None:
         """Sorting a sheet together with its header leaves jobs above it."""
@@ -203,8 +277,8 @@ class JobTable:
                 "or rename the job"
             )
         ends = self._ends(row)
-        values = {c.field: self._read(row, c) for c in OPTIONAL if c in self._header.places}
-        return Job(*ends, **{field: value for field, value in values.items() if value is not None})
+        name = self._read(row, ID) if ID in self._header.places else None
+        return Job(*ends, id=name or "")
 
     def _ends(self, row: Row) -> tuple[int, int]:
         shapes = []

@@ -39,9 +39,7 @@ def read_number(text: str, proven: Set[str], usual: str | None) -> float:
     """The value of `text`, given the table's `proven` marks and the `usual` one for its format."""
     values = readings(text)
     if not values:
-        clock = re.search(r"\d[:/-]\d", text)
-        hint = ": give bays and seconds, not dates or clock times" if clock else ""
-        raise InputError(f"must be a number, not {quote(text.strip())}{hint}")
+        raise InputError(f"must be a number, not {quote(text.strip())}")
     if len(set(values.values())) == 1:
         return next(iter(values.values()))
     if len(proven) == 1:

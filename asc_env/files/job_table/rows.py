@@ -10,7 +10,8 @@ from asc_env.model.instance import MAX_JOBS
 
 MAX_ROWS = 1_048_576  # a spreadsheet's own limit; empty rows count
 MAX_CELLS = 2_000_000
-_MAX_FILLED_ROWS = MAX_JOBS + 1_000  # with room for titles and repeated headers
+_MAX_TO_CHOOSE_FROM = 100_000  # rows of a table from which `only` picks the jobs
+_OTHER_ROWS = 1_000  # titles and repeated headers
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,13 @@ class Unusable:
     """A spreadsheet cell that is an error only if its column is needed."""
 
     cause: str
+
+
+@dataclass(frozen=True)
+class DateCell(Unusable):
+    """A spreadsheet's date or time, which only a column of times can use."""
+
+    text: str  # ISO 8601, but that a time with no date may pass 24:00
 
 
 Cell = str | int | float | Unusable
@@ -33,11 +41,12 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-def take_rows(rows: Iterable[Row]) -> list[Row]:
+def take_rows(rows: Iterable[Row], to_choose_from: bool) -> list[Row]:
     """All of `rows`. A table that is far too long is refused before its end is read."""
-    taken = list(islice(rows, _MAX_FILLED_ROWS + 1))
-    if len(taken) > _MAX_FILLED_ROWS:
-        raise InputError(f"there are more jobs than the limit of {MAX_JOBS:,}")
+    limit = _MAX_TO_CHOOSE_FROM if to_choose_from else MAX_JOBS
+    taken = list(islice(rows, limit + _OTHER_ROWS + 1))
+    if len(taken) > limit + _OTHER_ROWS:
+        raise InputError(f"there are more jobs than the limit of {limit:,}")
     return taken
 
 

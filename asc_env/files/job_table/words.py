@@ -24,7 +24,19 @@ NOTHING = frozenset(
     {"", "\u2013", "\u2014", "/", "?", "n/a", "na", "none", "null", "tba", "tbc", "tbd", "unknown"}
     | {"empty", "无", "無", "空", "空箱", "待定", "未知"}
 )
-SECONDS = frozenset({"s", "sec", "secs", "second", "seconds", "秒"})
+UNITS = _meanings(
+    ms="ms msec millis millisecond milliseconds 毫秒",
+    s="s sec secs second seconds 秒",
+    min="m min mins minute minutes 分 分钟 分鐘",
+    h="h hr hrs hour hours 时 時 小时 小時",
+    d="d day days 天",
+    hhmm="hhmm hhmmss",
+    **{"mm:ss": "mmss"},
+)
+BLOCKS = frozenset(
+    {"block", "blockid", "blockno", "blockname", "blockcode", "blk", "yardblock", "stackblock"}
+    | {"箱区", "箱區", "箱区号", "箱區號", "街区", "街區", "堆区", "堆區", "场区", "場區"}
+)
 TOTALS = frozenset(
     {
         "total",
@@ -42,6 +54,11 @@ TOTALS = frozenset(
 )
 # Not understood, but likely in ids and titles, where they give away a Chinese code page.
 YARD_WORDS = frozenset({"集装箱", "集裝箱", "貨櫃", "进口", "進口", "出口", "堆场", "堆場", "箱"})
+
+
+def more_like_it(count: int) -> str:
+    """The end of a notice that names the first of `count` cases."""
+    return f" (and {count - 1:,} more like it)" * (count > 1)
 
 
 def plain(text: str) -> str:

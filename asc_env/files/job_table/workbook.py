@@ -5,27 +5,30 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from itertools import repeat
 from typing import Any, NamedTuple
 
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.files.access import naming
-from asc_env.files.job_table.header import with_header
+from asc_env.files.job_table.header import Chosen, with_header
 from asc_env.files.job_table.rows import (
     MAX_CELLS,
     MAX_ROWS,
     Cell,
+    DateCell,
     Row,
     Unusable,
     is_empty,
     take_rows,
 )
+from asc_env.files.job_table.settings import TableSettings
 from asc_env.files.job_table.workbook_archive import WorkbookArchive
 
 _MERGE = re.compile(rb"mergeCell\s+ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
 _VALUE = re.compile(rb"<(\w+:)?(v|is|f)[\s>]")
+_FIRST_YEAR = 366  # days
 _NOT_CALCULATED = Unusable(
     "is a formula with no saved value: open the workbook, recalculate it "
     "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
@@ -38,17 +41,17 @@ class Sheet(NamedTuple):
     others: list[str]  # the sheets that were passed over, unless this one was asked for
 
 
-def read_sheet(content: bytes, name: str | None) -> Sheet:
-    """The sheet of that name, or else the only visible one that holds a job table."""
+def read_sheet(content: bytes, settings: TableSettings) -> Sheet:
+    """The sheet that is asked for, or else the only visible one that holds a job table."""
     with _as_input_errors(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book, others = _Workbook(content), []
+        book, name, others = _Workbook(content), settings.sheet, []
         if name is None:
-            name = book.job_sheet()
+            name = book.job_sheet(settings.column)
             others = [other for other in book.sheets if other != name and book.may_hold_data(other)]
         require_choice("sheet", name, book.sheets)
         with naming(f"sheet {quote(name)}"):
-            return Sheet(name, take_rows(book.rows(name)), others)
+            return Sheet(name, take_rows(book.rows(name), bool(settings.only)), others)
 
 
 @contextmanager
@@ -84,9 +87,9 @@ class _Workbook:
     def may_hold_data(self, name: str) -> bool:
         return _VALUE.search(self._archive.part(self.sheets[name]._worksheet_path)) is not None
 
-    def job_sheet(self) -> str:
+    def job_sheet(self, chosen: Chosen) -> str:
         visible = [name for name, sheet in self.sheets.items() if sheet.sheet_state == "visible"]
-        with_jobs = with_header({name: self.rows(name) for name in visible})
+        with_jobs = with_header({name: self.rows(name) for name in visible}, chosen)
         if len(with_jobs) > 1:
             names = ", ".join(map(quote, with_jobs))
             raise InputError(f"several sheets hold jobs, so choose the sheet: {names}")
@@ -147,7 +150,11 @@ class _Workbook:
 
 
 def _date(moment: object) -> Unusable:
-    return Unusable(f"is a date or a time, {moment}: give a plain number or text")
+    cause = f"is a date or a time, {moment}: give a plain number or text"
+    if isinstance(moment, timedelta) and moment >= timedelta():
+        hours, rest = divmod(moment, timedelta(hours=1))
+        return DateCell(cause, f"{hours:02}{str(rest)[1:]}")
+    return DateCell(cause, str(moment)) if isinstance(moment, date | time) else Unusable(cause)
 
 
 @lru_cache(maxsize=100)
@@ -162,9 +169,15 @@ def _moment(days: float, number_format: str, epoch: datetime) -> object:
     from openpyxl.utils.datetime import from_excel
 
     try:
-        return from_excel(days, epoch, timedelta=is_timedelta_format(number_format))
+        # A time of day that a formula took past midnight is not a date in January 1900.
+        elapsed = is_timedelta_format(number_format) or days < _FIRST_YEAR
+        moment = from_excel(days, epoch, timedelta=elapsed)
     except (OverflowError, ValueError):
         return days
+    shows_time = re.search("[hs]", re.sub(r'"[^"]*"|\[[^]]*\]', "", number_format.lower()))
+    if days % 1 or shows_time:
+        return moment
+    return moment.date() if isinstance(moment, datetime) else days
 
 
 def _merges(xml: bytes) -> dict[tuple[int, int], int]:

@@ -31,11 +31,8 @@ def test_usual_headings_and_words_give_the_clean_jobs(read, name):
     assert read(listed(name)) == (CLEAN, [])
 
 
-@pytest.mark.parametrize(
-    ("name", "unused"), [("unknown-column", "Gate In"), ("two-blocks", "Block")]
-)
-def test_an_unknown_column_is_named(read, name, unused):
-    assert read(listed(name))[1] == [f"this column is not used: {unused!r}"]
+def test_an_unknown_column_is_named(read):
+    assert read(listed("unknown-column"))[1] == ["this column is not used: 'Gate In'"]
 
 
 def test_one_notice_names_all_unused_columns(read):
@@ -77,9 +74,10 @@ def test_sure_headings_decide_the_move(read, text, move):
     ("heading", "cells", "reason"),
     [
         ("No.", ["1", "1"], "it does not give each job an id of its own"),
-        ("ETA", ["2026-03-14 08:00", ""], "it holds no seconds to read as release"),
-        ("Cutoff", ["20260314", "20260315"], "it holds no seconds to read as due"),
-        ("Available", ["1", "0"], "it holds no seconds to read as release"),
+        ("ETA", ["2026-03-14", ""], "it holds no times to read as release"),
+        ("Cutoff", ["20260314", "20260315"], "it holds no times to read as due"),
+        ("Cutoff", ["2026-03-14 08:00", ""], "its clock times need a --start"),
+        ("Available", ["1", "0"], "it holds no times to read as release"),
     ],
 )
 def test_a_likely_heading_with_other_cells_is_named_and_not_used(read, heading, cells, reason):
@@ -100,8 +98,8 @@ def test_the_sides_follow_the_block_and_a_total_skips_them(read):
         ("from,to,ETA\n0,5,2358\n0,6,0001", "'0001' looks like a clock time"),
         ("from,to,release,due\n0,5,0,075830", r"\(due\): '075830' looks like a clock time"),
         ("from,to,ETA\n0,5,20\n0,6,soon", r"row 3, column C \(release\): must be a number"),
-        ("from,to,ETA (min)\n0,5,20", "must be in seconds, not 'min'"),
-        ("from,to,Released at\n0,5,08:30", "not dates or clock times"),
+        ("from,to,ETA (weeks)\n0,5,20", "unknown unit 'weeks'"),
+        ("from,to,Released at\n0,5,08:70", "not a date or a clock time"),
         ("from,to,ETA,Earliest\n0,5,20,30", "columns C and D both give the release"),
         ("from,to,release\n0,5,inf", "must be a number, not 'inf'"),
         ("from,to,due\n0,5,-inf", "must be a number, not .*-inf"),

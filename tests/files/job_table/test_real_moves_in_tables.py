@@ -117,7 +117,7 @@ def test_a_container_that_is_picked_elsewhere_is_pointed_out(read):
         ("id,箱号,from,to,after\na,X,0,5,b\nb,X,5,0", "cycle: .* rows of one container"),
         ("id,container,from,to\na,X,0,5\na,X,5,0", r"row 3, column A \(id\): repeats 'a'"),
         ("from,to,pick_seconds\n0,5,-1", r"row 2, column C \(pick_seconds\): must be between 0"),
-        ("from,to,drop duration (min)\n0,5,1", "must be in seconds, not 'min'"),
+        ("from,to,drop duration (t)\n0,5,1", "unknown unit 't'"),
         ("from,to\n0,5\n40,40", r"row 3, column B \(destination\): .* I/O point"),
     ],
 )

@@ -1,4 +1,5 @@
 import datetime
+import warnings
 import zipfile
 
 import pytest
@@ -67,8 +68,6 @@ def test_several_job_sheets_need_a_choice(path):
     [
         ("=1+1", "formula with no saved value"),
         ("#REF!", "holds the error"),
-        (datetime.time(8, 30), "a date or a time"),
-        (datetime.timedelta(seconds=90), "a date or a time"),
         (True, "must be a number"),
         (1e20, "more digits"),
     ],
@@ -77,6 +76,21 @@ def test_a_cell_that_is_no_number_is_refused(path, cell, cause):
     book_of(jobs=[HEADER, ["a", 0, 5, cell]]).save(path)
     with pytest.raises(InputError, match=rf"sheet 'jobs': row 2, column D \(release\): .*{cause}"):
         load_instance(path)
+
+
+def test_a_date_is_no_bay(path):
+    book_of(jobs=[HEADER, ["a", 0, datetime.date(2026, 3, 4)]]).save(path)
+    with pytest.raises(InputError, match=r"\(destination\): is a date or a time, 2026-03-04"):
+        load_instance(path)
+
+
+@pytest.mark.parametrize("shown_as", ["h:mm", "[h]:mm:ss", "h:mm AM/PM"])
+def test_a_time_that_a_formula_took_past_midnight_is_the_next_day(path, shown_as):
+    book = book_of(jobs=[HEADER, ["a", 0, 5, 1438 / 1440], ["b", 0, 5, 1443 / 1440]])
+    book["jobs"]["D2"].number_format = book["jobs"]["D3"].number_format = shown_as
+    book.save(path)
+    instance = load_instance(path)
+    assert (instance.start, instance.jobs[1].release) == (datetime.time(23, 58), 300)
 
 
 def test_a_formula_gives_its_saved_value_but_not_a_placeholder(path):
@@ -138,8 +152,8 @@ def with_built_in_format(path, code):
 @pytest.mark.parametrize("code", [14, 22, 27, 31, 32, 36, 50, 57, 58, 71, 81])
 def test_a_date_in_a_built_in_format_is_not_read_as_seconds(path, code):
     with_built_in_format(path, code)
-    with pytest.raises(InputError, match=r"column D \(release\): is a date or a time, 2023-03-15"):
-        load_instance(path)
+    with warnings.catch_warnings(action="ignore"):  # that a date alone is read as 00:00
+        assert load_instance(path).start == datetime.datetime(2023, 3, 15)
 
 
 @pytest.mark.parametrize("code", [3, 26, 37, 49, 59])

@@ -1,0 +1,41 @@
+"""A block file: one block, and how its job tables are read."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from asc_env.errors import InputError, quote, require_choice
+from asc_env.files.access import naming
+from asc_env.files.atomic import StrPath
+from asc_env.files.job_table import SETTING_NAMES, TableSettings
+from asc_env.files.json_io import read_json
+from asc_env.model.block import Block
+from asc_env.model.instance import OBJECTIVES, Objective
+from asc_env.model.values import keys_of, require_format
+
+FORMAT = 1  # block files count their formats apart from instances
+BLOCK_FIELDS = [field.name for field in dataclasses.fields(Block)]
+
+
+class BlockFile(NamedTuple):
+    block: Mapping[str, Any] = {}  # only the fields that it states
+    objective: Objective | None = None
+    settings: TableSettings = TableSettings()
+
+
+def read_block_file(path: StrPath) -> BlockFile:
+    data = read_json(path)
+    with naming(path):
+        if "jobs" in keys_of("a block file", data, []) or "subtasks" in data:
+            raise InputError("it holds jobs, so it is not a block file")
+        require_format("the block file", data, FORMAT)
+        for key in data:
+            if key in BLOCK_FIELDS:
+                raise InputError(f"{quote(key)} belongs inside 'block'")
+        keys_of("the block file", data, [], ["format", "block", "objective", *SETTING_NAMES])
+        given = {key: value for key, value in data.items() if value is not None}
+        Block.from_dict(block := given.get("block", {}))
+        if "objective" in given:
+            require_choice("objective", given["objective"], OBJECTIVES)
+        settings = TableSettings(**{name: given[name] for name in SETTING_NAMES if name in given})
+    return BlockFile(block, given.get("objective"), settings)
