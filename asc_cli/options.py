@@ -5,8 +5,9 @@ import inspect
 import json
 import math
 import os
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -265,6 +266,47 @@ class Traffic:
         return given
 
 
+@dataclass(frozen=True)
+class TrainingFiles(ProblemFile):
+    """In `asc train`, --start names the first weights, so the clock's flag has a longer name."""
+
+    start: str | None = field(default=None, init=False)
+    clock_start: Annotated[
+        str | None, _option("Reading", "The clock at time 0, as --start elsewhere.", metavar="TIME")
+    ] = None
+
+    def __post_init__(self) -> None:
+        vars(self)["start"] = self.clock_start
+
+    def read(self, path: Path) -> "Reading":
+        try:
+            return super().read(path)
+        except InputError as error:
+            raise InputError(re.sub(r"--start(?![\w-])", "--clock-start", str(error))) from None
+
+    def stored_objective(self) -> str | None:
+        from asc_env.files.block_file import read_block_file
+
+        return read_block_file(self.block_file).objective if self.block_file else None
+
+    def block_without_lists(self) -> dict[str, Any]:
+        """The block's fields, from the flags and the block file, when no job list is read."""
+        from asc_env.files.block_file import overridden, read_block_file
+        from asc_env.files.job_table import SETTING_NAMES
+
+        if given := [name for name in SETTING_NAMES if getattr(self, name)]:
+            flag = "clock-start" if given[0] == "start" else given[0].replace("_", "-")
+            raise InputError(f"--{flag} goes with --instances")
+        if self.block_file is None:
+            return self.block_fields()
+        stored, flags = read_block_file(self.block_file), self.block_fields()
+        if stored.settings.given():
+            warn(f"{self.block_file}: its settings for reading are not used without --instances")
+        if self.handshake_capacity is not None:
+            flags.setdefault("handshake_capacity", None)
+        return overridden(stored.block, flags, self.block_file)
+
+
 def _pairs(flag: str, form: str, texts: Sequence[str] | None) -> dict[str, list[str]]:
     pairs: dict[str, list[str]] = {}
     for text in texts or ():
@@ -278,9 +320,9 @@ def _pairs(flag: str, form: str, texts: Sequence[str] | None) -> dict[str, list[
 def _columns(texts: Sequence[str] | None) -> dict[str, str]:
     columns: dict[str, str] = {}
     for name, headings in _pairs("--column", "FIELD=HEADING", texts).items():
-        field = name.strip().lower().replace("-", "_")
-        if len({columns.setdefault(field, headings[0]), *headings}) > 1:
-            raise InputError(f"--column gives more than one heading for {field}")
+        key = name.strip().lower().replace("-", "_")
+        if len({columns.setdefault(key, headings[0]), *headings}) > 1:
+            raise InputError(f"--column gives more than one heading for {key}")
     return columns
 
 
@@ -303,10 +345,10 @@ def with_problem(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def spread(**values: Any) -> None:
         for name, kind in kinds.items():
-            values[name] = kind(**{field: values.pop(field) for field in fields[name]})
+            values[name] = kind(**{key: values.pop(key) for key in fields[name]})
         command(**values)
 
-    parameters = [*own.values(), *(field for each in fields.values() for field in each.values())]
+    parameters = [*own.values(), *(flag for each in fields.values() for flag in each.values())]
     vars(spread)["__signature__"] = inspect.Signature(parameters)
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread

@@ -14,7 +14,7 @@ from asc_env.errors import require_choice, warn
 
 @opt.with_problem
 def train(
-    problem: opt.ProblemFile,
+    problem: opt.TrainingFiles,
     traffic: opt.Traffic,
     more: Annotated[
         list[Path] | None, typer.Argument(help="Further files of --instances.", metavar="[FILE]...")
@@ -76,6 +76,8 @@ def train(
             if given.get(name, value) != value:
                 warn(f"--set {name}={given[name]} is not used: --{name} is given too")
             given[name] = value
+    if objective := problem.stored_objective():
+        given.setdefault("objective", objective)
     for name in given:
         require_choice("setting", name, [field.name for field in fields(Settings)])
     given |= _own_problem(problem, traffic, jobs, instances, more)
@@ -103,7 +105,7 @@ def train(
 
 
 def _own_problem(
-    problem: opt.ProblemFile,
+    problem: opt.TrainingFiles,
     traffic: opt.Traffic,
     jobs: str | None,
     instances: list[Path] | None,
@@ -118,9 +120,8 @@ def _own_problem(
         return own | {"instances": [problem.load(path) for path in [*instances, *(more or ())]]}
     if more:
         raise InputError(f"put --instances before {more[0]} to train on it")
-    if problem.encoding or problem.sheet:
-        raise InputError("--encoding and --sheet go with --instances")
-    return own | ({"block": problem.block_fields()} if problem.block_fields() else {})
+    block = problem.block_without_lists()
+    return own | ({"block": block} if block else {})
 
 
 def _train(folder: Path, given: dict[str, Any], **how: Any) -> str:

@@ -4,12 +4,12 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from asc_env.errors import InputError, quote, require_choice
+from asc_env.errors import InputError, quote, require_choice, warn
 from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath
 from asc_env.files.job_table import SETTING_NAMES, TableSettings
 from asc_env.files.json_io import read_json
-from asc_env.model.block import Block
+from asc_env.model.block import RELAY_NAMES, RELAYS, Block
 from asc_env.model.instance import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, require_format
 
@@ -39,3 +39,20 @@ def read_block_file(path: StrPath) -> BlockFile:
             require_choice("objective", given["objective"], OBJECTIVES)
         settings = TableSettings(**{name: given[name] for name in SETTING_NAMES if name in given})
     return BlockFile(block, given.get("objective"), settings)
+
+
+def overridden(
+    stored: Mapping[str, Any], overrides: dict[str, Any], path: StrPath
+) -> dict[str, Any]:
+    """The fields of the block that is `stored` at `path`, with `overrides` in their place."""
+    block = dict(stored)
+    bays = block.get("bays", Block().bays)
+    # Saved files spell out the default start, the block's two ends, which moves with `bays`.
+    if "bays" in overrides and isinstance(bays, int) and block.get("start_bays") == [0, bays + 1]:
+        del block["start_bays"]
+    relay = overrides.get("relay", "fixed")
+    loses_bay = relay in RELAYS and relay != "fixed" and "handshake_capacity" not in overrides
+    if loses_bay and block.pop("handshake_capacity", None) is not None:
+        cause = f"{RELAY_NAMES[relay]} has no handshake bay"
+        warn(f"{path}: its handshake_capacity is not used: {cause}")
+    return block | overrides

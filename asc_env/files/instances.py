@@ -10,7 +10,7 @@ from typing import Any
 from asc_env.errors import InputError, quote, require_choice, warn
 from asc_env.files.access import naming, require_suffix
 from asc_env.files.atomic import StrPath
-from asc_env.files.block_file import BLOCK_FIELDS, BlockFile, read_block_file
+from asc_env.files.block_file import BLOCK_FIELDS, BlockFile, overridden, read_block_file
 from asc_env.files.job_table import (
     SETTING_NAMES,
     Reading,
@@ -21,7 +21,7 @@ from asc_env.files.job_table import (
 from asc_env.files.json_io import read_json, write_json
 from asc_env.files.table_writer import TABLE_SUFFIXES
 from asc_env.model import result
-from asc_env.model.block import RELAY_NAMES, RELAYS, Block
+from asc_env.model.block import Block
 from asc_env.model.clock import Start, start_text
 from asc_env.model.instance import FORMAT, OBJECTIVES, Instance, Objective
 from asc_env.model.values import keys_of, require_format
@@ -113,7 +113,7 @@ def read_instance_file(
     stored = BlockFile()
     if block_file is not None:
         stored = read_block_file(_require_path("block_file", block_file))
-        overrides = _overridden(stored.block, overrides, block_file)
+        overrides = overridden(stored.block, overrides, block_file)
     settings = own.over(stored.settings)
 
     if suffix == ".json":
@@ -149,7 +149,7 @@ def _read_json_instance(
             require_format("the result", data, result.FORMAT)
             data = data["instance"]
         require_format("the instance", data, FORMAT)
-        block = _overridden(keys_of("block", data.get("block", {}), []), overrides, path)
+        block = overridden(keys_of("block", data.get("block", {}), []), overrides, path)
         start = settings.time_zero()
         instance = Instance.from_dict(
             {**data, "block": block} | ({"start": start} if start else {})
@@ -162,23 +162,6 @@ def _read_json_instance(
     if idle := [f"--{name.replace('_', '-')}" for name in settings.given() if name not in used]:
         warn(f"{path} is not a table, so it is read without {', '.join(idle)}")
     return instance
-
-
-def _overridden(
-    stored: Mapping[str, Any], overrides: dict[str, Any], path: StrPath
-) -> dict[str, Any]:
-    """The fields of the block that is `stored` at `path`, with `overrides` in their place."""
-    block = dict(stored)
-    bays = block.get("bays", Block().bays)
-    # Saved files spell out the default start, the block's two ends, which moves with `bays`.
-    if "bays" in overrides and isinstance(bays, int) and block.get("start_bays") == [0, bays + 1]:
-        del block["start_bays"]
-    relay = overrides.get("relay", "fixed")
-    loses_bay = relay in RELAYS and relay != "fixed" and "handshake_capacity" not in overrides
-    if loses_bay and block.pop("handshake_capacity", None) is not None:
-        cause = f"{RELAY_NAMES[relay]} has no handshake bay"
-        warn(f"{path}: its handshake_capacity is not used: {cause}")
-    return block | overrides
 
 
 def save_instance(instance: Instance, path: StrPath) -> None:

@@ -41,7 +41,7 @@ def test_the_summary_and_the_work_list_show_clock_times_and_late_jobs(asc):
     [
         "solve --method nearest",
         "solve --method ppo",
-        "solve --method online-fifo",
+        "solve --method online-fifo --objective flow_time",
         "solve --handshake-bay best",
         "sweep",
         "evaluate --methods fifo,ga",
@@ -94,3 +94,17 @@ def test_a_wrong_flag_is_refused(asc, line, cause):
     Path("a.json").write_text("{}")
     code, _, err = asc(line)
     assert (code, cause in err) == (2, True), err
+
+
+def test_training_reads_exports_and_block_files(asc, monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        "asc_cli.commands.train._train", lambda _, given, **how: calls.append(given) or ""
+    )
+    Path("a.json").write_text('{"block": {"bays": 50, "safety_bays": 2}, "objective": "flow_time"}')
+    assert asc("train --block-file a.json --bays 60")[0] == 0
+    assert calls.pop() == {"objective": "flow_time", "block": {"bays": 60, "safety_bays": 2}}
+    assert "with --clock-start" in asc("train --instances midnight.csv")[2]
+    assert asc("train --instances midnight.csv --clock-start 23:57 --start fixed")[0] == 0
+    assert (calls[0]["start"], calls[0]["instances"][0].jobs[0].release) == ("fixed", 60)
+    assert "--only goes with --instances" in asc("train --only Block=A3")[2]

@@ -31,8 +31,8 @@ def test_the_summary_says_what_was_read(asc, line, said):
     ("line", "notice"),
     [
         ("solve unknown-column.csv --method fifo", "this column is not used: 'Gate In'"),
-        ("sweep two-blocks.csv --method fifo", "two-blocks.csv: this column is not used: 'Block'"),
-        ("evaluate two-blocks.csv --methods fifo --json -", "not used: 'Block'"),
+        ("sweep two-blocks.csv --method fifo", "two-blocks.csv: 'Block' names the blocks"),
+        ("evaluate two-blocks.csv --methods fifo --json -", "--only 'Block=A3'"),
         (f"solve {QUICK} --seed 3", "--seed is not used"),
         ("solve one-way.json --method ppo --seed 3", "--seed is not used"),
         (f"sweep {QUICK} --time-limit 3", "--time-limit is not used by fifo"),

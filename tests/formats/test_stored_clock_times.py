@@ -7,7 +7,15 @@ from asc_env import Block, Instance, Job, load_instance, load_result
 
 SECOND = Path(__file__).parent / "2"
 JOBS = [
-    Job(2, 0, 60, 120, "a", after=["b"], notes={"from slot": "A3-02-1-1", "to slot": "", "Ship": "Star"}),
+    Job(
+        2,
+        0,
+        60,
+        120,
+        "a",
+        after=["b"],
+        notes={"from slot": "A3-02-1-1", "to slot": "", "Ship": "Star"},
+    ),
     Job(2, 12, 120, id="b", notes={"from slot": "A3-02-1-2", "to slot": "", "Ship": "星"}),
 ]
 START = "2026-03-29T01:58:00+01:00[Europe/Berlin]"

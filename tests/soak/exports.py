@@ -27,7 +27,10 @@ def read_as_export(instance, folder):
     for index, job in enumerate(instance.jobs):
         spell = SPELLINGS[index % len(SPELLINGS)]
         slots = [ends.get(bay, f"A3/{bay:03}") for bay in (job.origin, job.destination)]
-        moments = [None if s is None else spell(ZERO + timedelta(seconds=s)) for s in (job.release, job.due)]
+        moments = [
+            None if s is None else spell(ZERO + timedelta(seconds=s))
+            for s in (job.release, job.due)
+        ]
         pick, drop = job.pick_seconds, job.drop_seconds
         handling = [pick and pick * 1000, drop and f"{drop / 60:.15f}"]
         rows.append([job.id, "A3", *slots, *moments, *handling, ";".join(job.after)])
@@ -36,14 +39,22 @@ def read_as_export(instance, folder):
         csv.writer(file).writerows(rows)
     stored = {
         "block": instance.block.to_dict(),
-        "column": {"origin": "Lift", "destination": "Set", "release": "In", "pick_seconds": "pick_ms", "drop_seconds": "drop_minutes"},
+        "column": {
+            "origin": "Lift",
+            "destination": "Set",
+            "release": "In",
+            "pick_seconds": "pick_ms",
+            "drop_seconds": "drop_minutes",
+        },
         "only": {"Block": "A3"},
         "slot_format": "{block}/{bay}",
         "time_zone": "Europe/Berlin",
         "date_order": "dmy",
     }
     (folder / "block.json").write_text(json.dumps(stored))
-    return asc_env.load_instance(folder / "export.csv", block_file=folder / "block.json", start=ZERO)
+    return asc_env.load_instance(
+        folder / "export.csv", block_file=folder / "block.json", start=ZERO
+    )
 
 
 def work_a_yard(case):
@@ -51,6 +62,8 @@ def work_a_yard(case):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "yard.csv")).write_text(text)
         relay = "flexible" if case.levels["relay"] == "flexible" else "fixed"
-        instance = asc_env.load_instance(path, slot_format="{bay}-{row}-{tier}", keep="container", relay=relay)
+        instance = asc_env.load_instance(
+            path, slot_format="{bay}-{row}-{tier}", keep="container", relay=relay
+        )
     finishes = baselines.solve(instance, "random", seed=case.number).schedule.finishes
     assert_stacks_hold(stacks, sorted(instance.jobs, key=lambda job: finishes[job.id]))

@@ -17,7 +17,7 @@ class Selection:
 
     Attributes:
         rows: Those rows.
-        places: The columns that picked them.
+        places: The columns that picked them, or that a notice is about.
         notices: What may be wrong with them.
     """
 
@@ -119,6 +119,7 @@ class Selection:
                         f"{quote(heading)} names the blocks {_some(blocks)}, which are planned as "
                         f"one{advice * (place not in self.places)}"
                     )
+                    self.places.add(place)
 
 
 def _some(values: set[str] | list[str]) -> str:
