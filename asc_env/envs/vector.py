@@ -22,7 +22,8 @@ from asc_env.variants.episode import View
 class TwinASCVectorEnv(VectorEnv):
     """Gives what `SyncVectorEnv` over `TwinASCEnv` gives, step for step.
 
-    The step after an episode's end ignores its action, and starts the next episode.
+    The step after an episode's end ignores its action, and starts the next episode. Beside the
+    options of one environment it takes `threads`, the number of threads that share each step.
     """
 
     metadata = METADATA | {"autoreset_mode": AutoresetMode.NEXT_STEP}

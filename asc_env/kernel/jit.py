@@ -23,6 +23,7 @@ with collector_paused():
 Record = Any
 Array = Any
 
+_SHARED = ("jit", "yard", "processor")  # any kernel may depend on these modules
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -43,6 +44,11 @@ def kernel(function: _Function, **options: Any) -> _Function:
 def summing_kernel(function: _Function) -> _Function:
     """A kernel that may add floats up in any order, which lets it use vector instructions."""
     return kernel(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def threaded_kernel(function: _Function) -> _Function:
+    """A kernel that lets other Python threads run meanwhile."""
+    return kernel(function, nogil=True)
 
 
 def inlined(function: _Function) -> _Function:
@@ -134,11 +140,10 @@ def _source_digest(module_name: str) -> str:
         for value in vars(module).values()
         if isinstance(value, numba.core.dispatcher.Dispatcher)
     }
-    shared = {__name__, "asc_env.kernel.yard"} & sys.modules.keys()
-    for name in sorted(callees - shared - {module_name}):
+    for name in sorted(callees - {module_name}):
         digest.update(_source_digest(name).encode())
-    for name in sorted(shared):
-        digest.update(Path(inspect.getfile(sys.modules[name])).read_bytes())
+    for name in _SHARED:
+        digest.update(Path(__file__).with_name(f"{name}.py").read_bytes())
     return digest.hexdigest()
 
 

@@ -11,6 +11,8 @@ from asc_env.problems.supply import Supply
 from asc_env.variants.episode import MENU, PROGRESS, WAYPOINT, Batch, View
 from asc_env.variants.variant import Variant
 
+_SPACER = 32  # keeps two threads' scratch rows out of one cache line
+
 
 class Room(NamedTuple):
     """What the largest instance of a batch needs. The fields are those of its block's row."""
@@ -29,14 +31,14 @@ class Room(NamedTuple):
         return cls(yards.jobs.shape[1], yards.links.shape[1], batch.loads.bays.shape[2] - 1)
 
 
-def new_batch(variant: Variant, count: int, room: Room, supply: Supply) -> Batch:
+def new_batch(variant: Variant, count: int, room: Room, supply: Supply, threads: int = 1) -> Batch:
     return Batch(
         empty_yards(count, room.n_jobs, room.n_links),
         empty_workloads(count, room.land_end),
         np.zeros(count, PROGRESS),
         np.zeros(count, variant.own_state),
         np.zeros((count, (room.n_jobs + 1) * variant.waypoints_per_job), WAYPOINT),
-        np.zeros((2, room.n_jobs), np.uint32),
+        np.zeros((threads, 2, room.n_jobs + _SPACER), np.uint32),
         np.zeros((count, 1), np.uint64),
         np.zeros(count, MENU),
         supply,
@@ -48,7 +50,7 @@ def with_room(variant: Variant, batch: Batch, needed: Room) -> Batch:
     room = Room(*map(max, needed, Room.of(batch)))
     if room == Room.of(batch):
         return batch
-    larger = new_batch(variant, len(batch.progress), room, batch.supply)
+    larger = new_batch(variant, len(batch.progress), room, batch.supply, len(batch.scratch))
     for old, new in zip(episode_arrays(batch), episode_arrays(larger), strict=True):
         new[tuple(map(slice, old.shape))] = old
     larger.menus[:] = batch.menus
@@ -57,9 +59,9 @@ def with_room(variant: Variant, batch: Batch, needed: Room) -> Batch:
 
 def blank_views(count: int, action_shape: tuple[int, int], crane_shape: tuple[int, int]) -> View:
     return View(
-        np.zeros((count, *action_shape), np.float32),
+        np.empty((count, *action_shape), np.float32),
         np.empty((count, *crane_shape), np.float32),
-        np.zeros((count, action_shape[0]), np.int8),
+        np.empty((count, action_shape[0]), np.int8),
     )
 
 

@@ -17,6 +17,7 @@ from asc_env.model.values import whole_number
 from asc_env.problems.supply import Problem, Supply, new_supply
 from asc_env.simulation import snapshots
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
+from asc_env.simulation.crew import Crew
 from asc_env.simulation.hurry import finish_in_order
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
@@ -43,17 +44,22 @@ Wish = int | Instance | None
 class Simulator:
     """`count` episodes of one variant, with the options of `options.py`.
 
-    It has room for `room` jobs, and by default for as many as its largest problem has.
+    It has room for `room` jobs, and by default for as many as its largest problem has. Up to
+    `threads` threads share each step, which changes no result.
     """
 
-    def __init__(self, env_id: str, count: int, room: int = 0, /, **options: Any) -> None:
+    def __init__(
+        self, env_id: str, count: int, room: int = 0, /, threads: int = 1, **options: Any
+    ) -> None:
         self.env_id, self.count = env_id, whole_number("num_envs", count, 1)
         variant = self.variant
         shared = Options(variant, options)
         supply = self._supply(shared.problems)
         needed = Room.needed_by(supply)
         needed = needed._replace(n_jobs=max(room, needed.n_jobs))
-        self._batch = new_batch(variant, self.count, needed, supply)
+        threads = min(whole_number("threads", threads, 1), self.count)
+        self._crew = Crew(threads, self.count) if threads > 1 else None
+        self._batch = new_batch(variant, self.count, needed, supply, threads)
         self._restricted = _restricts(supply)
         self._batch.progress["problem"] = NOT_SUPPLIED
         self._batch.menus[:] = _menu(shared, 0)
@@ -268,7 +274,10 @@ class Simulator:
 
     def _advance(self, actions: Array, views: View | None = None) -> View:
         views = views or blank_views(self.count, self.action_shape, self.crane_shape)
-        variant_with_id(self.env_id).advance(self._batch, actions, views)
+        if self._crew:
+            self._crew.advance(self.variant.advance, self._batch, actions, views)
+        else:
+            self.variant.advance(self._batch, actions, views)
         self._mask = views.action_mask.copy()
         if self.raw_shapes:  # it has a view's three arrays, and two more
             raw = raw_views(self.variant, self._batch, views.action_mask, self.raw_shapes)

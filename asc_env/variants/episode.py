@@ -13,6 +13,7 @@ from asc_env.kernel.dispatch import (
     start_over,
 )
 from asc_env.kernel.jit import Array, Record, inlined, template
+from asc_env.kernel.processor import erase
 from asc_env.kernel.random_numbers import below
 from asc_env.kernel.transition import room_from, travel
 from asc_env.kernel.workload import Workload
@@ -60,7 +61,7 @@ class Episode(NamedTuple):
     progress: Record
     own: Record  # the variant's own state
     trail: Array  # WAYPOINT rows, for a variant that moves idle cranes
-    scratch: Array  # (2, capacity) uint32, shared by the whole batch
+    scratch: Array  # (2, capacity) uint32, shared by the episodes of one thread
 
 
 class Batch(NamedTuple):
@@ -71,14 +72,14 @@ class Batch(NamedTuple):
     progress: Array
     own: Array
     trails: Array
-    scratch: Array
+    scratch: Array  # for each thread, which has an equal run of the episodes
     streams: Array  # (episodes, 1) uint64
     menus: Array  # MENU
     supply: Supply
 
 
 class View(NamedTuple):
-    """An observation, or a batch of them. It starts as zeros, and closed actions stay so."""
+    """An observation, or a batch of them. The rows of closed actions are zeros."""
 
     actions: Array  # (actions, features) float32
     cranes: Array  # (2, features) float32
@@ -113,6 +114,8 @@ def advance_batch(
             progress.score = begin(episode)
         if len(views.cranes):  # views of no episodes ask for no observation
             view = View(views.actions[index], views.cranes[index], views.action_mask[index])
+            erase(view.actions)
+            erase(view.action_mask)
             observe(episode, view)
 
 
@@ -147,7 +150,7 @@ def episode_at(batch: Batch, index: int) -> Episode:
         batch.progress[index],
         batch.own[index],
         batch.trails[index],
-        batch.scratch,
+        batch.scratch[index * len(batch.scratch) // len(batch.progress)],
     )
 
 

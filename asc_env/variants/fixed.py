@@ -2,7 +2,7 @@
 
 from asc_env.kernel.dispatch import handover_gap, is_open, tail
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.transition import clearance, room_from
+from asc_env.kernel.transition import clearance, has_room, room_from
 from asc_env.kernel.workload import clear, crane_bound, replan, rise_from_pick, tally, tally_next
 from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, record
 from asc_env.model.instance import OBJECTIVES
@@ -132,32 +132,32 @@ def _delay(start: float, depth: float, gap: float, blocked: _Spans) -> float:
 
 @inlined
 def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> None:
-    """Most of a step's time is spent here, so it has no branch that is hard to predict."""
+    """Most of a step's time is spent here, so it has no branch that is hard to predict.
+
+    Ticks are exact as floats too, and those have quicker `abs`, `min` and `max`.
+    """
     yard, per_tick = episode.yard, 1 / episode.yard.block.typical_subtask
     block, state, blocked = yard.block, yard.cranes[crane], _blocked_starts(yard, crane)
     total, bays = episode.load.totals[crane], episode.load.bays[crane]
-    pace, handshake, handling, gap = (
-        block.pace,
-        block.handshake,
-        block.handling,
-        handover_gap(block),
-    )
-    position, clock = state.bay, state.clock
+    pace, handshake = float(block.pace), float(block.handshake)
+    handling, gap = float(block.handling), float(handover_gap(block))
+    position, clock = float(state.bay), float(state.clock)
     room = room_from(yard, crane) - clock
     for index in indices:
         job = yard.jobs[index]
-        pick_depth, drop_depth = abs(job.bay - handshake) * pace, abs(job.target - handshake) * pace
-        onward = abs(job.destination - job.target) * pace
-        takes_over = job.bay != job.origin
-        empty = abs(job.bay - position) * pace
+        bay, target = float(job.bay), float(job.target)
+        pick_depth, drop_depth = abs(bay - handshake) * pace, abs(target - handshake) * pace
+        onward = abs(job.destination - target)
+        takes_over, hands_over = min(abs(job.origin - bay), 1.0), min(onward, 1.0)
+        empty = abs(bay - position) * pace
         pick = max(empty, job.ready - clock + takes_over * gap)
-        drop = pick + (handling if takes_over else job.pick) + abs(pick_depth - drop_depth)
+        drop = pick + job.pick + takes_over * (handling - job.pick) + abs(pick_depth - drop_depth)
         wait, delay = (pick - empty) * per_tick, 0.0
         if blocked[3] > 0:
-            nearest = pick if pick_depth < drop_depth else drop
-            delay = _delay(float(nearest), float(min(pick_depth, drop_depth)), float(gap), blocked)
-            if room > 0 and onward:
-                delay = max(delay, float(room + gap - drop))
+            nearest = pick + flag(pick_depth >= drop_depth) * (drop - pick)
+            delay = _delay(nearest, min(pick_depth, drop_depth), gap, blocked)
+        if room > 0 and blocked[3] > 0:
+            delay = max(delay, hands_over * (room + gap - drop))
         row = _ActionRow(
             crane=float(crane),
             empty_travel=empty * per_tick,
@@ -165,8 +165,8 @@ def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> 
             interference=delay * per_tick,
             pick_depth=pick_depth * per_tick,
             drop_depth=drop_depth * per_tick,
-            takes_over=flag(takes_over),
-            tail=(onward + min(onward, 1) * (gap + handling + job.drop)) * per_tick,
+            takes_over=takes_over,
+            tail=(onward * pace + hands_over * (gap + handling + job.drop)) * per_tick,
             time_to_due=(job.due - clock - drop) * per_tick,
             regret=(empty + rise_from_pick(total, bays, block, job)) * per_tick,
         )
@@ -175,18 +175,29 @@ def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> 
 
 
 @inlined
+def _queue_open_jobs(yard: Yard, of_sea: Array, of_land: Array) -> tuple[int, int]:
+    """Sorting the jobs by crane with no branch saves more in mispredictions than it costs."""
+    sea = land = 0
+    if yard.block.n_links or not has_room(yard):
+        for index in range(yard.block.n_jobs):
+            of_sea[sea] = of_land[land] = index
+            job = yard.jobs[index]
+            sea += (job.crane == SEA) & is_open(yard, job)
+            land += (job.crane == LAND) & is_open(yard, job)
+    else:  # every unfinished job is open
+        for index in range(yard.block.n_jobs):
+            of_sea[sea] = of_land[land] = index
+            crane = yard.jobs[index].crane
+            sea, land = sea + (crane == SEA), land + (crane == LAND)
+    return sea, land
+
+
+@inlined
 def _observe(episode: Episode, view: View) -> None:
     yard, load, queues = episode.yard, episode.load, episode.scratch
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
     per_bay = block.pace * per_tick
-    # Sorting the jobs by crane with no branch saves more in mispredictions than it costs.
-    sea = land = 0
-    for index in range(block.n_jobs):
-        queues[SEA, sea] = queues[LAND, land] = index
-        job = yard.jobs[index]
-        sea += (job.crane == SEA) & is_open(yard, job)
-        land += (job.crane == LAND) & is_open(yard, job)
-
+    sea, land = _queue_open_jobs(yard, queues[SEA], queues[LAND])
     for crane in range(2):
         state, total = yard.cranes[crane], load.totals[crane]
         to_come = load.totals[1 - crane].to_hand_over
