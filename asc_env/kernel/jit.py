@@ -19,11 +19,14 @@ with collector_paused():
     from numba.core.caching import FunctionCache, IndexDataCacheFile
     from numba.core.compiler_lock import global_compiler_lock
 
+    from asc_env.kernel.compiler import LinkingCompiler, ignore_constants
+
 # One row of a structured array. Kernels read its fields as attributes, and Python by name.
 Record = Any
 Array = Any
 
-_SHARED = ("jit", "yard", "processor")  # any kernel may depend on these modules
+_SHARED = ("jit", "yard", "processor", "compiler")  # any kernel may depend on these modules
+_LINKED = {"no_cpython_wrapper": True, "pipeline_class": LinkingCompiler}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -53,24 +56,25 @@ def threaded_kernel(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """Compile a function into each kernel that calls it. Python itself must never call it."""
-    return cast(_Function, _compiled(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(_Function, _compiled(function, **_LINKED, forceinline=True))
 
 
 def subroutine(function: _Function) -> _Function:
     """Compile a function that only kernels call, and that is too large to copy into each."""
-    return cast(_Function, _compiled(function, no_cpython_wrapper=True))
+    return cast(_Function, _compiled(function, **_LINKED))
 
 
 def template(function: _Function) -> _Function:
     """Like `inlined`, for one that takes compiled functions, or returns a tuple with records."""
-    return cast(_Function, _compiled(function, no_cpython_wrapper=True, inline="always"))
+    return cast(_Function, _compiled(function, **_LINKED, inline="always"))
 
 
-def _compiled(function: Callable[..., Any], **options: bool | str) -> Any:
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     with _jit_enabled():
         dispatcher = numba.njit(
             function, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options
         )
+    ignore_constants(dispatcher)
     if numba.config.DISABLE_JIT:
         _announce_jit()
         dispatcher.compile = _jit_enabled()(dispatcher.compile)

@@ -22,6 +22,7 @@ from baselines.search.windows import WINDOW, annealing_windows
 
 _MAX_JOBS_FOR_WORK_BEAMS = _MAX_JOBS_FOR_FLEXIBLE_BOUNDS = 100
 _MAX_JOBS_FOR_WHOLE_PLANS = 300
+_TURNS_BEFORE_ANNEALING = 12
 
 
 def work(state: SearchState) -> Worker:
@@ -72,6 +73,9 @@ def _team(state: SearchState, dive: Dive) -> list[Worker]:
 
 def _annealing(state: SearchState) -> Worker:
     """Cool again and again, each time for longer, and faster where the budget would run out."""
+    if state.instance.objective == "makespan" and state.instance.block.relay == "fixed":
+        # Most of these are proven within a few turns, and a first run then compiles less.
+        yield from [None] * _TURNS_BEFORE_ANNEALING
     stream, length, chain = new_stream(state.rng), 10, None
     while True:
         if chain is None or state.plan.cost < best_cost(chain):
