@@ -301,8 +301,8 @@ def load(source: StrPath = "fixed") -> Agent:
     """Load a trained agent. This needs no PyTorch.
 
     Args:
-        source: "fixed", "relay" or "online" for an agent that comes with the package, or else a
-            training run's folder or its weights file.
+        source: "fixed", "relay", "flow-time", "tardiness" or "online" for an agent that comes with
+            the package, or else a training run's folder or its weights file.
 
     Raises:
         InputError: If there is no agent there, or its files are damaged.

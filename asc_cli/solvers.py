@@ -17,6 +17,7 @@ from asc_cli.options import parse_settings
 from asc_env import InputError, Instance, Result, Study
 from asc_env.errors import require_choice, warn
 from asc_env.evaluation.executors import open_executor
+from asc_env.evaluation.study import stored_settings
 from asc_env.model.values import number, valid_seed, whole_number
 from baselines.methods import require_options, require_supported
 
@@ -153,6 +154,12 @@ class _SolverStudy(Study):
                 "to run them anew"
             )
         return stored | added
+
+
+def began_with_papers_ga(folder: Path | None) -> bool:
+    """A study goes on with the GA that it began with, and 0.1.0 had only the paper's."""
+    stored = _descriptions(stored_settings(folder) if folder else None)
+    return any(each["method"] == "ga" and not each.get("options") for each in stored)
 
 
 def _descriptions(settings: Any) -> list[dict[str, Any]]:

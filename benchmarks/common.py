@@ -1,10 +1,11 @@
 """What the benchmarks share."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from statistics import fmean, median
 from typing import Any, NamedTuple
 
-from asc_env import Generator, Instance
+from asc_env import Generator, Instance, Result
 
 # Neither training, nor tuning, nor a suite uses the seeds from here on.
 _FIRST_SEED = 10**11
@@ -30,3 +31,18 @@ def seconds_of(action: Callable[[], object]) -> float:
     started = time.perf_counter()
     action()
     return time.perf_counter() - started
+
+
+def proofs(title: str, results: Sequence[Result], share: float | None = None) -> Figure:
+    proven, seconds = sum(r.status == "optimal" for r in results), [r.seconds for r in results]
+    shown = f"{proven} of {len(results)}, median {1000 * median(seconds):.1f} ms"
+    met = None if share is None else proven >= share * len(results)
+    return Figure(f"proofs: {title}", shown, f"≥ {share or 0:.0%}", met)
+
+
+def certified_gap(title: str, results: Sequence[Result], percent: float | None = None) -> Figure:
+    """The mean of how far each value is above its own bound."""
+    gap = fmean(100 * (r.value / r.lower_bound - 1) if r.value else 0 for r in results)
+    shown = f"{gap:.2f} %, {sum(r.status == 'optimal' for r in results)} of {len(results)} proven"
+    met = None if percent is None else gap <= percent
+    return Figure(f"certified gap: {title}", shown, f"≤ {percent}%", met)

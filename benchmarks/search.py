@@ -9,7 +9,7 @@ from statistics import median
 import baselines
 from asc_env import Block
 from benchmarks import cp_sat
-from benchmarks.common import Figure, seconds_of, unseen
+from benchmarks.common import Figure, proofs, seconds_of, unseen
 
 _CP_SAT_SECONDS = 10
 _LARGEST = """
@@ -22,9 +22,7 @@ print(result.value / result.lower_bound - 1, resource.getrusage(resource.RUSAGE_
 def measure() -> Iterator[Figure]:
     for n_jobs in (5, 10, 20, 50, 100, 200):
         results = [baselines.solve(instance, time_limit=5) for instance in unseen(200, n_jobs)]
-        proven = sum(result.status == "optimal" for result in results)
-        shown = f"{proven} of 200, median {1000 * median(r.seconds for r in results):.1f} ms"
-        yield Figure(f"proofs within 5 s at {n_jobs} jobs", shown, "≥ 95%", proven >= 190)
+        yield proofs(f"{n_jobs} jobs, 5 s", results, 0.95)
 
     results = [baselines.solve(instance, time_limit=10) for instance in unseen(10, 1000)]
     worst = max(result.value / result.lower_bound - 1 for result in results)

@@ -14,11 +14,19 @@ import numpy as np
 
 import agents
 import baselines
-from benchmarks import deap_ga
+from asc_env import save_instance
+from benchmarks import deap_ga, released
 from benchmarks.common import Figure, seconds_of, unseen
 
 _ROUNDS = 9
 _FIRST_STEP = "import gymnasium; e = gymnasium.make({!r}); e.reset(); e.step(0)"
+_FIRST_SOLVE = """
+import subprocess, sys, time
+started = time.perf_counter()
+command = [sys.executable, "-m", "asc_cli", "solve", {path!r}]
+subprocess.run(command, capture_output=True, check=True)
+print(time.perf_counter() - started)
+"""
 
 
 def measure() -> Iterator[Figure]:
@@ -26,6 +34,7 @@ def measure() -> Iterator[Figure]:
     yield from _growth()
     yield from _solvers()
     yield from _start_up()
+    yield from _first_solve()
 
 
 def _replay(env: Any, steps: int) -> Callable[[], float]:
@@ -54,8 +63,10 @@ def _steps() -> Iterator[Figure]:
     cart_pole = _replay(gymnasium.make("CartPole-v1"), 20_000)
     single = _replay(gymnasium.make("TwinASC-v0", n_jobs=50), 20_000)
     batch = _replay(gymnasium.make_vec("TwinASC-v0", 256, n_jobs=50), 750)
-    times = np.array([(cart_pole(), single(), batch()) for _ in range(_ROUNDS)])
-    for column, name, target in ((1, "one env", 0.5), (2, "256 envs", 8)):
+    threaded = _replay(gymnasium.make_vec("TwinASC-v0", 256, n_jobs=50, threads=2), 750)
+    times = np.array([(cart_pole(), single(), batch(), threaded()) for _ in range(_ROUNDS)])
+    targets = {"one env": 0.55, "256 envs": 9, "256 envs on two threads": 14}
+    for column, (name, target) in enumerate(targets.items(), 1):
         ratio, rate = np.median(times[:, 0] / times[:, column]), 1 / np.median(times[:, column])
         shown = f"{ratio:.2f} × ({rate:,.0f} steps/s)"
         yield Figure(f"{name} against one CartPole-v1", shown, f"≥ {target} ×", ratio >= target)
@@ -107,7 +118,25 @@ def _start_up() -> Iterator[Figure]:
     ratio = np.median(times[:, 0] / times[:, 1])
     shown = f"{ratio:.2f} × ({np.median(times[:, 0]):.2f} s)"
     yield Figure("import, make and a step against CartPole", shown, "≤ 3 ×", ratio <= 3)
-    solve = "import asc_env, baselines; baselines.solve(asc_env.generate(5, 0))"
-    for name, code in (("the environment", ours), ("the search", solve)):
-        with tempfile.TemporaryDirectory() as cache:
-            yield Figure(f"the first run of {name}", f"{run(code, NUMBA_CACHE_DIR=cache):.1f} s")
+    with tempfile.TemporaryDirectory() as cache:
+        yield Figure(
+            "the first run of the environment", f"{run(ours, NUMBA_CACHE_DIR=cache):.1f} s"
+        )
+
+
+def _first_solve() -> Iterator[Figure]:
+    """What has to be compiled depends on the list, so this is the mean over several."""
+    times = []
+    for instance in unseen(4, 50):
+        with tempfile.TemporaryDirectory() as folder:
+            save_instance(instance, path := os.path.join(folder, "jobs.csv"))
+            code = _FIRST_SOLVE.format(path=path)
+            times.append(
+                [
+                    released.run(code, released=old, NUMBA_CACHE_DIR=f"{folder}/{old}")[0]
+                    for old in (True, False)
+                ]
+            )
+    before, now = np.mean(times, axis=0)
+    shown = f"{now:.1f} s, {now / before:.2f} of {before:.1f} s"
+    yield Figure("a first asc solve, against 0.1.0", shown, "≤ 0.5", now <= before / 2)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from asc_cli.solvers import Selective
     from asc_env.evaluation.report import Evaluation
 
-_OFFLINE = ["random", "fifo", "nearest", "guided", "ga", "milp-paper", "milp", "search", "ppo"]
+_RULES = ["random", "fifo", "nearest", "guided"]
+_PLANNERS = ["ga", "milp-paper", "milp", "search", "ppo"]
 _ONLINE = [f"online-{name}" for name in ("fifo", "nearest", "shortest", "blend", "replan", "ppo")]
 # These keep the default run short. Naming the methods lifts the sizes.
 _MILP_JOBS = {"milp": 10, "milp-paper": 5}
@@ -113,7 +114,7 @@ def evaluate(
     """
     from asc_cli.comparison import show_comparison
     from asc_cli.own_policies import own_policies
-    from asc_cli.solvers import load_seeds, open_study
+    from asc_cli.solvers import began_with_papers_ga, load_seeds, open_study
     from asc_cli.unused_flags import point_out_unused
     from asc_env.simulation.seating import Request
 
@@ -126,10 +127,12 @@ def evaluate(
     own_agents = load_seeds(agent)
     online = own_agents[0].online if own_agents else suite in ONLINE_SUITES
     named = None if methods is None else [name.strip() for name in methods.split(",")]
-    names = named or ([*_ONLINE, "search"] if online else _OFFLINE)
+    names = named or _default_methods(instances, online)
+    spread = any(len({job.release for job in i.jobs}) > 1 for i in instances)
+    fair_ga = "ga" in names and spread and not began_with_papers_ga(study)
     request = Request(policy_env, policy_jobs, policy_observation)
     own = own_policies(policy or [], sb3_model or [], request, suite in ONLINE_SUITES)
-    ours = _solvers(names, named is None, own_agents, samples, seed, time_limit)
+    ours = _solvers(names, named is None, own_agents, samples, seed, time_limit, fair_ga)
     solvers = [solver for seeds in ours.values() for solver in seeds]
     for solver in solvers:
         # Alone or with the user's agent, a method that supports no instance is a mistake.
@@ -178,6 +181,8 @@ def evaluate(
     written = [csv, json, solved and plot, *_write_for_paper(evaluation, *for_paper)]
     if json != STDOUT:
         show_comparison(evaluation, against)
+        if fair_ga:
+            say("ga starts from jobs in rough order of release: its first_population is release.")
         for reason in _reasons_left_out(solvers, instances):
             say(f"left out: {reason}")
         for name, seeds in own.items():
@@ -188,6 +193,13 @@ def evaluate(
     for failure in evaluation.failures:
         complain(f"failed: {failure}")
     raise typer.Exit(1 if evaluation.failures else 0)
+
+
+def _default_methods(instances: Sequence[Instance], online: bool) -> list[str]:
+    if online:
+        return [*_ONLINE, "search"]
+    due_date_rules = ["edd", "atc"] * any(i.objective != "makespan" for i in instances)
+    return [*_RULES, *due_date_rules, *_PLANNERS]
 
 
 def _alone(seeds: list[Any]) -> Any:
@@ -238,6 +250,7 @@ def _solvers(
     samples: int,
     seed: int,
     time_limit: float | None,
+    fair_ga: bool,
 ) -> dict[str, list["Selective"]]:
     """Each method's solver or, for the user's agents, one for each training seed."""
     from asc_cli.solvers import AGENT_METHODS, Selective, Solver
@@ -250,6 +263,8 @@ def _solvers(
         options: dict[str, Any] = (
             {"effort": _SEARCH_EFFORT} if name == "search" and limit is None else {}
         )
+        if name == "ga" and fair_ga:
+            options["first_population"] = "release"
         seeds: Sequence[Agent | None] = agents if agents and name in AGENT_METHODS else [None]
         most = _MILP_JOBS.get(name) if by_default else None
         solvers[name] = [Selective(Solver(name, seed, limit, options, a), most) for a in seeds]

@@ -31,7 +31,8 @@ def train(
         typer.Option(help="Begin from a shipped agent's weights, or a run's.", metavar="NAME|DIR"),
     ] = None,
     variant: Annotated[
-        str | None, typer.Option(help="The problem: fixed (default), relay, timed or online.")
+        str | None,
+        typer.Option(help="fixed, relay, timed or online; by default what fits your problem."),
     ] = None,
     steps: Annotated[
         int | None, typer.Option(help="The budget; 1,000,000 by default.", metavar="N")
@@ -40,7 +41,10 @@ def train(
         int | None, typer.Option(help="Repeats a run; 0 by default.", metavar="N")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(help="The run's folder; runs/VARIANT by default.", metavar="DIR")
+        Path | None,
+        typer.Option(
+            help="The run's folder; by default runs/fixed, or named after --variant.", metavar="DIR"
+        ),
     ] = None,
     device: Annotated[str, typer.Option(help="cpu, cuda, mps or auto.")] = "cpu",
     resume: Annotated[
@@ -116,8 +120,11 @@ def _own_problem(
     if jobs is not None:
         sizes = opt.whole_numbers("--jobs", jobs)
         own["n_jobs"] = sizes[0] if len(sizes) == 1 else sizes
+    if instances and own:
+        flags = ", ".join("--" + name.removeprefix("n_").replace("_", "-") for name in own)
+        raise InputError(f"{flags} goes with generated jobs, not with --instances")
     if instances:
-        return own | {"instances": [problem.load(path) for path in [*instances, *(more or ())]]}
+        return {"instances": [problem.load(path) for path in [*instances, *(more or ())]]}
     if more:
         raise InputError(f"put --instances before {more[0]} to train on it")
     block = problem.block_without_lists()

@@ -168,6 +168,12 @@ def _attempt(task: Task) -> Any:
         return Failure(f"{type(error).__name__}: {error}")
 
 
+def stored_settings(folder: Path) -> Any:
+    """Those of the study in `folder`, or None if none has begun there."""
+    path = folder / _SETTINGS_FILE
+    return _read_part(path, "settings") if path.is_file() else None
+
+
 def _read_part(path: Path, key: str) -> Any:
     data = read_json(path)
     require_format(str(path), data, FORMAT)

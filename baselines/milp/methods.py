@@ -25,7 +25,9 @@ def milp(
     deadline = deadline if deadline.limited else Deadline(DEFAULT_TIME_LIMIT)
     start = None
     if switch("warm_start", warm_start):
-        start = ga(instance, seed=seed, deadline=Deadline(deadline.left / 4)).schedule
+        first = "release" if len({job.release for job in instance.jobs}) > 1 else "random"
+        share = Deadline(deadline.left / 4)
+        start = ga(instance, seed=seed, deadline=share, first_population=first).schedule
     return solve_milp(
         instance, strengthened=True, start=start, seed=seed, time_limit=deadline.left, solver=solver
     )

@@ -22,7 +22,7 @@ def first_dive(state: SearchState, dive: Dive) -> Worker:
 
 
 def following_rules(state: SearchState) -> Worker:
-    """So that the search is never worse than a dispatching rule."""
+    """So that the search is never worse than the rules that look at times."""
     rules = [NEAREST, APPARENT_TARDINESS_COST, EARLIEST_DUE_DATE]
     for rule in rules[: 3 if any(job.due is not None for job in state.instance.jobs) else 2]:
         yard = state.new_yard()

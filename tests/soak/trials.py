@@ -74,6 +74,8 @@ def by_methods(case, timed, thorough):
         solve = partial(baselines.solve, instance, method, seed=case.number)
         if "milp" not in method:
             yield solve(**({} if thorough and method == "ga" else LITTLE_WORK.get(method, {})))
+            if method == "ga":
+                yield solve(first_population="release", **LITTLE_WORK["ga"])
             if timed and method in ("search", "ga"):
                 yield within_limit(solve, LIMIT, tolerance=0.1)
         elif thorough or (timed and len(instance.jobs) <= 8):
