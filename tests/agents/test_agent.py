@@ -69,7 +69,7 @@ def test_sampling_repeats_and_only_ever_helps():
     assert (sampled[0] < greedy).any()
 
 
-@pytest.mark.parametrize("variant", ["fixed", "relay", "online"])
+@pytest.mark.parametrize("variant", ["fixed", "relay", "online", "flow-time", "tardiness"])
 def test_numpy_and_torch_compute_the_same_small_network(variant):
     path, settings = SHIPPED / variant / "agent.safetensors", agents.load(variant).settings
     assert path.stat().st_size < 1_000_000

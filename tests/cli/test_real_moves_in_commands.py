@@ -90,3 +90,23 @@ def test_generate_passes_on_the_settings_of_real_moves(asc):
 
 def test_the_help_lists_every_suite(asc):
     assert ", ".join(SUITES) in words(asc("evaluate -h")[1])
+
+
+def test_a_containers_name_may_be_in_any_case(asc, tmp_path):
+    (tmp_path / "a.csv").write_text("container,origin,destination\nabc1,0,5\nABC1,5,40\n")
+    assert asc("solve a.csv --json p.json")[0] == 0
+    first, second = json.loads((tmp_path / "p.json").read_text())["instance"]["jobs"]
+    assert second["after"] == [first["id"]] == ["abc1#1"]
+
+
+def test_a_container_that_leaves_before_it_has_come_is_pointed_out(asc, tmp_path):
+    rows = "id,container,origin,destination,release\nout,A,5,land,\nin,A,sea,5,10\n"
+    (tmp_path / "a.csv").write_text(rows)
+    assert "row 3 picks container 'A' at bay 0, but row 2" in words(asc("solve a.csv")[2])
+
+
+def test_after_that_names_a_container_with_several_moves_is_told_their_ids(asc, tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "container,origin,destination,after\nA,0,5,\nB,5,5,A\nA,5,40,B\n"
+    )
+    assert "Its moves are A#1, A#2" in words(asc("solve a.csv")[2])

@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import count, pairwise
 
 from asc_env.files.job_table.words import NOTHING, plain
-from asc_env.model.block import Block
 from asc_env.model.job import Job
 
 Chains = dict[str, list[int]]  # the jobs of each container that has several, by index, in order
@@ -15,8 +14,12 @@ Chains = dict[str, list[int]]  # the jobs of each container that has several, by
 _SIZE = re.compile(r"(?:20|40|45)(?:['\u2019]|ft|英?尺)?(?:[a-z]{2})?|[24l][0-9][bghprtuv][0-9]")
 
 
+def _same(name: str | None) -> str | None:
+    return name and name.casefold()
+
+
 def any_repeats(containers: Sequence[str | None]) -> bool:
-    return any(name and times > 1 for name, times in Counter(containers).items())
+    return any(name and times > 1 for name, times in Counter(map(_same, containers)).items())
 
 
 def are_sizes(containers: Sequence[str | None]) -> bool:
@@ -28,10 +31,10 @@ def container_name(text: str) -> str | None:
 
 
 def chains_of(jobs: Sequence[Job], containers: Sequence[str | None]) -> Chains:
-    """A container's moves go in order of release, then of row."""
-    moves = defaultdict(list)
+    """A container's moves go in order of release, then of row. Its name may be in any case."""
+    moves, spellings = defaultdict(list), {_same(name): name for name in reversed(containers)}
     for index in sorted(range(len(containers)), key=lambda index: jobs[index].release):
-        if name := containers[index]:
+        if name := spellings[_same(containers[index])]:
             moves[name].append(index)
     return {name: indices for name, indices in moves.items() if len(indices) > 1}
 
@@ -55,10 +58,9 @@ def chained(jobs: Sequence[Job], ids: Sequence[str], chains: Chains) -> list[Job
     return linked
 
 
-def jumps(jobs: Sequence[Job], chains: Chains, block: Block) -> Iterator[tuple[str, int, int]]:
-    """Moves that do not begin where the one before ended. Outside the block it may go anywhere."""
+def jumps(jobs: Sequence[Job], chains: Chains) -> Iterator[tuple[str, int, int]]:
+    """Moves that do not begin where the one before ended."""
     for name, indices in chains.items():
         for earlier, later in pairwise(indices):
-            bays = {jobs[earlier].destination, jobs[later].origin}
-            if len(bays) > 1 and bays != {0, block.land_end}:
+            if jobs[earlier].destination != jobs[later].origin:
                 yield name, earlier, later

@@ -137,7 +137,7 @@ class JobTable:
         places = self._header.places
         if ID not in places and AFTER in places and any(job.after for job in jobs):
             yield "there is no id column, so 'after' counts the jobs from 0"
-        if jumps := list(containers.jumps(jobs, chains, self._block)):
+        if jumps := list(containers.jumps(jobs, chains)):
             name, earlier, later = jumps[0]
             yield (
                 f"row {self._rows[later].number} picks container {quote(name)} at bay "
@@ -218,7 +218,10 @@ class JobTable:
                         continue
                     cell = self._header.name(row, AFTER, place)
                     if name not in left_out:
-                        raise InputError(f"{cell}: no job has the id {quote(name)}")
+                        hint = f". Its moves are {name}#1, {name}#2 and so on" * (
+                            f"{name}#1" in ids
+                        )
+                        raise InputError(f"{cell}: no job has the id {quote(name)}{hint}")
                     dropped.append(
                         f"{cell}: --only leaves out {quote(name)}, so nothing waits for it"
                     )
