@@ -284,8 +284,8 @@ class Agent:
             return (logits + rng.gumbel(size=logits.shape)).argmax(axis=1)
 
         simulator = self._simulator(instance, count)
-        values = play_batch(simulator, sample, deadline)["value"]
-        return simulator.schedule(int(values.argmin())) if simulator.over.all() else None
+        play_batch(simulator, sample, deadline)
+        return simulator.schedule(int(simulator.scores.argmin())) if simulator.over.all() else None
 
 
 def require_playable(online: bool, samples: int = 1, beam: int = 1) -> None:

@@ -183,7 +183,8 @@ class _Run:
         wishes = (
             {index: index for index in range(self.validation.count)} if self.instances else None
         )
-        summary = play_batch(self.validation, lambda views: agent(views._asdict()), wishes=wishes)
+        play_batch(self.validation, lambda views: agent(views._asdict()), wishes=wishes)
+        summary = self.validation.summaries()
         # The bound on tardiness is often 0, so measure that against the makespan.
         scale = summary["makespan" if self.settings.objective == "tardiness" else "lower_bound"]
         return float(np.mean((summary["value"] - summary["lower_bound"]) / scale.clip(0.001)))

@@ -108,15 +108,14 @@ def play_batch(
     policy: Callable[[View], Array],
     deadline: Deadline | None = None,
     wishes: Mapping[int, Wish] | None = None,
-) -> dict[str, Array]:
-    """Start one episode in each place of the batch, play all to their end and summarise them.
+) -> None:
+    """Start one episode in each place of the batch, and play all to their end.
 
     At the deadline it gives up, and `simulator.over` says which episodes have ended.
     """
     views = simulator.start(wishes)
     while not (simulator.over.all() or (deadline and deadline.passed)):
         views = simulator.step_unfinished(policy(views))
-    return simulator.summaries()
 
 
 def first_observation(views: View | RawView) -> Observation:
