@@ -42,7 +42,7 @@ _OTHER_BLOCKS = {
 _LONG_LISTS = {
     "plain": ("fixed", "", 10_000),
     "releases, due times": ("fixed", "interarrival=15, allowance=(60, 600)", 10_000),
-    "flexible relay": ("relay", "block=asc_env.Block(relay='flexible')", 5_000),
+    "flexible relay": ("relay", "block=asc_env.Block(relay='flexible')", 4_000),
 }
 _SOLVE = """
 import time, agents, asc_env
@@ -117,13 +117,18 @@ def long_lists() -> Iterator[Figure]:
 
 def snapshots() -> Iterator[Figure]:
     for env_id in ENV_IDS.values():
-        ratio = _against_deepcopy(gymnasium.make(env_id).unwrapped)
-        shown = f"{ratio:.0f} times quicker"
-        yield Figure(f"snapshot of {env_id}, against deepcopy", shown, "≥ 20 times", ratio >= 20)
+        env: Any = gymnasium.make(env_id).unwrapped
+        env.reset(seed=0)
+        deep = _usual_seconds(partial(copy.deepcopy, env))  # before a snapshot adds to it
+        taking = deep / _usual_seconds(env.snapshot)
+        restoring = deep / _usual_seconds(partial(env.restore, env.snapshot()))
+        yield Figure(
+            f"{env_id}: snapshot, repeated restore, to deepcopy",
+            f"{taking:.0f} and {restoring:.0f} times quicker",
+            "≥ 20 times",
+            min(taking, restoring) >= 20,
+        )
 
 
-def _against_deepcopy(env: Any) -> float:
-    env.reset(seed=0)
-    actions = env.snapshot, partial(copy.deepcopy, env)
-    own, deep = (median(seconds_of(action) for _ in range(200)) for action in actions)
-    return deep / own
+def _usual_seconds(action: Callable[[], object]) -> float:
+    return median(seconds_of(action) for _ in range(300))

@@ -66,6 +66,7 @@ class Simulator:
         self._options, self._problems = [shared] * self.count, shared.problems
         self._raises = np.flatnonzero([shared["invalid_action"] == "raise"] * self.count)
         self._own_problems: list[Problem | None] = [None] * self.count  # where not supplied
+        self._known_memory: snapshots.Memory | None = None
 
         self.constant_info: bool = shared["constant_info"]
         self.action_count = variant.action_count(needed.n_jobs, needed.land_end)
@@ -171,39 +172,34 @@ class Simulator:
         return snapshots.situations(self._batch, count)
 
     def snapshot(self, index: int) -> snapshots.Snapshot:
-        batch, problem = self._batch, self._problem(index)
-        return snapshots.Snapshot(
-            self.env_id,
-            self.action_shape,
-            Room.of(batch),
-            snapshots.layout_of(batch),
-            snapshots.read_episode(batch, index),
-            problem if isinstance(problem, Instance) else None,
-            self._restricted,
-        )
+        memory, problem = self._memory(), self._problem(index)
+        instance = problem if isinstance(problem, Instance) else None
+        kind = self.env_id, self.action_shape, memory.room, memory.layout
+        return snapshots.Snapshot(*kind, memory.read(index), instance, self._restricted)
 
     def restore(self, index: int, snapshot: snapshots.Snapshot) -> View:
         """Put a snapshot's episode in place of one, and observe them all."""
+        memory = self._memory()
         if not isinstance(snapshot, snapshots.Snapshot):
             raise InputError(f"restore takes what snapshot() returned, not {quote(snapshot)}")
         if snapshot.env_id != self.env_id:
             raise InputError(f"the snapshot is of {snapshot.env_id}, not of {self.env_id}")
-        if snapshot.layout != snapshots.layout_of(self._batch):
+        if snapshot.layout != memory.layout:
             raise InputError("the snapshot was taken with another version of asc-env")
-        # Where actions depend on both the jobs and the bays, equal counts may still differ.
-        count, room = self.variant.action_count, Room.of(self._batch)
-        alike = count(snapshot.room.n_jobs, room.land_end) == count(room.n_jobs, room.land_end)
-        if snapshot.action_shape != self.action_shape or not alike:
-            raise InputError(
-                f"the snapshot is of a {self.env_id} with other spaces: make this one with the "
-                "same number of jobs, block and bound_features"
-            )
-        self._batch = with_room(self.variant, self._batch, snapshot.room)
-        snapshots.write_episode(self._batch, index, snapshot)
+        if (snapshot.action_shape, snapshot.room) == (self.action_shape, memory.room):
+            memory.write(index, snapshot.rows)
+        else:
+            self._restore_resized(index, snapshot)
         self._batch.progress["problem"][index] = NOT_SUPPLIED
         self._own_problems[index] = snapshot.instance
         self._restricted |= snapshot.restricted
-        return self._advance(np.full(self.count, LOOK))
+        if self.count > 1:
+            return self._advance(np.full(self.count, LOOK))
+        if (raw := bool(self.raw_shapes)) not in snapshot.seen:
+            snapshot.seen[raw] = self._advance(np.full(1, LOOK))
+        seen = snapshot.seen[raw]
+        self._mask = seen.action_mask.copy()
+        return type(seen)(*[array.copy() for array in seen])
 
     @property
     def scores(self) -> Array:
@@ -283,6 +279,26 @@ class Simulator:
             raw = raw_views(self.variant, self._batch, views.action_mask, self.raw_shapes)
             return cast(View, raw)
         return views
+
+    def _memory(self) -> snapshots.Memory:
+        if self._known_memory is None or self._known_memory.batch is not self._batch:
+            self._known_memory = snapshots.Memory(self._batch)
+        return self._known_memory
+
+    def _restore_resized(self, index: int, snapshot: snapshots.Snapshot) -> None:
+        # Where actions depend on both the jobs and the bays, equal counts may still differ.
+        rooms = snapshot.room, Room.of(self._batch)
+        theirs, ours = (self.variant.action_count(room.n_jobs, 0) for room in rooms)
+        if snapshot.action_shape != self.action_shape or theirs != ours:
+            raise InputError(
+                f"the snapshot is of a {self.env_id} with other spaces: make this one with the "
+                "same number of jobs, block and bound_features"
+            )
+        self._batch = with_room(self.variant, self._batch, snapshot.room)
+        alone = new_batch(self.variant, 1, snapshot.room, self._batch.supply)
+        snapshots.Memory(alone).write(0, snapshot.rows)
+        resized = with_room(self.variant, alone, Room.of(self._batch))
+        self._memory().write(index, snapshots.Memory(resized).read(0))
 
     def _blank_views(self, count: int) -> View:
         return blank_views(count, self.action_shape, self.crane_shape)

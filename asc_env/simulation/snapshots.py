@@ -3,6 +3,7 @@
 import zlib
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import DONE
 from asc_env.model.instance import Instance
 from asc_env.simulation.batch import Room, episode_arrays
-from asc_env.variants.episode import Batch
+from asc_env.variants.episode import Batch, View
 
 
 @dataclass(frozen=True)
@@ -21,31 +22,35 @@ class Snapshot:
     action_shape: tuple[int, int]
     room: Room = field(repr=False)
     layout: int = field(repr=False)
-    rows: tuple[tuple[tuple[int, ...], bytes], ...] = field(repr=False)  # each with its shape
+    rows: tuple[bytes, ...] = field(repr=False)
     instance: Instance | None = field(repr=False)  # None for one that was drawn at random
     restricted: bool = field(repr=False)
+    # Its observation, raw or not, once it has been restored: a search comes back many times.
+    seen: dict[bool, View] = field(default_factory=dict, repr=False, compare=False)
 
 
-def layout_of(batch: Batch) -> int:
-    """Differs between releases whose episodes' bytes mean different things."""
-    return _checksum(tuple(array.dtype for array in episode_arrays(batch)))
+class Memory:
+    """The bytes of a batch's episodes, which are much quicker to copy than its records."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch, self.room, arrays = batch, Room.of(batch), episode_arrays(batch)
+        # This differs between releases whose bytes mean different things.
+        self.layout = zlib.crc32(repr([array.dtype.descr for array in arrays]).encode())
+        self._rows = cache(lambda index: [_bytes_of(array, index) for array in arrays])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Memory, (self.batch,)
+
+    def read(self, index: int) -> tuple[bytes, ...]:
+        return tuple(map(bytes, self._rows(index)))
+
+    def write(self, index: int, rows: tuple[bytes, ...]) -> None:
+        for place, row in zip(self._rows(index), rows, strict=True):
+            place[:] = row
 
 
-@cache
-def _checksum(types: tuple[np.dtype, ...]) -> int:
-    return zlib.crc32(repr([each.descr for each in types]).encode())
-
-
-def read_episode(batch: Batch, index: int) -> tuple[tuple[tuple[int, ...], bytes], ...]:
-    rows = (array[index : index + 1] for array in episode_arrays(batch))
-    return tuple((row.shape, row.tobytes()) for row in rows)
-
-
-def write_episode(batch: Batch, index: int, snapshot: Snapshot) -> None:
-    """The batch must have at least the snapshot's room."""
-    for array, (shape, data) in zip(episode_arrays(batch), snapshot.rows, strict=True):
-        row = opaque(array[index : index + 1])
-        row[tuple(map(slice, shape))] = np.ndarray(shape, row.dtype, data)
+def _bytes_of(array: Array, index: int) -> memoryview:
+    return array[index : index + 1].reshape(-1).view(np.uint8).data
 
 
 def copy_episodes(batch: Batch, sources: Array) -> None:
@@ -55,12 +60,7 @@ def copy_episodes(batch: Batch, sources: Array) -> None:
 
 def opaque(array: Array) -> Array:
     """A view without fields, since NumPy copies records field by field, which is slow."""
-    return array.view(_opaque_type(array.itemsize))
-
-
-@cache
-def _opaque_type(size: int) -> np.dtype:
-    return np.dtype((np.void, size))
+    return array.view(np.dtype((np.void, array.itemsize)))
 
 
 def situations(batch: Batch, count: int) -> Array:

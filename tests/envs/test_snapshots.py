@@ -1,3 +1,4 @@
+import copy
 import dataclasses
 import pickle
 
@@ -31,16 +32,21 @@ def future(env, observation):
 
 
 @pytest.mark.parametrize("steps", [0, 1, 2, 5])
-@pytest.mark.parametrize("options", [{}, {"buried": 0.5, "tier_seconds": 2}])
+@pytest.mark.parametrize(
+    "options", [{}, {"buried": 0.5, "tier_seconds": 2}, {"observation": "raw"}]
+)
 def test_a_snapshot_has_the_same_future_again_and_elsewhere(env_id, steps, options):
     env, rng = make(env_id, **options), np.random.default_rng(0)
     observation, _ = env.reset(seed=3)
     for _ in range(steps):
         observation, *_ = env.step(random_actions(observation, rng))
     state = env.snapshot()
+    copies = copy.deepcopy(env), pickle.loads(pickle.dumps(env))
     expected = future(env, observation)
-    for other in (env, env, make(env_id, **options)):
+    for other in (env, env, *copies, make(env_id, **options)):
+        other.restore(state)["actions"][:] = 5  # what is handed out is the caller's own
         restored = other.restore(pickle.loads(pickle.dumps(state)))
+        assert (other.action_masks() == restored["action_mask"]).all()
         assert data_equivalence(future(other, restored), expected, exact=True)
 
 
