@@ -189,11 +189,14 @@ class Agent:
         """An agent for the same problem, with the weights of a module that you have tuned.
 
         Args:
-            module: What `to_torch` gave, or a `SharedPolicy` of the same width.
+            module: What `to_torch` gave, or a `SharedPolicy` of the same width, or its model.
 
         Raises:
             InputError: If the weights do not fit the agent's settings, or are not finite.
         """
+        module = getattr(module, "policy", module)
+        if not hasattr(module, "state_dict"):
+            raise InputError(f"with_weights takes a PyTorch module, not {quote(module)}")
         actor = module.network.actor if hasattr(module, "network") else module
         state = actor.state_dict().items()
         return Agent(

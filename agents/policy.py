@@ -67,8 +67,11 @@ class SharedPolicy(MaskableMultiInputActorCriticPolicy):
     def __init__(self, *args: Any, width: int = 64, bfloat16: bool = False, **kwargs: Any) -> None:
         self.width, self.compute_type = width, torch.bfloat16 if bfloat16 else torch.float32
         space = args[0] if args else kwargs["observation_space"]
-        if not {"actions", "cranes", "action_mask"} <= set(getattr(space, "spaces", ())):
+        keys = set(getattr(space, "spaces", ())) - {"foresight"}
+        if keys != {"actions", "cranes", "action_mask"}:
             raise InputError("SharedPolicy needs the features of an asc-env environment, unwrapped")
+        if "use_sde" in kwargs:  # which only the algorithms without masks pass
+            raise InputError("SharedPolicy goes with MaskablePPO, from sb3_contrib")
         super().__init__(*args, **kwargs)
 
     def _get_constructor_parameters(self) -> dict[str, Any]:

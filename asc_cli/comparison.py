@@ -1,8 +1,10 @@
 """An evaluation as a table."""
 
+from collections import Counter
 from collections.abc import Callable
 
 from asc_cli.console import say, show_table
+from asc_env.errors import counted
 from asc_env.evaluation.report import Evaluation, objective_title, standings
 from asc_env.evaluation.summary import Summary, label
 
@@ -50,6 +52,11 @@ def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
         starts = [r.details.get("warm_start") for r in evaluation.results if r.method == method]
         kept = starts.count("not improved")
         say(f"{method} did not improve its warm start in {kept} of {len(starts)} runs.")
+    masked = Counter[str]()
+    for result in evaluation.results:
+        masked[result.method] += result.details.get("invalid_actions", 0)
+    for method, count in (+masked).items():
+        say(f"{method} chose {counted(count, 'masked action')}; an open one was taken instead.")
     if against:
         _show_paired(evaluation, against, evaluation.methods)
     elif "online-ppo" in online and len(online) > 1:

@@ -120,8 +120,10 @@ def paper_table(groups: Sequence[Sequence[Standing]], objective: str) -> Table:
             section.append([*names, *_figures(row, best, pooled)])
         if section:
             sections.append(section)
+    has_margins = any(row.summary.solved > 1 for row in everyone)
     notes = [
-        "Means, ± their 95% confidence intervals over the instances. The best mean is bold.",
+        f"Means{', ± their 95% confidence intervals' * has_margins} over the instances. "
+        "The best mean is bold.",
         "The gap is to the optimum. Proofs are schedules that the method itself proved optimal.",
     ]
     if any(row.summary.gap and not row.summary.proven for row in everyone):

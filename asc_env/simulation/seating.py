@@ -44,7 +44,8 @@ def seat(policy: Any, instance: Instance, request: Request) -> Seat:
         raise InputError(
             f"policy must be a function or a stable-baselines3 model, not {quote(policy)}"
         )
-    variant = choose_variant(instance, request.env_id, request.online)
+    own = getattr(getattr(policy, "settings", None), "env_id", None)  # an agent knows its own
+    variant = choose_variant(instance, request.env_id or own, request.online)
     _require_supported(variant, instance)
     options = {
         "observation": request.observation or OBSERVATIONS[0],

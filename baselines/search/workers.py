@@ -26,9 +26,13 @@ _TURNS_BEFORE_ANNEALING = 12
 
 
 def work(state: SearchState) -> Worker:
-    """Dive once. Then the workers that suit the instance take turns, until the search is over."""
+    """Dive once and try the rules. Then the workers that suit the instance take turns."""
     dive = new_dive(state.new_yard(), state.rng)
-    for workers in ([first_dive(state, dive)], _team(state, dive)):
+    instance = state.instance
+    dives_suffice = instance.objective == "makespan" and instance.block.relay == "fixed"
+    dives_suffice &= not any(job.release for job in instance.jobs)
+    rules = [] if dives_suffice else [following_rules(state)]
+    for workers in ([first_dive(state, dive)], rules, _team(state, dive)):
         while workers and not state.is_over:
             worker = workers.pop(0)
             for _ in worker:
@@ -43,7 +47,7 @@ def _team(state: SearchState, dive: Dive) -> list[Worker]:
     instance, size = state.instance, len(state.instance.jobs)
     team: list[Worker] = []
     if instance.objective != "makespan":
-        team += [following_rules(state), *[beams_by_prices(state)] * (12 if size <= 100 else 6)]
+        team += [beams_by_prices(state)] * (12 if size <= 100 else 6)
         if (
             instance.block.relay == "flexible"
             and MAX_JOBS_WITH_ALL_STOPS < size <= _MAX_JOBS_FOR_FLEXIBLE_BOUNDS
@@ -55,9 +59,9 @@ def _team(state: SearchState, dive: Dive) -> list[Worker]:
         if size <= MAX_JOBS:
             team += [branching(state, backwards) for backwards in (False, True)]
         if any(job.release for job in instance.jobs):
-            team += [following_rules(state), *[branching_endings(state)] * 3]
+            team += [branching_endings(state)] * 3
     else:
-        team += [following_rules(state), *[diving_with_routes(state)] * (1 + size // 100)]
+        team += [diving_with_routes(state)] * (1 + size // 100)
         if size <= MAX_JOBS_WITH_ALL_STOPS:
             team += [beams_by_work(state)] * 16
         elif size <= _MAX_JOBS_FOR_WORK_BEAMS:

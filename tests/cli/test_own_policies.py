@@ -134,3 +134,10 @@ def test_mistakes_are_named(asc, flags, message):
 
 def test_the_help_says_that_loading_runs_code(asc):
     assert "runs the file's code" in " ".join(asc("evaluate --help")[1].replace("│", "").split())
+
+
+def test_masked_actions_are_pointed_out(asc, tmp_path):
+    (tmp_path / "stubborn.py").write_text("def act(observation):\n    return 0\n")
+    (tmp_path / "a.csv").write_text("origin,destination\n0,5\n0,6\n0,7\n")
+    out = asc("evaluate a.csv --methods fifo --policy mine=stubborn:act")[1]
+    assert "mine chose 2 masked actions" in out

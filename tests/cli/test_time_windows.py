@@ -6,7 +6,7 @@ import pytest
 
 import agents
 import baselines
-from asc_env import generate, load_result, save_instance
+from asc_env import generate, load_result, rollout, save_instance
 
 RELEASES = {"interarrival": 20, "allowance": (30, 90)}
 
@@ -52,3 +52,13 @@ def test_a_study_goes_on_with_the_ga_that_it_began_with(asc):
     for folder, fair in (("new", True), ("old", False)):
         code, out, _ = asc(f"evaluate a.json --methods ga --study {folder}")
         assert (code, "rough order" in out) == (0, fair)
+
+
+def test_rollout_plays_an_agent_in_its_own_environment():
+    instance, agent = generate(9, 0, objective="flow_time", **RELEASES), agents.load("flow-time")
+    assert rollout(instance, agent).value == agent.solve(instance).value
+
+
+def test_a_short_search_of_a_long_list_is_no_worse_than_the_rules():
+    instance = generate(1000, 5, objective="flow_time", interarrival=22)
+    assert baselines.solve(instance, effort=50).value <= baselines.solve(instance, "atc").value
