@@ -15,7 +15,7 @@ from asc_env.model.values import time_in_seconds, to_seconds, to_ticks
 from asc_env.problems.supply import new_supply
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
 from asc_env.simulation.rollout import Policy, first_observation
-from asc_env.variants.episode import Batch, View, episode_at, restart
+from asc_env.variants.episode import Batch, View, episode_at, erased_view, restart
 from asc_env.variants.online import VARIANT, observe
 from asc_env.variants.shift import (
     ACTIONS,
@@ -193,7 +193,7 @@ def _look(batch: Batch, views: View) -> bool:
     episode = episode_at(batch, 0)
     episode.own.waypoints = 0  # the moves are the record here, so the trail never fills up
     run_to_decision(episode)
-    observe(episode, View(views.actions[0], views.cranes[0], views.action_mask[0]))
+    observe(episode, erased_view(views, 0))
     return episode.own.crane != NOBODY
 
 

@@ -113,10 +113,15 @@ def advance_batch(
             restart(episode)
             progress.score = begin(episode)
         if len(views.cranes):  # views of no episodes ask for no observation
-            view = View(views.actions[index], views.cranes[index], views.action_mask[index])
-            erase(view.actions)
-            erase(view.action_mask)
-            observe(episode, view)
+            observe(episode, erased_view(views, index))
+
+
+@template
+def erased_view(views: View, index: int) -> View:
+    """One episode's part of the views, ready for a variant to describe its open actions in."""
+    erase(views.actions[index])
+    erase(views.action_mask[index])
+    return View(views.actions[index], views.cranes[index], views.action_mask[index])
 
 
 @inlined

@@ -3,11 +3,12 @@ import numpy as np
 import pytest
 import torch
 from sb3_contrib import MaskablePPO
+from stable_baselines3 import PPO
 
 import agents
 from agents.network import Network
 from agents.policy import TorchNetwork
-from asc_env import generate
+from asc_env import InputError, generate
 
 
 @pytest.fixture
@@ -50,7 +51,16 @@ def test_a_stock_maskable_ppo_trains_saves_and_loads_the_shared_policy(tmp_path,
     model = MaskablePPO(agents.SharedPolicy, envs, n_steps=32, seed=0).learn(64)
     model.save(tmp_path / "model.zip")
     again, observation = MaskablePPO.load(tmp_path / "model.zip"), env.reset(seed=0)[0]
-    agent = agents.load().with_weights(model.policy)
+    agent = agents.load().with_weights(model if batched else model.policy)
     assert again.predict(observation, deterministic=True)[0] == agent(observation)
     assert agents.load().with_weights(again.policy).checksum == agent.checksum
     assert agent.solve(generate(30, 0)).details["invalid_actions"] == 0
+
+
+def test_the_shared_policy_names_what_it_does_not_go_with():
+    with pytest.raises(InputError, match="needs the features"):
+        MaskablePPO(agents.SharedPolicy, gymnasium.make("TwinASC-v0", observation="raw"))
+    with pytest.raises(InputError, match="goes with MaskablePPO"):
+        PPO(agents.SharedPolicy, gymnasium.make("TwinASC-v0"))
+    with pytest.raises(InputError, match="takes a PyTorch module"):
+        agents.load().with_weights("model.zip")

@@ -101,7 +101,7 @@ def test_a_container_that_names_several_jobs_numbers_them(read, heading):
 
 
 def test_a_container_that_is_picked_elsewhere_is_pointed_out(read):
-    _, notices = read("container,from,to\nX,0,5\nX,6,40\nX,0,9")
+    _, notices = read("container,from,to\nX,0,5\nX,6,40\nX,40,9")
     assert notices == [
         "row 3 picks container 'X' at bay 6, but row 2, which is done before it, leaves it at bay 5"
     ]
