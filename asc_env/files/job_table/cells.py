@@ -15,6 +15,8 @@ from asc_env.files.job_table.words import NEVER, SIDES, plain
 from asc_env.model.block import Block
 from asc_env.model.values import whole_number
 
+_LIKE_A_SLOT = re.compile(r"(?![A-Za-z]{4,} )(?=\w.*\d)(?:.*[^\W\d]|\d+\W\d+\W\d)")
+
 
 class Notation(NamedTuple):
     """How a table is written. Without `known_encoding`, the text that is read must be ASCII."""
@@ -106,7 +108,7 @@ class CellReader(NamedTuple):
     def _refuse_slot_name(self, text: str) -> None:
         if text and (slots := self.notation.slots):
             raise InputError(f"{quote(text)} does not fit --slot-format {quote(slots.text)}")
-        if re.search(r"\d\W+\w+\W+\w|[^\W\d]\W*\d", text[:100]):
+        if _LIKE_A_SLOT.match(text[:100]):
             raise InputError(
                 f"must be a number, not {quote(text)}: if it is a slot's name, say where its bay "
                 f"is with --slot-format, such as {EXAMPLE}"

@@ -177,12 +177,16 @@ def _with_unit(row: Row, column: Column) -> list[int]:
         return []
     texts = [text_of(cell)[:_MAX_HEADING_LENGTH] for cell in row.cells]
     names = set(map(plain, texts))
-    stems = {*column.headings, column.field.removesuffix("_seconds")}
+    # "pick" alone is no heading, so it needs a clear unit: "drop h" may be a height.
+    bare = column.field.removesuffix("_seconds")
+    stems = {word: {*column.headings, *[bare] * (len(word) > 3 or word == "ms")} for word in UNITS}
     return [
         place
         for place, text in enumerate(texts)
         if (unit := unit_at_end(text))
-        for stem in {plain(text).removesuffix(w) for w in UNITS if UNITS[w] == unit} & stems
+        for word in UNITS
+        if UNITS[word] == unit and plain(text).endswith(word)
+        for stem in {plain(text).removesuffix(word)} & stems[word]
         if f"{stem}max" not in names  # beside which "min" is the minimum
     ]
 

@@ -32,6 +32,8 @@ def misfit(
         # 1 may stand for yes.
         if (kinds <= _NO_TIMES and 0 not in values) or values - {0} == {1}:
             return f"it holds no times to read as {column.field}"
+        if not column.is_moment and kinds - {"number"}:
+            return f"it holds no lengths of time to read as {column.field}"
         other = RELEASE if column is DUE else DUE
         theirs = kinds_of_time([row.cell(found[other]) for row in rows if other in found])
         if column.is_moment and theirs - _NO_TIMES and kinds and not theirs & kinds:

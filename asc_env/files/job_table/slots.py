@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 from string import Formatter
 from typing import NamedTuple
 
@@ -53,8 +54,9 @@ class SlotFormat:
             letters = _LETTERS[name.lower()] + (f"{{{width.strip('0d')}}}" if width else "+?")
             pattern += f"(?P<{name.lower()}>{letters})" if name else letters
         self._pattern = re.compile(pattern, re.IGNORECASE)
+        self.read = cache(self._read)
 
-    def read(self, name: str) -> Slot | None:
+    def _read(self, name: str) -> Slot | None:
         text = _normal(name).removeprefix("'")
         if len(text) > _MAX_LENGTH:
             return None

@@ -80,14 +80,14 @@ def _ranks(jobs: Sequence[Job], pairs: Iterable[Pair]) -> list[int]:
 def _stays(moves: Sequence[Move], ranks: Sequence[int], doubts: Doubts) -> list[list[_Stay]]:
     """The stays of each stack."""
     slots: dict[tuple[object, ...], list[_Stay]] = defaultdict(list)
+    # What the list has stored in each slot and not yet fetched, with the container's name.
+    stored: dict[tuple[object, ...], dict[_Stay, str | None]] = defaultdict(dict)
     for job in sorted(range(len(moves)), key=ranks.__getitem__):
         origin, destination, name = moves[job]
         if origin:
-            stays = slots[origin[1:]]
-            standing = [(s, moves[s.drop].container) for s in stays if s.drop is not None]
-            standing = [(stay, other) for stay, other in standing if stay.pick is None]
-            same = [stay for stay, other in standing if name and other == name]
-            unnamed = [stay for stay, other in standing if not (name and other)]
+            standing = stored[origin[1:]]
+            same = [stay for stay, other in standing.items() if name and other == name]
+            unnamed = [stay for stay, other in standing.items() if not (name and other)]
             if unnamed and not same:
                 cause = (
                     f"is taken to fetch the container that the list puts in {origin.name} "
@@ -96,10 +96,12 @@ def _stays(moves: Sequence[Move], ranks: Sequence[int], doubts: Doubts) -> list[
                 doubts["unnamed"].append((job, cause))
             if found := same or unnamed:
                 found[-1].pick = job
+                del standing[found[-1]]
             else:
-                stays.append(_Stay(origin, None, job))
+                slots[origin[1:]].append(_Stay(origin, None, job))
         if destination:
-            slots[destination[1:]].append(_Stay(destination, job))
+            slots[destination[1:]].append(stay := _Stay(destination, job))
+            stored[destination[1:]][stay] = name
     stacks: dict[tuple[object, ...], list[_Stay]] = defaultdict(list)
     for (*stack, _), stays in slots.items():
         stacks[*stack] += stays

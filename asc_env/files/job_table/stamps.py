@@ -3,12 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
 from asc_env.model.clock import zone_named
+from asc_env.model.instance import MAX_JOBS
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _MAX_LENGTH = 80
@@ -22,7 +24,8 @@ _ZONE = re.compile(
 _NUMERIC_DATE = re.compile(
     r"(?<![^ ])([0-9]{1,4})([-/.])([0-9]{1,2})(?:\2([0-9]{1,4}))?\.?(?:,? |T|$)"
 )
-_PLAIN_CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9:.]+(?:Z|[+-][0-9:]+)?")
+_PLAIN_CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
 _HAS_CLOCK = re.compile(r"[0-9](?::[0-9]{2}| ?[AP]M)", re.IGNORECASE)
 _CLOCK_ALONE = re.compile(r"[0-9:.]+ ?[AP]M", re.IGNORECASE)
 _RESPELLINGS = [
@@ -68,11 +71,14 @@ class Stamp(NamedTuple):
     zone: tzinfo | str | None = None  # text is an abbreviation, such as CST
 
 
-@lru_cache(maxsize=1_000)
+@lru_cache(maxsize=2 * MAX_JOBS)
 def read_stamp(text: str) -> Stamp | None:
     """`None` if `text` is neither a date nor a clock time."""
     if len(text) > _MAX_LENGTH:
         return None
+    if _ISO.fullmatch(text):  # the usual form, read many times faster
+        with suppress(ValueError):
+            return stamp_of(datetime.fromisoformat(text))
     text = " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split())
     text = text.removeprefix("'")
     for pattern, replacement in _RESPELLINGS:
@@ -165,7 +171,9 @@ def _with_month_name(text: str, zone: tzinfo | str | None) -> Stamp | None:
         if name or offset is not None:
             raise ValueError(text)
 
-    one, other = (parse(text, default=default, tzinfos=refuse_zone) for default in _DEFAULTS)
+    one = other = parse(text, default=_DEFAULTS[0], tzinfos=refuse_zone)
+    if one.year == _DEFAULTS[0].year or 1 in (one.month, one.day):
+        other = parse(text, default=_DEFAULTS[1], tzinfos=refuse_zone)
     if (one.month, one.day) != (other.month, other.day):
         return None
     day = Day(one.year if one.year == other.year else None, one.month, one.day)

@@ -80,6 +80,22 @@ def test_a_doubtful_stack_is_pointed_out(load, rows, notice):
     assert (instance.jobs[1].after, found[: len(notice)]) == (("0",), notice)
 
 
+@pytest.mark.parametrize(
+    ("cell", "hinted"),
+    [
+        ("A3-30-02-1", True),
+        ("30.02.1", True),
+        ("A330021", True),
+        ("#3", False),
+        ("about 5", False),
+    ],
+)
+def test_only_what_looks_like_a_slot_asks_for_a_format(load, cell, hinted):
+    with pytest.raises(InputError, match="must be a number") as caught:
+        load(f"from,to\n{cell},40")
+    assert ("--slot-format" in str(caught.value)) == hinted
+
+
 def test_two_containers_cannot_swap_places(load):
     with pytest.raises(InputError, match="the order of the stacks makes a cycle"):
         load("container,from,to\nA,5-1-1,6-1-1\nB,6-1-1,5-1-1", slot_format=SLOTS)

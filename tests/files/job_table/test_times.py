@@ -108,6 +108,9 @@ def test_releases_count_from_time_0(load, releases, options, seconds, start):
         (["Mon 8:00"], [], {}, "not a date"),
         (["13:00 AM"], [], {}, "not a date"),
         (["5 min"], [], {}, "must be a number"),
+        (["123:58"], [], {}, "not a date"),
+        (["1 Mar 8:00"], [], {}, "no year"),
+        (["Mar 2026 8:00"], [], {}, "not a date"),
         (["May"], [], {}, "must be a number"),
         (["875"], [], {"time_unit": "hhmm"}, "such as 0758"),
         (["0"], [], {"start": "soon"}, "--start takes"),
@@ -181,6 +184,8 @@ def test_a_chosen_heading_gives_its_unit_and_zone(load):
         ("from,to,ETA,due\n0,5,2026-03-14 08:00,90", 0),
         ("from,to,release,release_min\n0,5,7,2", 7),
         ("from,to,eta_min,eta_max\n0,5,7,9", 0),
+        ("from,to,Drop H\n0,5,7", 0),
+        ("from,to,pick minutes\n0,5,8:02", 0),
     ],
 )
 def test_a_column_that_was_passed_over_rightly_still_is(load, text, release):
