@@ -33,7 +33,7 @@ def time_range(schedule: Schedule, since: Moment | None, until: Moment | None) -
     if first >= whole and since is not None and isinstance(_parsed(since), time):
         # Such as 08:00 for a plan that begins at 08:03, unless the plan is over by then.
         first = first - _DAY if _DAY - first < first - whole else first
-    last = whole if until is None else _seconds(until, clock, max(first, 0) + 0.001)
+    last = whole if until is None else _seconds(until, clock, first + 0.001)
     if first >= whole or last <= 0:
         plan = f"{moment_text(clock, 0)} to {moment_text(clock, whole)}"
         raise InputError(f"the time range is outside the plan, which runs from {plan}")

@@ -39,6 +39,7 @@ def test_a_range_takes_seconds_and_clock_times(start, since, until, seconds):
         (None, "08:00", None, "no clock times"),
         (None, float("nan"), None, "time range"),
         (NIGHT, "02:00", None, "outside the plan"),
+        (NIGHT, "22:30", "23:00", "outside the plan"),
         (NIGHT, "0015", None, "a clock time such as 08:30"),
         (NIGHT, "25:00", None, "a clock time such as 08:30"),
         (NIGHT, "2026-03-03T00:00Z", None, "no time zone"),

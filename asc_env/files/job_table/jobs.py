@@ -116,6 +116,7 @@ class JobTable:
             if "tier" in slots.parts:
                 self.notices.append("the tiers give no order, since --slot-format has no {row}")
             return instance
+        self.notices += self._left_out_of_stacks(ends)
         names: list[str | None] = [None] * len(ends)
         for place in reversed(self._header.containers):
             found = [self._reader(row.cell(place)).container() for row in self._rows]
@@ -132,6 +133,21 @@ class JobTable:
                 f"row {self._rows[error.index].number}: the order of the stacks {error.cause}. "
                 "Check the slots of these jobs, and list them in an order that can be worked"
             ) from None
+
+    def _left_out_of_stacks(self, ends: Sequence[_Ends]) -> Iterator[str]:
+        stacks = {(slot.block, slot.bay, slot.row) for pair in ends for slot in pair if slot}
+        planned = {row.number for row in self._rows}
+        rows = [
+            row
+            for row in (self._all if self._settings.only else ())
+            if row.number not in planned
+            and any((slot.block, slot.bay, slot.row) in stacks for slot in self._slots(row))
+        ]
+        if rows:
+            yield (
+                f"--only leaves out row {rows[0].number}, which shares a stack with a planned job, "
+                f"so nothing waits for it{more_like_it(len(rows))}"
+            )
 
     def _doubts_about_order(self, jobs: Sequence[Job], chains: containers.Chains) -> Iterator[str]:
         places = self._header.places

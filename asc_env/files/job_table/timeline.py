@@ -10,6 +10,7 @@ from asc_env.files.job_table.stamps import DATE_ORDERS, Day, Stamp, read_stamp, 
 from asc_env.model.clock import ANY_DAY, YEARS, Start
 
 _DAY = timedelta(days=1)
+_LATEST_DUE = timedelta(hours=20)
 _LOOK_BACK = timedelta(hours=6)  # how long before a start with no date a list may begin
 _MIDNIGHT = datetime.combine(ANY_DAY, time())
 _ASK_FOR_ZONE = "give the local zone with --time-zone, such as Asia/Shanghai or UTC"
@@ -175,9 +176,16 @@ def _around(
     ahead = [(clock - begin) % _DAY for clock in clocks]
     pauses = pairwise(sorted({timedelta(), *ahead}))
     past = next((b for a, b in pauses if min(b - a, b - _DAY + 2 * _LOOK_BACK) >= _LOOK_BACK), _DAY)
-    coming = {e.job for e, span in zip(entries, ahead, strict=True) if e.is_release and span < past}
+    coming = {
+        e.job: span for e, span in zip(entries, ahead, strict=True) if e.is_release and span < past
+    }
+
+    def is_past(entry: Entry, span: timedelta) -> bool:
+        # A due time follows its job's release, unless that would put it almost a day later.
+        return span >= past and (entry.job not in coming or span - coming[entry.job] > _LATEST_DUE)
+
     return [
-        begin + span - _DAY * (span >= past and entry.job not in coming)
+        begin + span - _DAY * is_past(entry, span)
         for entry, span in zip(entries, ahead, strict=True)
     ]
 

@@ -112,3 +112,11 @@ def test_any_order_that_after_allows_can_be_worked(tmp_path, shuffled):
             ids = {job.id for job in done}
             done.append([j for j in jobs if j.id not in ids and ids >= set(j.after)][-1])
         assert_stacks_hold(stacks, done)
+
+
+def test_a_row_that_is_left_out_of_a_planned_stack_is_pointed_out(load):
+    table = "from,to,line\n12-4-2,0,X\n12-4-1,40,Y\n12-5-1,40,X"
+    [notice] = load(table, slot_format=SLOTS, only={"line": "Y"})[1]
+    assert notice.endswith(
+        "row 2, which shares a stack with a planned job, so nothing waits for it"
+    )

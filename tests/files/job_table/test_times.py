@@ -137,6 +137,11 @@ def test_a_due_time_in_the_small_hours_follows_its_release(load):
     assert (instance.jobs[0].due, notices) == (20 * 3_600, [])
 
 
+def test_a_due_time_shortly_before_its_release_is_overdue(load):
+    instance, notices = load(table_of(["8:05"], ["7:30"]), start="8:00")
+    assert (instance.jobs[0].due, "lateness is counted" in notices[0]) == (0, True)
+
+
 def test_the_end_of_time_is_no_due_time(load):
     assert load(table_of(["2026-03-14 08:00"], ["9999-12-31 00:00"]))[0].jobs[0].due is None
 
