@@ -22,6 +22,15 @@ def routes_of(yard: Yard) -> Array:
     return 2 * yard.jobs["first_stop"] + yard.jobs["first_crane"]
 
 
+def detours_may_pay(block: Record, pick: int, drop: int) -> bool:
+    """Whether a bound that ignores interference must allow handovers outside the job's ends.
+
+    One crane then passes both ends. Carrying the job directly costs it no more, unless the
+    handover spares it a longer pick or drop.
+    """
+    return bool(max(pick, drop) > block["handling"])
+
+
 def routes_between(block: Record, origin: int, destination: int, detours: bool) -> list[int]:
     """Every route: direct, or over a bay between the job's ends or, with `detours`, any other."""
     job, routes = np.zeros(1, JOB)[0], np.empty(2 * block["land_end"] + 2, np.int64)

@@ -17,10 +17,10 @@ import numpy as np
 from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.yard import FLOW_TIME, Yard, record
-from baselines.routes import routes_between
+from baselines.routes import detours_may_pay, routes_between
 
 # Where a job may be handed over, with flexible relay. Only the first leaves out routes that the
-# bound needs, since without interference a detour gains nothing.
+# bound needs, since the second includes the detours that may pay.
 Stops = Literal["handshake", "between", "all"]
 DIRECT, FIRST, SECOND = range(3)
 LEG = record(
@@ -145,7 +145,8 @@ def _legs_and_routes(
         head = earliest // step - start
         own = [2 * stop + crane]
         if block["flexible"]:
-            own = routes_between(block, origin, destination, detours=stops == "all")
+            detours = stops == "all" or detours_may_pay(block, pick, drop)
+            own = routes_between(block, origin, destination, detours)
         if stops == "handshake":
             own = [route for route in own if route // 2 in (destination, block["handshake"])]
         for stop, crane in (divmod(route, 2) for route in own):

@@ -1,9 +1,8 @@
 """The best fractional choice of routes where the cranes share the rail, for the makespan.
 
 Each crane's loaded and empty moves must form a flow from its start bay to some end, and its time
-must not exceed the makespan. Only waits and connectivity are left out. A handover outside a job's
-ends needs no column: one crane then passes both ends, and does no worse by carrying it directly.
-The optimum is a lower bound, and its routes, rounded, are a good start for a long list.
+must not exceed the makespan. Only waits and connectivity are left out. The optimum is a lower
+bound, and its routes, rounded, are a good start for a long list.
 """
 
 import math
@@ -17,7 +16,7 @@ from scipy.sparse import coo_array
 from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import Yard
 from asc_env.model.values import TICKS_PER_SECOND
-from baselines.routes import routes_between
+from baselines.routes import detours_may_pay, routes_between
 
 _MAX_ROUTES = 60_000
 _SET_UP_SECONDS_PER_ROUTE = 15e-6
@@ -34,7 +33,10 @@ def best_routing(yard: Yard, time_limit: float) -> Routing | None:
     block, kinds = yard.block, defaultdict(list)
     for index, kind in enumerate(yard.jobs[["origin", "destination", "pick", "drop"]].tolist()):
         kinds[kind].append(index)
-    size = 6 * block["land_end"] + sum(2 * abs(kind[0] - kind[1]) + 2 for kind in kinds)
+    size = 6 * block["land_end"]
+    for origin, destination, pick, drop in kinds:
+        anywhere = block["relays"] and detours_may_pay(block, pick, drop)
+        size += 2 * (block["land_end"] if anywhere else abs(destination - origin)) + 2
     if size > min(_MAX_ROUTES, time_limit / _SET_UP_SECONDS_PER_ROUTE):
         return None
     # Rows: each crane's time, its balance at each bay, and then each kind of job.
@@ -57,7 +59,8 @@ def best_routing(yard: Yard, time_limit: float) -> Routing | None:
             columns += [move(crane, bay, bay + 1, 0), move(crane, bay + 1, bay, 0)]
     choices = []
     for row, (origin, destination, pick, drop) in enumerate(kinds, first_kind):
-        choices.append((len(columns), routes_between(block, origin, destination, detours=False)))
+        detours = detours_may_pay(block, pick, drop)
+        choices.append((len(columns), routes_between(block, origin, destination, detours)))
         for stop, crane in (divmod(route, 2) for route in choices[-1][1]):
             legs = move(crane, origin, stop, pick + (drop if stop == destination else handling))
             if stop != destination:

@@ -40,12 +40,13 @@ def annealing_windows(state: SearchState) -> Worker:
         if seen is None or state.cost < seen:  # another worker has found a better plan
             yard, order = state.new_yard(state.plan.routes), state.plan.order
         seen = state.cost
+        # Checked only here, since a plan with fewer handovers has a shorter order.
+        if start > len(order) - WINDOW // 4:
+            start, slices = -int(state.rng.integers(WINDOW // 2)), min(2 * slices, _MOST_SLICES)
         order = yield from _improve(yard, order, max(0, start), slices, stream)
         state.offer(yard)
         seen = min(seen, cost(yard))
         start += WINDOW // 2
-        if start > len(order) - WINDOW // 4:
-            start, slices = -int(state.rng.integers(WINDOW // 2)), min(2 * slices, _MOST_SLICES)
 
 
 def _improve(

@@ -9,16 +9,17 @@ from hypothesis import given, settings
 from support import EXPECTED, MOVES, case, instances, random_moves
 
 import baselines
-from asc_env import Block, Instance, Job, check
+from asc_env import Block, Instance, Job, check, generate
 from asc_env.deadline import Deadline
 from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.dispatch import new_yard
-from asc_env.kernel.translation import read_schedule
+from asc_env.kernel.orders import release_order, run_order
+from asc_env.kernel.translation import book_as_given, read_schedule
 from asc_env.kernel.yard import NEVER
 from asc_env.model.block import RELAYS
 from asc_env.model.instance import OBJECTIVES
 from asc_env.problems.generator import generate
-from baselines.search import branch
+from baselines.search import branch, windows
 from baselines.search.beam.worker import beams_by_prices, beams_by_work
 from baselines.search.routing_bound import best_routing
 from baselines.search.state import SearchState
@@ -128,3 +129,35 @@ def test_it_agrees_with_the_milp_on_odd_blocks(n_jobs, relay, seed):
     instance = generate(n_jobs, seed, block=block, stack_moves=0.4, interarrival=3)
     search, milp = baselines.solve(instance), baselines.solve(instance, "milp")
     assert (search.status, milp.status, search.value) == ("optimal", "optimal", milp.value)
+
+
+def test_the_bounds_allow_a_detour_that_shares_out_a_long_pick_and_drop():
+    instance = random_moves(100_617, max_jobs=5)
+    result = baselines.solve(instance, effort=300)
+    assert result.lower_bound <= result.value == baselines.solve(instance, "milp").value == 46.5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_window_stays_within_a_plan_that_another_worker_has_shortened(monkeypatch, seed):
+    improve, starts = windows._improve, []
+
+    def watched(yard, order, start, *rest):
+        starts.append(len(order) - start)
+        assert starts[-1] > 0
+        return improve(yard, order, start, *rest)
+
+    monkeypatch.setattr(windows, "_improve", watched)
+    instance = generate(80, seed, block=Block(relay="flexible"))
+    state = SearchState(instance, np.random.default_rng(0), Deadline(None), 1_000)
+    relayed = new_yard(instance)
+    run_order(relayed, release_order(relayed))
+    state.offer(relayed)
+    worker = windows.annealing_windows(state)
+    while not starts or starts[-1] > 27:  # until the next window begins beyond the 80th subtask
+        next(worker)
+    direct = state.new_yard()
+    book_as_given(direct, baselines.solve(instance, "guided").schedule)
+    state.offer(direct)
+    count = len(starts)
+    while len(starts) < count + 2:
+        next(worker)
