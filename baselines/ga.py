@@ -43,6 +43,11 @@ class _Decoder(NamedTuple):
     holds: Array
 
 
+def has_spread_releases(instance: Instance) -> bool:
+    """Whether a random first population would put the GA at a disadvantage."""
+    return len({job.release for job in instance.jobs}) > 1
+
+
 def ga(
     instance: Instance,
     *,

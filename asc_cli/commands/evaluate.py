@@ -117,6 +117,7 @@ def evaluate(
     from asc_cli.solvers import began_with_papers_ga, load_seeds, open_study
     from asc_cli.unused_flags import point_out_unused
     from asc_env.simulation.seating import Request
+    from baselines.ga import has_spread_releases
 
     if files and suite:
         raise InputError("give instance files or --suite, not both")
@@ -128,7 +129,7 @@ def evaluate(
     online = own_agents[0].online if own_agents else suite in ONLINE_SUITES
     named = None if methods is None else [name.strip() for name in methods.split(",")]
     names = named or _default_methods(instances, online)
-    spread = any(len({job.release for job in i.jobs}) > 1 for i in instances)
+    spread = any(map(has_spread_releases, instances))
     fair_ga = "ga" in names and spread and not began_with_papers_ga(study)
     request = Request(policy_env, policy_jobs, policy_observation)
     own = own_policies(policy or [], sb3_model or [], request, suite in ONLINE_SUITES)

@@ -3,7 +3,7 @@
 from asc_env import Instance
 from asc_env.deadline import Deadline, off_the_clock
 from asc_env.model.values import switch
-from baselines.ga import ga
+from baselines.ga import ga, has_spread_releases
 from baselines.milp import solve_milp
 from baselines.milp.process import prepare
 from baselines.outcome import Outcome
@@ -25,7 +25,7 @@ def milp(
     deadline = deadline if deadline.limited else Deadline(DEFAULT_TIME_LIMIT)
     start = None
     if switch("warm_start", warm_start):
-        first = "release" if len({job.release for job in instance.jobs}) > 1 else "random"
+        first = "release" if has_spread_releases(instance) else "random"
         share = Deadline(deadline.left / 4)
         start = ga(instance, seed=seed, deadline=share, first_population=first).schedule
     return solve_milp(
