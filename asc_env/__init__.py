@@ -1,6 +1,6 @@
 """Scheduling twin automated stacking cranes: the model, its environments and evaluation.
 
-Importing this package registers `TwinASC-v0`, `TwinASC-Relay-v0` and `TwinASC-Online-v0`.
+Importing this package registers the environments, such as `TwinASC-v0`.
 """
 
 from importlib import import_module
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from asc_env.files.work_list import save_work_list
     from asc_env.kernel.bound import lower_bound
     from asc_env.problems.generator import Generator, generate
+    from asc_env.problems.handling import realise
     from asc_env.problems.suites import best_known, load_suite
     from asc_env.simulation.dispatcher import Dispatcher, Move
     from asc_env.simulation.expert import expert_actions
@@ -55,6 +56,7 @@ __all__ = [
     "load_result",
     "load_suite",
     "lower_bound",
+    "realise",
     "rollout",
     "save_instance",
     "save_result",
@@ -73,6 +75,7 @@ _LAZY = {
     "files.results": ["load_result", "save_result"],
     "files.work_list": ["save_work_list"],
     "problems.generator": ["Generator", "generate"],
+    "problems.handling": ["realise"],
     "kernel.bound": ["lower_bound"],
 }
 

@@ -28,10 +28,16 @@ def mix(key: np.uint64, value: int) -> np.uint64:
 
 
 @inlined
+def to_unit(bits: np.uint64) -> float:
+    """Random bits as a number in [0, 1)."""
+    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+
+
+@inlined
 def uniform(stream: Array) -> float:
     """A number in [0, 1)."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
-    return float(np.int64(scramble(stream[0]) >> np.uint64(11))) * 2.0**-53
+    return to_unit(scramble(stream[0]))
 
 
 @inlined

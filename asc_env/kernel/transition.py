@@ -77,3 +77,11 @@ def book(yard: Yard, crane: int, bay: int, ready: int, length: int, stock: int, 
     state.stock += stock
     state.bay, state.clock = bay, start + length
     return state.clock
+
+
+@inlined
+def turn_from(yard: Yard, crane: int, bay: int) -> int:
+    """A `ready` for `book` that fills no gap, as an operation of unknown length cannot."""
+    state = yard.cranes[crane]
+    arrival = state.clock + travel(yard.block, state.bay, bay)
+    return earliest(yard, crane, bay, arrival, NEVER, state.passed)[0]

@@ -1,0 +1,60 @@
+"""An instance as it really turns out, when its handling times are uncertain."""
+
+import dataclasses
+
+import numpy as np
+
+from asc_env.kernel.jit import Array
+from asc_env.kernel.luck import draw_handling
+from asc_env.kernel.random_numbers import new_stream
+from asc_env.kernel.translation import job_rows
+from asc_env.model.instance import Instance
+from asc_env.model.values import number, to_seconds
+
+MAX_NOISE = 10
+
+
+def valid_noise(noise: float, name: str = "handling_noise") -> float:
+    return float(number(name, noise, 0, MAX_NOISE))
+
+
+def realise(instance: Instance, handling_noise: float, seed: int = 0) -> Instance:
+    """The instance with the handling times that a shift with this noise and seed really has.
+
+    Each job's first pick and last drop take a lognormal time. Its mean is the planned time, and its
+    standard deviation is `handling_noise` times that.
+
+    Args:
+        instance: The problem as it is planned.
+        handling_noise: A number from 0 to 10. At 0 the instance is returned as it is.
+        seed: The same seed gives the same times in `rollout`, `evaluate` and a `Dispatcher`.
+
+    Raises:
+        InputError: If the noise or the seed is not valid.
+
+    Example:
+        >>> planned = asc_env.Instance([asc_env.Job(0, 10)])
+        >>> asc_env.realise(planned, 0.3, seed=1).jobs[0].pick_seconds != 3
+        True
+    """
+    noise, luck = valid_noise(handling_noise), new_stream(seed)[0]
+    if not noise:
+        return instance
+    return with_handling(instance, real_ticks(job_rows(instance.jobs, instance.block), noise, luck))
+
+
+def real_ticks(jobs: Array, noise: float, luck: np.uint64) -> Array:
+    """For each of a yard's jobs, the ticks of its first pick and of its last drop."""
+    by_release = np.argsort(jobs["release"], kind="stable")
+    drawn, ticks = np.empty((2, len(jobs), 2), np.int64)
+    draw_handling(jobs[by_release], noise, luck, drawn)
+    ticks[by_release] = drawn
+    return ticks
+
+
+def with_handling(instance: Instance, ticks: Array) -> Instance:
+    jobs = [
+        dataclasses.replace(job, pick_seconds=to_seconds(pick), drop_seconds=to_seconds(drop))
+        for job, (pick, drop) in zip(instance.jobs, ticks.tolist(), strict=True)
+    ]
+    return dataclasses.replace(instance, jobs=jobs)
