@@ -61,6 +61,8 @@ def train(
         like = load(settings["start"]).settings
         names = ("variant", "objective", "width", "bound_features")
         settings = {name: getattr(like, name) for name in names} | settings
+    if settings.get("handling_noise"):
+        settings.setdefault("variant", "online")
     instances = take_problem(settings)
     chosen = Settings.of(**(asdict(known) if resume else {}) | settings)
     if chosen.instances and not instances:

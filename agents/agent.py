@@ -21,7 +21,7 @@ from agents.storage import (
     save_settings,
     save_tensors,
 )
-from asc_env import InputError, Instance, Result, Schedule
+from asc_env import InputError, Instance, Result, Schedule, realise
 from asc_env.deadline import Deadline, clock
 from asc_env.errors import counted, quote, warn
 from asc_env.files.access import naming
@@ -113,6 +113,7 @@ class Agent:
         beam: int = 1,
         seed: int = 0,
         time_limit: float | None = None,
+        handling_noise: float = 0,
     ) -> Result:
         """Play an instance, always taking the best-scored action, and return the checked `Result`.
 
@@ -122,10 +123,12 @@ class Agent:
                 their scores, and the best plan is returned.
             beam: Above 1, a beam search then follows so many episodes side by side, and the better
                 plan is returned. It is an alternative to `samples`.
-            seed: Decides the samples' draws.
+            seed: Decides the samples' draws, and uncertain handling times.
             time_limit: Seconds after which the sampling ends, and to which the beam is narrowed.
                 If even the first episode needs longer, its remaining jobs are taken as they come,
                 with an `InputWarning`.
+            handling_noise: How uncertain the handling times are, for an online agent. The result's
+                instance then has the real ones.
 
         Raises:
             InputError: If the agent does not support the instance, if an argument is out of range,
@@ -142,8 +145,9 @@ class Agent:
         limit = None if time_limit is None else number("time_limit", time_limit, 0)
         started, deadline = clock(), Deadline(limit, len(instance.jobs))
         patience = None if limit is None else Deadline(max(limit, _GRACE), len(instance.jobs))
-        bound = cost_bound(instance)
-        schedule, details = self._greedy(instance, patience)
+        variant_named(self.settings.variant).require_noise(handling_noise)
+        bound = cost_bound(realised := realise(instance, handling_noise, seed))
+        schedule, details = self._greedy(instance, patience, handling_noise, seed)
         if details.get("cut_short"):
             decisions = counted(details["decisions"], "decision")
             warn(
@@ -164,7 +168,7 @@ class Agent:
                 schedule = found if found and found.cost < schedule.cost else schedule
                 details["narrowest_beam"] = width
         return Result(
-            method, instance, schedule, instance.value_of(bound), clock() - started, details
+            method, realised, schedule, instance.value_of(bound), clock() - started, details
         )
 
     def to_torch(self) -> "Actor":
@@ -257,11 +261,13 @@ class Agent:
         return Simulator(self.settings.env_id, count, **options)
 
     def _greedy(
-        self, instance: Instance, deadline: Deadline | None
+        self, instance: Instance, deadline: Deadline | None, noise: float, seed: int
     ) -> tuple[Schedule, dict[str, Any]]:
         settings, network = self.settings, self._network
         if len(instance.jobs) < _LONG_LIST or not variant_named(settings.variant).actions_per_job:
-            return play(self._simulator(instance, 1), self, deadline)
+            simulator = self._simulator(instance, 1, handling_noise=noise)
+            simulator.seed(0, seed)
+            return play(simulator, self, deadline)
         kinds = Shortlist(
             settings.env_id, instance=instance, bound_features=settings.bound_features
         )

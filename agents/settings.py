@@ -27,6 +27,7 @@ class Settings:
     seed: int = 0
     start: str = ""  # a run's folder or a shipped agent, whose weights replace the random ones
     bound_features: bool = True
+    handling_noise: float = 0
     width: int = 64
     envs: int = 256
     rollout_steps: int = 32
@@ -55,6 +56,7 @@ class Settings:
         object.__setattr__(self, "start", str(self.start))
         switch("bound_features", self.bound_features)
         switch("bfloat16", self.bfloat16)
+        variant_named(self.variant).require_noise(self.handling_noise)
         if self.problem is not None:
             problem = dict(keys_of("problem", self.problem, ["block"], GENERATOR_SETTINGS))
             least: dict[str, Any] = {"n_jobs": 1, "interarrival": 1}
@@ -64,7 +66,7 @@ class Settings:
             )
             object.__setattr__(self, "problem", json.loads(to_json(problem)))
         for field in dataclasses.fields(self):
-            if field.type is float:
+            if field.type is float and field.name != "handling_noise":
                 number(field.name, getattr(self, field.name), 0, 1)
             elif field.type is int and field.name != "seed":
                 count = whole_number(field.name, getattr(self, field.name), 1)
@@ -93,8 +95,8 @@ class Settings:
         for name, value in dataclasses.asdict(self).items():
             if value == getattr(defaults, name):
                 continue
-            if name in ("objective", "steps", "seed", "start"):
-                words.append(f"--{name} {_flag_value(value)}")
+            if name in ("objective", "steps", "seed", "start", "handling_noise"):
+                words.append(f"--{name.replace('_', '-')} {_flag_value(value)}")
             elif name == "instances":
                 words.append("--instances instances/*.json")  # the run's own copies
             elif name == "problem":

@@ -68,6 +68,7 @@ class _Run:
     ) -> None:
         self.folder, self.settings, self.instances = folder, settings, instances
         problem: dict[str, Any] = {"bound_features": settings.bound_features}
+        problem["handling_noise"] = settings.handling_noise
         if instances:
             training, held_back = split(settings, instances)
             self.validation = Simulator(settings.env_id, len(held_back), suite=held_back, **problem)

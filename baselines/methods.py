@@ -10,6 +10,7 @@ from asc_env import InputError, Instance, Result
 from asc_env.deadline import Deadline, clock
 from asc_env.errors import quote, require_choice
 from asc_env.model.values import number, valid_seed
+from asc_env.problems.handling import valid_noise
 from asc_env.variants import variant_for
 from baselines.milp import require_modellable
 from baselines.outcome import Outcome
@@ -18,6 +19,7 @@ from baselines.outcome import Outcome
 class _Method(NamedTuple):
     """A function from an instance to an `Outcome`, whose module is imported on first use.
 
+    An online one goes from the shift's simulator to a policy instead.
     It gets `seed` and `deadline` if it names them, and its other keywords are its options.
     """
 
@@ -59,6 +61,7 @@ def solve(
     *,
     seed: int = 0,
     time_limit: float | None = None,
+    handling_noise: float = 0,
     **options: Any,
 ) -> Result:
     """Make a schedule, and return it as a checked `Result`.
@@ -69,6 +72,8 @@ def solve(
         seed: Decides the method's random choices.
         time_limit: Seconds after which the search, the GA or the MILP returns the best that it
             has. Neither this nor the result's `seconds` counts the compiling of code.
+        handling_noise: How uncertain the handling times are, for an online method. `seed` then
+            decides the real ones, and the result's instance has them.
         **options: The method's own options, which docs/methods.md lists.
 
     Raises:
@@ -86,10 +91,16 @@ def solve(
     if time_limit is not None:
         number("time_limit", time_limit, 0, 1e9)
     seed = valid_seed(seed)
+    if valid_noise(handling_noise) and not _METHODS[method].online:
+        raise InputError(
+            f"handling_noise needs an online method, and {method} plans with every time known: "
+            "give its plan to asc_env.simulate"
+        )
 
     started = clock()
-    schedule, bound, details = _run(method, instance, seed, time_limit, options)
+    schedule, bound, details = _run(method, instance, seed, time_limit, handling_noise, options)
     seconds = clock() - started
+    instance = schedule.instance if schedule and handling_noise else instance
     return Result(method, instance, schedule, instance.value_of(bound), seconds, details)
 
 
@@ -117,11 +128,19 @@ def require_supported(method: str, instance: Instance) -> None:
 
 
 def _run(
-    method: str, instance: Instance, seed: int, time_limit: float | None, options: dict[str, Any]
+    method: str,
+    instance: Instance,
+    seed: int,
+    time_limit: float | None,
+    noise: float,
+    options: dict[str, Any],
 ) -> Outcome:
     common = {"seed": seed, "deadline": Deadline(time_limit, len(instance.jobs))}
     wanted = {name: value for name, value in common.items() if name in _keywords(method)}
-    return _function(_METHODS[method].function)(instance, **wanted, **options)
+    function = partial(_function(_METHODS[method].function), **wanted, **options)
+    if _METHODS[method].online:
+        return _function("online.play_shift")(instance, function, noise, seed)
+    return function(instance)
 
 
 @cache

@@ -1,5 +1,7 @@
 """Online baselines. They play `TwinASC-Online-v0`, and so know what an agent knows."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from asc_env import Instance
@@ -24,32 +26,38 @@ IDLE_POST = 0
 _MAX_REPLANNED_JOBS = 40
 
 
-def fifo(instance: Instance) -> Outcome:
+def play_shift(
+    instance: Instance, method: Callable[[Simulator], Policy], noise: float, seed: int
+) -> Outcome:
+    simulator = simulator_for(instance, online=True, handling_noise=noise)
+    simulator.seed(0, seed)
+    schedule, details = play(simulator, method(simulator))
+    return Outcome(schedule, cost_bound(schedule.instance), details)
+
+
+def fifo(_: Simulator) -> Policy:
     """Dispatch the crane's oldest subtask."""
-    return _play(instance, rule({}))
+    return rule({})
 
 
-def nearest(instance: Instance) -> Outcome:
+def nearest(_: Simulator) -> Policy:
     """Dispatch the subtask that can start first."""
-    return _play(instance, rule(NEAREST))
+    return rule(NEAREST)
 
 
-def shortest(instance: Instance) -> Outcome:
+def shortest(_: Simulator) -> Policy:
     """Prefer subtasks that are near, short and end far from the handshake bay."""
-    return _play(instance, rule(BLEND))
+    return rule(BLEND)
 
 
-def blend(instance: Instance) -> Outcome:
+def blend(_: Simulator) -> Policy:
     """Like `shortest`, and an idle crane goes to the post that serves the next job best."""
-    return _play(instance, rule(BLEND, IDLE_POST))
+    return rule(BLEND, IDLE_POST)
 
 
-def replan(instance: Instance, *, seed: int, steps: int = 10_000) -> Outcome:
+def replan(simulator: Simulator, *, seed: int, steps: int = 10_000) -> Policy:
     """At each decision, plan all known jobs with up to `steps` steps of the search's annealing."""
-    simulator = simulator_for(instance, online=True)
-    planner = _Replanner(simulator, new_stream(seed), whole_number("steps", steps, 1))
-    schedule, details = play(simulator, planner)
-    return Outcome(schedule, cost_bound(instance), details)
+    return _Replanner(simulator, new_stream(seed), whole_number("steps", steps, 1))
 
 
 def rule(weights: dict[str, float], post: int | None = None) -> Policy:
@@ -63,11 +71,6 @@ def rule(weights: dict[str, float], post: int | None = None) -> Policy:
         return np.where(is_open[..., 0], scores.argmin(axis=-1), idle)
 
     return policy
-
-
-def _play(instance: Instance, policy: Policy) -> Outcome:
-    schedule, details = play(simulator_for(instance, online=True), policy)
-    return Outcome(schedule, cost_bound(instance), details)
 
 
 class _Replanner:

@@ -34,6 +34,10 @@ def train(
         str | None,
         typer.Option(help="fixed, relay, timed or online; by default what fits your problem."),
     ] = None,
+    handling_noise: Annotated[
+        float | None,
+        typer.Option(help="Train an online agent on uncertain handling times.", metavar="SHARE"),
+    ] = None,
     steps: Annotated[
         int | None, typer.Option(help="The budget; 1,000,000 by default.", metavar="N")
     ] = None,
@@ -66,26 +70,31 @@ def train(
     Example: asc train --instances week/*.csv --bays 60 --start fixed --out runs/ours
     """
     from agents.settings import Settings
+    from asc_env.problems.handling import valid_noise
 
+    if handling_noise is not None:
+        valid_noise(handling_noise, "--handling-noise")
     flags = {
         "variant": variant,
         "steps": steps,
         "seed": seed,
         "objective": problem.objective,
         "start": start,
+        "handling_noise": handling_noise,
     }
     given = opt.parse_settings(settings)
     for name, value in flags.items():
         if value is not None:
             if given.get(name, value) != value:
-                warn(f"--set {name}={given[name]} is not used: --{name} is given too")
+                flag = name.replace("_", "-")
+                warn(f"--set {name}={given[name]} is not used: --{flag} is given too")
             given[name] = value
     if objective := problem.stored_objective():
         given.setdefault("objective", objective)
     for name in given:
         require_choice("setting", name, [field.name for field in fields(Settings)])
     given |= _own_problem(problem, traffic, jobs, instances, more)
-    folder = out or Path("runs", variant or "fixed")
+    folder = out or Path("runs", variant or ("online" if handling_noise else "fixed"))
     if seeds is None and (workers != 1 or scheduler):
         raise InputError("--workers and --scheduler need --seeds")
     if seeds is not None and "seed" in given:

@@ -120,6 +120,24 @@ def read_schedule(yard: Yard, instance: Instance, waypoints: tuple[Waypoint, ...
     return Schedule(instance, tuple(sorted(subtasks, key=lambda s: s.pick)), waypoints)
 
 
+def booked_handling(yard: Yard) -> Array:
+    """For each job, the ticks of its first pick and its last drop: as booked, or as planned."""
+    jobs = yard.jobs[: yard.block["n_jobs"]]
+    ticks = np.column_stack([jobs["pick"], jobs["drop"]])
+    for operations, booked in zip(yard.operations, yard.cranes["booked"], strict=True):
+        [own] = np.nonzero(operations["stock"][:booked] == 0)
+        ticks[operations["job"][own], own % 2] = operations["end"][own] - operations["start"][own]
+    return ticks
+
+
+def as_realised(yard: Yard) -> Yard:
+    """The yard with copies of its jobs, which take as long as their operations did."""
+    block, jobs = yard.block.copy(), yard.jobs[: yard.block["n_jobs"]].copy()
+    jobs["pick"], jobs["drop"] = booked_handling(yard).T
+    block["least_drop"] = jobs["drop"].min(initial=block["handling"])
+    return yard._replace(block=block, jobs=jobs)
+
+
 def book_as_given(yard: Yard, schedule: Schedule) -> None:
     """Write a complete, valid schedule into the yard of its instance, with its own times."""
     jobs = {job.id: (index, job) for index, job in enumerate(schedule.instance.jobs)}

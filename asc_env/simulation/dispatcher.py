@@ -1,21 +1,26 @@
 """An online policy in charge of real or simulated cranes: jobs go in, and moves come out."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from asc_env.errors import InputError, quote
 from asc_env.kernel.dispatch import handshake_route, rewind_job
 from asc_env.kernel.jit import Array, kernel
-from asc_env.kernel.translation import block_row, job_rows
-from asc_env.kernel.yard import DONE, NEVER
+from asc_env.kernel.random_numbers import new_stream
+from asc_env.kernel.translation import block_row, booked_handling, job_rows, read_schedule
+from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, yard_at
 from asc_env.model.block import CRANES, Block, Crane
+from asc_env.model.instance import Instance
 from asc_env.model.job import MAX_TIME, Job, validate_job
-from asc_env.model.values import time_in_seconds, to_seconds, to_ticks
+from asc_env.model.schedule import Schedule
+from asc_env.model.values import time_in_seconds, to_seconds, to_ticks, valid_seed
+from asc_env.problems.handling import valid_noise, with_handling
 from asc_env.problems.supply import new_supply
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
 from asc_env.simulation.rollout import Policy, first_observation
 from asc_env.variants.episode import Batch, View, episode_at, erased_view, restart
+from asc_env.variants.hauls import catch_up
 from asc_env.variants.online import VARIANT, observe
 from asc_env.variants.shift import (
     ACTIONS,
@@ -37,8 +42,8 @@ class Move(NamedTuple):
         job: The id of the job whose container is carried, or `None`.
         origin: The bay of the pick or, with no job, the bay that the crane sets off from.
         destination: The bay of the drop or, with no job, the bay to drive to.
-        pick: When the pick starts, if there is a job.
-        drop: When the drop starts, if there is a job.
+        pick: When the pick is expected to start, if there is a job.
+        drop: When the drop is expected to start, if there is a job.
     """
 
     time: float
@@ -59,9 +64,11 @@ class Dispatcher:
         policy: A function from an observation of `TwinASC-Online-v0` to an action.
         block: A block with fixed relay. The default is the paper's.
         bound_features: Whether the policy expects the features that come from the lower bound.
+        handling_noise: Simulates uncertain handling times, which `schedule` reveals once they end.
+        seed: Decides those times.
 
     Raises:
-        InputError: If the online environment does not support the block.
+        InputError: If the online environment does not support the block, or the noise is not valid.
 
     Example:
         >>> dispatcher = asc_env.Dispatcher(lambda seen: seen["action_mask"].argmax())
@@ -71,20 +78,31 @@ class Dispatcher:
     """
 
     def __init__(
-        self, policy: Policy, block: Block | None = None, *, bound_features: bool = True
+        self,
+        policy: Policy,
+        block: Block | None = None,
+        *,
+        bound_features: bool = True,
+        handling_noise: float = 0,
+        seed: int = 0,
     ) -> None:
         self._policy, self._block = policy, block or Block()
         if not isinstance(self._block, Block):
             raise InputError(f"block must be a Block, not {quote(block)}")
-        VARIANT.require_supported(self._block, VARIANT.objectives[0])
+        # An agent knows its own.
+        self._objective: Any = getattr(getattr(policy, "settings", None), "objective", "flow_time")
+        VARIANT.require_supported(self._block, self._objective)
         self._batch = new_batch(VARIANT, 1, Room(64, 0, self._block.land_end), new_supply([]))
-        self._batch.yards.block[0] = block_row(self._block, VARIANT.objectives[0])
+        self._batch.yards.block[0] = block_row(self._block, self._objective)
+        self._batch.progress["noise"] = valid_noise(handling_noise)
+        self._batch.progress["luck"] = new_stream(valid_seed(seed))
         actions, cranes = VARIANT.feature_names(bound_features)
         self._shapes = (ACTIONS, len(actions)), (2, len(cranes))
         self._moves: list[Move] = []  # kept for the next call, should the policy fail
-        self._ids: list[str] = []
+        self._jobs: list[Job] = []
         self._indices: dict[str, int] = {}
         self.time: float = 0  # no job can be added before this
+        self._reached = 0  # in ticks: all that happens up to then has been played
         _open(self._batch)
 
     def add(self, job: Job) -> None:
@@ -94,7 +112,7 @@ class Dispatcher:
             InputError: If the job is not valid, if its id has been used, or if it is released
                 before the previous job or before the time of the last `advance`.
         """
-        index = len(self._ids)
+        index = len(self._jobs)
         job = validate_job(job, index, self._block)
         if job.id in self._indices:
             raise InputError(f"job {quote(job.id)} has been added already")
@@ -110,7 +128,7 @@ class Dispatcher:
             self._batch = with_room(VARIANT, self._batch, Room(2 * index, 2 * links, 0))
         self._batch.yards.jobs[0, index] = job_rows([job], self._block)[0]
         _admit(self._batch, np.array([self._indices[name] for name in job.after], np.int64))
-        self._ids.append(job.id)
+        self._jobs.append(job)
         self._indices[job.id] = index
         self.time = job.release
 
@@ -138,14 +156,36 @@ class Dispatcher:
             if not (0 <= action < len(mask := observation["action_mask"]) and mask[action]):
                 raise InputError(f"the policy chose action {action}, which is not open")
             self._moves += self._carry_out(action)
+        if until is not None:
+            self._reached = max(self._reached, to_ticks(until))
         moves, self._moves = self._moves, []
         return moves
 
     @property
     def next_decision(self) -> float | None:
-        """When to `advance` next, unless a job comes sooner. `None` if only a new job needs it."""
-        ticks = _next_decision(self._batch)
+        """When to `advance` next, unless a job comes sooner. `None` if only a new job needs it.
+
+        With uncertain handling it is an expected time, and the decision may come sooner or later.
+        """
+        ticks = _next_decision(self._batch, self._reached)
         return None if ticks >= NEVER else to_seconds(ticks)
+
+    @property
+    def schedule(self) -> Schedule:
+        """The subtasks of all moves so far, for the jobs that have been added.
+
+        With uncertain handling it has the real times of what has ended, and expected ones for the
+        rest. All of it has ended once `next_decision` is `None`.
+
+        Raises:
+            InputError: If no job has been added.
+        """
+        instance = Instance(self._jobs, self._block, self._objective)
+        yard = yard_at(self._batch.yards, 0)
+        if self._batch.progress["noise"][0]:
+            _next_decision(self._batch, self._reached)
+            instance = with_handling(instance, booked_handling(yard))
+        return read_schedule(yard, instance)
 
     def _carry_out(self, action: int) -> list[Move]:
         shift, yards = self._batch.own[0], self._batch.yards
@@ -158,7 +198,7 @@ class Dispatcher:
         booked = yards.operations[0, crane, state["booked"] - 2 : state["booked"]]
         (origin, pick, job), (target, drop, _) = booked[["bay", "start", "job"]].tolist()
         times = to_seconds(pick), to_seconds(drop)
-        return [Move(time, CRANES[crane], self._ids[job], origin, target, *times)]
+        return [Move(time, CRANES[crane], self._jobs[job].id, origin, target, *times)]
 
 
 @kernel
@@ -176,12 +216,12 @@ def _admit(batch: Batch, after: Array) -> None:
     rewind_job(job)
     for index in after:
         earlier, link = batch.yards.jobs[0, index], batch.yards.links[0, block.n_links]
+        link.follower, link.next = block.n_jobs, earlier.first_link
+        earlier.first_link = block.n_links
+        block.n_links += 1
         if earlier.crane == DONE:
             job.ready = max(job.ready, earlier.ready)
         else:
-            link.follower, link.next = block.n_jobs, earlier.first_link
-            earlier.first_link = block.n_links
-            block.n_links += 1
             job.blockers += 1
     block.n_jobs += 1
     batch.progress[0].unfinished += 1
@@ -203,7 +243,11 @@ def _decide(batch: Batch, action: int) -> None:
 
 
 @kernel
-def _next_decision(batch: Batch) -> int:
+def _next_decision(batch: Batch, reached: int) -> int:
+    """As it is expected once the time has `reached` this. The yard is brought up to then."""
     episode = episode_at(batch, 0)
+    if episode.progress.noise:
+        catch_up(episode, max(reached, episode.own.now))
     undecided = episode.own.undecided[0] or episode.own.undecided[1]
-    return episode.own.now if undecided else next_event(episode)
+    expected = episode.yard.cranes[SEA].clock, episode.yard.cranes[LAND].clock
+    return episode.own.now if undecided else next_event(episode, *expected)

@@ -21,6 +21,7 @@ DEFAULTS: dict[str, Any] = {
     **dict.fromkeys([*_SOURCES, "objective", *_GENERATOR_SETTINGS]),
     "reward": "objective",
     "slack_weight": 0,
+    "handling_noise": 0,
     "invalid_action": "first",
     **FIXED_DEFAULTS,
 }
@@ -48,6 +49,7 @@ class Options:
                 raise InputError("slack_weight needs reward='shaped'")
             if not variant.weighs_slack:
                 warn(f"slack_weight has no effect in {variant.env_id}")
+        variant.require_noise(self["handling_noise"])
         self.problems = [self.adopt(variant, problem) for problem in self._listed(variant)]
 
     def __getitem__(self, name: str) -> Any:

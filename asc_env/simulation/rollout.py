@@ -13,6 +13,7 @@ from asc_env.kernel.jit import Array
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.model.values import valid_seed
 from asc_env.simulation.models import ModelPolicy
 from asc_env.simulation.seating import Request, is_model, seat
 from asc_env.simulation.simulator import Observation, Simulator, Wish
@@ -33,6 +34,8 @@ def rollout(
     n_jobs: int | None = None,
     observation: str | None = None,
     env_id: str | None = None,
+    handling_noise: float = 0,
+    seed: int = 0,
 ) -> Result:
     """Play one episode with a policy, and return the checked `Result`.
 
@@ -48,6 +51,9 @@ def rollout(
         n_jobs: Pads the observation to this many jobs, for a policy of a fixed size.
         observation: "features", which is the default, or "raw".
         env_id: The environment to play, in place of the one that the relay decides on.
+        handling_noise: How uncertain the handling times are, in an online environment. The
+            result's instance then has the real ones.
+        seed: Decides those times.
 
     Raises:
         InputError: If the policy returns something that is not in its action space. Also if the
@@ -61,10 +67,12 @@ def rollout(
     started = clock()
     request = Request(env_id, n_jobs, observation, online, bound_features)
     variant, room, options = seat(policy, instance, request)
+    options["handling_noise"] = handling_noise
     simulator = Simulator(variant.env_id, 1, room, instance=instance, **options)
+    simulator.seed(0, valid_seed(seed))
     schedule, details = play(simulator, ModelPolicy(policy) if is_model(policy) else policy)
-    bound = lower_bound(instance)
-    return Result(name, instance, schedule, bound, clock() - started, details)
+    bound = lower_bound(schedule.instance)
+    return Result(name, schedule.instance, schedule, bound, clock() - started, details)
 
 
 def simulator_for(instance: Instance, *, online: bool, **options: Any) -> Simulator:

@@ -9,11 +9,12 @@ import numpy as np
 from asc_env.errors import InputError, quote
 from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
-from asc_env.kernel.translation import read_instance, read_schedule
+from asc_env.kernel.translation import booked_handling, read_instance, read_schedule
 from asc_env.kernel.yard import NEVER, Yard, yard_at
 from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import whole_number
+from asc_env.problems.handling import with_handling
 from asc_env.problems.supply import Problem, Supply, new_supply
 from asc_env.simulation import snapshots
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
@@ -264,8 +265,12 @@ class Simulator:
         return problem if isinstance(problem, Instance) else read_instance(self._yard(index))
 
     def schedule(self, index: int) -> Schedule:
-        instance = self.instance(index)
-        schedule = read_schedule(self._yard(index), self._as_dealt(instance))
+        """With uncertain handling, its instance has the real times as far as they are known."""
+        instance, yard = self.instance(index), self._yard(index)
+        if self._batch.progress["noise"][index]:
+            ranks = np.argsort(np.argsort([job.release for job in instance.jobs], kind="stable"))
+            instance = with_handling(instance, booked_handling(yard)[ranks])
+        schedule = read_schedule(yard, self._as_dealt(instance))
         return Schedule(instance, schedule.subtasks, read_waypoints(self._batch, index))
 
     def _advance(self, actions: Array, views: View | None = None) -> View:
@@ -342,5 +347,6 @@ def _restricts(supply: Supply) -> bool:
     return bool(supply.blocks["n_links"].any() or (supply.blocks["capacity"] != NEVER).any())
 
 
-def _menu(options: Options, first: int) -> tuple[int, int, bool, float]:
-    return first, len(options.problems), options["reward"] == "shaped", options["slack_weight"]
+def _menu(options: Options, first: int) -> tuple[int, int, bool, float, float]:
+    rewards = options["reward"] == "shaped", options["slack_weight"]
+    return first, len(options.problems), *rewards, options["handling_noise"]

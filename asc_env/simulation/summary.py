@@ -6,6 +6,7 @@ from asc_env.kernel.bound import tour_bound, yard_bound
 from asc_env.kernel.dispatch import cost
 from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.tour import ARC, new_line
+from asc_env.kernel.translation import as_realised
 from asc_env.kernel.yard import LAND, MAKESPAN, SEA, Yard, record, yard_at
 from asc_env.model.block import CRANES
 from asc_env.model.schedule import Waypoint
@@ -28,6 +29,7 @@ def summarise(batch: Batch, with_rare_waits: bool) -> dict[str, Array]:
     if _summarise(batch.yards, batch.progress, no_sequels, arcs, line, summaries):
         for index in np.flatnonzero(summaries["lower_bound"] == _UNKNOWN):
             yard = yard_at(batch.yards, int(index))
+            yard = as_realised(yard) if batch.progress["noise"][index] else yard
             jobs = 1 if yard.block["objective"] == MAKESPAN else yard.block["n_jobs"]
             summaries["lower_bound"][index] = yard_bound(yard) / TICKS_PER_SECOND / jobs
     return {name: summaries[name] for name in _KEYS + _RARE_WAITS * with_rare_waits}

@@ -14,7 +14,7 @@ from asc_env.kernel.dispatch import (
 )
 from asc_env.kernel.jit import Array, Record, inlined, template
 from asc_env.kernel.processor import erase
-from asc_env.kernel.random_numbers import below
+from asc_env.kernel.random_numbers import below, uniform
 from asc_env.kernel.transition import room_from, travel
 from asc_env.kernel.workload import Workload
 from asc_env.kernel.yard import DONE, MAKESPAN, Yard, record
@@ -31,7 +31,7 @@ START_ON = -6  # minus k: start one on the k-th problem of its menu
 NOT_SUPPLIED = -1
 
 # How an environment starts its next episodes: on one of `count` problems of the supply.
-MENU = record("first", "count", shaped=np.bool_, slack_weight=np.float64)
+MENU = record("first", "count", shaped=np.bool_, slack_weight=np.float64, noise=np.float64)
 PROGRESS = np.dtype(
     [
         ("reward", np.float64),
@@ -39,6 +39,8 @@ PROGRESS = np.dtype(
         ("invalid", np.bool_),  # whether the last action was masked
         ("shaped", np.bool_),
         ("slack_weight", np.float64),
+        ("noise", np.float64),  # of the handling times
+        ("luck", np.uint64),  # which decides them
         ("score", np.float64),  # in ticks; a reward is its fall
         ("problem", np.int64),  # its row of the supply, or NOT_SUPPLIED
         ("unfinished", np.int64),
@@ -128,12 +130,15 @@ def erased_view(views: View, index: int) -> View:
 def _deal_next(batch: Batch, index: int, code: int) -> None:
     progress, menu, stream = batch.progress[index], batch.menus[index], batch.streams[index]
     progress.shaped, progress.slack_weight = menu.shaped, menu.slack_weight
+    progress.noise, progress.luck = menu.noise, stream[0]
     if code == START_AS_DEALT:
         progress.problem = NOT_SUPPLIED
     else:
         progress.problem = menu.first
         progress.problem += START_ON - code if code <= START_ON else below(stream, menu.count)
         deal(batch.supply, progress.problem, batch.yards, index, stream)
+    if progress.noise and stream[0] == progress.luck:
+        uniform(stream)  # or the next episode would have the same luck
 
 
 @template
@@ -173,27 +178,36 @@ def restart(episode: Episode) -> None:
 @inlined
 def dispatch_and_account(episode: Episode, index: int) -> None:
     """Dispatch a job, and book its waits to their causes."""
-    yard, progress = episode.yard, episode.progress
-    block, job = yard.block, yard.jobs[index]
-    crane = job.crane
+    yard, job = episode.yard, episode.yard.jobs[index]
+    crane, ready = job.crane, job.ready
     state = yard.cranes[crane]
-    arrival = state.clock + travel(block, state.bay, job.bay)
-    available = max(arrival, available_at(block, job))
-    if job.bay == job.origin:
-        released = max(arrival, job.release)
-        progress.release += released - arrival
-        progress.after += available - released
-    else:
-        progress.handover += available - arrival
+    arrival = state.clock + travel(yard.block, state.bay, job.bay)
     room = room_from(yard, crane) if job.target != job.destination else 0
     dispatch(yard, index)
-    pick, drop = yard.operations[crane, state.booked - 2], yard.operations[crane, state.booked - 1]
+    account_for_waits(episode, crane, job.release, arrival, ready, room)
+    episode.progress.unfinished -= job.crane == DONE
+
+
+@inlined
+def account_for_waits(
+    episode: Episode, crane: int, release: int, arrival: int, ready: int, room: int
+) -> None:
+    """Those of the crane's last subtask, from its `arrival` at the pick on."""
+    yard, progress = episode.yard, episode.progress
+    block, booked = yard.block, yard.cranes[crane].booked
+    pick, drop = yard.operations[crane, booked - 2], yard.operations[crane, booked - 1]
+    if pick.stock:
+        available = max(arrival, ready + handover_gap(block))
+        progress.handover += available - arrival
+    else:
+        available, released = max(arrival, ready), max(arrival, release)
+        progress.release += released - arrival
+        progress.after += available - released
     arrival = pick.end + abs(drop.bay - pick.bay) * block.pace
     cleared = max(arrival, room + handover_gap(block)) if room else arrival
     progress.capacity += cleared - arrival
     progress.interferences += (pick.start > available) + (drop.start > cleared)
     progress.interference += pick.start - available + drop.start - cleared
-    progress.unfinished -= job.crane == DONE
 
 
 @inlined

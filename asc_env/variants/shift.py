@@ -17,6 +17,7 @@ from asc_env.kernel.transition import has_room, travel
 from asc_env.kernel.workload import clear, replan, tally, tally_next
 from asc_env.kernel.yard import DONE, LAND, NEVER, NO_LINK, SEA
 from asc_env.variants.episode import Episode, dispatch_and_account
+from asc_env.variants.hauls import HAUL, NONE, catch_up, clear_hauls, real_end, start_haul
 
 WINDOW = 16  # actions 0 to 15 dispatch the deciding crane's oldest open subtasks
 WAIT = WINDOW
@@ -42,12 +43,13 @@ SHIFT = np.dtype(
         ("waypoints", np.int64),
         ("window", np.int64, WINDOW),
         ("undecided", np.int64, 2),
-        ("free_at", np.int64, 2),
+        ("free_at", np.int64, 2),  # in truth, which only the clock may know
         ("heading", np.int64, 2),  # where an idle crane is going
         ("work_since", np.int64, 2),  # since when it has been idle with work, or NEVER
         ("skips", np.int64, 2),
         ("last_pinned", np.int64, 2),  # the time of its last waypoint or drop
         ("recent_jobs", np.float64, 2),  # releases that it picks first, fading with time
+        ("hauls", HAUL, 2),  # with uncertain handling
     ],
     align=True,
 )
@@ -57,6 +59,7 @@ SHIFT = np.dtype(
 def open_shift(episode: Episode, horizon: int) -> None:
     shift = episode.own
     clear(episode.load)
+    clear_hauls(episode)
     shift.now = shift.known = shift.oldest = shift.finished = 0
     shift.unavoidable = shift.waypoints = 0
     shift.horizon, shift.crane = horizon, NOBODY
@@ -122,8 +125,14 @@ def _dispatch_slot(episode: Episode, crane: int, slot: int) -> None:
     job = yard.jobs[shift.window[slot]]
     was_full = not has_room(yard)
     tally_next(episode.load, yard.block, job, -1)
-    dispatch_and_account(episode, shift.window[slot])
+    if episode.progress.noise:
+        start_haul(episode, shift.window[slot])
+    else:
+        dispatch_and_account(episode, shift.window[slot])
     shift.free_at[crane] = shift.last_pinned[crane] = state.clock
+    for each in range(2):
+        if shift.hauls[each].job != NONE:
+            shift.free_at[each] = shift.last_pinned[each] = real_end(shift.hauls[each])
     shift.heading[crane], shift.work_since[crane] = state.bay, NEVER
     shift.skips[crane] = shift.skips[crane] + 1 if slot else 0
     shift.finished += job.crane == DONE
@@ -153,11 +162,13 @@ def run_to_decision(episode: Episode) -> None:
             if shift.undecided[crane]:
                 _prepare_turn(episode, crane)
                 return
-        event = next_event(episode)
+        event = next_event(episode, shift.free_at[SEA], shift.free_at[LAND])
         if event > shift.horizon:
             return
         fading = math.exp((shift.now - event) / (RATE_MEMORY * episode.yard.block.typical_subtask))
         shift.now = event
+        if episode.progress.noise:
+            catch_up(episode, event)
         for crane in range(2):
             shift.recent_jobs[crane] *= fading
             if shift.free_at[crane] <= event:
@@ -166,12 +177,13 @@ def run_to_decision(episode: Episode) -> None:
 
 
 @inlined
-def next_event(episode: Episode) -> int:
+def next_event(episode: Episode, sea_free: int, land_free: int) -> int:
+    """If the cranes that are busy become free at these times."""
     yard, shift = episode.yard, episode.own
     event = yard.jobs[shift.known].release if shift.known < yard.block.n_jobs else NEVER
-    for crane in range(2):
+    for crane, free_at in enumerate((sea_free, land_free)):
         busy = shift.free_at[crane] > shift.now
-        event = min(event, shift.free_at[crane] if busy else _out_of_patience_at(episode, crane))
+        event = min(event, free_at if busy else _out_of_patience_at(episode, crane))
     return event
 
 
@@ -223,6 +235,9 @@ def _drive_until_now(episode: Episode, crane: int) -> None:
 @inlined
 def close_shift(episode: Episode) -> None:
     """Record the moves that are under way when the last job has been dispatched."""
+    if episode.progress.noise:  # only the end of the last drop tells what the shift has cost
+        episode.own.now = max(episode.own.free_at[SEA], episode.own.free_at[LAND])
+        catch_up(episode, episode.own.now)
     for crane in (SEA, LAND):
         state, heading = episode.yard.cranes[crane], episode.own.heading[crane]
         if heading != state.bay:

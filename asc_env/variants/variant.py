@@ -9,6 +9,7 @@ from asc_env.errors import InputError
 from asc_env.kernel.jit import Array
 from asc_env.model.block import RELAY_NAMES, Block, Relay
 from asc_env.model.instance import Objective
+from asc_env.problems.handling import valid_noise
 from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import Batch, View
 from asc_env.variants.raw import RawView, name_jobs
@@ -73,3 +74,11 @@ class Variant(NamedTuple):
         if objective not in self.objectives:
             objectives = " or ".join(self.objectives)
             raise InputError(f"{refusal} the objective {objective}: use {objectives}")
+
+    def require_noise(self, noise: float) -> None:
+        """Refuse a `handling_noise` that is not valid, or that it has no clock to reveal by."""
+        if valid_noise(noise) and not self.hides_future:
+            raise InputError(
+                f"handling_noise needs an online environment, such as {ENV_IDS['online']}: "
+                f"{self.env_id} plans with every time known"
+            )
