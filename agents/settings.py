@@ -27,7 +27,6 @@ class Settings:
     seed: int = 0
     start: str = ""  # a run's folder or a shipped agent, whose weights replace the random ones
     bound_features: bool = True
-    handling_noise: float = 0
     width: int = 64
     envs: int = 256
     rollout_steps: int = 32
@@ -46,6 +45,7 @@ class Settings:
     problem: Mapping[str, Any] | None = None  # a generator's settings, in place of the usual mix
     instances: str = ""  # the checksum of job lists, in place of generated ones
     held_back: float = 0.2  # the share of those that is kept for validation
+    handling_noise: float = 0
 
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)

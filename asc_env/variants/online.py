@@ -11,7 +11,7 @@ from asc_env.kernel.dispatch import (
 )
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
 from asc_env.kernel.transition import travel
-from asc_env.kernel.workload import regret
+from asc_env.kernel.workload import regret, replan
 from asc_env.kernel.yard import DONE, NEVER, SEA
 from asc_env.variants import features
 from asc_env.variants.episode import (
@@ -176,6 +176,8 @@ def _describe_idling(episode: Episode, action: int, row: Array) -> None:
 def observe(episode: Episode, view: View) -> None:
     yard, load, shift = episode.yard, episode.load, episode.own
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
+    if shift.crane != NOBODY:
+        replan(load, yard, shift.crane)
     for action in range(ACTIONS if shift.crane != NOBODY else 0):
         if is_open(episode, action):
             view.action_mask[action] = 1

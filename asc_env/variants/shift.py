@@ -14,7 +14,7 @@ from asc_env.kernel.dispatch import is_open as may_dispatch
 from asc_env.kernel.dispatch import job_cost, soonest_finish
 from asc_env.kernel.jit import Record, inlined, subroutine
 from asc_env.kernel.transition import has_room, travel
-from asc_env.kernel.workload import clear, replan, tally, tally_next
+from asc_env.kernel.workload import clear, tally, tally_next
 from asc_env.kernel.yard import DONE, LAND, NEVER, NO_LINK, SEA
 from asc_env.variants.episode import Episode, dispatch_and_account
 from asc_env.variants.hauls import HAUL, NONE, catch_up, clear_hauls, real_end, start_haul
@@ -215,7 +215,6 @@ def _prepare_turn(episode: Episode, crane: int) -> None:
             shift.queued += 1
     # The other crane may have taken the last place at the handshake bay meanwhile.
     shift.work_since[crane] = min(shift.work_since[crane], shift.now) if shift.queued else NEVER
-    replan(episode.load, yard, crane)
 
 
 @inlined
