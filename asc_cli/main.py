@@ -11,6 +11,7 @@ from asc_cli.commands.check import check
 from asc_cli.commands.evaluate import evaluate
 from asc_cli.commands.generate import generate
 from asc_cli.commands.plot import plot
+from asc_cli.commands.simulate import simulate
 from asc_cli.commands.solve import solve
 from asc_cli.commands.sweep import sweep
 from asc_cli.commands.train import train
@@ -25,7 +26,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (solve, check, plot, generate, sweep, train, evaluate):
+for command in (solve, check, plot, simulate, generate, sweep, train, evaluate):
     app.command(cls=Command)(command)
 
 

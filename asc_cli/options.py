@@ -37,6 +37,14 @@ Method = Annotated[
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Repeats a run.", metavar="N")]
+HandlingNoise = Annotated[
+    float | None,
+    typer.Option(
+        help="The standard deviation of a job's first pick and last drop, as a share of its "
+        "planned time, such as 0.3.",
+        metavar="SHARE",
+    ),
+]
 TimeLimit = Annotated[
     float | None, typer.Option(help="For each search, GA, MILP or sampling.", metavar="SECONDS")
 ]

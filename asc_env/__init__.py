@@ -18,6 +18,7 @@ from asc_env.model.waits import Wait
 
 if TYPE_CHECKING:
     from asc_env.evaluation.evaluate import evaluate
+    from asc_env.evaluation.simulation import simulate
     from asc_env.evaluation.study import Study
     from asc_env.files.instances import load_instance, save_instance
     from asc_env.files.results import load_result, save_result
@@ -61,6 +62,7 @@ __all__ = [
     "save_instance",
     "save_result",
     "save_work_list",
+    "simulate",
 ]
 
 # These load on first use, so that a program pays only for what it needs.
@@ -69,6 +71,7 @@ _LAZY = {
     "simulation.expert": ["expert_actions"],
     "simulation.rollout": ["rollout"],
     "evaluation.evaluate": ["evaluate"],
+    "evaluation.simulation": ["simulate"],
     "evaluation.study": ["Study"],
     "problems.suites": ["best_known", "load_suite"],
     "files.instances": ["load_instance", "save_instance"],

@@ -9,7 +9,18 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-PARTS = ("speed", "search", "windows", "moves", "agent", "training", "relay", "online", "workers")
+PARTS = (
+    "speed",
+    "search",
+    "windows",
+    "moves",
+    "agent",
+    "training",
+    "relay",
+    "online",
+    "simulate",
+    "workers",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -11,6 +11,7 @@ import asc_env
 import asc_env.plots
 import baselines
 from asc_env.evaluation.report import Evaluation
+from asc_env.evaluation.simulation import Simulation
 from baselines.handshake import Sweep
 
 NEED_AN_EXAMPLE = {
@@ -33,7 +34,7 @@ def public_objects():
         for found in filter(callable, (getattr(package, name) for name in package.__all__)):
             yield found
             yield from methods_of(found) if inspect.isclass(found) else ()
-    for returned in (Evaluation, Sweep):  # users get these, but never build them
+    for returned in (Evaluation, Simulation, Sweep):  # users get these, but never build them
         yield from methods_of(returned)
 
 

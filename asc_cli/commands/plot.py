@@ -3,8 +3,7 @@ from typing import Annotated
 
 import typer
 
-import asc_env
-from asc_cli.inputs import read_result
+from asc_cli.inputs import read_plan
 from asc_cli.options import ReportPath, require_outputs
 from asc_cli.pictures import PICTURES, REPORTS, draw, write_report
 from asc_env import InputError
@@ -49,12 +48,7 @@ def plot(
         for flag, value in (given | {"--page": page}).items():
             if value is not None:
                 warn(f"{flag} is not used: a report has both charts, and you zoom in on the page")
-    try:
-        result = read_result(file, "plot")
-    except asc_env.InvalidScheduleError as error:
-        raise InputError(f"{file}: {error}") from None
-    if result.schedule is None:
-        raise InputError(f"{file} holds no schedule")
+    result = read_plan(file, "plot")
     if output and suffix in PICTURES:
         draw(result, output, kind, title, since=since, until=until, page=page)
     for path in (output, report):

@@ -56,6 +56,8 @@ def run_trials(case, *, timed):
         found = baselines.sweep(instance, partial(baselines.solve, effort=3))
         assert not found.errors, found.errors
         assert found.bounds.get(instance.block.handshake_bay, 0) <= best.value
+    for result in (best, solved[case.number % len(solved)], solved[-1]):
+        holds_under_noise(result, case.number)
     keeps_through_files(best)
     work_a_yard(case)
 
@@ -163,6 +165,17 @@ def by_the_command(instance):
         with pytest.raises(SystemExit, match=r"^0$"):
             main(["solve", jobs, "--json", plan, *drawing])
         return asc_env.load_result(plan)
+
+
+def holds_under_noise(result, seed):
+    noise = (0.05, 0.3, 2)[seed % 3]
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # of no handling time
+        simulation = asc_env.simulate(result, noise, runs=3, seed=seed)
+    assert simulation.value_without_noise <= result.value
+    shifts = [simulation.schedule(run) for run in range(3)]
+    assert [asc_env.check(shift) for shift in shifts] == [[]] * 3
+    assert [shift.value for shift in shifts] == simulation.values
+    assert shifts[0].instance == asc_env.realise(result.instance, noise, seed)
 
 
 def keeps_through_files(result):

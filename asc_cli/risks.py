@@ -1,0 +1,97 @@
+"""What `asc simulate` says of a plan."""
+
+import sys
+from itertools import pairwise
+
+from asc_cli.console import say, seconds, show_table
+from asc_env.errors import counted
+from asc_env.evaluation.simulation import JobRisk, Simulation
+from asc_env.model.clock import Start, clock_time
+from asc_env.model.histogram import histogram
+
+_MAX_JOBS = 10
+_MAX_BARS = 14
+_LONGEST_BAR = 40
+
+
+def show_simulation(simulation: Simulation) -> None:
+    plan, instance = simulation.plan, simulation.plan.instance
+    name = f"{instance.name}: " if instance.name else ""
+    jobs, runs = counted(len(instance.jobs), "job"), counted(len(simulation.values), "run")
+    say(f"{name}{jobs}, {runs} with handling noise {simulation.handling_noise:g}\n")
+
+    measure = "makespan"
+    spreads = {measure: simulation.makespan}
+    if instance.objective != "makespan":
+        measure = f"mean {instance.objective.replace('_', ' ')}"
+        spreads = {measure: simulation.value} | spreads
+    rows = [[f"{title} (s)", *(f"{x:.1f}" for x in spread)] for title, spread in spreads.items()]
+    if instance.start is not None:
+        rows.append(["ends at", *(_moment(instance.start, x) for x in simulation.makespan)])
+    show_table(["", "planned", "mean", "median", "95th percentile", "worst"], rows)
+
+    kept = sum(value <= plan.value for value in simulation.values)
+    say(f"\nThe {measure} is as planned or better in {kept:,} of {runs}.")
+    if (steady := simulation.value_without_noise) < plan.value:
+        cause = "The plan has slack"
+        if plan.waypoints:
+            cause = "The plan was made online, but here the cranes know their next jobs"
+        say(f"{cause}: with no noise, its orders give {seconds(steady)} s.")
+    say()
+    _show_histogram(simulation.values, measure)
+    say()
+    _show_jobs(simulation.jobs, instance.start)
+
+
+def _show_histogram(values: list[float], measure: str) -> None:
+    edges, counts = histogram(values, _MAX_BARS)
+    decimals = max(len(seconds(edge).partition(".")[2]) for edge in edges)
+    ranges = [f"{low:.{decimals}f} to {high:.{decimals}f}" for low, high in pairwise(edges)]
+    if len(counts) == 1:
+        ranges = [seconds(edges[0])]
+    title = f"{measure} (s)"
+    width, digits = max(map(len, [title, *ranges])), max(4, len(f"{max(counts):,}"))
+    block = "█" if (sys.stdout.encoding or "").lower().startswith("utf") else "#"
+    say(f"{title:>{width}}  {'runs':>{digits}}")
+    for shown, count in zip(ranges, counts, strict=True):
+        bar = block * -(-_LONGEST_BAR * count // max(counts))  # rounded up, so that one run shows
+        say(f"{shown:>{width}}  {count:>{digits},}  {bar}".rstrip())
+
+
+def _show_jobs(jobs: list[JobRisk], start: Start | None) -> None:
+    unit = " (s)" * (start is None)
+    header = ["job", f"planned end{unit}", f"mean end{unit}"]
+
+    def row(job: JobRisk, *more: str) -> list[str]:
+        return [job.id, _moment(start, job.planned_end), _moment(start, job.mean_end), *more]
+
+    if late := [job for job in jobs if job.late_chance]:
+        late.sort(key=lambda job: (-job.late_chance, -job.mean_lateness))
+        say("The jobs most likely to be late:")
+        rows = [
+            row(j, _moment(start, j.due or 0), _percent(j.late_chance), f"{j.mean_lateness:.1f}")
+            for j in late[:_MAX_JOBS]
+        ]
+        show_table([*header, f"due{unit}", "late in", "mean lateness (s)"], rows)
+        if len(late) > _MAX_JOBS:
+            say(f"and {len(late) - _MAX_JOBS:,} more: see --json")
+        return
+    has_due_times = any(job.due is not None for job in jobs)
+    verdict = "No job is late in any run." if has_due_times else "No job has a due time."
+    if slipping := sorted((job for job in jobs if job.slip > 0), key=lambda job: -job.slip):
+        say(f"{verdict} These slip most against the plan:")
+        show_table([*header, "slip (s)"], [row(j, f"{j.slip:.1f}") for j in slipping[:_MAX_JOBS]])
+    else:
+        say(f"{verdict} None slips against the plan, on average.")
+
+
+def _moment(start: Start | None, time: float) -> str:
+    """A clock time has its date or day only once the time of day alone would be ambiguous."""
+    if start is None:
+        return f"{time:.1f}"
+    return clock_time(start, round(time), short=time < 24 * 3600)
+
+
+def _percent(chance: float) -> str:
+    """Only what is certain shows as 100%, and what can happen never as 0%."""
+    return "<1%" if chance < 0.01 else ">99%" if 0.99 < chance < 1 else f"{chance:.0%}"
