@@ -89,7 +89,8 @@ class Agent:
         """Each action's score, or minus infinity if it is closed. A softmax gives the policy.
 
         Args:
-            observation: Of one environment, or of a batch, which gives a row for each.
+            observation: Of one environment, or of a batch, which gives a row for each. An online
+                agent also takes those of `asc_env.pettingzoo_env`.
 
         Raises:
             InputError: If it is not an observation of the environment that the agent is for.
@@ -239,6 +240,8 @@ class Agent:
             )
 
     def _view_of(self, observation: Mapping[str, Array]) -> View:
+        if isinstance(observation, Mapping) and {"observation", "action_mask"} <= set(observation):
+            observation = self._unflattened(observation)
         try:
             actions, cranes, mask = (np.asarray(observation[key]) for key in View._fields)
         except (KeyError, IndexError, TypeError, ValueError):
@@ -255,6 +258,15 @@ class Agent:
                 f"with a mask of {mask.shape}"
             )
         return View(actions, cranes, mask)
+
+    def _unflattened(self, observation: Mapping[str, Array]) -> dict[str, Array]:
+        """PettingZoo's vector as tables. One of another length is left for `_view_of` to refuse."""
+        vector, mask = (np.atleast_1d(observation[key]) for key in ("observation", "action_mask"))
+        actions, cranes = np.split(vector, [mask.shape[-1] * self._columns[0]], axis=-1)
+        if cranes.shape == (*mask.shape[:-1], 2 * self._columns[1]):
+            actions = np.ascontiguousarray(actions).reshape(*mask.shape, -1)
+            cranes = np.ascontiguousarray(cranes).reshape(*mask.shape[:-1], 2, -1)
+        return {"actions": actions, "cranes": cranes, "action_mask": mask}
 
     def _simulator(self, instance: Instance, count: int, **options: Any) -> Simulator:
         options |= {"instance": instance, "bound_features": self.settings.bound_features}

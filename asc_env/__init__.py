@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from asc_env.envs import register as _register
+from asc_env.envs.multi_agent import pettingzoo_env
 from asc_env.errors import InputError, InputWarning
 from asc_env.model.block import Block
 from asc_env.model.checker import Violation, check
@@ -57,6 +58,7 @@ __all__ = [
     "load_result",
     "load_suite",
     "lower_bound",
+    "pettingzoo_env",
     "realise",
     "rollout",
     "save_instance",

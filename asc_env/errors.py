@@ -5,7 +5,8 @@ import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
 
-_PASSED_OVER = ("asc_env", "agents", "baselines", "gymnasium", "stable_baselines3", "contextlib")
+_LIBRARIES = ("gymnasium", "pettingzoo", "stable_baselines3", "contextlib")
+_PASSED_OVER = ("asc_env", "agents", "baselines", *_LIBRARIES)
 
 
 class InputError(ValueError):

@@ -42,7 +42,7 @@ def test_the_environment_stands_alone_beside_other_agents_and_baselines(tmp_path
         (tmp_path / name / "__init__.py").write_text("raise ImportError('a folder of the user')")
     loaded = loaded_by(f"{PLAY}; from asc_env import *", tmp_path)
     assert "numba" in loaded
-    assert not loaded & {"agents", "baselines", "torch", "pulp", "matplotlib"}
+    assert not loaded & {"agents", "baselines", "torch", "pulp", "matplotlib", "pettingzoo"}
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,11 @@ import runpy
 import shlex
 import sys
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import pytest
+import torch
 from support import ENV_IDS
 
 import asc_env
@@ -57,6 +59,14 @@ def test_the_torch_loop_learns(monkeypatch, capsys):
     assert found[-1] < 0.85 * found[0]
 
 
+def test_a_policy_for_each_crane_learns(monkeypatch, capsys, request):
+    pytest.importorskip("pettingzoo")
+    request.addfinalizer(partial(torch.set_num_threads, torch.get_num_threads()))
+    out = run_example("two_cranes.py", monkeypatch, capsys, "10")
+    untrained, trained = map(float, re.findall(r"flow time ([\d.]+) s", out))
+    assert trained < 0.8 * untrained
+
+
 def test_an_own_policy_and_rule_are_scored(monkeypatch, capsys):
     out = run_example("own_policy.py", monkeypatch, capsys)
     policy, rule = map(float, re.findall(r"50 jobs\D+([\d.]+)", out))
@@ -103,6 +113,8 @@ def test_the_tutorial_runs_at_a_small_budget(tmp_path, monkeypatch, capsys):
 def test_a_pages_examples_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = "\n".join(blocks(page, "pycon"))
+    if "pettingzoo_env" in text:
+        pytest.importorskip("pettingzoo")
     examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
 

@@ -11,6 +11,7 @@ from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import booked_handling, read_instance, read_schedule
 from asc_env.kernel.yard import NEVER, Yard, yard_at
+from asc_env.model.block import CRANES, Crane
 from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import whole_number
@@ -232,6 +233,10 @@ class Simulator:
     def clocks(self) -> Array:
         """Where the variant has a clock: each episode's present, in ticks."""
         return self._batch.own["now"].copy()
+
+    def deciding_crane(self, index: int) -> Crane:
+        """Where the variant hides the future: whose turn it is, in an episode that is not over."""
+        return CRANES[self._batch.own["crane"][index]]
 
     def coming_work(self) -> Array:
         """Where the variant hides the future: a summary of it, which only a critic may see."""
