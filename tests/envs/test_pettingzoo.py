@@ -22,9 +22,10 @@ zoo_tests = pytest.importorskip("pettingzoo.test")
 ONLINE_IDS = [env_id for env_id in ENV_IDS if variant_with_id(env_id).hides_future]
 OPTIONS = [
     {},
+    {"handling_noise": 0.3},
     {"observation": "raw", "constant_info": True},
     {"bound_features": False, "reward": "shaped", "objective": "tardiness", "allowance": (9, 60)},
-    {"block": {"bays": 12, "handshake_capacity": 1}, "buried": 0.5, "tier_seconds": 2},
+    {"block": {"bays": 12, "handshake_capacity": 1}, "buried": 0.5, "handling_noise": 1},
 ]
 every_id = pytest.mark.parametrize("env_id", ONLINE_IDS)
 every_option = pytest.mark.parametrize("options", OPTIONS)
@@ -138,7 +139,7 @@ def test_an_agent_takes_a_batch_and_refuses_another_kind_of_vector():
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
 def test_a_copy_in_mid_shift_goes_on_alike(clone):
-    env = clone(pettingzoo_env(n_jobs=10, render_mode="ansi"))
+    env = clone(pettingzoo_env(n_jobs=10, handling_noise=0.3, render_mode="ansi"))
     env.reset(seed=2)
     for _ in range(9):
         env.step(0)
