@@ -1,6 +1,6 @@
 """A false proof is the worst fault that the search could have."""
 
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from support import EXPECTED, MOVES, case, instances, random_moves
 
 import baselines
-from asc_env import Block, Instance, Job, check
+from asc_env import Block, Instance, Job, Schedule, Subtask, check
 from asc_env.deadline import Deadline
 from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.dispatch import new_yard
@@ -19,8 +19,10 @@ from asc_env.kernel.yard import NEVER
 from asc_env.model.block import RELAYS
 from asc_env.model.instance import OBJECTIVES
 from asc_env.problems.generator import generate
+from baselines.routes import direct_yard
 from baselines.search import branch, windows
-from baselines.search.beam.worker import beams_by_prices, beams_by_work
+from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
+from baselines.search.beam.worker import beams_by_prices, beams_by_work, bounding_by_prices
 from baselines.search.routing_bound import best_routing
 from baselines.search.state import SearchState
 from baselines.search.tree import new_tree
@@ -135,6 +137,31 @@ def test_the_bounds_allow_a_detour_that_shares_out_a_long_pick_and_drop():
     instance = random_moves(100_617, max_jobs=5)
     result = baselines.solve(instance, effort=300)
     assert result.lower_bound <= baselines.solve(instance, "milp").value == 44.5
+
+
+def test_the_flow_time_bound_of_a_longer_list_allows_such_a_detour():
+    """Sea is free for the long pick and land for the long drop, and no bay lies between the two."""
+    jobs = [Job(4, 5, id="long", pick_seconds=60, drop_seconds=60)]
+    plan = [Subtask("long", "sea", 4, 3, 4, 65), Subtask("long", "land", 3, 5, 69, 74)]
+    for crane, ends, first in (("land", (10, 9), 0), ("sea", (0, 1), 80)):
+        for release in range(first, first + 50, 10):
+            jobs.append(Job(*ends, release, id=f"at {release}"))
+            plan.append(Subtask(f"at {release}", crane, *ends, release, release + 4))
+    assert len(jobs) > MAX_JOBS_WITH_ALL_STOPS  # so that no beam proves it, only the prices
+    instance = Instance(jobs, Block(bays=9, relay="flexible"), "flow_time")
+    by_hand = Schedule(instance, tuple(sorted(plan, key=lambda subtask: subtask.pick)))
+    # The long job ends at 134 s, and each of the ten others takes 7 s.
+    assert (check(by_hand), by_hand.cost) == ([], 204_000)
+
+    # The bound never exceeds the best plan that is known, so this search knows only a poor one.
+    state = SearchState(instance, np.random.default_rng(0), Deadline(None), 1_000)
+    direct = direct_yard(instance)
+    run_order(direct, release_order(direct))
+    state.offer(direct)
+    for _ in islice(bounding_by_prices(state), 200):
+        pass
+    assert cost_bound(instance) < state.bound <= by_hand.cost < state.cost
+    assert baselines.solve(instance, effort=300).lower_bound <= by_hand.value
 
 
 @pytest.mark.parametrize("seed", range(3))
