@@ -10,7 +10,7 @@ import traceback
 import pytest
 
 from soak.cases import case_numbered
-from soak.trials import run_trials
+from soak.rota import run_case
 
 HANG_SECONDS = 300
 
@@ -29,7 +29,7 @@ for number in numbers:
     print(f"{line}  # {case}", flush=True)
     faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
     try:
-        run_trials(case, timed=True)
+        run_case(case, timed=True)
         passed += 1
     except (Exception, pytest.fail.Exception):
         failed += 1

@@ -3,7 +3,9 @@ from itertools import combinations
 import pytest
 
 from soak.cases import FACTORS, case_numbered
-from soak.trials import run_trials
+from soak.rota import run_case
+from soak.searching import run_apart, search_a_long_list
+from soak.training import train_briefly
 
 SLICE = range(100)
 
@@ -11,7 +13,19 @@ SLICE = range(100)
 @pytest.mark.parametrize("number", SLICE)
 def test_case(number):
     """`make soak ARGS="--case NUMBER"` repeats a failure."""
-    run_trials(case_numbered(number), timed=False)
+    run_case(case_numbered(number), timed=False)
+
+
+def test_the_slow_trials_run_at_a_small_size():
+    search_a_long_list(0, effort=20)
+    train_briefly(case_numbered(0))
+
+
+def test_a_crash_is_reported_with_what_was_running():
+    crash = "import signal; print('case 7'); signal.raise_signal(signal.SIGSEGV)"
+    no_core_file = "import resource; resource.setrlimit(resource.RLIMIT_CORE, (0, 0))"
+    with pytest.raises(AssertionError, match="crashed with SIGSEGV:\ncase 7\nFatal Python error"):
+        run_apart(f"{no_core_file}; {crash}")
 
 
 def test_a_short_soak_meets_every_pair_of_levels():

@@ -1,0 +1,21 @@
+"""Which trials a case gets. Its number decides that too, so that a failure can be repeated."""
+
+from soak.replays import alike_after_restoring, alike_with_threads, alike_with_two_agents
+from soak.searching import search_a_long_list_apart
+from soak.training import train_briefly
+from soak.trials import run_trials
+
+REPLAYS = (alike_with_threads, alike_after_restoring, alike_with_two_agents)
+# A slow trial gets the cases whose number this divides. No factor has as many levels.
+SLOW = {search_a_long_list_apart: 17, train_briefly: 23}
+
+
+def run_case(case, *, timed):
+    """Raises if anything is wrong. A run that is not `timed` is a light one."""
+    run_trials(case, timed=timed)
+    for turn, replay in enumerate(REPLAYS):
+        if timed or (case.number % len(REPLAYS) == turn and len(case.instance.jobs) <= 50):
+            replay(case)
+    for trial, every in SLOW.items():
+        if timed and case.number % every == 0:
+            trial(case)

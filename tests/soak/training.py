@@ -1,0 +1,32 @@
+"""A very short training on a case's own block or lists, and the agent that comes of it."""
+
+import tempfile
+
+import numpy as np
+
+import agents
+from soak.cases import instance_of
+from soak.trials import variants_for
+
+TINY = {"steps": 512, "envs": 4, "checkpoint_steps": 256, "validation_instances": 2, "width": 8}
+
+
+def train_briefly(case):
+    instance, rng = case.instance, np.random.default_rng(case.number)
+    variants = list(variants_for(instance))
+    variant = variants[rng.integers(len(variants))]
+    settings = TINY | {"variant": variant.name, "objective": instance.objective}
+    if variant.hides_future:
+        settings["handling_noise"] = float(rng.choice([0, 0.3]))
+    if rng.random() < 0.5:
+        settings |= {"block": instance.block, "n_jobs": (3, 12), "buried": 0.3}
+    else:
+        size = min(case.levels["size"], 30)
+        lists = [instance_of(case.levels | {"size": size + k}, case.number + k) for k in range(3)]
+        settings["instances"] = lists
+    with tempfile.TemporaryDirectory() as folder:
+        agent = agents.train(folder, seed=case.number, **settings)
+        stored = agents.load(folder)
+    result = agent.solve(instance)
+    assert result.details["invalid_actions"] == 0
+    assert stored.solve(instance).schedule == result.schedule
