@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from asc_cli.console import say, show_table
 from asc_env.errors import counted
-from asc_env.evaluation.report import Evaluation, objective_title, standings
+from asc_env.evaluation.report import Evaluation, noise_notes, objective_title, standings
 from asc_env.evaluation.summary import Summary, label
 
 
@@ -18,6 +18,8 @@ def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
 
     columns: dict[str, Callable[[Summary], str]] = {}
     columns[f"{objective_title(evaluation)} (s)"] = lambda s: f"{s.value:.1f}"
+    if any(row.planned is not None for row in ranks.values()):
+        columns["planned (s)"] = lambda s: "–" if (x := ranks[s].planned) is None else f"{x:.1f}"
     if any(row.seeds > 1 for row in ranks.values()):
         columns["seed SD (s)"] = lambda s: f"{ranks[s].spread:.1f}" if ranks[s].seeds > 1 else "–"
     if online:
@@ -48,6 +50,8 @@ def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
     say(f"\nMeans{margins}. The gap is to the proven optimum.")
     if unproven:
         say("* Only a lower bound is known for some instances, so the true gap may be smaller.")
+    for note in noise_notes(evaluation):
+        say(note)
     for method in sorted({r.method for r in evaluation.results if r.details.get("warm_start")}):
         starts = [r.details.get("warm_start") for r in evaluation.results if r.method == method]
         kept = starts.count("not improved")

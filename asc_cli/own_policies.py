@@ -29,8 +29,11 @@ class OwnPolicy:
     request: Request
     model: bytes | None = field(default=None, repr=False)  # so that a worker needs no file
 
-    def __call__(self, instance: Instance) -> Result:
-        return asc_env.rollout(instance, self._policy(), **self.request._asdict())
+    def __call__(self, instance: Instance, **noise: Any) -> Result:
+        return asc_env.rollout(instance, self._policy(), **self.request._asdict(), **noise)
+
+    def is_online(self, instance: Instance) -> bool:
+        return seat(self._policy(), instance, self.request).variant.hides_future
 
     def refusal(self, instance: Instance) -> str | None:
         """Why it leaves this instance out. If it could play none at all, this raises."""

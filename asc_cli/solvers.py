@@ -19,7 +19,7 @@ from asc_env.errors import require_choice, warn
 from asc_env.evaluation.executors import open_executor
 from asc_env.evaluation.study import stored_settings
 from asc_env.model.values import number, valid_seed, whole_number
-from baselines.methods import require_options, require_supported
+from baselines.methods import ONLINE_METHODS, require_options, require_supported
 
 AGENT_METHODS = {"ppo": False, "online-ppo": True}  # whether each is online
 _AGENT_OPTIONS = {"samples": MAX_SAMPLES, "beam": MAX_BEAM}  # and the most that each may be
@@ -60,11 +60,16 @@ class Solver:
         method = method or ("search" if agent is None else "ppo")
         return cls(method, seed, time_limit, parse_settings(settings), load_agent(agent))
 
-    def __call__(self, instance: Instance) -> Result:
-        limits: dict[str, Any] = {"seed": self.seed, "time_limit": self.time_limit}
+    def __call__(self, instance: Instance, **noise: Any) -> Result:
+        limits: dict[str, Any] = {"seed": self.seed, "time_limit": self.time_limit} | noise
         if self.method not in AGENT_METHODS:
             return baselines.solve(instance, self.method, **limits, **self.options)
         return self._agent_for(instance).solve(instance, **limits, **self.options)
+
+    def is_online(self, instance: Instance) -> bool:
+        if self.method in AGENT_METHODS:
+            return self._agent_for(instance).online
+        return self.method in ONLINE_METHODS
 
     def require_supported(self, instance: Instance) -> None:
         if self.method in AGENT_METHODS:
@@ -94,8 +99,11 @@ class Selective:
     solver: Solver
     max_jobs: int | None = None
 
-    def __call__(self, instance: Instance) -> Result | None:
-        return None if self.refusal(instance) else self.solver(instance)
+    def __call__(self, instance: Instance, **noise: Any) -> Result | None:
+        return None if self.refusal(instance) else self.solver(instance, **noise)
+
+    def is_online(self, instance: Instance) -> bool:
+        return not self.refusal(instance) and self.solver.is_online(instance)
 
     def describe(self) -> list[Any]:
         return [self.solver.describe(), self.max_jobs]

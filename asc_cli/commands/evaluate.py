@@ -86,6 +86,7 @@ def evaluate(
     against: Annotated[
         str | None, typer.Option(help="Test this method against each other one.", metavar="METHOD")
     ] = None,
+    handling_noise: opt.HandlingNoise = None,
     time_limit: opt.TimeLimit = None,
     seed: opt.Seed = 0,
     out: Annotated[
@@ -116,9 +117,11 @@ def evaluate(
     from asc_cli.own_policies import own_policies
     from asc_cli.solvers import began_with_papers_ga, load_seeds, open_study
     from asc_cli.unused_flags import point_out_unused
+    from asc_env.problems.handling import valid_noise
     from asc_env.simulation.seating import Request
     from baselines.ga import has_spread_releases
 
+    noise = valid_noise(handling_noise or 0, "--handling-noise")
     if files and suite:
         raise InputError("give instance files or --suite, not both")
     if not files and problem != opt.ProblemFile():
@@ -140,7 +143,7 @@ def evaluate(
         if (len(names) == 1 or solver.solver.agent) and all(map(solver.refusal, instances)):
             raise InputError(solver.refusal(instances[0]))
     _require_playable(own, instances, taken=ours)
-    point_out_unused([solver.solver for solver in solvers], seed, time_limit)
+    point_out_unused([solver.solver for solver in solvers], 0 if noise else seed, time_limit)
     if against is not None:
         require_choice("method for --against:", against, [*ours, *own])
         if json == STDOUT:
@@ -166,7 +169,13 @@ def evaluate(
     settings = {name: _alone([s.describe() for s in seeds]) for name, seeds in everyone.items()}
     compared = {name: _alone(seeds) for name, seeds in everyone.items()}
     with open_study("runs", workers, scheduler, study, settings) as tasks:
-        evaluation = asc_env.evaluate(compared, instances if files else suite, study=tasks)
+        evaluation = asc_env.evaluate(
+            compared,
+            instances if files else suite,
+            study=tasks,
+            handling_noise=noise,
+            seed=seed if noise else 0,
+        )
 
     if json is not None:
         send_json(json, evaluation.to_dict())

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from asc_env.errors import InputError, MisfitError, quote, warn
+from asc_env.evaluation.noise import Noise
 from asc_env.evaluation.report import Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.files.json_io import to_json
@@ -15,6 +16,8 @@ from asc_env.kernel.bound import lower_bound
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.model.values import valid_seed
+from asc_env.problems.handling import valid_noise
 from asc_env.problems.suites import Entry, suite_entries
 
 Solver = Callable[[Instance], Result | Schedule | None]
@@ -30,6 +33,8 @@ def evaluate(
     instances: str | Sequence[Instance] = "paper",
     *,
     study: Study | None = None,
+    handling_noise: float = 0,
+    seed: int = 0,
 ) -> Evaluation:
     """Run each solver on each instance, and return an `Evaluation` of the checked results.
 
@@ -42,6 +47,11 @@ def evaluate(
             of one method, which are pooled as one row.
         instances: A suite's name, or a list of instances.
         study: Where the runs take place and are stored. By default they run in this process.
+        handling_noise: Above 0, the results and gaps are those of the instances that `realise`
+            gives. A solver still gets the planned instance, and its plan is run as in `simulate`.
+            If its result says that it is online, it is instead called again with the keywords
+            `handling_noise` and `seed`, and fails unless it passes them on.
+        seed: Decides the real handling times, which are the same for every solver.
 
     Raises:
         InputError: If an argument is wrong, or the study's folder holds another study.
@@ -53,13 +63,17 @@ def evaluate(
     """
     named, pools = _spread_out(solvers)
     entries = suite_entries(instances) if isinstance(instances, str) else _entries(instances)
+    planned, noise = [entry.instance for entry in entries], _noise(handling_noise, seed)
+    settings: dict[str, Any] = {"instances": fingerprint([each.to_dict() for each in planned])}
+    if noise:
+        entries = list(map(noise.realised, entries))
+        settings |= {"handling_noise": noise.handling_noise, "handling_seed": noise.seed}
     pairs = [(index, name) for index in range(len(entries)) for name in named]
-    tasks = {
-        f"{i}/{name}": partial(run_solver, named[name], entries[i].instance) for i, name in pairs
-    }
-    values = (study or Study()).run(
-        tasks, instances=fingerprint([entry.instance.to_dict() for entry in entries])
-    )
+    tasks = {}
+    for index, name in pairs:
+        solver = partial(noise.meet, named[name], planned[index]) if noise else named[name]
+        tasks[f"{index}/{name}"] = partial(run_solver, solver, entries[index].instance)
+    values = (study or Study()).run(tasks, **settings)
     runs, reasons = [], {}
     for (index, name), value in zip(pairs, values.values(), strict=True):
         if isinstance(value, Failure):
@@ -71,7 +85,14 @@ def evaluate(
             runs.append(Run(index, name, value and read_result(value | {"method": name})))
     for (name, reason), count in Counter((n, why) for (_, n), why in reasons.items()).items():
         warn(f"{name} left out {count} of {len(entries)} instances: {reason}")
-    return Evaluation(entries, runs, pools, reasons)
+    return Evaluation(entries, runs, pools, reasons, noise)
+
+
+def _noise(handling_noise: float, seed: int) -> Noise | None:
+    noise = Noise(valid_noise(handling_noise), valid_seed(seed))
+    if noise.seed and not noise.handling_noise:
+        warn("seed is not used: it decides only the draws of handling_noise, which is 0")
+    return noise if noise.handling_noise else None
 
 
 def _spread_out(solvers: Any) -> tuple[dict[str, Solver], dict[str, list[str]]]:

@@ -5,6 +5,7 @@ from statistics import fmean, median
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from asc_env.errors import InputError, require_choice
+from asc_env.evaluation.noise import Noise
 from asc_env.evaluation.statistics import TESTS, Estimate, PairedTest, estimate, paired
 from asc_env.evaluation.summary import Outcome, Standing, Summary, gap, p95, paper_table, standing
 from asc_env.evaluation.tables import Table, latex, markdown
@@ -36,7 +37,9 @@ class Evaluation:
         runs: Sequence[Run],
         pools: Mapping[str, Sequence[str]] | None = None,
         reasons: Mapping[tuple[int, str], str] | None = None,
+        noise: Noise | None = None,
     ) -> None:
+        self.noise = noise  # if the entries and the results are of realised instances
         self._pools = dict(pools or {})  # for a method of several seeds, the names of their runs
         self._reasons = dict(reasons or {})  # why runs were left out, where their solvers said
         self.entries = list(entries)
@@ -125,6 +128,7 @@ class Evaluation:
         missing = [run for run in self.runs if run.result is None]
         return {
             "format": max((format_of(result.instance) for result in self.results), default=1),
+            **(self.noise._asdict() if self.noise else {}),
             "results": [result.to_dict() for result in self.results],
             "left_out": [
                 {"instance": self._name(r), "method": r.method} for r in missing if not r.error
@@ -156,6 +160,7 @@ class Evaluation:
         entry, result = self.entries[run.entry], run.result
         schedule = None if result is None else result.schedule
         value = None if schedule is None else schedule.value
+        planned = {"planned_value": result and result.details.get("planned_value")}
         return {
             "format": format_of(entry.instance),
             "instance": self._name(run),
@@ -173,6 +178,7 @@ class Evaluation:
             "flow_time_p95": schedule and p95(schedule.flow_times),
             "seconds": result and result.seconds,
             "seconds_per_decision": result and result.details.get("seconds_per_decision"),
+            **(self.noise._asdict() | planned if self.noise else {}),
         }
 
     def _outcomes(self, method: str) -> list[Outcome]:
@@ -204,7 +210,8 @@ class Evaluation:
             require_choice("group", group, self.groups)
         rows = standings(self)
         sections = [[row for row in rows if row.summary.group == group] for group in chosen]
-        return paper_table(sections, objective_title(self))
+        table = paper_table(sections, objective_title(self))
+        return table._replace(notes=[*table.notes, *noise_notes(self)])
 
     def _curves(self) -> tuple["Curves", str]:
         """Each method's points, at the sizes that it solved in full, and what the gaps are to."""
@@ -238,6 +245,11 @@ def standings(evaluation: Evaluation) -> list[Standing]:
         for group in evaluation.groups
         for method, own in outcomes.items()
     ]
+
+
+def noise_notes(evaluation: Evaluation) -> list[str]:
+    online = [bool(result.details.get("online")) for result in evaluation.results]
+    return evaluation.noise.notes(not all(online), any(online)) if evaluation.noise else []
 
 
 def objective_title(evaluation: Evaluation) -> str:

@@ -59,6 +59,7 @@ class Standing(NamedTuple):
     spread: float | None = None  # the standard deviation of the seeds' mean values
     proofs: int = 0  # instances on which the method itself proved its schedule optimal
     online: bool = False
+    planned: float | None = None  # the plans' mean value, if they then met other handling times
 
 
 def standing(group: str, method: str, outcomes: Sequence[Outcome]) -> Standing:
@@ -86,7 +87,10 @@ def standing(group: str, method: str, outcomes: Sequence[Outcome]) -> Standing:
     seeds = [fmean(values) for values in zip(*(o.values for o in solved), strict=True)]
     proofs = sum(all(r and r.status == "optimal" for r in outcome.results) for outcome in solved)
     online = any(result.details.get("online") for result in results)
-    return Standing(summary, len(seeds), stdev(seeds) if len(seeds) > 1 else None, proofs, online)
+    promised = [r.details["planned_value"] for r in results if "planned_value" in r.details]
+    spread = stdev(seeds) if len(seeds) > 1 else None
+    planned = fmean(promised) if len(promised) == len(results) else None
+    return Standing(summary, len(seeds), spread, proofs, online, planned)
 
 
 def label(row: Standing, beside_online: bool) -> str:
@@ -95,7 +99,7 @@ def label(row: Standing, beside_online: bool) -> str:
     if row.seeds > 1:
         name += f" ({row.seeds} seeds)"
     if beside_online and summary.solved and not row.online:
-        name += " (hindsight)"
+        name += " (hindsight)" if row.planned is None else " (planned ahead)"
     if 0 < summary.solved < summary.instances:
         name += f" ({summary.solved} of {summary.instances})"
     return name
