@@ -10,6 +10,7 @@ from asc_env.model.clock import Start, clock_time
 from asc_env.model.histogram import histogram
 
 _MAX_JOBS = 10
+_LEAST_SLIP = 0.05  # less would show as 0.0 s
 _MAX_BARS = 14
 _LONGEST_BAR = 40
 
@@ -78,7 +79,9 @@ def _show_jobs(jobs: list[JobRisk], start: Start | None) -> None:
         return
     has_due_times = any(job.due is not None for job in jobs)
     verdict = "No job is late in any run." if has_due_times else "No job has a due time."
-    if slipping := sorted((job for job in jobs if job.slip > 0), key=lambda job: -job.slip):
+    if slipping := sorted(
+        (job for job in jobs if job.slip >= _LEAST_SLIP), key=lambda job: -job.slip
+    ):
         say(f"{verdict} These slip most against the plan:")
         show_table([*header, "slip (s)"], [row(j, f"{j.slip:.1f}") for j in slipping[:_MAX_JOBS]])
     else:

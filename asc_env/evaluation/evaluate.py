@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from asc_env.errors import InputError, MisfitError, quote, warn
-from asc_env.evaluation.noise import Noise
+from asc_env.evaluation.noise import Noise, point_out_no_handling
 from asc_env.evaluation.report import Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.files.json_io import to_json
@@ -66,6 +66,7 @@ def evaluate(
     planned, noise = [entry.instance for entry in entries], _noise(handling_noise, seed)
     settings: dict[str, Any] = {"instances": fingerprint([each.to_dict() for each in planned])}
     if noise:
+        point_out_no_handling(planned)
         entries = list(map(noise.realised, entries))
         settings |= {"handling_noise": noise.handling_noise, "handling_seed": noise.seed}
     pairs = [(index, name) for index in range(len(entries)) for name in named]

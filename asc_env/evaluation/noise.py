@@ -2,13 +2,14 @@
 
 import inspect
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from asc_env.errors import InputError, quote
+from asc_env.errors import InputError, quote, warn
 from asc_env.kernel.bound import lower_bound
-from asc_env.kernel.replay import Replay
+from asc_env.kernel.replay import Replay, handling_ticks
+from asc_env.kernel.translation import job_rows
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
@@ -66,6 +67,11 @@ class Noise(NamedTuple):
         if callable(getattr(solver, "is_online", None)):
             return bool(solver.is_online(instance))
         return not _accepts(solver, instance) and _accepts(solver, instance, **self._asdict())
+
+
+def point_out_no_handling(instances: Iterable[Instance]) -> None:
+    if not any(handling_ticks(job_rows(each.jobs, each.block)).any() for each in instances):
+        warn("the handling noise has no effect: every first pick and last drop takes 0 s")
 
 
 def _accepts(solver: Callable[..., Any], *arguments: Any, **keywords: Any) -> bool:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from asc_env.errors import InputError, quote, warn
+from asc_env.errors import InputError, quote
+from asc_env.evaluation.noise import point_out_no_handling
 from asc_env.evaluation.study import Progress
 from asc_env.evaluation.summary import p95
 from asc_env.kernel.jit import Array
@@ -158,8 +159,8 @@ def simulate(
     runs, schedule = valid_runs(runs), _checked(plan)
     instance, replay = schedule.instance, Replay(schedule)
     planned, dues = handling_ticks(replay.jobs), replay.jobs["due"]
-    if noise and not planned.any():
-        warn("the handling noise has no effect: every first pick and last drop takes 0 s")
+    if noise:
+        point_out_no_handling([instance])
 
     values, makespans, totals = [], [], np.zeros((3, len(dues)), np.int64)
     for done, luck in enumerate(_lucks(seed, runs), 1):

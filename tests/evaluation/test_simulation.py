@@ -52,6 +52,7 @@ def starts_of(schedule):
     return picks | {(s.job, s.destination, "drop"): round(1000 * s.drop) for s in schedule.subtasks}
 
 
+@pytest.mark.filterwarnings("ignore:the handling noise has no effect")
 @pytest.mark.parametrize("noise", [0, 0.3, 3])
 def test_every_start_is_the_longest_path_to_it(noise):
     online = 0
@@ -62,9 +63,7 @@ def test_every_start_is_the_longest_path_to_it(noise):
             instance = dataclasses.replace(instance, objective="flow_time")
         plan = baselines.solve(instance, method, seed=seed).schedule
         online += bool(plan.waypoints)
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("asc_env.evaluation.simulation.warn", str)  # some have no handling time
-            simulation = asc_env.simulate(plan, noise, runs=2, seed=seed)
+        simulation = asc_env.simulate(plan, noise, runs=2, seed=seed)
         assert simulation.schedule(0).instance == asc_env.realise(instance, noise, seed)
         for run in range(2):
             shift = simulation.schedule(run)
@@ -170,6 +169,8 @@ def test_noise_on_no_handling_time_is_pointed_out():
     plan = baselines.solve(Instance([Job(0, 10)], Block(handling_seconds=0)))
     with pytest.warns(InputWarning, match="has no effect"):
         assert asc_env.simulate(plan, 0.3, runs=2).values == [10, 10]
+    with pytest.warns(InputWarning, match="has no effect"):
+        asc_env.evaluate({"a": baselines.solve}, [plan.instance], handling_noise=0.3)
 
 
 def test_a_histogram_has_round_edges_and_counts_everything():
