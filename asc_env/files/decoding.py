@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from asc_env.errors import InputError, quote, warn
 
-ASK_FOR_ENCODING = "save the file as UTF-8, or give its encoding, such as gbk, big5 or cp1252"
+ASK_FOR_UTF8 = "save the file as UTF-8"
+ASK_FOR_ENCODING = f"{ASK_FOR_UTF8}, or give its encoding, such as gbk, big5 or cp1252"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {

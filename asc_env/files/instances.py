@@ -11,6 +11,7 @@ from asc_env.errors import InputError, quote, require_choice, warn
 from asc_env.files.access import naming, require_suffix
 from asc_env.files.atomic import StrPath
 from asc_env.files.block_file import BLOCK_FIELDS, BlockFile, overridden, read_block_file
+from asc_env.files.decoding import ASK_FOR_ENCODING
 from asc_env.files.job_table import (
     SETTING_NAMES,
     Reading,
@@ -143,7 +144,7 @@ def _readable_suffix(path: StrPath) -> str:
 def _read_json_instance(
     path: StrPath, overrides: dict[str, Any], settings: TableSettings
 ) -> Instance:
-    data = read_json(path, encoding=settings.encoding)
+    data = read_json(path, encoding=settings.encoding, remedy=ASK_FOR_ENCODING)
     with naming(path):
         if isinstance(data, Mapping) and data.keys() >= {"instance", "subtasks"}:
             require_format("the result", data, result.FORMAT)

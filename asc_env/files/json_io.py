@@ -11,7 +11,7 @@ import numpy as np
 from asc_env.errors import InputError, quote
 from asc_env.files.access import naming, read_bytes
 from asc_env.files.atomic import StrPath, write_atomically
-from asc_env.files.decoding import ASK_FOR_ENCODING, decode
+from asc_env.files.decoding import ASK_FOR_UTF8, decode
 from asc_env.files.job_table import CHINESE_WORDS
 
 MAX_NESTING = 32
@@ -27,12 +27,15 @@ _TOKEN = re.compile(
 )
 
 
-def read_json(path: StrPath, *, encoding: str | None = None) -> Any:
-    """The value in a JSON file. Repeated keys, NaN and infinities are refused."""
+def read_json(path: StrPath, *, encoding: str | None = None, remedy: str = ASK_FOR_UTF8) -> Any:
+    """The value in a JSON file. Repeated keys, NaN and infinities are refused.
+
+    `remedy` is the advice for an unknown code page, since few callers let users name one.
+    """
     with naming(path):
         text, known = decode(read_bytes(path), encoding, CHINESE_WORDS)
         if not known:
-            raise InputError(f"it is not UTF-8: {ASK_FOR_ENCODING}")
+            raise InputError(f"it is not UTF-8: {remedy}")
         if text.count(",") > MAX_VALUES:
             raise InputError(f"there are more values than the limit of {MAX_VALUES:,}")
         try:

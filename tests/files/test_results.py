@@ -31,3 +31,11 @@ def test_a_malformed_result_names_its_file(tmp_path, result):
     write_json(tmp_path / "result.json", result.to_dict() | {"subtasks": 5})
     with pytest.raises(InputError, match=r"result\.json: subtasks must be a list"):
         load_result(tmp_path / "result.json")
+
+
+def test_only_a_reader_that_takes_an_encoding_asks_for_one(tmp_path):
+    (path := tmp_path / "result.json").write_bytes('{"name": "Kø"}'.encode("cp1252"))
+    with pytest.raises(InputError, match=r"it is not UTF-8: save the file as UTF-8$"):
+        load_result(path)
+    with pytest.raises(InputError, match="or give its encoding"):
+        load_instance(path)
