@@ -26,7 +26,7 @@ class TwinASCAECEnv(Member, AECEnv[str, Observation, Any]):
     Observation: `action_mask`, and `observation`, which is that environment's tables as one vector.
         The crane whose turn it is not has no open action.
     Reward: each crane gets the whole reward of every step, whoever took it.
-    End: for both cranes at once, when every subtask has been dispatched.
+    End: for both cranes at once, when that environment's episode ends.
     """
 
     def __init__(self, env_id: str, render_mode: str | None = None, **options: Any) -> None:
