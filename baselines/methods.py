@@ -50,6 +50,7 @@ _METHODS = {
     "online-shortest": _Method("online.shortest", online=True),
     "online-blend": _Method("online.blend", online=True),
     "online-replan": _Method("online.replan", online=True),
+    "online-lookahead": _Method("lookahead.lookahead", online=True),
 }
 METHODS = tuple(_METHODS)  # the names that `solve` takes
 ONLINE_METHODS = tuple(name for name, method in _METHODS.items() if method.online)
