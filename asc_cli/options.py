@@ -33,7 +33,7 @@ Method = Annotated[
     str | None,
     typer.Option(
         help="search (default), ppo, ga, milp, milp-paper, guided, nearest, edd, atc, fifo or "
-        "random. Online: online-ppo, -replan, -blend, -shortest, -nearest or -fifo."
+        "random. Online: online-ppo, -lookahead, -replan, -blend, -shortest, -nearest or -fifo."
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Repeats a run.", metavar="N")]

@@ -1,7 +1,10 @@
 """`online-lookahead`: each open action is tried against made-up futures, which a rule plays out."""
 
+import math
+
 import numpy as np
 
+from asc_env.deadline import Deadline
 from asc_env.kernel.dispatch import cost, drop_length, duration, preview, tail
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import new_stream
@@ -13,29 +16,42 @@ from asc_env.simulation.rollout import Policy
 from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants.episode import Episode
 from asc_env.variants.shift import WAIT, decide, is_open, run_to_decision
-from baselines.online import IDLE_POST
+from baselines.online import IDLE_POST, blend
 
 _MOST_KNOWN = 40
+_USUAL_BACKLOG = 16  # with more known jobs a future costs more to play, and matters less
+_FINALISTS = 3
 
 
-def lookahead(simulator: Simulator, *, seed: int, futures: int = 128, coming: int = 8) -> Policy:
+def lookahead(
+    simulator: Simulator, *, seed: int, deadline: Deadline, futures: int = 256, coming: int = 6
+) -> Policy:
     """Take the action that does best over up to `futures` futures, each of `coming` more jobs."""
     futures = whole_number("futures", futures, 1, 100_000)
     coming = whole_number("coming", coming, 0, 1000)
     stream = new_stream(np.random.default_rng(seed).spawn(1)[0])  # the seed's own decides the luck
+    in_a_hurry = blend(simulator)
 
-    def policy(observation: Observation) -> int:
+    def policy(observation: Observation) -> Array:
         actions = np.flatnonzero(observation["action_mask"])
-        box = simulator.sandbox(0, _MOST_KNOWN, coming) if len(actions) > 1 else None
-        totals, tried = np.zeros(len(actions)), 0
-        # Each round doubles the futures, and drops the worse half of the actions.
-        for goal in (futures // 8, futures // 4, futures // 2, futures) if box else ():
-            _try_actions(box, actions, goal - tried, stream, totals)
-            kept = np.argsort(totals, kind="stable")[: max(3, len(actions) // 2) if goal else None]
-            actions, totals, tried = actions[kept], totals[kept], goal
-        return int(actions[0])
+        if len(actions) > 1 and not deadline.passed:
+            box = simulator.sandbox(0, _MOST_KNOWN, coming)
+            if len(box.past):
+                share = min(1, _USUAL_BACKLOG / max(1, box.shifts[0]["known"])) ** 2
+                return _best(box, actions, math.ceil(futures * share), stream)
+        return in_a_hurry(observation)
 
     return policy
+
+
+def _best(box: Sandbox, actions: Array, futures: int, stream: Array) -> int:
+    """Each round doubles the futures, and drops the worse half of the actions."""
+    totals, tried = np.zeros(len(actions)), 0
+    for goal in sorted({math.ceil(futures / part) for part in (8, 4, 2, 1)}):
+        _try_actions(box, actions, goal - tried, stream, totals)
+        kept = np.argsort(totals, kind="stable")[: max(_FINALISTS, len(actions) // 2)]
+        actions, totals, tried = actions[kept], totals[kept], goal
+    return int(actions[0])
 
 
 @kernel

@@ -72,7 +72,8 @@ def solve(
         method: One of `METHODS`. The default is the best one for offline problems.
         seed: Decides the method's random choices.
         time_limit: Seconds after which the search, the GA or the MILP returns the best that it
-            has. Neither this nor the result's `seconds` counts the compiling of code.
+            has, and `online-lookahead` goes on by a rule.
+            Neither this nor the result's `seconds` counts the compiling of code.
         handling_noise: How uncertain the handling times are, for an online method. `seed` then
             decides the real ones, and the result's instance has them.
         **options: The method's own options, which docs/methods.md lists.

@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 
 _RULES = ["random", "fifo", "nearest", "guided"]
 _PLANNERS = ["ga", "milp-paper", "milp", "search", "ppo"]
-_ONLINE = [f"online-{name}" for name in ("fifo", "nearest", "shortest", "blend", "replan", "ppo")]
+_ONLINE = [
+    f"online-{name}"
+    for name in ("fifo", "nearest", "shortest", "blend", "replan", "lookahead", "ppo")
+]
 # These keep the default run short. Naming the methods lifts the sizes.
 _MILP_JOBS = {"milp": 10, "milp-paper": 5}
 _MILP_SECONDS = 3.0

@@ -9,7 +9,8 @@ from asc_env.kernel.jit import Array, Record, inlined
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
 from asc_env.kernel.translation import excerpt
 from asc_env.kernel.workload import empty_workloads
-from asc_env.kernel.yard import DONE, NEVER, NO_LINK, Yard
+from asc_env.kernel.yard import NEVER, NO_LINK, Yard
+from asc_env.simulation.outlook import oldest, unfinished
 from asc_env.variants.episode import PROGRESS, WAYPOINT, Episode
 from asc_env.variants.hauls import NONE
 from asc_env.variants.shift import WAYPOINTS_PER_JOB
@@ -31,13 +32,10 @@ class Sandbox(NamedTuple):
 
 def sandbox(source: Yard, shift: Record, most_known: int, coming: int) -> Sandbox:
     """A copy of a decision, with about `most_known` of its jobs and room for `coming` more."""
-    known = np.arange(shift["oldest"], shift["known"])
-    known, window = known[source.jobs["crane"][known] != DONE], shift["window"][: shift["queued"]]
-    started = source.jobs["bay"][known] != source.jobs["origin"][known]
-    in_the_way = started & (source.block["capacity"] != NEVER)
-    known = known[(np.arange(len(known)) < most_known) | in_the_way | np.isin(known, window)]
+    known, window = unfinished(source, shift), shift["window"][: shift["queued"]]
+    known = np.union1d(oldest(source, known, most_known), window)
     past = source.jobs[max(0, shift["known"] - _REMEMBERED) : shift["known"]]
-    yard = excerpt(source, known, coming if len(past) else 0)
+    yard = excerpt(source, known, coming)
     yard.jobs["blockers"] = yard.jobs["n_after"]
 
     shifts = np.zeros(2, shift.dtype)
@@ -59,7 +57,7 @@ def sandbox(source: Yard, shift: Record, most_known: int, coming: int) -> Sandbo
 
 @inlined
 def imagine(box: Sandbox, stream: Array) -> None:
-    """Make up the coming jobs."""
+    """Make up the coming jobs. At least one job must have been released."""
     block, release = box.episode.yard.block, box.shifts[0].now
     for index in range(box.shifts[0].known, len(box.jobs)):
         like, job = box.past[below(stream, len(box.past))], box.jobs[index]

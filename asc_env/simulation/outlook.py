@@ -21,13 +21,20 @@ class Backlog(NamedTuple):
     actions: dict[int, int]  # for each of those jobs in its window, the action that dispatches it
 
 
-def backlog(source: Yard, shift: Record, most_jobs: int) -> Backlog:
+def unfinished(source: Yard, shift: Record) -> Array:
     known = np.arange(shift["oldest"], shift["known"])
-    known = known[(source.jobs["crane"][known] != DONE) & (source.jobs["blockers"][known] == 0)]
-    # A container at the handshake bay is always among them, since others may need its place.
-    started = source.jobs["bay"][known] != source.jobs["origin"][known]
-    in_the_way = started & (source.block["capacity"] != NEVER)
-    known = known[(np.arange(len(known)) < most_jobs) | in_the_way]
+    return known[source.jobs["crane"][known] != DONE]
+
+
+def oldest(source: Yard, jobs: Array, count: int) -> Array:
+    """The first of these jobs, and those whose place at the handshake bay others may need."""
+    started = source.jobs["bay"][jobs] != source.jobs["origin"][jobs]
+    return jobs[(np.arange(len(jobs)) < count) | (started & (source.block["capacity"] != NEVER))]
+
+
+def backlog(source: Yard, shift: Record, most_jobs: int) -> Backlog:
+    known = unfinished(source, shift)
+    known = oldest(source, known[source.jobs["blockers"][known] == 0], most_jobs)
     places = {job: place for place, job in enumerate(known.tolist())}
     window = shift["window"][: shift["queued"]].tolist()
     actions = {places[job]: slot for slot, job in enumerate(window) if job in places}

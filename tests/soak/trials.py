@@ -32,6 +32,7 @@ LITTLE_WORK = {
     "search": {"effort": 40},
     "ga": {"population": 20, "generations": 10},
     "online-replan": {"steps": 100},
+    "online-lookahead": {"futures": 4},
 }
 
 
