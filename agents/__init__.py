@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from agents.agent import Agent, load
+from agents.agent import Agent, load, starting_point
 from agents.problem import kept_instances, take_problem
 from agents.settings import Settings
 from agents.storage import SETTINGS_FILE, load_settings
@@ -58,11 +58,11 @@ def train(
         settings = {"variant": known.variant, "objective": known.objective} | settings
     elif settings.get("start"):
         # Weights fit only a network like their own.
-        like = load(settings["start"]).settings
+        like = load(starting_point(settings["start"], settings.get("variant"))).settings
         names = ("variant", "objective", "width", "bound_features")
         settings = {name: getattr(like, name) for name in names} | settings
     if settings.get("handling_noise"):
-        settings.setdefault("variant", "online")
+        settings.setdefault("variant", "rehearsed")
     instances = take_problem(settings)
     chosen = Settings.of(**(asdict(known) if resume else {}) | settings)
     if chosen.instances and not instances:

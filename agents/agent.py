@@ -46,6 +46,8 @@ _MAX_BEAM_JOBS = 200_000  # over all of a beam's episodes, which keeps it within
 _LONG_LIST = 300  # from so many jobs on, it pays to score only one job of each kind
 _GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
+# Programs for 0.1.0 show this agent TwinASC-Online-v0, so the agent for that one stands in there.
+_STAND_INS = {"online": "online-plain"}
 
 
 class Agent:
@@ -72,6 +74,7 @@ class Agent:
         self.settings, self._columns = settings, (len(actions), len(cranes))
         self.checksum = digest(tensors)
         self._network, self._tensors = Network(tensors), dict(tensors)
+        self._stand_in: Agent | None = None
 
     def __repr__(self) -> str:
         return f"<Agent for {self.settings.env_id}, {self.settings.objective}>"
@@ -101,7 +104,12 @@ class Agent:
             >>> agents.load().logits(observation).shape
             (5,)
         """
-        view = self._view_of(observation)
+        try:
+            view = self._view_of(observation)
+        except InputError:
+            if self._stand_in is None:
+                raise
+            return self._stand_in.logits(observation)
         if view.action_mask.ndim == 2:
             return self._network.logits(*view)
         return self._network.logits(*(array[None] for array in view))[0]
@@ -322,15 +330,16 @@ def load(source: StrPath = "fixed") -> Agent:
     """Load a trained agent. This needs no PyTorch.
 
     Args:
-        source: "fixed", "relay", "flow-time", "tardiness" or "online" for an agent that comes with
-            the package, or else a training run's folder or its weights file.
+        source: "fixed", "relay", "flow-time", "tardiness", "online", "online-tardiness" or
+            "online-plain" for an agent that comes with the package, or else a training run's
+            folder or its weights file.
 
     Raises:
         InputError: If there is no agent there, or its files are damaged.
 
     Example:
         >>> agents.load("online")
-        <Agent for TwinASC-Online-v0, flow_time>
+        <Agent for TwinASC-Rehearsed-v0, flow_time>
     """
     if isinstance(source, str) and source in shipped_names():
         return _shipped(source)
@@ -353,8 +362,19 @@ def load(source: StrPath = "fixed") -> Agent:
 
 
 @cache
-def _shipped(variant: str) -> Agent:
-    return load(SHIPPED / variant)
+def _shipped(name: str) -> Agent:
+    agent = load(SHIPPED / name)
+    if name in _STAND_INS:
+        agent._stand_in = _shipped(_STAND_INS[name])
+    return agent
+
+
+def starting_point(source: StrPath, variant: str | None) -> StrPath:
+    """The agent that training in `variant` starts from, when it is told to start from `source`."""
+    if isinstance(source, str) and source in _STAND_INS:
+        own = _shipped(source).settings.variant
+        return source if own == variant else _STAND_INS[source]
+    return source
 
 
 @cache

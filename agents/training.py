@@ -20,7 +20,7 @@ from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 from stable_baselines3.common.utils import get_device
 
 from agents import checkpoint, storage
-from agents.agent import SHIPPED, Agent, load, shipped_names
+from agents.agent import SHIPPED, Agent, load, shipped_names, starting_point
 from agents.curriculum import training_generators
 from agents.fused import has_bfloat16
 from agents.policy import SharedPolicy
@@ -118,7 +118,7 @@ class _Run:
             raise InputError(f"{folder} holds a run already: resume it, or choose another folder")
         if not begun:
             if self.settings.start:
-                checkpoint.start_from(self.policy, _weights_of(self.settings.start))
+                checkpoint.start_from(self.policy, _first_weights(self.settings))
             keep_instances(make_folder(folder), self.instances)
             storage.save_settings(folder, self.settings)
             return
@@ -203,8 +203,9 @@ class _Report(BaseCallback):
         return True
 
 
-def _weights_of(source: str) -> Path:
+def _first_weights(settings: Settings) -> Path:
     """A run's checkpoint, which also has its critic, or else its best weights."""
+    source = starting_point(settings.start, settings.variant)
     folder = SHIPPED / source if source in shipped_names() else Path(source)
     if folder.is_file():
         return folder

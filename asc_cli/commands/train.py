@@ -32,7 +32,7 @@ def train(
     ] = None,
     variant: Annotated[
         str | None,
-        typer.Option(help="fixed, relay, timed or online; by default what fits your problem."),
+        typer.Option(help="fixed, relay, timed, online or rehearsed; by default what fits."),
     ] = None,
     handling_noise: Annotated[
         float | None,
@@ -94,7 +94,7 @@ def train(
     for name in given:
         require_choice("setting", name, [field.name for field in fields(Settings)])
     given |= _own_problem(problem, traffic, jobs, instances, more)
-    folder = out or Path("runs", variant or ("online" if handling_noise else "fixed"))
+    folder = out or Path("runs", variant or ("rehearsed" if handling_noise else "fixed"))
     if seeds is None and (workers != 1 or scheduler):
         raise InputError("--workers and --scheduler need --seeds")
     if seeds is not None and "seed" in given:

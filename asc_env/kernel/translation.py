@@ -153,16 +153,12 @@ def book_as_given(yard: Yard, schedule: Schedule) -> None:
     yard.cranes["cost"] = schedule.cost, 0
 
 
-def excerpt(yard: Yard, indices: Array, spare: int = 0) -> Yard:
-    """A copy of a partly booked yard with only these jobs, and the bookings that can be felt.
-
-    It has room for `spare` more jobs.
-    """
+def excerpt(yard: Yard, indices: Array) -> Yard:
+    """A copy of a partly booked yard with only these jobs, and the bookings that can be felt."""
     block, cranes, jobs = yard.block.copy(), yard.cranes.copy(), yard.jobs[indices]
     places = {index: place for place, index in enumerate(indices.tolist())}
     pairs = [(places[a], places[b]) for a, b in linked_pairs(yard, places) if b in places]
     block["n_jobs"], block["n_links"], links = len(jobs), len(pairs), link(jobs, pairs)
-    jobs = np.concatenate([jobs, np.zeros(spare, JOB)], dtype=JOB) if spare else jobs
     passed = yard.cranes["passed"][::-1]
     cranes["booked"], cranes["passed"] = yard.cranes["booked"] - passed, 0
     operations = np.zeros((2, cranes["booked"].max() + 2 * len(jobs)), OPERATION)

@@ -13,6 +13,7 @@ from asc_env.kernel.dispatch import duration, handover_gap
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
 from asc_env.kernel.transition import travel
 from asc_env.kernel.yard import NEVER, SEA, Yard, record
+from asc_env.model.block import MAX_BAYS
 
 _TOTAL = record(
     "subtasks",
@@ -43,6 +44,8 @@ _BAY = np.dtype(
     ],
     align=True,
 )
+# A workload for any block, as the fields of a record.
+WORKLOAD_FIELDS = {"totals": (_TOTAL, 2), "bays": (_BAY, (2, MAX_BAYS + 2))}
 _END_BITS = 9
 _END_MASK = 2**_END_BITS - 1
 _NO_TOUR = NEVER >> _END_BITS

@@ -11,8 +11,6 @@ from asc_env.problems.supply import Supply
 from asc_env.variants.episode import MENU, PROGRESS, WAYPOINT, Batch, View
 from asc_env.variants.variant import Variant
 
-_SPACER = 32  # keeps two threads' scratch rows out of one cache line
-
 
 class Room(NamedTuple):
     """What the largest instance of a batch needs. The fields are those of its block's row."""
@@ -32,13 +30,14 @@ class Room(NamedTuple):
 
 
 def new_batch(variant: Variant, count: int, room: Room, supply: Supply, threads: int = 1) -> Batch:
+    scratch = variant.scratch(room.n_jobs)
     return Batch(
         empty_yards(count, room.n_jobs, room.n_links),
         empty_workloads(count, room.land_end),
         np.zeros(count, PROGRESS),
         np.zeros(count, variant.own_state),
         np.zeros((count, (room.n_jobs + 1) * variant.waypoints_per_job), WAYPOINT),
-        np.zeros((threads, 2, room.n_jobs + _SPACER), np.uint32),
+        np.zeros((threads, *scratch.shape), scratch.dtype),
         np.zeros((count, 1), np.uint64),
         np.zeros(count, MENU),
         supply,

@@ -19,9 +19,10 @@ from asc_env.problems.handling import valid_noise, with_handling
 from asc_env.problems.supply import new_supply
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
 from asc_env.simulation.rollout import Policy, first_observation
-from asc_env.variants.episode import Batch, View, episode_at, erased_view, restart
+from asc_env.simulation.seating import online_variant
+from asc_env.variants import variant_with_id
+from asc_env.variants.episode import LOOK, Batch, episode_at, restart
 from asc_env.variants.hauls import catch_up
-from asc_env.variants.online import VARIANT, observe
 from asc_env.variants.shift import (
     ACTIONS,
     NOBODY,
@@ -61,9 +62,11 @@ class Dispatcher:
     Its attribute `time` is the present in seconds. No job can be released before it.
 
     Args:
-        policy: A function from an observation of `TwinASC-Online-v0` to an action.
+        policy: A function from an observation to an action, or an online agent.
         block: A block with fixed relay. The default is the paper's.
         bound_features: Whether the policy expects the features that come from the lower bound.
+        env_id: The online environment whose observations it expects. An agent knows its own, and
+            the default for a function is `TwinASC-Online-v0`.
         handling_noise: Simulates uncertain handling times, which `schedule` reveals once they end.
         seed: Decides those times.
 
@@ -83,6 +86,7 @@ class Dispatcher:
         block: Block | None = None,
         *,
         bound_features: bool = True,
+        env_id: str | None = None,
         handling_noise: float = 0,
         seed: int = 0,
     ) -> None:
@@ -91,12 +95,14 @@ class Dispatcher:
             raise InputError(f"block must be a Block, not {quote(block)}")
         # An agent knows its own.
         self._objective: Any = getattr(getattr(policy, "settings", None), "objective", "flow_time")
-        VARIANT.require_supported(self._block, self._objective)
-        self._batch = new_batch(VARIANT, 1, Room(64, 0, self._block.land_end), new_supply([]))
+        variant = online_variant(policy, env_id)
+        self._env_id = variant.env_id  # a variant's kernels cannot be pickled
+        variant.require_supported(self._block, self._objective)
+        self._batch = new_batch(variant, 1, Room(64, 0, self._block.land_end), new_supply([]))
         self._batch.yards.block[0] = block_row(self._block, self._objective)
         self._batch.progress["noise"] = valid_noise(handling_noise)
         self._batch.progress["luck"] = new_stream(valid_seed(seed))
-        actions, cranes = VARIANT.feature_names(bound_features)
+        actions, cranes = variant.feature_names(bound_features)
         self._shapes = (ACTIONS, len(actions)), (2, len(cranes))
         self._moves: list[Move] = []  # kept for the next call, should the policy fail
         self._jobs: list[Job] = []
@@ -125,7 +131,8 @@ class Dispatcher:
                 raise InputError(f"job {quote(job.id)} comes after {quote(name)}: add that first")
         room, links = Room.of(self._batch), self._batch.yards.block["n_links"][0] + len(job.after)
         if index == room.n_jobs or links > room.n_links:
-            self._batch = with_room(VARIANT, self._batch, Room(2 * index, 2 * links, 0))
+            room = Room(2 * index, 2 * links, 0)
+            self._batch = with_room(variant_with_id(self._env_id), self._batch, room)
         self._batch.yards.jobs[0, index] = job_rows([job], self._block)[0]
         _admit(self._batch, np.array([self._indices[name] for name in job.after], np.int64))
         self._jobs.append(job)
@@ -147,9 +154,10 @@ class Dispatcher:
             self.time = max(self.time, time_in_seconds("until", until, 0, MAX_TIME))
         shift["horizon"] = NEVER - 1 if until is None else to_ticks(until)
         while until is not None or self._batch.progress[0]["unfinished"]:
-            views = blank_views(1, *self._shapes)
-            if not _look(self._batch, views):
+            if not _run(self._batch):
                 break
+            views = blank_views(1, *self._shapes)
+            variant_with_id(self._env_id).advance(self._batch, np.full(1, LOOK), views)
             self.time = max(self.time, to_seconds(shift["now"]))
             observation = first_observation(views)
             action = int(self._policy(observation))
@@ -228,12 +236,11 @@ def _admit(batch: Batch, after: Array) -> None:
 
 
 @kernel
-def _look(batch: Batch, views: View) -> bool:
-    """Observe the next decision, if one is due by the horizon."""
+def _run(batch: Batch) -> bool:
+    """Go on to the next decision, if one is due by the horizon."""
     episode = episode_at(batch, 0)
     episode.own.waypoints = 0  # the moves are the record here, so the trail never fills up
     run_to_decision(episode)
-    observe(episode, erased_view(views, 0))
     return episode.own.crane != NOBODY
 
 

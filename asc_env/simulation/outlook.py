@@ -21,20 +21,14 @@ class Backlog(NamedTuple):
     actions: dict[int, int]  # for each of those jobs in its window, the action that dispatches it
 
 
-def unfinished(source: Yard, shift: Record) -> Array:
-    known = np.arange(shift["oldest"], shift["known"])
-    return known[source.jobs["crane"][known] != DONE]
-
-
-def oldest(source: Yard, jobs: Array, count: int) -> Array:
-    """The first of these jobs, and those whose place at the handshake bay others may need."""
-    started = source.jobs["bay"][jobs] != source.jobs["origin"][jobs]
-    return jobs[(np.arange(len(jobs)) < count) | (started & (source.block["capacity"] != NEVER))]
-
-
 def backlog(source: Yard, shift: Record, most_jobs: int) -> Backlog:
-    known = unfinished(source, shift)
-    known = oldest(source, known[source.jobs["blockers"][known] == 0], most_jobs)
+    known = np.arange(shift["oldest"], shift["known"])
+    jobs = source.jobs[shift["oldest"] : shift["known"]]
+    known = known[(jobs["crane"] != DONE) & (jobs["blockers"] == 0)]
+    # The oldest, and those whose place at the handshake bay others may need.
+    started = source.jobs["bay"][known] != source.jobs["origin"][known]
+    needed = started & (source.block["capacity"] != NEVER)
+    known = known[(np.arange(len(known)) < most_jobs) | needed]
     places = {job: place for place, job in enumerate(known.tolist())}
     window = shift["window"][: shift["queued"]].tolist()
     actions = {places[job]: slot for slot, job in enumerate(window) if job in places}

@@ -44,8 +44,7 @@ def seat(policy: Any, instance: Instance, request: Request) -> Seat:
         raise InputError(
             f"policy must be a function or a stable-baselines3 model, not {quote(policy)}"
         )
-    own = getattr(getattr(policy, "settings", None), "env_id", None)  # an agent knows its own
-    variant = choose_variant(instance, request.env_id or own, request.online)
+    variant = choose_variant(instance, request.env_id or _own_id(policy), request.online)
     _require_supported(variant, instance)
     options = {
         "observation": request.observation or OBSERVATIONS[0],
@@ -58,6 +57,10 @@ def choose_variant(instance: Instance, env_id: str | None, online: bool = False)
     return variant_for(instance.block, online=online) if env_id is None else _named(env_id, online)
 
 
+def online_variant(policy: Any, env_id: str | None) -> Variant:
+    return _named(env_id or _own_id(policy) or ENV_IDS["online"], online=True)
+
+
 def require_room(variant: Variant, instance: Instance, n_jobs: int | None) -> int:
     """The number of jobs that the environment is to be made for."""
     count, end = len(instance.jobs), instance.block.land_end
@@ -65,6 +68,11 @@ def require_room(variant: Variant, instance: Instance, n_jobs: int | None) -> in
     if variant.action_count(count, end) > variant.action_count(room, end):
         raise MisfitError(f"there is room for only {room} jobs")
     return room
+
+
+def _own_id(policy: Any) -> str | None:
+    """An agent knows its environment."""
+    return getattr(getattr(policy, "settings", None), "env_id", None)
 
 
 def _named(env_id: str, online: bool) -> Variant:

@@ -20,7 +20,7 @@ from asc_env.problems.supply import Problem, Supply, new_supply
 from asc_env.simulation import snapshots
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
 from asc_env.simulation.crew import Crew
-from asc_env.simulation.futures import Sandbox, sandbox
+from asc_env.simulation.futures import Futures
 from asc_env.simulation.hurry import finish_in_order
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
@@ -247,9 +247,13 @@ class Simulator:
         """Where the variant hides the future: what is known and left to do, for a planner."""
         return backlog(self._yard(index), self._batch.own[index], most_jobs)
 
-    def sandbox(self, index: int, most_known: int, coming: int) -> Sandbox:
-        """Where the variant hides the future: a copy of what is known, to try actions in."""
-        return sandbox(self._yard(index), self._batch.own[index], most_known, coming)
+    def backlog_sizes(self) -> Array:
+        """Where the variant hides the future: how many known jobs each episode has left."""
+        return self._batch.own["known"] - self._batch.own["finished"]
+
+    def try_actions(self, index: int, actions: Array, futures: Futures, count: int) -> Array:
+        """Where the variant hides the future: the open actions' costs, over `count` futures."""
+        return futures.costs(self._batch, index, actions, count)
 
     def masks(self) -> Array:
         return self._mask.astype(bool)

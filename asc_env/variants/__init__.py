@@ -19,6 +19,7 @@ ENV_IDS = {
     "relay": "TwinASC-Relay-v0",
     "timed": "TwinASC-Timed-v0",
     "online": "TwinASC-Online-v0",
+    "rehearsed": "TwinASC-Rehearsed-v0",
 }
 
 

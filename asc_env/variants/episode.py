@@ -29,6 +29,7 @@ FINISH = -4  # play it to its end with the nearest open actions, observing none 
 START_AS_DEALT = -5  # start an episode on the jobs that are in its yard
 START_ON = -6  # minus k: start one on the k-th problem of its menu
 NOT_SUPPLIED = -1
+_SPACER = 32  # keeps two threads' scratch rows out of one cache line
 
 # How an environment starts its next episodes: on one of `count` problems of the supply.
 MENU = record("first", "count", shaped=np.bool_, slack_weight=np.float64, noise=np.float64)
@@ -63,7 +64,7 @@ class Episode(NamedTuple):
     progress: Record
     own: Record  # the variant's own state
     trail: Array  # WAYPOINT rows, for a variant that moves idle cranes
-    scratch: Array  # (2, capacity) uint32, shared by the episodes of one thread
+    scratch: Array  # the variant's, shared by the episodes of one thread
 
 
 class Batch(NamedTuple):
@@ -86,6 +87,11 @@ class View(NamedTuple):
     actions: Array  # (actions, features) float32
     cranes: Array  # (2, features) float32
     action_mask: Array  # (actions,) int8
+
+
+def job_queues(jobs: int) -> Array:
+    """The usual scratch: a list of jobs for each crane."""
+    return np.zeros((2, jobs + _SPACER), np.uint32)
 
 
 @template

@@ -82,14 +82,14 @@ _CraneRow, _CRANE_SCALES = row_type(_CRANE_FEATURES), scales_of(_CRANE_FEATURES)
 
 
 @inlined
-def _begin(episode: Episode) -> float:
+def begin(episode: Episode) -> float:
     open_shift(episode, NEVER)
     run_to_decision(episode)
     return 0.0
 
 
 @inlined
-def _act(episode: Episode, action: int) -> float:
+def act(episode: Episode, action: int) -> float:
     decide(episode, action)
     if episode.progress.unfinished:
         run_to_decision(episode)
@@ -210,7 +210,7 @@ def observe(episode: Episode, view: View) -> None:
 
 @kernel
 def _advance(batch: Batch, actions: Array, views: View) -> None:
-    advance_batch(batch, actions, views, _begin, is_open, _act, observe)
+    advance_batch(batch, actions, views, begin, is_open, act, observe)
 
 
 @inlined

@@ -36,7 +36,7 @@ class Feature(NamedTuple):
     name: str
     meaning: str
     scale: Scale = PLAIN
-    from_bound: bool = False  # `bound_features=False` leaves it out, so these come last
+    from_bound: bool = False  # `bound_features=False` leaves it out, so it ends its kernel's row
 
 
 def row_type(features: tuple[Feature, ...]) -> Any:

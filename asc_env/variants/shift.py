@@ -27,6 +27,7 @@ NOBODY = -1
 PATIENCE = 2  # how many typical subtasks' time a crane with work may stay idle
 MAX_SKIPS = 64  # how often in a row a crane may pass over its oldest subtask
 RATE_MEMORY = 8  # in typical subtasks
+REMEMBERED = 60  # the latest jobs, which the coming ones are taken to resemble
 # A job causes at most seven events, and each event two waypoints for each crane.
 WAYPOINTS_PER_JOB = 32
 
@@ -185,6 +186,14 @@ def next_event(episode: Episode, sea_free: int, land_free: int) -> int:
         busy = shift.free_at[crane] > shift.now
         event = min(event, free_at if busy else _out_of_patience_at(episode, crane))
     return event
+
+
+@inlined
+def release_gap(episode: Episode) -> float:
+    """The ticks to expect between two releases. At first that is one typical subtask."""
+    shift, count = episode.own, min(episode.own.known, REMEMBERED)
+    since = episode.yard.jobs[shift.known - count].release if count == REMEMBERED else 0
+    return (shift.now - since + 4 * episode.yard.block.typical_subtask) / (count + 4)
 
 
 @inlined

@@ -11,7 +11,7 @@ from asc_env.model.block import RELAY_NAMES, Block, Relay
 from asc_env.model.instance import Objective
 from asc_env.problems.handling import valid_noise
 from asc_env.variants import ENV_IDS
-from asc_env.variants.episode import Batch, View
+from asc_env.variants.episode import Batch, View, job_queues
 from asc_env.variants.raw import RawView, name_jobs
 from asc_env.variants.scales import Feature
 
@@ -50,6 +50,7 @@ class Variant(NamedTuple):
     # If not 0, each job in turn has so many actions, and the observation reads nothing of a job but
     # to describe its own. A long list is then played by kinds of job, as a `Shortlist`.
     actions_per_job: int = 0
+    scratch: Callable[[int], Array] = job_queues  # one thread's, for so many jobs
 
     @property
     def env_id(self) -> str:

@@ -48,10 +48,18 @@ def test_the_relay_agent_beats_the_ga_and_the_best_fixed_bay_by_5_percent():
     assert own < 0.95 * mean_value(lambda instance: baselines.sweep(instance).best, 50)
 
 
-def test_the_online_agent_beats_the_best_rule():
-    shift = {"count": 30, "interarrival": 20, "objective": "flow_time"}
-    own = mean_value(agents.load("online").solve, 60, **shift)
-    assert own < mean_value(method("online-blend"), 60, **shift)
+@pytest.mark.parametrize(
+    ("name", "problem", "share"),
+    [
+        ("online", {"objective": "flow_time"}, 0.94),
+        ("online-plain", {"objective": "flow_time"}, 1),
+        ("online-tardiness", {"objective": "tardiness", "allowance": (30, 90)}, 0.94),
+    ],
+)
+def test_the_online_agents_beat_the_best_rule(name, problem, share):
+    shift = {"count": 30, "interarrival": 20, **problem}
+    own = mean_value(agents.load(name).solve, 60, **shift)
+    assert own < share * mean_value(method("online-blend"), 60, **shift)
 
 
 def test_it_never_beats_a_known_optimum():

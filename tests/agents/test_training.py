@@ -118,6 +118,7 @@ def test_a_run_is_neither_overwritten_nor_resumed_with_other_settings(tmp_path):
             {"block": Block(relay="flexible"), "objective": "tardiness"},
         ),
         ({"variant": "online"}, {"objective": "flow_time"}),
+        ({"variant": "rehearsed", "handling_noise": 0.3}, {"objective": "flow_time"}),
         ({"variant": "timed", "objective": "tardiness"}, {"objective": "tardiness"}),
         ({"bound_features": False}, {}),
     ],
@@ -125,6 +126,24 @@ def test_a_run_is_neither_overwritten_nor_resumed_with_other_settings(tmp_path):
 def test_each_variant_trains_an_agent_for_its_problem(tmp_path, settings, problem):
     agent = agents.train(tmp_path, **TINY | settings)
     assert agent.solve(generate(70, 0, **problem)).details["invalid_actions"] == 0
+
+
+def test_noise_chooses_an_online_variant_and_changes_what_is_learned(tmp_path):
+    noisy = agents.train(tmp_path / "noisy", handling_noise=0.3, **TINY)
+    exact = agents.train(tmp_path / "exact", variant=noisy.settings.variant, **TINY)
+    assert noisy.online
+    assert noisy.checksum != exact.checksum
+    assert "--handling-noise 0.3" in noisy.settings.command
+
+
+@pytest.mark.parametrize(
+    ("given", "like"), [({}, "online-plain"), ({"variant": "rehearsed"}, "online")]
+)
+def test_a_start_from_the_online_agent_keeps_the_plain_environment_unless_told(
+    tmp_path, given, like
+):
+    unchanged = TINY | {"start": "online", "width": 64, "learning_rate": 0}
+    assert agents.train(tmp_path, **unchanged, **given).checksum == agents.load(like).checksum
 
 
 @pytest.mark.parametrize(

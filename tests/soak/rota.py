@@ -2,6 +2,7 @@
 
 from soak.replays import alike_after_restoring, alike_with_threads, alike_with_two_agents
 from soak.searching import search_a_long_list_apart
+from soak.shifts import play_uncertain_shifts
 from soak.training import train_briefly
 from soak.trials import run_trials
 
@@ -13,6 +14,7 @@ SLOW = {search_a_long_list_apart: 17, train_briefly: 23}
 def run_case(case, *, timed):
     """Raises if anything is wrong. A run that is not `timed` is a light one."""
     run_trials(case, timed=timed)
+    play_uncertain_shifts(case, timed=timed)
     for turn, replay in enumerate(REPLAYS):
         if timed or (case.number % len(REPLAYS) == turn and len(case.instance.jobs) <= 50):
             replay(case)

@@ -28,8 +28,8 @@ from asc_env.variants.shift import MAX_SKIPS, WAIT, WINDOW
 online_instances = instances(max_jobs=12, objectives=("flow_time", "tardiness"))
 
 
-def env_for(instance, **options):
-    return gymnasium.make("TwinASC-Online-v0", instance=instance, **options).unwrapped
+def env_for(instance, env_id="TwinASC-Online-v0", **options):
+    return gymnasium.make(env_id, instance=instance, **options).unwrapped
 
 
 def first_open(observation):
@@ -106,12 +106,13 @@ def test_the_spaces_do_not_depend_on_the_length_of_the_shift():
     )
 
 
+@pytest.mark.parametrize("env_id", ["TwinASC-Online-v0", "TwinASC-Rehearsed-v0"])
 @given(two_futures(), st.sampled_from(["objective", "shaped"]))
-def test_the_environment_does_not_look_into_the_future(futures, reward):
+def test_the_environment_does_not_look_into_the_future(env_id, futures, reward):
     moment, *variants = futures
     histories, schedules = [], []
     for instance in variants:
-        env, rng = env_for(instance, reward=reward), np.random.default_rng(0)
+        env, rng = env_for(instance, env_id, reward=reward), np.random.default_rng(0)
         step, history = (env.reset(seed=0)[0], 0, False), []
         while not step[2]:
             if env.simulator.clocks()[0] <= 1000 * moment:
@@ -192,13 +193,14 @@ def test_any_episode_with_real_moves_is_valid():
         assert -sum(rewards) == pytest.approx(env.schedule.value, abs=1e-9)
 
 
-def test_a_later_jobs_own_times_and_followers_show_in_no_observation():
+@pytest.mark.parametrize("env_id", ["TwinASC-Online-v0", "TwinASC-Rehearsed-v0"])
+def test_a_later_jobs_own_times_and_followers_show_in_no_observation(env_id):
     known = [Job(0, 30, id="a"), Job(40, 8, id="b"), Job(3, 33, id="c")]
     later = Job(9, 40, 500, id="d")
     futures = later, dataclasses.replace(later, drop_seconds=0, after=["a", "b"])
     histories = []
     for future in futures:
-        env, history = env_for(Instance([*known, future], Block(handshake_capacity=1))), []
+        env, history = env_for(Instance([*known, future], Block(handshake_capacity=1)), env_id), []
         step = env.reset(seed=0)
         while env.simulator.clocks()[0] < 500_000:
             history.append(step)

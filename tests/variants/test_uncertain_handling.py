@@ -19,8 +19,8 @@ from baselines.methods import ONLINE_METHODS
 ONLINE = "TwinASC-Online-v0"
 
 
-def env_for(instance, noise=0.3, **options):
-    return gymnasium.make(ONLINE, instance=instance, handling_noise=noise, **options).unwrapped
+def env_for(instance, noise=0.3, env_id=ONLINE, **options):
+    return gymnasium.make(env_id, instance=instance, handling_noise=noise, **options).unwrapped
 
 
 def first_open(observation):
@@ -72,7 +72,9 @@ def play_with_other_luck(instance, noise, seed, options, changed_step):
     return history, operations(env.schedule)
 
 
-@pytest.mark.parametrize("options", [{}, {"reward": "shaped"}, {"observation": "raw"}])
+@pytest.mark.parametrize(
+    "options", [{"env_id": "TwinASC-Rehearsed-v0"}, {"reward": "shaped"}, {"observation": "raw"}]
+)
 def test_nothing_shows_the_length_of_an_operation_before_it_ends(options):
     looks_meanwhile = 0
     for seed in range(250):
