@@ -9,9 +9,10 @@ from asc_env.model.values import valid_seed
 
 
 def new_stream(seed: int | np.random.Generator | None) -> Array:
-    if not (seed is None or isinstance(seed, np.random.Generator)):
-        seed = valid_seed(seed)
-    return np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64)
+    if isinstance(seed, np.random.Generator):
+        return seed.integers(2**64, size=1, dtype=np.uint64)
+    # The number that `default_rng(seed)` would give above, in half the time.
+    return np.random.PCG64(None if seed is None else valid_seed(seed)).random_raw(1)
 
 
 @inlined

@@ -11,6 +11,7 @@ import numpy as np
 
 from asc_env.kernel.dispatch import duration, handover_gap
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
+from asc_env.kernel.lanes import Lanes, gather
 from asc_env.kernel.transition import travel
 from asc_env.kernel.yard import NEVER, SEA, Yard, record
 from asc_env.model.block import MAX_BAYS
@@ -195,13 +196,7 @@ def crane_bound(load: Workload, yard: Yard, crane: int) -> int:
 @inlined
 def regret(load: Workload, yard: Yard, job: Record) -> int:
     """How much the crane's bound rises, waits aside, if it runs this job's subtask next."""
-    approach = travel(yard.block, yard.cranes[job.crane].bay, job.bay)
-    return approach + rise_from_pick(load.totals[job.crane], load.bays[job.crane], yard.block, job)
-
-
-@inlined
-def rise_from_pick(total: Record, bays: Array, block: Record, job: Record) -> int:
-    """`regret` without the empty move to the pick, from the crane's part of the workload."""
+    block, total, bays = yard.block, load.totals[job.crane], load.bays[job.crane]
     pick = bays[np.uint64(job.bay)]
     empty, second = int(pick.best), int(pick.second_best)
     # Only this subtask could end the best tour, perhaps. One test, as it is rarely true.
@@ -209,7 +204,20 @@ def rise_from_pick(total: Record, bays: Array, block: Record, job: Record) -> in
         shortest = 0 if bays[job.target].finals else total.tail
         if total.subtasks > 1 and _least_tail(block, job.target, job.destination) <= shortest:
             empty = second
-    return (empty >> _END_BITS) - total.empty
+    return travel(block, yard.cranes[job.crane].bay, job.bay) + (empty >> _END_BITS) - total.empty
+
+
+@inlined
+def rises_from_picks(load: Workload, block: Record, crane: int, jobs: Record) -> Lanes:
+    """`regret` without the empty move to the pick, for gathered jobs and the fixed bay."""
+    total, picks = load.totals[crane], gather(load.bays[crane], jobs.bay)
+    empty = math.floor(picks.best / 2**_END_BITS)
+    second = math.floor(picks.second_best / 2**_END_BITS)
+    shortest = 0 if load.bays[crane, block.handshake].finals else total.tail
+    onward = abs(jobs.destination - jobs.target) * block.pace
+    tail = (onward > 0) * (handover_gap(block) + block.handling + block.least_drop + onward)
+    ends_tour = (picks.best == empty * 2**_END_BITS + jobs.target) * (shortest >= tail)
+    return empty + ends_tour * (total.subtasks > 1) * (second - empty) - total.empty
 
 
 @inlined

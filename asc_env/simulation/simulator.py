@@ -264,7 +264,8 @@ class Simulator:
         if array.shape != (self.count,) or array.dtype.kind not in "iu":
             raise InputError(f"actions must be {self.count} whole numbers, not {quote(actions)}")
         array = array.astype(np.int64)
-        if array.view(np.uint64).max() >= self.action_count:
+        unsigned = array.view(np.uint64)
+        if unsigned[unsigned.argmax()] >= self.action_count:  # much quicker than `max`
             raise InputError(f"actions must be from 0 to {self.action_count - 1}")
         return array
 

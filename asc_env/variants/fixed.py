@@ -2,8 +2,9 @@
 
 from asc_env.kernel.dispatch import handover_gap, is_open, tail
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.lanes import LANES, Lanes, gather, indices_from, scatter_scaled
 from asc_env.kernel.transition import clearance, has_room, room_from
-from asc_env.kernel.workload import clear, crane_bound, replan, rise_from_pick, tally, tally_next
+from asc_env.kernel.workload import clear, crane_bound, replan, rises_from_picks, tally, tally_next
 from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, record
 from asc_env.model.instance import OBJECTIVES
 from asc_env.variants import features
@@ -20,7 +21,6 @@ from asc_env.variants.scales import (
     SHORT,
     Feature,
     few,
-    flag,
     flattened,
     row_type,
     scales_of,
@@ -118,60 +118,54 @@ def _blocked_starts(yard: Yard, crane: int) -> _Spans:
 
 
 @inlined
-def _delay(start: float, depth: float, gap: float, blocked: _Spans) -> float:
+def _delay(start: Lanes, depth: Lanes, gap: float, blocked: _Spans) -> Lanes:
     """The wait of an operation that is `depth` ticks from the handshake bay.
 
     This is much quicker than the transition's `preview`, and differs from it only for a crane
     that lags far behind, or near the handshake bay with a wide safety distance.
     """
     opens, closes, next_opens, next_closes = blocked
-    until = closes if start - depth > opens else 0.0
-    until = next_closes if start - depth > next_opens else until
+    until = max((start - depth > opens) * closes, (start - depth > next_opens) * next_closes)
     return max(0.0, min(until - depth - start, (gap - depth) * NEVER))
 
 
 @inlined
-def _describe_jobs(episode: Episode, crane: int, indices: Array, view: View) -> None:
-    """Most of a step's time is spent here, so it has no branch that is hard to predict.
-
-    Ticks are exact as floats too, and those have quicker `abs`, `min` and `max`.
-    """
+def _describe_jobs(episode: Episode, crane: int, queue: Array, view: View) -> None:
+    """Much of a step's time is spent here, so it takes several jobs at once, as exact floats."""
     yard, per_tick = episode.yard, 1 / episode.yard.block.typical_subtask
     block, state, blocked = yard.block, yard.cranes[crane], _blocked_starts(yard, crane)
-    total, bays = episode.load.totals[crane], episode.load.bays[crane]
     pace, handshake = float(block.pace), float(block.handshake)
     handling, gap = float(block.handling), float(handover_gap(block))
     position, clock = float(state.bay), float(state.clock)
     room = room_from(yard, crane) - clock
-    for index in indices:
-        job = yard.jobs[index]
-        bay, target = float(job.bay), float(job.target)
-        pick_depth, drop_depth = abs(bay - handshake) * pace, abs(target - handshake) * pace
-        onward = abs(job.destination - target)
-        takes_over, hands_over = min(abs(job.origin - bay), 1.0), min(onward, 1.0)
-        empty = abs(bay - position) * pace
+    for first in range(0, len(queue), LANES):
+        indices = indices_from(queue, first)
+        job = gather(yard.jobs, indices)
+        pick_depth, drop_depth = abs(job.bay - handshake) * pace, abs(job.target - handshake) * pace
+        onward = abs(job.destination - job.target)
+        takes_over, hands_over = min(abs(job.origin - job.bay), 1.0), min(onward, 1.0)
+        empty = abs(job.bay - position) * pace
         pick = max(empty, job.ready - clock + takes_over * gap)
         drop = pick + job.pick + takes_over * (handling - job.pick) + abs(pick_depth - drop_depth)
-        wait, delay = (pick - empty) * per_tick, 0.0
-        if blocked[3] > 0:
-            nearest = pick + flag(pick_depth >= drop_depth) * (drop - pick)
-            delay = _delay(nearest, min(pick_depth, drop_depth), gap, blocked)
+        nearest = pick + (pick_depth >= drop_depth) * (drop - pick)
+        delay = _delay(nearest, min(pick_depth, drop_depth), gap, blocked)
         if room > 0 and blocked[3] > 0:
             delay = max(delay, hands_over * (room + gap - drop))
         row = _ActionRow(
             crane=float(crane),
             empty_travel=empty * per_tick,
-            container_wait=flattened(wait),
+            container_wait=flattened((pick - empty) * per_tick),
             interference=delay * per_tick,
             pick_depth=pick_depth * per_tick,
             drop_depth=drop_depth * per_tick,
             takes_over=takes_over,
             tail=(onward * pace + hands_over * (gap + handling + job.drop)) * per_tick,
             time_to_due=(job.due - clock - drop) * per_tick,
-            regret=(empty + rise_from_pick(total, bays, block, job)) * per_tick,
+            regret=(empty + rises_from_picks(episode.load, block, crane, job)) * per_tick,
         )
-        write(view.actions[index], row, _ACTION_SCALES)
-        view.action_mask[index] = 1
+        scatter_scaled(view.actions, indices, row, _ACTION_SCALES)
+        for index in indices:
+            view.action_mask[index] = 1
 
 
 @inlined
