@@ -25,13 +25,8 @@ with collector_paused():
 Record = Any
 Array = Any
 
-_SHARED = (
-    "jit",
-    "yard",
-    "processor",
-    "lanes",
-    "compiler",
-)  # any kernel may depend on these modules
+# Any kernel may depend on these modules.
+_SHARED = ("jit", "yard", "processor", "lanes", "compiler")
 _LINKED = {"no_cpython_wrapper": True, "pipeline_class": LinkingCompiler}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

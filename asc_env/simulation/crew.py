@@ -10,7 +10,7 @@ import contextlib
 import os
 import queue
 import threading
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -24,6 +24,16 @@ _OFFERED, _FINISHED, _ASLEEP, _SIGNALS = 0, 1, 2, 16
 _POLLS = 60_000  # a fraction of a millisecond, after which a helper sleeps
 _IDLE_SECONDS = 1.0  # after which its thread ends
 _MAILBOX_WORDS = 512
+
+
+class _Work(NamedTuple):
+    address: int  # of the variant's kernel
+    # A helper's are those of an earlier step, and only give it the types of the mail.
+    batch: Batch
+    views: View
+    shares: Array  # for each part, the actions of its episodes, and SKIP for all others
+    signals: Array
+    mailbox: Array
 
 
 class Crew:
@@ -44,24 +54,24 @@ class Crew:
         """Do what `kernel(batch, actions, views)` does."""
         if not self._address:
             self._address = _address_of(kernel, batch, self._shares[0], views)
-        work = self._address, batch, self._shares, views, self._signals, self._mailbox
+        work = _Work(self._address, batch, views, self._shares, self._signals, self._mailbox)
         for part in self._helped:
             if part not in self._helpers or not self._helpers[part][0].is_alive():
                 self._hire(part, work)
             elif self._signals[part, _ASLEEP]:
                 self._signals[part, _ASLEEP] = 0
                 self._helpers[part][1].put(None)
-        _lead(actions, *work)
+        _lead(work, actions)
 
-    def _hire(self, part: int, work: tuple[Any, ...]) -> None:
+    def _hire(self, part: int, work: _Work) -> None:
         # Compiled here, since a fork while another thread compiles would leave Numba locked.
-        _help(part, 0, *work)
+        _help(work, part, 0)
         alarm: queue.SimpleQueue[None] = queue.SimpleQueue()
 
         def serve() -> None:
             with contextlib.suppress(queue.Empty):
                 while True:
-                    _help(part, _POLLS, *work)
+                    _help(work, part, _POLLS)
                     self._signals[part, _ASLEEP] = 1
                     alarm.get(timeout=_IDLE_SECONDS)
 
@@ -84,59 +94,33 @@ def _address_of(kernel: Any, *arguments: Any) -> int:
 
 
 @threaded_kernel
-def _lead(
-    actions: Array,
-    address: int,
-    batch: Batch,
-    shares: Array,
-    views: View,
-    signals: Array,
-    mailbox: Array,
-) -> None:
-    parts = len(shares)
+def _lead(work: _Work, actions: Array) -> None:
+    parts = len(work.shares)
     for index in range(len(actions)):
-        shares[index * parts // len(actions), index] = actions[index]
-    store(mailbox, (batch, views))
+        work.shares[index * parts // len(actions), index] = actions[index]
+    store(work.mailbox, (work.batch, work.views))
     for part in range(parts):
-        exchange(signals[part], _OFFERED, 1)
+        exchange(work.signals[part], _OFFERED, 1)
     for part in range(parts):
-        _try_part(part, address, batch, shares, views, signals, mailbox)
+        _try_part(work, part)
     for part in range(parts):
-        while not exchange(signals[part], _FINISHED, 0):
+        while not exchange(work.signals[part], _FINISHED, 0):
             pass
 
 
 @threaded_kernel
-def _help(
-    part: int,
-    polls: int,
-    address: int,
-    batch: Batch,
-    shares: Array,
-    views: View,
-    signals: Array,
-    mailbox: Array,
-) -> None:
+def _help(work: _Work, part: int, polls: int) -> None:
     """Do the part of every step, until none has come for so many `polls`."""
     idle = 0
     while idle < polls:
-        idle = 0 if _try_part(part, address, batch, shares, views, signals, mailbox) else idle + 1
+        idle = 0 if _try_part(work, part) else idle + 1
 
 
 @inlined
-def _try_part(
-    part: int,
-    address: int,
-    batch: Batch,
-    shares: Array,
-    views: View,
-    signals: Array,
-    mailbox: Array,
-) -> bool:
-    """`batch` and `views` may be an earlier step's: they only give the types of the mail."""
-    if not exchange(signals[part], _OFFERED, 0):
+def _try_part(work: _Work, part: int) -> bool:
+    if not exchange(work.signals[part], _OFFERED, 0):
         return False
-    batch, views = load_like(mailbox, (batch, views))
-    call_at(address, (batch, shares[part], views))
-    exchange(signals[part], _FINISHED, 1)
+    batch, views = load_like(work.mailbox, (work.batch, work.views))
+    call_at(work.address, (batch, work.shares[part], views))
+    exchange(work.signals[part], _FINISHED, 1)
     return True

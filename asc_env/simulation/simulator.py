@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from asc_env.errors import InputError, quote
+from asc_env.errors import InputError, quote, warn
 from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import booked_handling, read_instance, read_schedule
@@ -60,7 +60,9 @@ class Simulator:
         supply = self._supply(shared.problems)
         needed = Room.needed_by(supply)
         needed = needed._replace(n_jobs=max(room, needed.n_jobs))
-        threads = min(whole_number("threads", threads, 1), self.count)
+        if (threads := whole_number("threads", threads, 1)) > self.count == 1:
+            warn(f"threads={threads} is not used: only a batch of environments can share its steps")
+        threads = min(threads, self.count)
         self._crew = Crew(threads, self.count) if threads > 1 else None
         self._batch = new_batch(variant, self.count, needed, supply, threads)
         self._restricted = _restricts(supply)

@@ -3,12 +3,13 @@
 import copy
 import multiprocessing
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import gymnasium
 import numpy as np
 import pytest
 
-from asc_env import InputError, generate
+from asc_env import InputError, InputWarning, generate
 from asc_env.variants import ENV_IDS
 
 
@@ -79,6 +80,37 @@ def test_copies_run_side_by_side():
     assert runs == [expected] * 3
 
 
+def test_a_batch_in_use_goes_on_in_a_dask_worker(cluster):
+    from distributed import Client
+
+    env, expected = batch(2), play(batch(1))
+    play(env, 5)
+    with Client(cluster[0]) as client:
+        runs = [client.submit(play, env, pure=False) for _ in range(3)]
+        assert [run.result(120) for run in runs] == [expected] * 3
+
+
+def test_steps_are_the_same_beside_the_threads_of_pytorch():
+    import torch
+
+    matrix, done, products = torch.ones(256, 256), threading.Event(), set()
+
+    def multiply():
+        while not done.is_set():
+            products.add((matrix @ matrix).mean().item())
+
+    expected, threads = play(batch(1, count=64)), torch.get_num_threads()
+    torch.set_num_threads(2)
+    with ThreadPoolExecutor(1) as beside:
+        try:
+            beside.submit(multiply)
+            assert play(batch(2, count=64)) == expected
+        finally:
+            done.set()
+            torch.set_num_threads(threads)
+    assert products == {256}
+
+
 def test_idle_threads_end_and_come_back():
     env = batch(2)
     expected = play(env)
@@ -93,3 +125,9 @@ def test_idle_threads_end_and_come_back():
 def test_a_bad_number_of_threads_is_refused(threads):
     with pytest.raises(InputError, match="threads"):
         batch(threads)
+
+
+@pytest.mark.parametrize("make", [gymnasium.make, gymnasium.make_vec])
+def test_one_environment_points_out_that_it_cannot_use_threads(make):
+    with pytest.warns(InputWarning, match="threads=2 is not used"):
+        make("TwinASC-v0", threads=2)

@@ -68,27 +68,6 @@ def test_local_workers_give_the_same_results_and_survive_a_death():
         assert schedules(Study(executor)) == schedules()
 
 
-@pytest.fixture
-def cluster():
-    """A scheduler and two worker processes on the loopback address, with no dashboard."""
-    from distributed import LocalCluster
-
-    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 0, "scheduler_port": 0}
-    options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**local, scheduler_kwargs=options) as scheduler:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
-        command += ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard"]
-        command += ["--dashboard-address", "127.0.0.1:0"]
-        workers = [subprocess.Popen(command) for _ in range(2)]
-        try:
-            scheduler.wait_for_workers(2, timeout=60)
-            yield scheduler.scheduler_address, workers
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-
-
 def test_a_dask_cluster_gives_the_same_results_when_a_worker_is_killed(cluster, tmp_path):
     address, workers = cluster
 
