@@ -18,6 +18,7 @@ from asc_cli.commands.train import train
 from asc_cli.console import complain, showing_notices
 from asc_cli.help import HELP_FLAGS, Command, Group
 from asc_env import InputError
+from asc_env.gc_pause import collect_seldom
 
 app = typer.Typer(
     cls=Group,
@@ -50,6 +51,8 @@ def _asc(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:  # the process is the command's own
+        collect_seldom()
     try:
         with showing_notices():
             app(arguments, prog_name="asc")

@@ -1,40 +1,65 @@
-"""Online dispatching: the mean flow time over 100 unseen shifts of 60 jobs at each load."""
+"""Online dispatching: the mean objective over 200 unseen shifts of 60 jobs, of five kinds."""
 
 from collections.abc import Iterator
-from functools import partial
+from typing import Any
 
 import agents
-import baselines
-from asc_env import evaluate
+from asc_cli.solvers import Solver
+from asc_env import Study, evaluate
+from asc_env.evaluation.executors import open_executor
+from asc_env.evaluation.report import Evaluation
+from baselines.methods import ONLINE_METHODS
 from benchmarks.common import Figure, unseen
-from benchmarks.suites import LOADS
+from benchmarks.suites import LOADS, TERMINAL
 
-_WITHOUT_POSITIONING = ("online-fifo", "online-nearest", "online-shortest")
+_AGENT, _BEST_RULE, _LOOKAHEAD = "online-ppo", "online-blend", "online-lookahead"
+_SHIFTS: dict[str, dict[str, Any]] = {
+    **{load: {"objective": "flow_time", **arrivals} for load, arrivals in LOADS.items()},
+    "due": {"objective": "tardiness", "allowance": (30, 90), **LOADS["busy"]},
+    "terminal": {"objective": "flow_time", "interarrival": 75, **TERMINAL},
+}
+_NOISES = {"terminal": 0.3}
 
 
 def measure() -> Iterator[Figure]:
-    methods = [method for method in baselines.METHODS if method.startswith("online")]
-    solvers = {method: partial(baselines.solve, method=method) for method in methods}
-    solvers["hindsight"] = partial(baselines.solve, effort=150)
-    for load, arrivals in LOADS.items():
-        instances = unseen(100, 60, objective="flow_time", **arrivals)
-        evaluation = evaluate({"agent": agents.load("online").solve, **solvers}, instances)
-        rows = {row.method: row for row in evaluation.summary()}
-        agent = rows["agent"]
-        yield Figure(f"{load}: agent", f"{agent.value:.1f} s, p95 {agent.flow_time_p95:.0f} s")
-        for method in solvers:
-            [lead] = evaluation.compare(method, "agent").values()
-            shown = f"{rows[method].value:.1f} s, p95 {rows[method].flow_time_p95:.0f} s, {lead}"
-            if method == "hindsight":
-                yield Figure("  search, with hindsight", shown)
-            elif method == "online-replan":
-                yield Figure(f"  {method}", shown, "level or ahead", lead.mean + lead.margin >= 0)
-            else:
-                yield Figure(f"  {method}", shown, "the agent is ahead", lead.mean > lead.margin)
-        ratio = rows["online-replan"].seconds_per_decision / agent.seconds_per_decision
-        shown = f"{ratio:.0f} × ({1e6 * agent.seconds_per_decision:.0f} µs)"
-        yield Figure("  the agent's decisions against re-planning's", shown, "≥ 10 ×", ratio >= 10)
-        if load == "busy":
-            saving = 1 - agent.value / min(rows[rule].value for rule in _WITHOUT_POSITIONING)
-            name = "  below the best rule without idle positioning"
-            yield Figure(name, f"{saving:.1%}", "≥ 8%", saving >= 0.08)
+    with open_executor(2) as executor:
+        for kind in _SHIFTS:
+            yield from _all_methods(kind, Study(executor))
+        solvers = {method: Solver(method) for method in (_AGENT, _BEST_RULE)}
+        many = evaluate(solvers, unseen(2000, 60, **_SHIFTS["busy"]), study=Study(executor))
+    saving, shown = _saving(many, _AGENT, _BEST_RULE)
+    yield Figure(f"2,000 busy shifts: below {_BEST_RULE}", shown, "≥ 8%", saving >= 8)
+
+
+def _all_methods(kind: str, study: Study) -> Iterator[Figure]:
+    solvers = {method: Solver(method) for method in (_AGENT, *ONLINE_METHODS)}
+    if _SHIFTS[kind]["objective"] == "flow_time":
+        solvers["online-plain"] = Solver(_AGENT, agent=agents.load("online-plain"))
+    if not (noise := _NOISES.get(kind, 0)):
+        solvers["hindsight"] = Solver("search", options={"effort": 150})
+    shifts = unseen(200, 60, **_SHIFTS[kind])
+    evaluation = evaluate(solvers, shifts, study=study, handling_noise=noise)
+    rows = {row.method: row for row in evaluation.summary()}
+    yield Figure(f"{kind}, noise {noise}", "mean (p95), and the agent's saving")
+    for method, row in rows.items():
+        saving, shown = _saving(evaluation, _AGENT, method)
+        shown = f"{row.value:.1f} ({row.flow_time_p95:.0f}), {shown}"
+        is_rival = method in ONLINE_METHODS and method != _LOOKAHEAD
+        yield Figure(f"  {method}", shown, "the agent is ahead", saving > 0 if is_rival else None)
+    if kind == "busy":
+        saving, shown = _saving(evaluation, _AGENT, _BEST_RULE)
+        met = saving >= 8 and rows[_AGENT].flow_time_p95 <= rows[_BEST_RULE].flow_time_p95
+        yield Figure(f"  the agent below {_BEST_RULE}", shown, "≥ 8%, with p95 no worse", met)
+    yield Figure(
+        f"  the lookahead below {_BEST_RULE}", _saving(evaluation, _LOOKAHEAD, _BEST_RULE)[1]
+    )
+    timed = _AGENT, "online-replan", _LOOKAHEAD
+    shown = ", ".join(f"{1e6 * rows[method].seconds_per_decision:.0f}" for method in timed)
+    yield Figure("  µs a decision: the agent, re-planning, the lookahead", shown)
+
+
+def _saving(evaluation: Evaluation, method: str, rival: str) -> tuple[float, str]:
+    """In percent of the rival's mean, shift by shift."""
+    [lead] = evaluation.compare(rival, method).values()
+    [scale] = (100 / row.value for row in evaluation.summary() if row.method == rival)
+    return scale * lead.mean, f"{scale * lead.mean:.1f} ± {scale * lead.margin:.1f} %"

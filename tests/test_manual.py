@@ -82,16 +82,16 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-def test_the_readme_runs(tmp_path, monkeypatch, capsys):
+def test_the_first_steps_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
+    lines = [line for block in blocks("docs/first-steps.md", "sh") for line in block.splitlines()]
     quick = [line for line in lines if re.match("asc (generate|solve|check|plot|sweep)", line)]
     assert len(quick) >= 3
     for line in quick:
         with pytest.raises(SystemExit, match=r"^0$"):
             main(shlex.split(line, comments=True)[1:])
     capsys.readouterr()
-    exec("\n".join(blocks("README.md", "python")), {})
+    exec("\n".join(blocks("docs/first-steps.md", "python")), {})
     assert "optimal" in capsys.readouterr().out
 
 
@@ -142,9 +142,14 @@ def test_the_feature_tables_are_those_of_the_variants():
             written.split(f"## {env_id}\n")[1].split("##")[0],
         )
         rows = re.findall(r"\| `(\w+)`.* \| ([\d/]+) \| ±([\d.]+) \|", section)
+        shared = re.findall(r"those of `(\S+)`", section)
+        listed = [
+            f for v in map(variant_with_id, shared) for f in v.action_features + v.crane_features
+        ]
         assert [(name, (float(Fraction(gain)), float(limit))) for name, gain, limit in rows] == [
             (feature.name, feature.scale)
             for feature in variant.action_features + variant.crane_features
+            if feature not in listed
         ]
 
 

@@ -19,14 +19,14 @@ with collector_paused():
     from numba.core.caching import FunctionCache, IndexDataCacheFile
     from numba.core.compiler_lock import global_compiler_lock
 
-    from asc_env.kernel.compiler import LinkingCompiler, ignore_constants
+    from asc_env.kernel.compiler import KernelCompiler, LinkingCompiler, ignore_constants
 
 # One row of a structured array. Kernels read its fields as attributes, and Python by name.
 Record = Any
 Array = Any
 
 # Any kernel may depend on these modules.
-_SHARED = ("jit", "yard", "processor", "lanes", "compiler")
+_SHARED = ("jit", "yard", "processor", "lanes", "extremes", "compiler")
 _LINKED = {"no_cpython_wrapper": True, "pipeline_class": LinkingCompiler}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -37,7 +37,7 @@ def kernel(function: _Function, **options: Any) -> _Function:
     Kernels check no bounds and allocate nothing: the caller validates, and brings the arrays.
     Without allocation there is no reference counting, which would dominate their run time.
     """
-    dispatcher = _compiled(function, **options)
+    dispatcher = _compiled(function, pipeline_class=KernelCompiler, **options)
     dispatcher.compile = off_the_clock()(dispatcher.compile)
     # With no writable folder at all, every process compiles for itself.
     with contextlib.suppress(RuntimeError):

@@ -17,6 +17,8 @@ from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
 
+from asc_env.kernel.extremes import greatest, least
+
 LANES = 8
 Lanes = Any
 
@@ -191,7 +193,7 @@ _define(operator.truediv, 2, ir.IRBuilder.fdiv)
 _define(operator.eq, 2, _comparison("=="))
 _define(operator.gt, 2, _comparison(">"))
 _define(operator.ge, 2, _comparison(">="))
-_define(min, 2, _min)
-_define(max, 2, _max)
+_define(least, 2, _min)
+_define(greatest, 2, _max)
 _define(abs, 1, _of_llvm("fabs"))
 _define(math.floor, 1, _of_llvm("floor"))

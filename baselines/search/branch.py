@@ -47,35 +47,40 @@ def best_yard(tree: Tree, instance: Instance, backwards: bool) -> Yard:
     return booked_yard(instance, moves[::-1] if backwards else moves)
 
 
-@kernel
 def restart(tree: Tree, target: int) -> None:
-    """Begin a search for schedules that cost `target` or less."""
-    cursor, root = tree.cursor[0], tree.nodes[0]
-    while cursor.depth > 0:
-        _undo(tree)
-    cursor.depth, cursor.target, cursor.least_pruned = 0, target, NEVER
-    cursor.salt += 1
-    root.unfinished, root.sea_holds, root.land_holds = tree.yard.block.n_jobs, NOTHING, NOTHING
-    root.key = root.place = scramble(np.uint64(cursor.salt))
-    root.next_child = root.end_of_children = 0
-    _visit(tree)
+    """Have `explore` begin a search for schedules that cost `target` or less."""
+    tree.cursor[0]["target"], tree.cursor[0]["restarts"] = target, True
 
 
 @kernel
 def explore(tree: Tree, visits: int) -> None:
     """Go on depth first. Each schedule that is found lowers the target below its cost."""
     cursor = tree.cursor[0]
-    while visits and cursor.depth != NOTHING:
-        node = tree.nodes[cursor.depth]
-        if node.next_child < node.end_of_children:
+    while visits and (cursor.depth != NOTHING or cursor.restarts):
+        node = tree.nodes[max(cursor.depth, 0)]
+        if node.next_child < node.end_of_children and not cursor.restarts:
             node.next_child += 1
             _apply(tree, tree.children[node.next_child - 1])
-            _visit(tree)
             visits -= 1
-        elif cursor.depth:
+        elif cursor.depth > 0:
             _undo(tree)
+            continue
+        elif cursor.restarts:
+            _open_root(tree)
         else:
             cursor.depth = NOTHING
+            return
+        _visit(tree)
+
+
+@inlined
+def _open_root(tree: Tree) -> None:
+    cursor, root = tree.cursor[0], tree.nodes[0]
+    cursor.depth, cursor.least_pruned, cursor.restarts = 0, NEVER, False
+    cursor.salt += 1
+    root.unfinished, root.sea_holds, root.land_holds = tree.yard.block.n_jobs, NOTHING, NOTHING
+    root.key = root.place = scramble(np.uint64(cursor.salt))
+    root.next_child = root.end_of_children = 0
 
 
 @subroutine

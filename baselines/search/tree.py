@@ -20,6 +20,7 @@ _CURSOR = record(
     "found",  # the cost of the schedule in `best`
     "best_length",
     "salt",  # sets one search's entries in the table apart from an earlier one's
+    "restarts",  # whether a new search is to begin
 )
 # A node, and how to undo the operation that led to it.
 _NODE = np.dtype(
@@ -84,7 +85,7 @@ def new_tree(yard: Yard, backwards: bool, table: int = 2**20) -> Tree:
     length = 4 * len(jobs) + 1
     return Tree(
         yard,
-        np.array([(0, NEVER, NEVER, NEVER, 0, 0)], _CURSOR),
+        np.array([(0, NEVER, NEVER, NEVER, 0, 0, 0)], _CURSOR),
         np.zeros(length, _NODE),
         np.zeros(length, CRANE),
         np.zeros(length, JOB),

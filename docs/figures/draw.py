@@ -1,4 +1,4 @@
-"""Draws the two pictures of docs/model.md. Run it as `python docs/figures/draw.py`."""
+"""Draws the pictures of the README and the first pages: `python docs/figures/draw.py`."""
 
 from pathlib import Path
 
@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 import baselines
-from asc_env import Block, Instance, Job
+from asc_env import Block, Instance, Job, load_suite
 from asc_env.model.block import CRANES
 from asc_env.model.paths import crane_paths
-from asc_env.plots import save_figure
+from asc_env.plots import save_animation, save_figure, time_bay_chart
 from asc_env.plots.style import CRANE_COLOURS, FAINT, FONT_SIZE, GREY, INK, YELLOW, new_figure
 
 ROWS = 4  # of containers across the block; the model does not tell them apart
@@ -85,3 +85,7 @@ def label(
 if __name__ == "__main__":
     save_figure(block_picture(), Path(__file__).with_name("block.png"))
     save_figure(interference_picture(), Path(__file__).with_name("interference.png"))
+    plan = baselines.solve(load_suite("paper")[0]).schedule
+    assert plan is not None
+    save_figure(time_bay_chart(plan), Path(__file__).with_name("time-bay.png"))
+    save_animation(plan, Path(__file__).with_name("cranes.gif"))
