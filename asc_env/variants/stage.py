@@ -26,6 +26,7 @@ from asc_env.kernel.yard import (
 from asc_env.variants.episode import PROGRESS, WAYPOINT, Episode
 from asc_env.variants.hauls import NONE
 from asc_env.variants.shift import (
+    NOBODY,
     SHIFT,
     WAIT,
     WAYPOINTS_PER_JOB,
@@ -84,7 +85,7 @@ def set_stage(stage: Record, source: Episode, most_known: int) -> None:
         shift.hauls[crane].job = NONE
     _copy_jobs(stage, source, most_known)
     _copy_links(stage, yard)
-    shift.oldest, shift.known, shift.horizon = 0, stage.n_jobs, NEVER
+    shift.oldest, shift.known, shift.horizon = 0, stage.n_jobs, NEVER - 1
 
 
 @inlined
@@ -138,7 +139,10 @@ def play_out(stage: Record, source: Episode, action: int) -> int:
         stage.jobs[index] = stage.jobs_now[index]
     while stage.progress.unfinished:
         stage.shift.waypoints = 0
-        decide(episode, action)
+        if stage.shift.crane != NOBODY:
+            decide(episode, action)
+        else:  # no event is to come, as the job that held the others up is not on the stage
+            stage.shift.undecided[0] = stage.shift.undecided[1] = True
         if stage.progress.unfinished:
             run_to_decision(episode)
             action = _rule(episode)
@@ -149,7 +153,7 @@ def play_out(stage: Record, source: Episode, action: int) -> int:
 def _rule(episode: Episode) -> int:
     """Like `online-blend`, and it also minds the next pick and the due time."""
     chosen, least = WAIT + 1, np.inf  # with no work, the crane goes to its I/O point
-    if episode.own.queued == 1:
+    if episode.own.queued == 1 or episode.own.crane == NOBODY:
         return 0
     for slot in range(episode.own.queued):
         key = _priority(episode, slot)

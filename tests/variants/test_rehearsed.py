@@ -42,9 +42,22 @@ def test_a_rehearsal_keeps_the_order_of_jobs():
     assert seen["rehearsed_cost"][:2] == pytest.approx([(79 - 67) / 26, 0])
 
 
+def test_a_job_that_waits_for_an_unknown_one_is_rehearsed_as_free():
+    # The sea crane has decided already when the land crane's actions are rehearsed.
+    instance = Instance([Job(0, 10, after=["later"]), Job(40, 30, 500, id="later")])
+    env = env_for(instance)
+    env.reset(seed=0)
+    observation, *_ = env.step(WAIT)
+    assert observation["cranes"][0, env.crane_features.index("done_in")] * 4 * 26 == pytest.approx(
+        16
+    )
+    looked = baselines.solve(env.instance, "online-lookahead", coming=0, futures=1)
+    assert looked.details["invalid_actions"] == 0
+
+
 @pytest.mark.parametrize("options", [{}, {"bound_features": False}, {"handling_noise": 0.5}])
 def test_rehearsals_add_columns_and_change_nothing_else(options):
-    for seed in range(40):
+    for seed in range(100):
         instance, rng = random_moves(seed, 12, "fixed", "flow_time"), np.random.default_rng(seed)
         envs = [env_for(instance, env_id, **options) for env_id in (PLAIN, REHEARSED)]
         plain, rehearsed = ((env.reset(seed=seed)[0], 0, False) for env in envs)
