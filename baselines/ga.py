@@ -178,8 +178,9 @@ def _breed(
 @inlined
 def _cross(population: _Population, one: int, other: int, positions: Array, stream: Array) -> None:
     length = population.genes.shape[1]
-    cuts = below(stream, length), below(stream, length)
-    pmx(population.genes[one], population.genes[other], min(cuts), max(cuts) + 1, positions)
+    cut, other_cut = below(stream, length), below(stream, length)
+    first, last = min(cut, other_cut), max(cut, other_cut)
+    pmx(population.genes[one], population.genes[other], first, last + 1, positions)
     routes = population.routes
     for job in range(routes.shape[1]):
         if uniform(stream) < 0.5:
