@@ -70,6 +70,25 @@ def template(function: _Function) -> _Function:
     return cast(_Function, _compiled(function, **_LINKED, inline="always"))
 
 
+class Shortcut:
+    """Calls one kernel again and again, with arguments whose types never change.
+
+    Numba looks those types up in every call, which for a batch takes as long as a step does.
+    """
+
+    def __init__(self) -> None:
+        self._entry: Any = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Shortcut, ()  # the code's address holds in this process only
+
+    def call(self, function: Any, *arguments: Any) -> None:
+        (self._entry or function)(*arguments)
+        if self._entry is None and len(function.overloads) == 1:
+            [compiled] = function.overloads.values()
+            self._entry = compiled.entry_point
+
+
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     with _jit_enabled():
         dispatcher = numba.njit(

@@ -4,10 +4,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import memset, unpack_tuple
+from numba.core.cgutils import for_range_slice, intp_t, memset, unpack_tuple, voidptr_t
 from numba.extending import intrinsic
 
 _INT = ir.IntType(32)
+_CACHE_LINE, _MOST_PREFETCHED = 64, 8192  # bytes
 
 
 def _first_item(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
@@ -21,6 +22,23 @@ def erase(_: Any, array: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         fields = context.make_array(array)(context, builder, arguments[0])
         memset(builder, fields.data, builder.mul(fields.nitems, fields.itemsize), 0)
+
+    return types.none(array), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any) -> Any:
+    """Have the start of a contiguous array brought into the cache, without waiting for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        fields = context.make_array(array)(context, builder, arguments[0])
+        start = builder.bitcast(fields.data, voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [voidptr_t, _INT, _INT, _INT])
+        fetch = builder.module.declare_intrinsic("llvm.prefetch", [voidptr_t], kind)
+        size, most = builder.mul(fields.nitems, fields.itemsize), intp_t(_MOST_PREFETCHED)
+        size = builder.select(builder.icmp_signed("<", size, most), size, most)
+        with for_range_slice(builder, intp_t(0), size, intp_t(_CACHE_LINE)) as (offset, _):
+            builder.call(fetch, [builder.gep(start, [offset]), _INT(0), _INT(2), _INT(1)])
 
     return types.none(array), generate
 

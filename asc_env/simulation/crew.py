@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from asc_env.kernel.jit import Array, inlined, threaded_kernel
+from asc_env.kernel.jit import Array, Shortcut, inlined, threaded_kernel
 from asc_env.kernel.processor import call_at, exchange, load_like, store
 from asc_env.variants.episode import SKIP, Batch, View
 
@@ -43,7 +43,7 @@ class Crew:
         self._shares = np.full((threads, count), SKIP)
         self._signals = np.zeros((threads, _SIGNALS), np.int64)
         self._mailbox = np.zeros(_MAILBOX_WORDS, np.int64)
-        self._address = 0
+        self._address, self._shortcut = 0, Shortcut()
         self._helpers: dict[int, tuple[threading.Thread, queue.SimpleQueue[None]]] = {}
         self._helped = range(1, min(threads, _usable_cores()))
 
@@ -61,7 +61,7 @@ class Crew:
             elif self._signals[part, _ASLEEP]:
                 self._signals[part, _ASLEEP] = 0
                 self._helpers[part][1].put(None)
-        _lead(work, actions)
+        self._shortcut.call(_lead, work, actions)
 
     def _hire(self, part: int, work: _Work) -> None:
         # Compiled here, since a fork while another thread compiles would leave Numba locked.

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from asc_env.errors import InputError, quote, warn
-from asc_env.kernel.jit import Array
+from asc_env.kernel.jit import Array, Shortcut
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import booked_handling, read_instance, read_schedule
 from asc_env.kernel.yard import NEVER, Yard, yard_at
@@ -64,6 +64,7 @@ class Simulator:
             warn(f"threads={threads} is not used: only a batch of environments can share its steps")
         threads = min(threads, self.count)
         self._crew = Crew(threads, self.count) if threads > 1 else None
+        self._shortcut = Shortcut()
         self._batch = new_batch(variant, self.count, needed, supply, threads)
         self._restricted = _restricts(supply)
         self._batch.progress["problem"] = NOT_SUPPLIED
@@ -292,10 +293,11 @@ class Simulator:
 
     def _advance(self, actions: Array, views: View | None = None) -> View:
         views = views or blank_views(self.count, self.action_shape, self.crane_shape)
+        actions = np.ascontiguousarray(actions, np.int64)
         if self._crew:
             self._crew.advance(self.variant.advance, self._batch, actions, views)
         else:
-            self.variant.advance(self._batch, actions, views)
+            self._shortcut.call(self.variant.advance, self._batch, actions, views)
         self._mask = views.action_mask.copy()
         if self.raw_shapes:  # it has a view's three arrays, and two more
             raw = raw_views(self.variant, self._batch, views.action_mask, self.raw_shapes)

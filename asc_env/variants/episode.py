@@ -13,7 +13,7 @@ from asc_env.kernel.dispatch import (
     start_over,
 )
 from asc_env.kernel.jit import Array, Record, inlined, template
-from asc_env.kernel.processor import erase
+from asc_env.kernel.processor import erase, prefetch
 from asc_env.kernel.random_numbers import below, uniform
 from asc_env.kernel.transition import room_from, travel
 from asc_env.kernel.workload import Workload
@@ -103,6 +103,8 @@ def advance_batch(
         episode, action = episode_at(batch, index), actions[index]
         if action == SKIP:
             continue
+        if index + 1 < len(actions):
+            _fetch_ahead(batch, index + 1)
         progress, hurried = episode.progress, action == FINISH
         if (action >= 0 or hurried) and not progress.over:
             progress.invalid = hurried or not is_open(episode, action)
@@ -122,6 +124,16 @@ def advance_batch(
             progress.score = begin(episode)
         if len(views.cranes):  # views of no episodes ask for no observation
             observe(episode, erased_view(views, index))
+
+
+@inlined
+def _fetch_ahead(batch: Batch, index: int) -> None:
+    """A large batch does not fit the cache, and a step would wait for each array in turn."""
+    prefetch(batch.yards.jobs[index])
+    prefetch(batch.loads.bays[index])
+    for crane in range(2):
+        booked = batch.yards.cranes[index, crane].booked
+        prefetch(batch.yards.operations[index, crane, max(0, booked - 4) : booked + 3])
 
 
 @template

@@ -1,6 +1,11 @@
 import os
+import pickle
 import subprocess
 import sys
+
+import numpy as np
+
+from asc_env.kernel.jit import Shortcut, kernel
 
 CALLEE = "from asc_env.kernel.jit import inlined\n@inlined\ndef callee():\n    return {}\n"
 CALLER = """
@@ -71,3 +76,17 @@ print(type(numba.njit(lambda: 0)).__name__)
 def test_disabling_the_jit_leaves_kernels_compiled_and_says_so(tmp_path):
     (tmp_path / "user.py").write_text(UNDER_DISABLED_JIT)
     assert run(tmp_path, "import user", NUMBA_DISABLE_JIT="1") == ["8", "1", "function"]
+
+
+def test_a_shortcut_is_not_taken_to_the_code_of_other_types():
+    @kernel
+    def double(values):
+        values[0] *= 2
+
+    whole, halves = np.array([3]), np.array([0.25])
+    for values in (whole, halves):
+        shortcut = Shortcut()
+        shortcut.call(double, values)
+        shortcut.call(double, values)
+        pickle.loads(pickle.dumps(shortcut)).call(double, values)
+    assert (whole[0], halves[0]) == (24, 2)
