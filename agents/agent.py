@@ -35,6 +35,8 @@ from asc_env.simulation.shortlist import Shortlist
 from asc_env.simulation.simulator import Simulator
 from asc_env.variants import variant_for, variant_named
 from asc_env.variants.episode import View
+from asc_env.variants.scales import DUE
+from asc_env.variants.shift import WINDOW
 
 if TYPE_CHECKING:
     from agents.actor import Actor
@@ -75,6 +77,7 @@ class Agent:
         self.checksum = digest(tensors)
         self._network, self._tensors = Network(tensors), dict(tensors)
         self._stand_in: Agent | None = None
+        self._due_column = actions.index("time_to_due") if _ignores_due_times(settings) else None
 
     def __repr__(self) -> str:
         return f"<Agent for {self.settings.env_id}, {self.settings.objective}>"
@@ -110,6 +113,9 @@ class Agent:
             if self._stand_in is None:
                 raise
             return self._stand_in.logits(observation)
+        if self._due_column is not None:  # every job looks as if it had none
+            view = view._replace(actions=view.actions.copy())
+            view.actions[..., :WINDOW, self._due_column] = DUE.limit
         if view.action_mask.ndim == 2:
             return self._network.logits(*view)
         return self._network.logits(*(array[None] for array in view))[0]
@@ -237,14 +243,18 @@ class Agent:
             InputError: If it is a kind of problem that the agent was not trained for.
         """
         settings = self.settings
+        kind = "online" if self.online else settings.variant
         if instance.block.relay not in variant_named(settings.variant).relays:
             raise InputError(
-                f"the {settings.variant} agent does not support {RELAY_NAMES[instance.block.relay]}"
+                f"the {kind} agent does not support {RELAY_NAMES[instance.block.relay]}"
             )
         if instance.objective != settings.objective:
+            advice = ". Online, choose the objective flow_time or tardiness"
             raise InputError(
-                f"the {settings.variant} agent does not support the objective "
-                f"{instance.objective}: it was trained for {settings.objective}"
+                f"the {kind} agent does not support the objective {instance.objective}: it was "
+                f"trained for {settings.objective}"
+                + advice
+                * (self.online and instance.objective == "makespan")
             )
 
     def _view_of(self, observation: Mapping[str, Array]) -> View:
@@ -268,12 +278,17 @@ class Agent:
         return View(actions, cranes, mask)
 
     def _unflattened(self, observation: Mapping[str, Array]) -> dict[str, Array]:
-        """PettingZoo's vector as tables. One of another length is left for `_view_of` to refuse."""
+        """PettingZoo's vector as tables."""
         vector, mask = (np.atleast_1d(observation[key]) for key in ("observation", "action_mask"))
         actions, cranes = np.split(vector, [mask.shape[-1] * self._columns[0]], axis=-1)
-        if cranes.shape == (*mask.shape[:-1], 2 * self._columns[1]):
-            actions = np.ascontiguousarray(actions).reshape(*mask.shape, -1)
-            cranes = np.ascontiguousarray(cranes).reshape(*mask.shape[:-1], 2, -1)
+        if cranes.shape != (*mask.shape[:-1], 2 * self._columns[1]):
+            env_id = self.settings.env_id
+            raise InputError(
+                f"the agent needs an observation of {env_id}, not one of {vector.shape[-1]} "
+                f"numbers: give pettingzoo_env env_id={env_id!r}, and the agent's bound_features"
+            )
+        actions = np.ascontiguousarray(actions).reshape(*mask.shape, -1)
+        cranes = np.ascontiguousarray(cranes).reshape(*mask.shape[:-1], 2, -1)
         return {"actions": actions, "cranes": cranes, "action_mask": mask}
 
     def _simulator(self, instance: Instance, count: int, **options: Any) -> Simulator:
@@ -317,6 +332,13 @@ class Agent:
         return simulator.schedule(int(simulator.scores.argmin())) if simulator.over.all() else None
 
 
+def _ignores_due_times(settings: Settings) -> bool:
+    """An online agent that has never met a due time would be thrown by one, and stand idle."""
+    met = settings.instances or (settings.problem or {}).get("allowance")
+    online = variant_named(settings.variant).hides_future
+    return online and settings.objective != "tardiness" and not met
+
+
 def require_playable(online: bool, samples: int = 1, beam: int = 1) -> None:
     """Refuse the options of `solve` that do not go together."""
     if samples > 1 and beam > 1:
@@ -341,9 +363,9 @@ def load(source: StrPath = "fixed") -> Agent:
         >>> agents.load("online")
         <Agent for TwinASC-Rehearsed-v0, flow_time>
     """
-    if isinstance(source, str) and source in shipped_names():
-        return _shipped(source)
     path = Path(source)
+    if str(source) in shipped_names() and (isinstance(source, str) or not path.exists()):
+        return _shipped(str(source))
     if not path.exists():
         raise InputError(
             f"there is no agent at {path}; the shipped ones are {', '.join(shipped_names())}"

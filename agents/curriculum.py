@@ -1,6 +1,7 @@
 """The instances that agents train and validate on. None comes from a suite."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,25 @@ def training_generators(settings: Settings) -> list[Generator]:
     rng = np.random.default_rng(0)
     sizes, share, *_ = variant_named(settings.variant).curriculum
     picks = rng.choice(len(sizes), _GENERATORS, p=list(sizes.values()))
-    return [_generator(settings, list(sizes)[pick], rng.random() > share, rng) for pick in picks]
+    usual = [_generator(settings, list(sizes)[pick], rng.random() > share, rng) for pick in picks]
+    rough = round(settings.rough_share * _GENERATORS)
+    return [_roughened(generator, rng) for generator in usual[:rough]] + usual[rough:]
+
+
+def _roughened(generator: Generator, rng: np.random.Generator) -> Generator:
+    """With a small handshake bay, buried containers, and often more work than the cranes can do."""
+    block = _varied_block(generator.block.relay, rng) if rng.random() < 0.6 else generator.block
+    if block.relay == "fixed":
+        block = replace(block, handshake_capacity=[1, 1, 1, 2, 4, None][rng.integers(6)])
+    unit = block.typical_subtask_ticks / TICKS_PER_SECOND
+    changes: dict[str, Any] = {"block": block, "buried": rng.choice([0, 0.2, 0.4])}
+    if rng.random() < 0.4:
+        changes["vehicle_seconds"] = tuple(round(unit * x, 1) for x in rng.uniform(0.1, 0.6, 2))
+    if generator.interarrival:
+        changes["interarrival"] = unit * rng.uniform(0.5, 1.6)
+    if generator.allowance:
+        changes["allowance"] = round(unit), round(unit * rng.choice([4, 12, 100]))
+    return replace(generator, **changes)
 
 
 def _generator(

@@ -46,6 +46,8 @@ class Settings:
     instances: str = ""  # the checksum of job lists, in place of generated ones
     held_back: float = 0.2  # the share of those that is kept for validation
     handling_noise: float = 0
+    rough_share: float = 0  # of the usual mix that has real moves, and more work than time
+    haste: float = 0  # online: the weight of the jobs' waiting, beside the objective
 
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)
@@ -57,6 +59,10 @@ class Settings:
         switch("bound_features", self.bound_features)
         switch("bfloat16", self.bfloat16)
         variant_named(self.variant).require_noise(self.handling_noise)
+        if self.haste and not variant_named(self.variant).hides_future:
+            raise InputError(f"haste needs an online variant, not {self.variant}")
+        if self.rough_share and (self.problem is not None or self.instances):
+            raise InputError("rough_share goes with the usual instances, not with your own problem")
         if self.problem is not None:
             problem = dict(keys_of("problem", self.problem, ["block"], GENERATOR_SETTINGS))
             least: dict[str, Any] = {"n_jobs": 1, "interarrival": 1}

@@ -29,7 +29,10 @@ class TrainingEnv(BatchedVecEnv):
         super().__init__(settings.env_id, num_envs, reward="shaped", **options)
         self._reward_scale = settings.reward_scale * TICKS_PER_SECOND
         self._online, self._has_clock = variant.hides_future, variant.has_clock
-        self._discount = settings.online_discount
+        self._discount, self._haste = (
+            settings.online_discount,
+            settings.haste * settings.reward_scale,
+        )
         if self._online:
             foresight = spaces.Box(0, np.inf, COMING_WORK_SHAPE, np.float32)
             shown: Any = self.observation_space
@@ -41,12 +44,15 @@ class TrainingEnv(BatchedVecEnv):
     def step_wait(self) -> VecEnvStepReturn:
         simulator = self.simulator
         before = simulator.clocks() if self._has_clock else None
+        waiting = simulator.backlog_sizes() if self._haste else 0
         views, unit = simulator.step(self._actions), simulator.typical_subtasks
         rewards = (simulator.rewards * self._reward_scale / unit).astype(np.float32)
         over = dones = simulator.over
         if self._has_clock:
             # PPO scales what follows a step by 1 - done, so a fraction here is a discount.
             elapsed = np.maximum(simulator.clocks() - before, 0) / unit
+            if self._haste:  # else nothing is lost by idling while no job is urgent
+                rewards -= self._haste * elapsed * waiting
             dones = np.where(over, 1, 1 - self._discount**elapsed)
         views = simulator.restart(over, views)
         return self._with_foresight(views._asdict()), rewards, dones, [{} for _ in dones]

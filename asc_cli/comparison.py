@@ -47,7 +47,7 @@ def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
 
     gaps = [gap for s in solved for gap in (s.gap, s.gap_to_best if unproven else None) if gap]
     margins = ", ± their 95% confidence intervals" * any(gap.margin is not None for gap in gaps)
-    say(f"\nMeans{margins}. The gap is to the proven optimum.")
+    say(f"\nMeans{margins}. The gap is to the proven optimum{', or to a lower bound' * unproven}.")
     if unproven:
         say("* Only a lower bound is known for some instances, so the true gap may be smaller.")
     for note in noise_notes(evaluation):

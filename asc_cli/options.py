@@ -50,7 +50,9 @@ TimeLimit = Annotated[
 ]
 AgentPath = Annotated[
     Path | None,
-    typer.Option("--agent", help="A training run's folder, for the method ppo.", metavar="DIR"),
+    typer.Option(
+        "--agent", help="A run's folder or a shipped agent, for ppo or online-ppo.", metavar="DIR"
+    ),
 ]
 Settings = Annotated[
     list[str] | None,

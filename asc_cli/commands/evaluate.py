@@ -56,7 +56,7 @@ def evaluate(
     agent: Annotated[
         Path | None,
         typer.Option(
-            help="A training run's folder, for the method ppo, or that of several seeds.",
+            help="For ppo or online-ppo: a shipped agent, or the folder of a run or of several seeds.",
             metavar="DIR",
         ),
     ] = None,
@@ -134,7 +134,7 @@ def evaluate(
     own_agents = load_seeds(agent)
     online = own_agents[0].online if own_agents else suite in ONLINE_SUITES
     named = None if methods is None else [name.strip() for name in methods.split(",")]
-    names = named or _default_methods(instances, online)
+    names = named or _default_methods(instances, online, bool(noise and not own_agents))
     spread = any(map(has_spread_releases, instances))
     fair_ga = "ga" in names and spread and not began_with_papers_ga(study)
     request = Request(policy_env, policy_jobs, policy_observation)
@@ -208,11 +208,11 @@ def evaluate(
     raise typer.Exit(1 if evaluation.failures else 0)
 
 
-def _default_methods(instances: Sequence[Instance], online: bool) -> list[str]:
+def _default_methods(instances: Sequence[Instance], online: bool, uncertain: bool) -> list[str]:
     if online:
         return [*_ONLINE, "search"]
-    due_date_rules = ["edd", "atc"] * any(i.objective != "makespan" for i in instances)
-    return [*_RULES, *due_date_rules, *_PLANNERS]
+    timed = any(i.objective != "makespan" for i in instances)
+    return [*_RULES, *["edd", "atc"] * timed, *_PLANNERS, *_ONLINE * (timed and uncertain)]
 
 
 def _alone(seeds: list[Any]) -> Any:
@@ -269,7 +269,7 @@ def _solvers(
     from asc_cli.solvers import AGENT_METHODS, Selective, Solver
 
     if (agents or samples != 1) and not set(names) & set(AGENT_METHODS):
-        raise InputError("--agent and --samples need ppo among the methods")
+        raise InputError("--agent and --samples need ppo among the methods, or online-ppo")
     solvers = {}
     for name in names:
         limit = _MILP_SECONDS if name in _MILP_JOBS and time_limit is None else time_limit

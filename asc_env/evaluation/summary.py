@@ -127,7 +127,7 @@ def paper_table(groups: Sequence[Sequence[Standing]], objective: str) -> Table:
     has_margins = any(row.summary.solved > 1 for row in everyone)
     notes = [
         f"Means{', ± their 95% confidence intervals' * has_margins} over the instances. "
-        "The best mean is bold.",
+        f"The best mean{' of the online methods' * online} is bold.",
         "The gap is to the optimum. Proofs are schedules that the method itself proved optimal.",
     ]
     if any(row.summary.gap and not row.summary.proven for row in everyone):

@@ -37,6 +37,8 @@ def load_result(path: StrPath) -> Result:
         if Path(path).suffix.lower() in (*TABLE_SUFFIXES, ".txt", ".xls") and _has_content(path):
             raise NotAResultError(f"{path} is a table, not a result in JSON") from None
         raise
+    if isinstance(data, Mapping) and {"runs", "values"} <= data.keys():
+        raise InputError(f"{path} is a simulation's output, not a result")
     if isinstance(data, Mapping) and "jobs" in data and "subtasks" not in data:
         raise NotAResultError(f"{path} is a list of jobs, not a result")
     with naming(path):

@@ -25,7 +25,8 @@ def number(name: str, value: Any, low: float = -1e12, high: float = 1e12) -> flo
         raise InputError(f"{name} must be a number, not {quote(value)}")
     if value < low or not value <= high:
         shown = value if value <= 1e100 and not value < -1e100 else "a number of that size"
-        raise InputError(f"{name} must be between {low:,.15g} and {high:,.15g}, not {shown}")
+        top = f"{high:,}" if isinstance(high, int) else f"{high:,.15g}"
+        raise InputError(f"{name} must be between {low:,.15g} and {top}, not {shown}")
     return float(value)
 
 

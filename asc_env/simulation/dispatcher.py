@@ -91,6 +91,8 @@ class Dispatcher:
         seed: int = 0,
     ) -> None:
         self._policy, self._block = policy, block or Block()
+        if not callable(policy):
+            raise InputError(f"policy must be a function or an agent, not {quote(policy)}")
         if not isinstance(self._block, Block):
             raise InputError(f"block must be a Block, not {quote(block)}")
         # An agent knows its own.

@@ -1,5 +1,7 @@
+import dataclasses
 import json
 import shutil
+from pathlib import Path
 from statistics import fmean
 
 import gymnasium
@@ -10,11 +12,11 @@ from support import EXPECTED, case, random_actions
 
 import agents
 import baselines
-from agents.agent import SHIPPED
+from agents.agent import SHIPPED, shipped_for
 from agents.network import Network
 from agents.policy import TorchNetwork
 from agents.storage import load_tensors
-from asc_env import Block, InputError, InputWarning, generate
+from asc_env import Block, InputError, InputWarning, Instance, Job, generate
 
 FLEXIBLE = Block(relay="flexible")
 
@@ -147,3 +149,31 @@ def test_out_of_time_it_says_so_and_still_gives_a_plan(variant, settings):
 def test_the_time_limit_ends_the_sampling():
     result = agents.load().solve(generate(3, 0), samples=100_000, time_limit=0)
     assert result.method == "ppo"
+
+
+@pytest.mark.parametrize("name", ["online", "online-plain"])
+def test_an_online_agent_for_the_flow_time_ignores_due_times(name):
+    shift = generate(60, 0, interarrival=18, allowance=(30, 90), objective="flow_time")
+    free = dataclasses.replace(shift, jobs=[dataclasses.replace(j, due=None) for j in shift.jobs])
+    solve = agents.load(name).solve
+    assert solve(shift).schedule.subtasks == solve(free).schedule.subtasks
+
+
+@pytest.mark.parametrize("objective", ["flow_time", "tardiness"])
+def test_the_online_agents_keep_working_in_a_crowded_block(objective):
+    block = {"handshake_capacity": 1}
+    shift = generate(400, 0, block=block, interarrival=20, allowance=(30, 90), objective=objective)
+    own = shipped_for(shift, online=True).solve(shift)
+    assert own.value < baselines.solve(shift, "online-blend").value
+
+
+def test_the_tardiness_agent_does_not_idle_while_no_job_is_urgent():
+    lone = Instance([Job(0, 10, due=5000)], objective="tardiness")
+    assert agents.load("online-tardiness").solve(lone).makespan == 16
+
+
+def test_a_path_names_a_shipped_agent_unless_it_exists(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert agents.load(Path("relay")) is agents.load("relay")
+    agents.load("fixed").save("relay")
+    assert agents.load(Path("relay")).checksum == agents.load("fixed").checksum

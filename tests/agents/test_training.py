@@ -120,6 +120,8 @@ def test_a_run_is_neither_overwritten_nor_resumed_with_other_settings(tmp_path):
         ({"variant": "online"}, {"objective": "flow_time"}),
         ({"variant": "rehearsed", "handling_noise": 0.3}, {"objective": "flow_time"}),
         ({"variant": "timed", "objective": "tardiness"}, {"objective": "tardiness"}),
+        ({"variant": "online", "rough_share": 1, "haste": 0.1}, {"objective": "flow_time"}),
+        ({"variant": "relay", "rough_share": 1}, {"block": Block(relay="flexible")}),
         ({"bound_features": False}, {}),
     ],
 )
@@ -155,6 +157,8 @@ def test_a_start_from_the_online_agent_keeps_the_plain_environment_unless_told(
         ({"steps": 0}, "steps must be between"),
         ({"step": 5}, "did you mean 'steps'"),
         ({"variant": "online", "objective": "makespan"}, "does not support the objective"),
+        ({"haste": 0.1}, "haste needs an online variant"),
+        ({"rough_share": 0.5, "n_jobs": 5}, "rough_share goes with the usual instances"),
         ({"resume": True}, "no run to resume"),
     ],
 )
