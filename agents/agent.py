@@ -48,6 +48,7 @@ _MAX_BEAM_JOBS = 200_000  # over all of a beam's episodes, which keeps it within
 _LONG_LIST = 300  # from so many jobs on, it pays to score only one job of each kind
 _GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
+_MOST_LATE = 8  # typical subtasks, which jobs in training seldom exceed
 # Programs for 0.1.0 show this agent TwinASC-Online-v0, so the agent for that one stands in there.
 _STAND_INS = {"online": "online-plain"}
 
@@ -77,7 +78,8 @@ class Agent:
         self.checksum = digest(tensors)
         self._network, self._tensors = Network(tensors), dict(tensors)
         self._stand_in: Agent | None = None
-        self._due_column = actions.index("time_to_due") if _ignores_due_times(settings) else None
+        self._least_due = _least_time_to_due(settings)
+        self._due_column = None if self._least_due is None else actions.index("time_to_due")
 
     def __repr__(self) -> str:
         return f"<Agent for {self.settings.env_id}, {self.settings.objective}>"
@@ -113,9 +115,10 @@ class Agent:
             if self._stand_in is None:
                 raise
             return self._stand_in.logits(observation)
-        if self._due_column is not None:  # every job looks as if it had none
+        if self._least_due is not None:
             view = view._replace(actions=view.actions.copy())
-            view.actions[..., :WINDOW, self._due_column] = DUE.limit
+            dues = view.actions[..., :WINDOW, self._due_column]
+            np.maximum(dues, self._least_due, out=dues)
         if view.action_mask.ndim == 2:
             return self._network.logits(*view)
         return self._network.logits(*(array[None] for array in view))[0]
@@ -332,11 +335,13 @@ class Agent:
         return simulator.schedule(int(simulator.scores.argmin())) if simulator.over.all() else None
 
 
-def _ignores_due_times(settings: Settings) -> bool:
-    """An online agent that has never met a due time would be thrown by one, and stand idle."""
-    met = settings.instances or (settings.problem or {}).get("allowance")
-    online = variant_named(settings.variant).hides_future
-    return online and settings.objective != "tardiness" and not met
+def _least_time_to_due(settings: Settings) -> float | None:
+    """An online agent stands idle before due times unlike those that it has met in training."""
+    has_own = settings.instances or (settings.problem or {}).get("allowance")
+    if has_own or not variant_named(settings.variant).hides_future:
+        return None
+    # The limit is what a job with no due time shows.
+    return -_MOST_LATE * DUE.gain if settings.objective == "tardiness" else DUE.limit
 
 
 def require_playable(online: bool, samples: int = 1, beam: int = 1) -> None:

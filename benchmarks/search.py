@@ -47,7 +47,9 @@ def measure() -> Iterator[Figure]:
 def _overrun() -> Figure:
     flexible = {"block": Block(relay="flexible")}
     problems = [{}, flexible, {"objective": "flow_time", "interarrival": 20}]
-    baselines.solve(unseen(1, 2, **flexible)[0])
+    for problem in problems:  # compiling is not counted in a limit
+        for n_jobs in (50, 1_000):
+            baselines.solve(unseen(1, n_jobs, **problem)[0], effort=300)
     worst = -1.0
     for n_jobs in (50, 1_000, 10_000):
         for instance in [unseen(1, n_jobs, **problem)[0] for problem in problems]:

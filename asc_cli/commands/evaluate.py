@@ -56,7 +56,7 @@ def evaluate(
     agent: Annotated[
         Path | None,
         typer.Option(
-            help="For ppo or online-ppo: a shipped agent, or the folder of a run or of several seeds.",
+            help="For ppo or online-ppo: a shipped agent, a run, or a folder of several seeds.",
             metavar="DIR",
         ),
     ] = None,
