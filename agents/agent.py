@@ -252,13 +252,13 @@ class Agent:
                 f"the {kind} agent does not support {RELAY_NAMES[instance.block.relay]}"
             )
         if instance.objective != settings.objective:
-            advice = ". Online, choose the objective flow_time or tardiness"
-            raise InputError(
-                f"the {kind} agent does not support the objective {instance.objective}: it was "
-                f"trained for {settings.objective}"
-                + advice
-                * (self.online and instance.objective == "makespan")
+            problem = (
+                f"the {kind} agent does not support the objective {instance.objective}: "
+                f"it was trained for {settings.objective}"
             )
+            if self.online and instance.objective == "makespan":
+                problem += ". Online, choose the objective flow_time or tardiness"
+            raise InputError(problem)
 
     def _view_of(self, observation: Mapping[str, Array]) -> View:
         if isinstance(observation, Mapping) and {"observation", "action_mask"} <= set(observation):

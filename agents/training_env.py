@@ -29,10 +29,8 @@ class TrainingEnv(BatchedVecEnv):
         super().__init__(settings.env_id, num_envs, reward="shaped", **options)
         self._reward_scale = settings.reward_scale * TICKS_PER_SECOND
         self._online, self._has_clock = variant.hides_future, variant.has_clock
-        self._discount, self._haste = (
-            settings.online_discount,
-            settings.haste * settings.reward_scale,
-        )
+        self._discount = settings.online_discount
+        self._haste = settings.haste * settings.reward_scale
         if self._online:
             foresight = spaces.Box(0, np.inf, COMING_WORK_SHAPE, np.float32)
             shown: Any = self.observation_space
