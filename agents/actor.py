@@ -7,10 +7,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from agents.fused import pool, score, spread
+from agents.fused import pack, pool, score, spread
 from agents.network import layer_shapes
 
-_ROWS_AT_ONCE = 256
 _CLOSED = -1e9  # finite, so that the entropy's 0 × log 0 is 0
 
 
@@ -45,30 +44,30 @@ def score_actions(
 ) -> tuple[Tensor, Tensor]:
     """The logits, and what each crane sees of the whole situation."""
     count, capacity, _ = actions.shape
-    [row] = action_mask.flatten().nonzero(as_tuple=True)
-    rows, cranes = actions.flatten(0, 1).index_select(0, row), cranes.to(dtype)
-    group, by_group = (row // capacity * 2 + (rows[:, 0] > 0)).sort(stable=True)
-    row, rows = row[by_group], rows.to(dtype).index_select(0, by_group)
-    sizes = torch.bincount(group, minlength=2 * count)
-    if dtype == torch.bfloat16:  # its library builds new code for each new number of rows
-        spare = -len(row) % _ROWS_AT_ONCE
-        rows, group = functional.pad(rows, (0, 0, 0, spare)), functional.pad(group, (0, spare))
+    rows, place, group, sizes = pack(actions, action_mask, dtype)
+    cranes = cranes.to(dtype)
 
-    hidden = apply(layers["action_in"], rows[:, 1:])
-    hidden = spread(hidden, apply(layers["cranes_in"], own_and_other(cranes)), group)
+    hidden = _join(layers["action_in"], rows, layers["cranes_in"], own_and_other(cranes), group)
     hidden, pooled = pool(apply(layers["encode"], hidden), group, sizes)
     situation = own_and_other(torch.cat([pooled.view(count, 2, -1), cranes], dim=2))
-    context = apply(layers["context_out"], apply(layers["context"], situation).relu_())
-    hidden = spread(apply(layers["decode"], hidden), context, group)
+    context = apply(layers["context"], situation).relu_()
+    hidden = _join(layers["decode"], hidden, layers["context_out"], context, group)
 
     logits = actions.new_full((count * capacity,), _CLOSED)
-    logits = logits.index_copy(0, row, score(hidden, layers["score"])[: len(row)])
+    logits = logits.index_copy(0, place, score(hidden, layers["score"])[: len(place)])
     return logits.view(count, capacity), situation
 
 
 def apply(layer: Any, inputs: Tensor) -> Tensor:
     """The weights stay in float32, whatever type they are applied in."""
     return functional.linear(inputs, layer.weight.to(inputs.dtype), layer.bias.to(inputs.dtype))
+
+
+def _join(row_layer: Any, rows: Tensor, layer: Any, by_group: Tensor, group: Tensor) -> Tensor:
+    """The rectified sum of two layers. Both biases go to the groups, which are fewer than rows."""
+    bias = (layer.bias + row_layer.bias).to(rows.dtype)
+    by_group = functional.linear(by_group, layer.weight.to(rows.dtype), bias)
+    return spread(functional.linear(rows, row_layer.weight.to(rows.dtype)), by_group, group)
 
 
 def own_and_other(by_crane: Tensor) -> Tensor:

@@ -15,11 +15,32 @@ from torch.nn import functional
 
 from asc_env.kernel.jit import Array, inlined, kernel, summing_kernel
 
+_ROWS_AT_ONCE = 256  # the library for bfloat16 builds new code for each new number of rows
+
 
 @cache
 def has_bfloat16() -> bool:
     """Whether this processor multiplies bfloat16 itself."""
     return bool(get_host_cpu_features().get("avx512bf16"))
+
+
+def pack(actions: Tensor, mask: Tensor, dtype: torch.dtype) -> tuple[Tensor, ...]:
+    """The open actions' rows, their places among all actions, their groups, and the groups' sizes.
+
+    A group is a crane in one observation. Spare rows, which have no place, may follow the last.
+    """
+    if dtype == torch.bfloat16:
+        is_open = mask.numpy() != 0
+        count = int(np.count_nonzero(is_open))
+        rows = torch.zeros(count + -count % _ROWS_AT_ONCE, actions.shape[2] - 1, dtype=dtype)
+        numbers = [np.zeros(length, np.int64) for length in (count, len(rows), 2 * len(mask))]
+        _pack(actions.float().contiguous().numpy(), is_open, _bits(rows), *numbers)
+        return rows, *map(torch.from_numpy, numbers)
+    [place] = mask.flatten().nonzero(as_tuple=True)
+    rows = actions.flatten(0, 1).index_select(0, place).to(dtype)
+    group, order = (place // mask.shape[1] * 2 + (rows[:, 0] > 0)).sort(stable=True)
+    sizes = torch.bincount(group, minlength=2 * len(mask))
+    return rows.index_select(0, order)[:, 1:], place[order], group, sizes
 
 
 def spread(rows: Tensor, by_group: Tensor, group: Tensor) -> Tensor:
@@ -114,6 +135,28 @@ def _wide(bits: np.int16) -> np.float32:
 @inlined
 def _narrow(value: np.float32) -> np.int16:
     return np.int16(np.int32(np.float32(value).view(np.int32) + np.int32(0x8000)) >> 16)
+
+
+@kernel
+def _pack(
+    actions: Array, is_open: Array, rows: Array, places: Array, groups: Array, sizes: Array
+) -> None:
+    start, capacity = 0, is_open.shape[1]
+    for index in range(len(actions)):
+        count = sea = 0
+        for action in range(capacity):
+            if is_open[index, action]:
+                count, sea = count + 1, sea + (actions[index, action, 0] <= 0)
+        for action in range(capacity):
+            if is_open[index, action]:
+                given = actions[index, action]
+                group = 2 * index + (given[0] > 0)
+                row = start + sea * (given[0] > 0) + sizes[group]
+                places[row], groups[row] = index * capacity + action, group
+                sizes[group] += 1
+                for column in range(rows.shape[1]):
+                    rows[row, column] = _narrow(given[1 + column])
+        start += count
 
 
 @kernel

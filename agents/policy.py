@@ -10,6 +10,7 @@ from torch import Tensor, nn
 
 from agents.actor import Actor, apply, own_and_other, score_actions
 from agents.fused import score
+from agents.muon import Muon
 from asc_env import InputError
 
 
@@ -87,8 +88,11 @@ class SharedPolicy(MaskableMultiInputActorCriticPolicy):
             features.get("foresight", 0),
             self.compute_type,
         )
-        fused = torch.__version__ >= "2.4"  # before that, only GPUs had it
-        self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-5, fused=fused)
+        options: dict[str, Any] = {"lr": lr_schedule(1)} | self.optimizer_kwargs
+        if self.optimizer_class in (torch.optim.Adam, Muon):
+            fused = torch.__version__ >= "2.4"  # before that, only GPUs had it
+            options = {"eps": 1e-5, "fused": fused} | options
+        self.optimizer = self.optimizer_class(self.parameters(), **options)
 
     def forward(
         self, obs: Any, deterministic: bool = False, action_masks: Any = None

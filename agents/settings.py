@@ -15,6 +15,8 @@ from asc_env.problems.generator import Generator
 from asc_env.variants import ENV_IDS, variant_named
 
 GENERATOR_SETTINGS = [f.name for f in dataclasses.fields(Generator) if f.name != "objective"]
+_SIZES = {"envs", "rollout_steps", "batch_size"}
+_UPDATES = 400  # with fewer minibatches than this, a run learns more from smaller ones
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,12 @@ class Settings:
     handling_noise: float = 0
     rough_share: float = 0  # of the usual mix that has real moves, and more work than time
     haste: float = 0  # online: the weight of the jobs' waiting, beside the objective
+    optimizer: str = "adam"
 
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)
         require_choice("objective", self.objective, OBJECTIVES)
+        require_choice("optimizer", self.optimizer, ("adam", "muon"))
         if self.objective not in variant_named(self.variant).objectives:
             raise InputError(f"{self.env_id} does not support the objective {self.objective}")
         object.__setattr__(self, "seed", valid_seed(self.seed))
@@ -88,7 +92,12 @@ class Settings:
         """A variant's defaults, with some of them changed."""
         defaults = variant_named(variant).curriculum.settings
         keys_of("the settings", changes, [], [field.name for field in dataclasses.fields(cls)])
-        return cls(variant, **{**defaults, **changes})
+        settings = cls(variant, **{**defaults, **changes})
+        if settings.optimizer == "muon" and _SIZES.isdisjoint(changes):
+            while settings.batch_size > 256 and settings.steps < _UPDATES * settings.batch_size:
+                envs, batch_size = settings.envs // 2, settings.batch_size // 2
+                settings = dataclasses.replace(settings, envs=envs, batch_size=batch_size)
+        return settings
 
     @property
     def env_id(self) -> str:
@@ -97,10 +106,8 @@ class Settings:
     @property
     def command(self) -> str:
         """The command line that trains with these settings, when it is run in the run's folder."""
-        words, defaults = ["asc train", f"--variant {self.variant}"], Settings.of(self.variant)
-        for name, value in dataclasses.asdict(self).items():
-            if value == getattr(defaults, name):
-                continue
+        words = ["asc train", f"--variant {self.variant}"]
+        for name, value in self._changes().items():
             if name in ("objective", "steps", "seed", "start", "handling_noise"):
                 words.append(f"--{name.replace('_', '-')} {_flag_value(value)}")
             elif name == "instances":
@@ -111,6 +118,17 @@ class Settings:
             else:
                 words.append(f"--set {name}={_flag_value(value)}")
         return " ".join(words)
+
+    def _changes(self) -> dict[str, Any]:
+        """What `of` must be given for these settings. Some defaults follow from other settings."""
+        own, usual = dataclasses.asdict(self), Settings.of(self.variant)
+        named = {name for name, value in own.items() if value != getattr(usual, name)}
+        fitted = Settings.of(self.variant, steps=self.steps, optimizer=self.optimizer)
+        if all(own[name] == getattr(fitted, name) for name in _SIZES):
+            named -= _SIZES
+        elif not named & _SIZES:
+            named.add("batch_size")
+        return {name: value for name, value in own.items() if name in named}
 
 
 def _flag(name: str, value: object) -> str:

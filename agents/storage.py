@@ -24,6 +24,7 @@ SETTINGS_FILE = "agent.json"
 WEIGHTS_FILE = "agent.safetensors"
 CHECKPOINT_FILE = "checkpoint.safetensors"
 CURVE_FILE = "curve.json"
+_BEFORE_THEY_WERE_SETTINGS: dict[str, Any] = {"bfloat16": False, "optimizer": "adam"}
 
 
 def save_settings(folder: Path, settings: Settings) -> None:
@@ -36,7 +37,7 @@ def load_settings(path: Path) -> Settings:
     with naming(path):
         require_format("it", data, SETTINGS_FORMAT)
         stored = keys_of("settings", keys_of("it", data, ["settings"])["settings"], [])
-        return Settings.of(**{"bfloat16": False, **stored})  # format 1 knew only float32
+        return Settings.of(**_BEFORE_THEY_WERE_SETTINGS | dict(stored))
 
 
 def save_tensors(path: Path, tensors: Mapping[str, Array], notes: Mapping[str, Any]) -> None:

@@ -21,8 +21,10 @@ from stable_baselines3.common.utils import get_device
 
 from agents import checkpoint, storage
 from agents.agent import SHIPPED, Agent, load, shipped_names, starting_point
+from agents.buffer import RolloutBuffer
 from agents.curriculum import training_generators
 from agents.fused import has_bfloat16
+from agents.muon import Muon
 from agents.policy import SharedPolicy
 from agents.problem import keep_instances, split
 from agents.settings import Settings
@@ -91,8 +93,10 @@ class _Run:
             n_epochs=settings.epochs,
             gamma=1,
             gae_lambda=settings.gae_lambda,
+            rollout_buffer_class=RolloutBuffer,
             policy_kwargs={
                 "width": settings.width,
+                "optimizer_class": Muon if settings.optimizer == "muon" else torch.optim.Adam,
                 "bfloat16": settings.bfloat16 and on_cpu and has_bfloat16(),
             },
             seed=self._seed_of(-1),
@@ -142,7 +146,8 @@ class _Run:
                 model._last_obs = None  # has `learn` start new episodes, from the new seeds
                 model.ent_coef = self.settings.entropy_bonus * self.share_left
                 steps = min(per_round, total - model.num_timesteps)
-                model.learn(steps, report, reset_num_timesteps=False)
+                # The policy finds its masks in the observations.
+                model.learn(steps, report, reset_num_timesteps=False, use_masking=False)
                 self._end_round(started)
                 report.show()
         finally:

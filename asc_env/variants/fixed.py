@@ -27,7 +27,7 @@ from asc_env.variants.scales import (
     within,
     write,
 )
-from asc_env.variants.variant import Curriculum, Variant
+from asc_env.variants.variant import UNTIMED_TRAINING, Curriculum, Variant
 
 _Spans = tuple[float, float, float, float]
 
@@ -234,7 +234,9 @@ VARIANT = Variant(
     own_state=record("latest_finish"),  # no job that has been started can end before this
     advance=_advance,
     # Short episodes come most often: the start and the end of a schedule are the hard parts.
-    curriculum=Curriculum({(5, 12): 0.6, (12, 24): 0.33, (24, 50): 0.07}, paper_share=0.6),
+    curriculum=Curriculum(
+        {(5, 12): 0.6, (12, 24): 0.33, (24, 50): 0.07}, paper_share=0.6, settings=UNTIMED_TRAINING
+    ),
     weighs_slack=True,
     actions_per_job=1,
 )

@@ -90,6 +90,7 @@ def test_a_study_resumes_although_it_knows_fewer_methods_and_settings(resume, tm
 def test_weights_solve_and_a_checkpoint_resumes(tmp_path):
     run = shutil.copytree(FIRST / "run", tmp_path / "run")
     assert agents.load(run).solve(generate(5, 0)).details["invalid_actions"] == 0
-    agents.train(run, resume=True)
+    settings = agents.train(run, resume=True).settings
+    assert (settings.optimizer, settings.bfloat16, settings.epochs) == ("adam", False, 2)
     curve = json.loads((run / "curve.json").read_text())["curve"]
     assert [point["steps"] for point in curve] == [256, 512]

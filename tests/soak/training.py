@@ -16,9 +16,13 @@ def train_briefly(case):
     variants = list(variants_for(instance))
     variant = variants[rng.integers(len(variants))]
     settings = TINY | {"variant": variant.name, "objective": instance.objective}
+    settings |= {"optimizer": str(rng.choice(["adam", "muon"])), "bfloat16": rng.random() < 0.7}
     if variant.hides_future:
         settings["handling_noise"] = float(rng.choice([0, 0.3]))
-    if rng.random() < 0.5:
+        settings["haste"] = float(rng.choice([0, 0.4]))
+    if (source := rng.random()) < 0.2:
+        settings["rough_share"] = 0.5
+    elif source < 0.6:
         settings |= {"block": instance.block, "n_jobs": (3, 12), "buried": 0.3}
     else:
         size = min(case.levels["size"], 30)

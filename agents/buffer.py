@@ -1,0 +1,39 @@
+"""PPO's store for a rollout, with fewer copies of the observations than the stock one makes."""
+
+from collections.abc import Generator
+
+import numpy as np
+import torch
+from sb3_contrib.common.maskable.buffers import (
+    MaskableDictRolloutBuffer,
+    MaskableDictRolloutBufferSamples,
+)
+
+from asc_env.kernel.jit import Array
+
+
+class RolloutBuffer(MaskableDictRolloutBuffer):
+    """Gives the stock buffer's minibatches, without the masks that the observations hold anyway."""
+
+    def get(  # type: ignore[override]
+        self, batch_size: int
+    ) -> Generator[MaskableDictRolloutBufferSamples, None, None]:
+        env, step = np.divmod(np.random.permutation(self.size() * self.n_envs), self.size())
+        order = step * self.n_envs + env
+        for start in range(0, len(order), batch_size):
+            yield self._minibatch(order[start : start + batch_size])
+
+    def _minibatch(self, chosen: Array) -> MaskableDictRolloutBufferSamples:
+        def take(array: Array) -> torch.Tensor:
+            rows = array.reshape(-1, *array.shape[2:]).take(chosen, axis=0)
+            return torch.as_tensor(rows, device=self.device)
+
+        return MaskableDictRolloutBufferSamples(
+            observations={key: take(array) for key, array in self.observations.items()},
+            actions=take(self.actions),
+            old_values=take(self.values),
+            old_log_prob=take(self.log_probs),
+            advantages=take(self.advantages),
+            returns=take(self.returns),
+            action_masks=torch.empty(0),
+        )
