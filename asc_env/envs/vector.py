@@ -75,21 +75,27 @@ class TwinASCVectorEnv(VectorEnv):
                 self.simulator.seed(index, seeds[index])
         views = self.simulator.start({index: wishes[index] for index in chosen})
         self._started, self._steps[which] = True, 0
-        return self._observe(views, which, ended=None)
+        infos = _infos(views.action_mask.copy(), self.simulator.invalid & which, which)
+        if self.simulator.constant_info:
+            _add_figures(infos, self.simulator.summaries(), which)
+        return self._shown(views), infos
 
     def step(self, actions: Any) -> tuple[Observation, Array, Array, Array, dict[str, Any]]:
         self._require_reset()
         simulator, actions = self.simulator, self.simulator.valid_actions(actions)
+        report = simulator.blank_report()
         if self._step_limit is None:
-            views, truncated = simulator.step(actions), np.zeros(self.num_envs, bool)
+            views, truncated = simulator.step(actions, None, report), np.zeros(self.num_envs, bool)
         else:
             ended = simulator.over | (self._steps >= self._step_limit)
-            views = simulator.step(actions, ended)
+            views = simulator.step(actions, ended, report)
             self._steps = np.where(ended, 0, self._steps + 1)
             truncated = self._steps >= self._step_limit
-        over = simulator.over
-        observations, infos = self._observe(views, self._everyone.copy(), over)
-        return observations, simulator.rewards, over, truncated, infos
+        infos = _infos(report.mask, report.invalid, self._everyone.copy())
+        summarised = self._everyone if simulator.constant_info else report.over
+        if np.count_nonzero(summarised):
+            _add_figures(infos, simulator.summaries(report), summarised)
+        return self._shown(views), report.rewards, report.over, truncated, infos
 
     def action_masks(self) -> Array:
         return self.simulator.masks()
@@ -127,8 +133,8 @@ class TwinASCVectorEnv(VectorEnv):
             return [None if each is None else valid_seed(each) for each in seed]
         if seed is None:
             return [None] * self.num_envs
-        super().reset(seed=valid_seed(seed))
-        return [valid_seed(seed) + index for index in range(self.num_envs)]
+        super().reset(seed=(first := valid_seed(seed)))
+        return [first + index for index in range(self.num_envs)]
 
     def _wishes(self, options: dict[str, Any]) -> list[Wish]:
         instances = options.get("instance")
@@ -140,19 +146,21 @@ class TwinASCVectorEnv(VectorEnv):
         if not self._started:
             raise ResetNeeded("there are no episodes yet: call reset()")
 
-    def _observe(
-        self, views: View, which: Array, ended: Array | None
-    ) -> tuple[Observation, dict[str, Any]]:
+    def _shown(self, views: View) -> Observation:
         if self.render_mode == "human":
             self.render()
-        infos = {
-            "action_mask": views.action_mask.copy(),
-            "_action_mask": which,
-            "invalid_action": self.simulator.invalid & which,
-            "_invalid_action": which.copy(),
-        }
-        summarised = which if self.simulator.constant_info else ended
-        if summarised is not None and np.count_nonzero(summarised):
-            for key, values in self.simulator.summaries().items():
-                infos[key], infos["_" + key] = values, summarised.copy()
-        return views._asdict(), infos
+        return views._asdict()
+
+
+def _infos(mask: Array, invalid: Array, which: Array) -> dict[str, Any]:
+    return {
+        "action_mask": mask,
+        "_action_mask": which,
+        "invalid_action": invalid,
+        "_invalid_action": which.copy(),
+    }
+
+
+def _add_figures(infos: dict[str, Any], figures: dict[str, Array], which: Array) -> None:
+    for key, values in figures.items():
+        infos[key], infos["_" + key] = values, which.copy()

@@ -24,6 +24,8 @@ Lanes = Any
 
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = cgutils.intp_t
+_WORDS, _PAIR = ir.VectorType(ir.IntType(64), 2), 16  # bytes
+_INTERLEAVED = (0, 8, 1, 9, 4, 12, 5, 13), (2, 10, 3, 11, 6, 14, 7, 15)
 
 
 class _LanesType(types.Type):
@@ -37,17 +39,13 @@ register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, 
 
 @intrinsic
 def indices_from(_: Any, queue: Any, first: Any) -> Any:
-    """An index for each lane, from `queue[first]` on. Past its end, the last one is repeated."""
+    """An index for each lane, from `queue[first]` on. The queue must have that many."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def index(lane: int) -> Any:
-            place = builder.add(arguments[1], _INDEX(lane))
-            place = builder.select(builder.icmp_signed("<", place, last), place, last)
-            return builder.load(builder.gep(fields.data, [place]))
-
         fields = context.make_array(queue)(context, builder, arguments[0])
-        last = builder.sub(fields.nitems, _INDEX(1))
-        return cgutils.pack_array(builder, [index(lane) for lane in range(LANES)])
+        start = builder.gep(fields.data, [arguments[1]])
+        places = (builder.gep(start, [_INDEX(lane)]) for lane in range(LANES))
+        return cgutils.pack_array(builder, [builder.load(place) for place in places])
 
     return types.UniTuple(queue.dtype, LANES)(queue, types.intp), generate
 
@@ -56,12 +54,25 @@ def indices_from(_: Any, queue: Any, first: Any) -> Any:
 def gather(_: Any, records: Any, indices: Any) -> Any:
     """The records with these indices, as one whose fields are lanes. Unused ones cost nothing."""
     record = records.dtype
+    if record.size % _PAIR:
+        raise TypeError(f"gather needs records of a multiple of {_PAIR} bytes")
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def field(name: str) -> Any:
+            # Two neighbours come with one load from each row, which halves the work.
             offset, item = record.offset(name), context.get_data_type(record.typeof(name))
-            places = (cgutils.get_record_member(builder, row, offset, item) for row in rows)
-            values = _vector(builder, map(builder.load, places))
+            per_pair = _PAIR // context.get_abi_sizeof(item)
+            pair, place = divmod(offset * per_pair // _PAIR, per_pair)
+            pairs = [
+                builder.load(cgutils.get_record_member(builder, row, pair * _PAIR, _WORDS), align=8)
+                for row in rows
+            ]
+            even, odd = _joined(builder, pairs[0::2]), _joined(builder, pairs[1::2])
+            kind = ir.VectorType(item, per_pair * LANES // 2)
+            places = [lane % 2 * kind.count + lane // 2 * per_pair + place for lane in range(LANES)]
+            values = _picked(
+                builder, builder.bitcast(even, kind), builder.bitcast(odd, kind), places
+            )
             return values if values.type == _FLOATS else builder.sitofp(values, _FLOATS)
 
         rows = _starts(context, builder, signature, arguments)
@@ -90,25 +101,50 @@ def scatter_scaled(_: Any, table: Any, indices: Any, quantities: Any, scales: An
             return builder.fptrunc(value, ir.VectorType(ir.FloatType(), LANES))
 
         columns = [scaled(column) for column in range(len(quantities))]
-        rows = {
-            start: _vector(builder, (_lane(builder, column, lane) for column in columns))
-            for lane, start in enumerate(_starts(context, builder, signature, arguments))
-        }
+        starts = _starts(context, builder, signature, arguments)
         shape = context.make_array(table)(context, builder, arguments[0]).shape
         width = builder.extract_value(shape, 1)
-        with builder.if_else(builder.icmp_signed("==", width, _INDEX(len(columns)))) as (
-            whole,
-            cut,
-        ):
+        is_whole = builder.icmp_signed("==", width, _INDEX(len(columns)))
+        with builder.if_else(is_whole, likely=True) as (whole, cut):
             with whole:
-                for start, row in rows.items():
-                    builder.store(row, builder.bitcast(start, row.type.as_pointer()), align=4)
+                _store_columns(builder, columns, starts)
             with cut:
-                for start, row in rows.items():
-                    source = builder.bitcast(cgutils.alloca_once_value(builder, row), start.type)
-                    cgutils.raw_memcpy(builder, start, source, width, itemsize=4)
+                for count, column in enumerate(columns):
+                    with builder.if_then(builder.icmp_signed(">", width, _INDEX(count))):
+                        _store_columns(builder, [column], starts, count)
 
     return types.none(table, indices, quantities, scales), generate
+
+
+def _store_columns(builder: Any, columns: list[Any], starts: list[Any], first: int = 0) -> None:
+    """Up to four at a time, with the shuffles that stay within each half of a vector."""
+    count = min(4, 2 ** (len(columns).bit_length() - 1))
+    parts = columns[:count]
+    for _ in range(count // 2):
+        halves = zip(parts[: count // 2], parts[count // 2 :], strict=True)
+        parts = [_picked(builder, *two, places) for two in halves for places in _INTERLEAVED]
+    for lane, start in enumerate(starts):
+        part, place = divmod(lane % 4 * count, 4)
+        place += lane // 4 * 4
+        piece = _picked(builder, parts[part], parts[part], range(place, place + count))
+        target = builder.gep(start, [_INDEX(first)])
+        builder.store(piece, builder.bitcast(target, piece.type.as_pointer()), align=4)
+    if columns[count:]:
+        _store_columns(builder, columns[count:], starts, first + count)
+
+
+def _picked(builder: Any, one: Any, other: Any, places: Iterable[int]) -> Any:
+    """The items at these places of both vectors, counted through."""
+    places = list(places)
+    return builder.shuffle_vector(one, other, ir.VectorType(ir.IntType(32), len(places))(places))
+
+
+def _joined(builder: Any, vectors: list[Any]) -> Any:
+    if len(vectors) == 1:
+        return vectors[0]
+    middle = len(vectors) // 2
+    low, high = _joined(builder, vectors[:middle]), _joined(builder, vectors[middle:])
+    return _picked(builder, low, high, range(2 * low.type.count))
 
 
 def _starts(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:

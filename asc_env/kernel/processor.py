@@ -4,7 +4,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import for_range_slice, intp_t, memset, unpack_tuple, voidptr_t
+from numba.core.cgutils import for_range_slice, intp_t, memset, raw_memcpy, unpack_tuple, voidptr_t
 from numba.extending import intrinsic
 
 _INT = ir.IntType(32)
@@ -24,6 +24,18 @@ def erase(_: Any, array: Any) -> Any:
         memset(builder, fields.data, builder.mul(fields.nitems, fields.itemsize), 0)
 
     return types.none(array), generate
+
+
+@intrinsic
+def copy(_: Any, source: Any, target: Any) -> Any:
+    """Fill a contiguous array from another of its type, which is at least as long."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        start = _first_item(context, builder, source, arguments[0])
+        fields = context.make_array(target)(context, builder, arguments[1])
+        raw_memcpy(builder, fields.data, start, fields.nitems, fields.itemsize)
+
+    return types.none(source, target), generate
 
 
 @intrinsic

@@ -14,14 +14,14 @@ from asc_env.kernel.yard import NEVER, record
 # after the last drop of any.
 ARC = record("origin", "destination", "work", "count", "tail", "estimate")
 # `flow` is the net number of loaded moves across the stretch from this bay to the next.
-_BAY = record("flow", "empty_to_end", "part", "next_used")
+BAY = record("flow", "empty_to_end", "part", "next_used")
 _UNUSED = -1
 _MAX_TREES = 24  # past this many candidates for the last subtask, settle for the flow part
 
 
 def new_line(land_end: int) -> Array:
     """Scratch space for `tour_time`."""
-    return np.zeros(land_end + 1, _BAY)
+    return np.zeros(land_end + 1, BAY)
 
 
 @subroutine

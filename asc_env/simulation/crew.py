@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from asc_env.kernel.jit import Array, Shortcut, inlined, threaded_kernel
+from asc_env.kernel.jit import Array, Shortcut, inlined, subroutine, threaded_kernel
 from asc_env.kernel.processor import call_at, exchange, load_like, store
+from asc_env.simulation.summary import Report, fill_report
 from asc_env.variants.episode import SKIP, Batch, View
 
 # Each part has a row of signals, wide enough to keep the rows in different cache lines.
@@ -31,6 +32,7 @@ class _Work(NamedTuple):
     # A helper's are those of an earlier step, and only give it the types of the mail.
     batch: Batch
     views: View
+    report: Report
     shares: Array  # for each part, the actions of its episodes, and SKIP for all others
     signals: Array
     mailbox: Array
@@ -50,11 +52,15 @@ class Crew:
     def __reduce__(self) -> tuple[Any, ...]:
         return Crew, self._shares.shape
 
-    def advance(self, kernel: Any, batch: Batch, actions: Array, views: View) -> None:
-        """Do what `kernel(batch, actions, views)` does."""
+    def advance(
+        self, kernel: Any, batch: Batch, actions: Array, views: View, report: Report
+    ) -> None:
+        """Do what `kernel(batch, actions, views)` does, and fill the report."""
         if not self._address:
             self._address = _address_of(kernel, batch, self._shares[0], views)
-        work = _Work(self._address, batch, views, self._shares, self._signals, self._mailbox)
+        work = _Work(
+            self._address, batch, views, report, self._shares, self._signals, self._mailbox
+        )
         for part in self._helped:
             if part not in self._helpers or not self._helpers[part][0].is_alive():
                 self._hire(part, work)
@@ -98,7 +104,7 @@ def _lead(work: _Work, actions: Array) -> None:
     parts = len(work.shares)
     for index in range(len(actions)):
         work.shares[index * parts // len(actions), index] = actions[index]
-    store(work.mailbox, (work.batch, work.views))
+    store(work.mailbox, (work.batch, work.views, work.report))
     for part in range(parts):
         exchange(work.signals[part], _OFFERED, 1)
     for part in range(parts):
@@ -116,11 +122,19 @@ def _help(work: _Work, part: int, polls: int) -> None:
         idle = 0 if _try_part(work, part) else idle + 1
 
 
-@inlined
+@subroutine
 def _try_part(work: _Work, part: int) -> bool:
     if not exchange(work.signals[part], _OFFERED, 0):
         return False
-    batch, views = load_like(work.mailbox, (work.batch, work.views))
-    call_at(work.address, (batch, work.shares[part], views))
+    batch, views, report = load_like(work.mailbox, (work.batch, work.views, work.report))
+    first, end = _first_of(work, part), _first_of(work, part + 1)
+    call_at(work.address, (batch, work.shares[part, :end], views))
+    fill_report(batch.yards, batch.progress, views.action_mask, report, first, end)
     exchange(work.signals[part], _FINISHED, 1)
     return True
+
+
+@inlined
+def _first_of(work: _Work, part: int) -> int:
+    parts, count = work.shares.shape
+    return -(-part * count // parts)

@@ -25,7 +25,14 @@ from asc_env.simulation.hurry import finish_in_order
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
 from asc_env.simulation.raw_views import raw_shapes, raw_views
-from asc_env.simulation.summary import read_waypoints, summarise
+from asc_env.simulation.summary import (
+    Report,
+    blank_report,
+    figures_of,
+    fill_report,
+    read_waypoints,
+    summarise,
+)
 from asc_env.variants import variant_with_id
 from asc_env.variants.episode import (
     FINISH,
@@ -64,7 +71,7 @@ class Simulator:
             warn(f"threads={threads} is not used: only a batch of environments can share its steps")
         threads = min(threads, self.count)
         self._crew = Crew(threads, self.count) if threads > 1 else None
-        self._shortcut = Shortcut()
+        self._to_advance, self._to_report = Shortcut(), Shortcut()
         self._batch = new_batch(variant, self.count, needed, supply, threads)
         self._restricted = _restricts(supply)
         self._batch.progress["problem"] = NOT_SUPPLIED
@@ -135,8 +142,13 @@ class Simulator:
             self._own_problems[index] = instance
         return self._advance(codes)
 
-    def step(self, actions: Array, ended: Array | None = None) -> View:
-        """Apply int64 actions. An episode that is over, or that the caller `ended`, starts anew."""
+    def step(
+        self, actions: Array, ended: Array | None = None, report: Report | None = None
+    ) -> View:
+        """Apply int64 actions. An episode that is over, or that the caller `ended`, starts anew.
+
+        A `blank_report` is filled in, which is the quickest way to read a large batch's results.
+        """
         if ended is not None:
             actions = np.where(ended, START, actions)
         if len(self._raises):
@@ -144,7 +156,10 @@ class Simulator:
                 action = actions[index]
                 if action >= 0 and not (self._mask[index, action] or self.over[index]):
                     raise InputError(f"action {action} is masked")
-        return self._advance(actions)
+        return self._advance(actions, report=report)
+
+    def blank_report(self) -> Report:
+        return blank_report(self._batch, self.count, self.action_count)
 
     def step_unfinished(self, actions: Array) -> View:
         """Like `step`, but an episode that is over stays so."""
@@ -272,7 +287,9 @@ class Simulator:
             raise InputError(f"actions must be from 0 to {self.action_count - 1}")
         return array
 
-    def summaries(self) -> dict[str, Array]:
+    def summaries(self, report: Report | None = None) -> dict[str, Array]:
+        if report:
+            return figures_of(report, self._batch, self._restricted)
         return summarise(self._batch, self._restricted)
 
     def has_started(self, index: int) -> bool:
@@ -291,14 +308,20 @@ class Simulator:
         schedule = read_schedule(yard, self._as_dealt(instance))
         return Schedule(instance, schedule.subtasks, read_waypoints(self._batch, index))
 
-    def _advance(self, actions: Array, views: View | None = None) -> View:
+    def _advance(
+        self, actions: Array, views: View | None = None, report: Report | None = None
+    ) -> View:
         views = views or blank_views(self.count, self.action_shape, self.crane_shape)
-        actions = np.ascontiguousarray(actions, np.int64)
+        batch, actions = self._batch, np.ascontiguousarray(actions, np.int64)
         if self._crew:
-            self._crew.advance(self.variant.advance, self._batch, actions, views)
+            wanted = report or blank_report(batch, 0, 0)
+            self._crew.advance(self.variant.advance, batch, actions, views, wanted)
         else:
-            self._shortcut.call(self.variant.advance, self._batch, actions, views)
-        self._mask = views.action_mask.copy()
+            self._to_advance.call(self.variant.advance, batch, actions, views)
+            if report:
+                known = batch.yards, batch.progress, views.action_mask
+                self._to_report.call(fill_report, *known, report, 0, self.count)
+        self._mask = report.kept_mask if report else views.action_mask.copy()
         if self.raw_shapes:  # it has a view's three arrays, and two more
             raw = raw_views(self.variant, self._batch, views.action_mask, self.raw_shapes)
             return cast(View, raw)

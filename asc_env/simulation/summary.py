@@ -1,11 +1,14 @@
 """What an episode reports beside its observations."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from asc_env.kernel.bound import tour_bound, yard_bound
 from asc_env.kernel.dispatch import cost
-from asc_env.kernel.jit import Array, kernel
-from asc_env.kernel.tour import ARC, new_line
+from asc_env.kernel.jit import Array, Record, inlined, kernel
+from asc_env.kernel.processor import copy, erase
+from asc_env.kernel.tour import ARC, BAY
 from asc_env.kernel.translation import as_realised
 from asc_env.kernel.yard import LAND, MAKESPAN, SEA, Yard, record, yard_at
 from asc_env.model.block import CRANES
@@ -21,12 +24,48 @@ _SUMMARY = record("interferences", **dict.fromkeys(_TIMES + _WAITS + _RARE_WAITS
 _UNKNOWN = -1.0
 
 
+class Report(NamedTuple):
+    """What a batch's step tells. Each thread fills in its own episodes, which are in its cache."""
+
+    rewards: Array
+    over: Array
+    invalid: Array
+    mask: Array  # two copies of the observation's: one to hand out, and one to keep
+    kept_mask: Array
+    summaries: Array
+    lacks_bounds: Array  # one flag: whether `figures_of` has any left to compute
+    # Room for the tour bound, for each thread.
+    arcs: Array
+    lines: Array
+    no_sequels: Array
+
+
+def blank_report(batch: Batch, count: int, action_count: int) -> Report:
+    threads, n_jobs = len(batch.scratch), batch.yards.jobs.shape[1]
+    return Report(
+        np.empty(count),
+        np.empty(count, bool),
+        np.empty(count, bool),
+        np.empty((count, action_count), np.int8),
+        np.empty((count, action_count), np.int8),
+        np.empty(count, _SUMMARY),
+        np.zeros(1, bool),
+        np.empty((threads, n_jobs), ARC),
+        np.empty((threads, batch.loads.bays.shape[2]), BAY),
+        np.zeros(n_jobs, np.int64),
+    )
+
+
 def summarise(batch: Batch, with_rare_waits: bool) -> dict[str, Array]:
     """The figures of the episodes that are over, and zeros for the others."""
-    summaries = np.zeros(len(batch.progress), _SUMMARY)
-    arcs, line = np.empty(batch.yards.jobs.shape[1], ARC), new_line(batch.loads.bays.shape[2])
-    no_sequels = np.zeros(len(arcs), np.int64)
-    if _summarise(batch.yards, batch.progress, no_sequels, arcs, line, summaries):
+    report = blank_report(batch, len(batch.progress), 0)
+    fill_report(batch.yards, batch.progress, report.mask, report, 0, len(report.over))
+    return figures_of(report, batch, with_rare_waits)
+
+
+def figures_of(report: Report, batch: Batch, with_rare_waits: bool) -> dict[str, Array]:
+    summaries = report.summaries
+    if report.lacks_bounds[0]:
         for index in np.flatnonzero(summaries["lower_bound"] == _UNKNOWN):
             yard = yard_at(batch.yards, int(index))
             yard = as_realised(yard) if batch.progress["noise"][index] else yard
@@ -36,37 +75,46 @@ def summarise(batch: Batch, with_rare_waits: bool) -> dict[str, Array]:
 
 
 @kernel
-def _summarise(
-    yards: Yard, progresses: Array, sequels: Array, arcs: Array, line: Array, summaries: Array
-) -> int:
-    """Returns how many bounds it has left to Python: all but those of the paper's problem."""
-    unknown = 0
-    for index in range(len(summaries)):
-        progress, summary = progresses[index], summaries[index]
-        if not progress.over:
-            continue
-        yard = yard_in(yards, index)
-        block, jobs = yard.block, yard.jobs[: yard.block.n_jobs]
-        summary.makespan = max(yard.cranes[SEA].clock, yard.cranes[LAND].clock) / TICKS_PER_SECOND
-        summary.value = cost(yard) / TICKS_PER_SECOND
-        if block.objective != MAKESPAN:
-            summary.value /= block.n_jobs
-        summary.interferences = progress.interferences
-        summary.interference_seconds = progress.interference / TICKS_PER_SECOND
-        summary.handover_seconds = progress.handover / TICKS_PER_SECOND
-        summary.release_seconds = progress.release / TICKS_PER_SECOND
-        summary.after_seconds = progress.after / TICKS_PER_SECOND
-        summary.capacity_seconds = progress.capacity / TICKS_PER_SECOND
+def fill_report(
+    yards: Yard, progresses: Array, masks: Array, report: Report, first: int, end: int
+) -> None:
+    """For the episodes from `first` to before `end`, as far as the report has rows for them."""
+    copy(masks[first:end], report.mask[first:end])
+    copy(masks[first:end], report.kept_mask[first:end])
+    erase(report.summaries[first:end])
+    for index in range(first, min(end, len(report.over))):
+        progress = progresses[index]
+        report.rewards[index], report.over[index] = progress.reward, progress.over
+        report.invalid[index] = progress.invalid
+        if progress.over:
+            _summarise(yard_in(yards, index), progress, report, index)
 
-        plain = block.objective == MAKESPAN and not (block.flexible or block.n_links)
-        for job in jobs:
-            plain = plain and job.release == 0
-        if plain:
-            summary.lower_bound = tour_bound(block, jobs, sequels, arcs, line) / TICKS_PER_SECOND
-        else:
-            summary.lower_bound = _UNKNOWN
-            unknown += 1
-    return unknown
+
+@inlined
+def _summarise(yard: Yard, progress: Record, report: Report, index: int) -> None:
+    """It leaves the bound to Python, except in the paper's problem."""
+    summary, block, jobs = report.summaries[index], yard.block, yard.jobs[: yard.block.n_jobs]
+    summary.makespan = max(yard.cranes[SEA].clock, yard.cranes[LAND].clock) / TICKS_PER_SECOND
+    summary.value = cost(yard) / TICKS_PER_SECOND
+    if block.objective != MAKESPAN:
+        summary.value /= block.n_jobs
+    summary.interferences = progress.interferences
+    summary.interference_seconds = progress.interference / TICKS_PER_SECOND
+    summary.handover_seconds = progress.handover / TICKS_PER_SECOND
+    summary.release_seconds = progress.release / TICKS_PER_SECOND
+    summary.after_seconds = progress.after / TICKS_PER_SECOND
+    summary.capacity_seconds = progress.capacity / TICKS_PER_SECOND
+
+    plain = block.objective == MAKESPAN and not (block.flexible or block.n_links)
+    for job in jobs:
+        plain = plain and job.release == 0
+    if plain:
+        thread = index * len(report.arcs) // len(report.over)
+        arcs, line = report.arcs[thread], report.lines[thread]
+        bound = tour_bound(block, jobs, report.no_sequels, arcs, line)
+        summary.lower_bound = bound / TICKS_PER_SECOND
+    else:
+        summary.lower_bound, report.lacks_bounds[0] = _UNKNOWN, True
 
 
 def read_waypoints(batch: Batch, index: int) -> tuple[Waypoint, ...]:

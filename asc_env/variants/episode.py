@@ -99,7 +99,10 @@ def advance_batch(
     batch: Batch, actions: Array, views: View, begin: Any, is_open: Any, act: Any, observe: Any
 ) -> None:
     """Step each episode, or start the next one where the last is over, and observe it."""
-    for index in range(len(actions)):
+    first = 0
+    while first < len(actions) and actions[first] == SKIP:  # the episodes of other threads
+        first += 1
+    for index in range(first, len(actions)):
         episode, action = episode_at(batch, index), actions[index]
         if action == SKIP:
             continue
@@ -130,7 +133,6 @@ def advance_batch(
 def _fetch_ahead(batch: Batch, index: int) -> None:
     """A large batch does not fit the cache, and a step would wait for each array in turn."""
     prefetch(batch.yards.jobs[index])
-    prefetch(batch.loads.bays[index])
     for crane in range(2):
         booked = batch.yards.cranes[index, crane].booked
         prefetch(batch.yards.operations[index, crane, max(0, booked - 4) : booked + 3])

@@ -1,5 +1,7 @@
 """The kernels of `TwinASC-v0`: an action is a job, and dispatches its next subtask."""
 
+import numpy as np
+
 from asc_env.kernel.dispatch import handover_gap, is_open, tail
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
 from asc_env.kernel.lanes import LANES, Lanes, gather, indices_from, scatter_scaled
@@ -130,7 +132,7 @@ def _delay(start: Lanes, depth: Lanes, gap: float, blocked: _Spans) -> Lanes:
 
 
 @inlined
-def _describe_jobs(episode: Episode, crane: int, queue: Array, view: View) -> None:
+def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None:
     """Much of a step's time is spent here, so it takes several jobs at once, as exact floats."""
     yard, per_tick = episode.yard, 1 / episode.yard.block.typical_subtask
     block, state, blocked = yard.block, yard.cranes[crane], _blocked_starts(yard, crane)
@@ -138,7 +140,11 @@ def _describe_jobs(episode: Episode, crane: int, queue: Array, view: View) -> No
     handling, gap = float(block.handling), float(handover_gap(block))
     position, clock = float(state.bay), float(state.clock)
     room = room_from(yard, crane) - clock
-    for first in range(0, len(queue), LANES):
+    queue = episode.scratch[crane]
+    last = queue[max(0, count - 1)]
+    for spare in range(LANES):
+        queue[np.uint64(count + spare)] = last
+    for first in range(0, count, LANES):
         indices = indices_from(queue, first)
         job = gather(yard.jobs, indices)
         pick_depth, drop_depth = abs(job.bay - handshake) * pace, abs(job.target - handshake) * pace
@@ -196,8 +202,7 @@ def _observe(episode: Episode, view: View) -> None:
         state, total = yard.cranes[crane], load.totals[crane]
         to_come = load.totals[1 - crane].to_hand_over
         bound_lead = crane_bound(load, yard, crane) - crane_bound(load, yard, 1 - crane)
-        queue = queues[crane, : sea if crane == SEA else land]
-        _describe_jobs(episode, crane, queue, view)
+        _describe_jobs(episode, crane, sea if crane == SEA else land, view)
         own_half = block.handshake if crane == SEA else block.land_end - block.handshake
         row = _CraneRow(
             depth=abs(state.bay - block.handshake) * per_bay,
