@@ -83,12 +83,12 @@ class TwinASCVectorEnv(VectorEnv):
     def step(self, actions: Any) -> tuple[Observation, Array, Array, Array, dict[str, Any]]:
         self._require_reset()
         simulator, actions = self.simulator, self.simulator.valid_actions(actions)
-        report = simulator.blank_report()
         if self._step_limit is None:
-            views, truncated = simulator.step(actions, None, report), np.zeros(self.num_envs, bool)
+            views, report = simulator.step_and_report(actions)
+            truncated = np.zeros(self.num_envs, bool)
         else:
             ended = simulator.over | (self._steps >= self._step_limit)
-            views = simulator.step(actions, ended, report)
+            views, report = simulator.step_and_report(actions, ended)
             self._steps = np.where(ended, 0, self._steps + 1)
             truncated = self._steps >= self._step_limit
         infos = _infos(report.mask, report.invalid, self._everyone.copy())

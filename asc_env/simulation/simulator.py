@@ -142,24 +142,14 @@ class Simulator:
             self._own_problems[index] = instance
         return self._advance(codes)
 
-    def step(
-        self, actions: Array, ended: Array | None = None, report: Report | None = None
-    ) -> View:
-        """Apply int64 actions. An episode that is over, or that the caller `ended`, starts anew.
+    def step(self, actions: Array, ended: Array | None = None) -> View:
+        """Apply int64 actions. An episode that is over, or that the caller `ended`, starts anew."""
+        return self._advance(self._codes(actions, ended))
 
-        A `blank_report` is filled in, which is the quickest way to read a large batch's results.
-        """
-        if ended is not None:
-            actions = np.where(ended, START, actions)
-        if len(self._raises):
-            for index in self._raises:
-                action = actions[index]
-                if action >= 0 and not (self._mask[index, action] or self.over[index]):
-                    raise InputError(f"action {action} is masked")
-        return self._advance(actions, report=report)
-
-    def blank_report(self) -> Report:
-        return blank_report(self._batch, self.count, self.action_count)
+    def step_and_report(self, actions: Array, ended: Array | None = None) -> tuple[View, Report]:
+        """Like `step`. For a large batch, the report is quicker than asking afterwards."""
+        report = blank_report(self._batch, self.count, self.action_count)
+        return self._advance(self._codes(actions, ended), report=report), report
 
     def step_unfinished(self, actions: Array) -> View:
         """Like `step`, but an episode that is over stays so."""
@@ -307,6 +297,16 @@ class Simulator:
             instance = with_handling(instance, booked_handling(yard)[ranks])
         schedule = read_schedule(yard, self._as_dealt(instance))
         return Schedule(instance, schedule.subtasks, read_waypoints(self._batch, index))
+
+    def _codes(self, actions: Array, ended: Array | None) -> Array:
+        if ended is not None:
+            actions = np.where(ended, START, actions)
+        if len(self._raises):
+            for index in self._raises:
+                action = actions[index]
+                if action >= 0 and not (self._mask[index, action] or self.over[index]):
+                    raise InputError(f"action {action} is masked")
+        return actions
 
     def _advance(
         self, actions: Array, views: View | None = None, report: Report | None = None
