@@ -38,7 +38,8 @@ class Network:
     def logits(self, actions: Array, cranes: Array, action_mask: Array) -> Array:
         """A batch of observations' scores, with minus infinity for closed actions."""
         count = len(actions)
-        episode, action = np.nonzero(action_mask)
+        # Many times quicker than `nonzero` on two axes, or on anything but booleans.
+        episode, action = np.divmod(np.flatnonzero(action_mask != 0), action_mask.shape[1])
         group = 2 * episode + (actions[episode, action, 0] > 0)
         by_group = np.argsort(group, kind="stable")
         episode, action, group = episode[by_group], action[by_group], group[by_group]

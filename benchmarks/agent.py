@@ -44,6 +44,7 @@ _LONG_LISTS = {
     "releases, due times": ("fixed", "interarrival=15, allowance=(60, 600)", 10_000),
     "flexible relay": ("relay", "block=asc_env.Block(relay='flexible')", 4_000),
 }
+_TIME_WINDOWS = {"objective": "tardiness", "interarrival": 20, "allowance": (60, 600)}
 _SOLVE = """
 import time, agents, asc_env
 agent = agents.load("{name}")
@@ -113,6 +114,12 @@ def long_lists() -> Iterator[Figure]:
         shown = f"{now / fifth:.1f} times the time"
         yield Figure("  against a fifth of the jobs", shown, "≤ 8 times", now <= 8 * fifth)
         yield Figure("  above the quick bound", f"{new_gap:.2f} %, and {old_gap:.2f} % in 0.1.0")
+    fifth, now = (  # 0.1.0 had no such agent
+        agents.load("tardiness").solve(*unseen(1, n_jobs, **_TIME_WINDOWS)).seconds
+        for n_jobs in (2_000, 10_000)
+    )
+    shown = f"{now:.1f} s, {now / fifth:.1f} times a fifth's"
+    yield Figure("10,000 jobs, the agent for tardiness", shown, "≤ 8 times", now <= 8 * fifth)
 
 
 def snapshots() -> Iterator[Figure]:

@@ -38,6 +38,7 @@ from asc_env.variants.variant import Curriculum, Variant
 # In typical subtasks after the soonest pick: a job is open if it could start within the first,
 # and is in sight if it could within the second.
 _OPEN, _SIGHT = 1.5, 6.0
+_OUTLOOK = 24  # typical subtasks, within which a job counts in a crane's features
 _BREVITIES = (0.1, 0.6)  # of the two pilots' rules
 _MOST_IN_SIGHT = MOST_JOBS // 2  # for each crane
 _LONGEST_GAP = 1.5  # typical subtasks
@@ -87,6 +88,9 @@ _ActionRow, _ACTION_SCALES = row_type(_ACTION_FEATURES), scales_of(_ACTION_FEATU
 _CraneRow, _CRANE_SCALES = row_type(_CRANE_FEATURES), scales_of(_CRANE_FEATURES)
 _OWN = record(
     "now",  # the soonest pick of any open job
+    # So that a long list in order of release is not read whole, again and again:
+    "oldest",  # the jobs before this one are finished
+    "distant",  # and those from this one on are beyond either crane's outlook
     counts=(np.int64, 2),
     in_sight=(np.int64, (2, _MOST_IN_SIGHT)),  # jobs with a subtask left for each crane
     keys=(np.int64, (2, _MOST_IN_SIGHT)),  # by which they are ordered
@@ -111,12 +115,20 @@ def _soonest_pick(yard: Yard, job: Record) -> int:
     return max(state.clock + travel(yard.block, state.bay, job.bay), available_at(yard.block, job))
 
 
+@inlined
+def _begin(episode: Episode) -> float:
+    episode.own.oldest = 0
+    return _look_round(episode)
+
+
 @subroutine
 def _look_round(episode: Episode) -> float:
     """Find the jobs in sight. Returns the score."""
     yard, own, block = episode.yard, episode.own, episode.yard.block
     own.now, first, total = NEVER, DONE, cost(yard)
-    for index, job in enumerate(yard.jobs[: block.n_jobs]):
+    while own.oldest < block.n_jobs and yard.jobs[own.oldest].crane == DONE:
+        own.oldest += 1
+    for index, job in enumerate(yard.jobs[own.oldest : block.n_jobs], own.oldest):
         if job.crane != DONE:
             pick = max(available_at(block, job), yard.cranes[job.crane].clock)
             total += job_cost(block, job, soonest_finish(block, job, pick))
@@ -124,8 +136,13 @@ def _look_round(episode: Episode) -> float:
                 own.now, first = _soonest_pick(yard, job), index
     if first == DONE:
         own.now = max(yard.cranes[0].clock, yard.cranes[1].clock)
-    own.counts[0] = own.counts[1] = 0
-    for index, job in enumerate(yard.jobs[: block.n_jobs]):
+    own.counts[0] = own.counts[1] = own.distant = 0
+    latest = max(own.now, yard.cranes[0].clock, yard.cranes[1].clock)
+    horizon = latest + int((_OUTLOOK + 1) * block.typical_subtask)
+    for index, job in enumerate(yard.jobs[own.oldest : block.n_jobs], own.oldest):
+        if job.ready > horizon:
+            continue
+        own.distant = index + 1
         if (
             job.crane == DONE
             or job.blockers
@@ -298,8 +315,8 @@ def _describe_crane(episode: Episode, crane: int, row: Array) -> None:
     free = max(state.clock, episode.own.now)
     waiting = late = to_come = 0
     soon = coming = work = depth = 0.0
-    for job in yard.jobs[: block.n_jobs]:
-        if job.crane == DONE or (job.ready - free) * per_tick > 24:
+    for job in yard.jobs[episode.own.oldest : episode.own.distant]:
+        if job.crane == DONE or (job.ready - free) * per_tick > _OUTLOOK:
             continue
         if job.crane != crane and job.target == job.destination:
             continue
@@ -342,7 +359,7 @@ def _observe(episode: Episode, view: View) -> None:
 
 @kernel
 def _advance(batch: Batch, actions: Array, views: View) -> None:
-    advance_batch(batch, actions, views, _look_round, _is_open, _act, _observe)
+    advance_batch(batch, actions, views, _begin, _is_open, _act, _observe)
 
 
 VARIANT = Variant(
