@@ -61,10 +61,18 @@ def train(
         like = load(starting_point(settings["start"], settings.get("variant"))).settings
         names = ("variant", "objective", "width", "bound_features")
         settings = {name: getattr(like, name) for name in names} | settings
+        for name in ("width", "bound_features"):
+            if (theirs := getattr(like, name)) != settings[name]:
+                raise InputError(
+                    f"{settings['start']} does not fit this run: its {name} is {theirs}, "
+                    f"not {settings[name]}"
+                )
     if settings.get("handling_noise"):
         settings.setdefault("variant", "rehearsed")
     instances = take_problem(settings)
     chosen = Settings.of(**(asdict(known) if resume else {}) | settings)
+    if not resume:
+        chosen.point_out_unused()
     if chosen.instances and not instances:
         instances = kept_instances(Path(folder), chosen)
     _require_torch()

@@ -1,5 +1,6 @@
 """A trained policy, ready to solve instances."""
 
+import dataclasses
 from collections.abc import Mapping
 from functools import cache, partial
 from importlib.util import find_spec
@@ -211,7 +212,7 @@ class Agent:
         """An agent for the same problem, with the weights of a module that you have tuned.
 
         Args:
-            module: What `to_torch` gave, or a `SharedPolicy` of the same width, or its model.
+            module: What `to_torch` gave, or a `SharedPolicy` of any width, or its model.
 
         Raises:
             InputError: If the weights do not fit the agent's settings, or are not finite.
@@ -220,10 +221,9 @@ class Agent:
         if not hasattr(module, "state_dict"):
             raise InputError(f"with_weights takes a PyTorch module, not {quote(module)}")
         actor = module.network.actor if hasattr(module, "network") else module
-        state = actor.state_dict().items()
-        return Agent(
-            self.settings, {name: each.cpu().float().numpy().copy() for name, each in state}
-        )
+        tensors = {name: x.cpu().float().numpy().copy() for name, x in actor.state_dict().items()}
+        width = len(tensors.get("encode.bias", ())) or self.settings.width
+        return Agent(dataclasses.replace(self.settings, width=width), tensors)
 
     def save(self, folder: StrPath) -> None:
         """Write the settings and the weights, for `load` and for `--agent`.

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from asc_env.errors import InputError, require_choice
+from asc_env.errors import InputError, require_choice, warn
 from asc_env.files.json_io import to_json
 from asc_env.model.instance import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, number, switch, valid_seed, whole_number
@@ -15,6 +15,16 @@ from asc_env.problems.generator import Generator
 from asc_env.variants import ENV_IDS, variant_named
 
 GENERATOR_SETTINGS = [f.name for f in dataclasses.fields(Generator) if f.name != "objective"]
+# Tuned together, in place of the fields' defaults, which go with Adam.
+_WITH_MUON = {
+    "learning_rate": 8e-3,
+    "epochs": 1,
+    "gae_lambda": 0.6,
+    "entropy_bonus": 0.15,
+    "slack_weight": 0.0,
+}
+_FINE_TUNING_WITH_MUON = {"learning_rate": 2e-3}
+_DECISIVE = ("steps", "start", "optimizer")  # which other defaults follow from
 _SIZES = {"envs", "rollout_steps", "batch_size"}
 _UPDATES = 400  # with fewer minibatches than this, a run learns more from smaller ones
 
@@ -84,16 +94,20 @@ class Settings:
         rollout = self.envs * self.rollout_steps
         if min(self.batch_size, rollout) < 2 or rollout % min(self.batch_size, rollout):
             raise InputError(
-                f"batch_size must be 2 or more, and divide a rollout's {rollout} steps"
+                f"batch_size must be 2 or more, and divide a rollout's {rollout} steps, which are "
+                f"envs × rollout_steps: it is {self.batch_size}"
             )
 
     @classmethod
     def of(cls, variant: str = "fixed", **changes: Any) -> "Settings":
         """A variant's defaults, with some of them changed."""
-        defaults = variant_named(variant).curriculum.settings
         keys_of("the settings", changes, [], [field.name for field in dataclasses.fields(cls)])
-        settings = cls(variant, **{**defaults, **changes})
-        if settings.optimizer == "muon" and _SIZES.isdisjoint(changes):
+        given = {**variant_named(variant).curriculum.settings, **changes}
+        if given.get("optimizer") != "muon":
+            return cls(variant, **given)
+        tuned: dict[str, Any] = _WITH_MUON | (_FINE_TUNING_WITH_MUON if given.get("start") else {})
+        settings = cls(variant, **tuned | given)
+        if _SIZES.isdisjoint(changes):
             while settings.batch_size > 256 and settings.steps < _UPDATES * settings.batch_size:
                 envs, batch_size = settings.envs // 2, settings.batch_size // 2
                 settings = dataclasses.replace(settings, envs=envs, batch_size=batch_size)
@@ -122,13 +136,28 @@ class Settings:
     def _changes(self) -> dict[str, Any]:
         """What `of` must be given for these settings. Some defaults follow from other settings."""
         own, usual = dataclasses.asdict(self), Settings.of(self.variant)
-        named = {name for name, value in own.items() if value != getattr(usual, name)}
-        fitted = Settings.of(self.variant, steps=self.steps, optimizer=self.optimizer)
-        if all(own[name] == getattr(fitted, name) for name in _SIZES):
-            named -= _SIZES
-        elif not named & _SIZES:
-            named.add("batch_size")
+        fitted = self._fitted_defaults()
+        named = {name for name, value in own.items() if value != getattr(fitted, name)}
+        if named & _SIZES:  # to name one is to keep the others from shrinking
+            unusual = {name for name in _SIZES if own[name] != getattr(usual, name)}
+            named = named - _SIZES | (unusual or {"batch_size"})
+        named |= {name for name in _DECISIVE if own[name] != getattr(usual, name)}
         return {name: value for name, value in own.items() if name in named}
+
+    def _fitted_defaults(self) -> "Settings":
+        return Settings.of(self.variant, **{name: getattr(self, name) for name in _DECISIVE})
+
+    def point_out_unused(self) -> None:
+        """Warn of each setting that was changed, but that this run has no use for."""
+        variant, fitted = variant_named(self.variant), self._fitted_defaults()
+        unused = {
+            "slack_weight": (not variant.weighs_slack, f"in the variant {self.variant}"),
+            "online_discount": (not variant.has_clock, f"in the variant {self.variant}"),
+            "held_back": (not self.instances, "without job lists of your own"),
+        }
+        for name, (is_unused, where) in unused.items():
+            if is_unused and getattr(self, name) != getattr(fitted, name):
+                warn(f"{name} has no effect {where}")
 
 
 def _flag(name: str, value: object) -> str:

@@ -1,4 +1,4 @@
-"""The default training against version 0.1.0, over three seeds, and half a minute on two cores."""
+"""The default training against version 0.1.0, over three seeds, and a run of half a minute."""
 
 import tempfile
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ started = time.perf_counter()
 agents.train({folder!r}, {settings})
 print(time.perf_counter() - started)
 """
-_QUICK = "steps=700_000, threads=2"
+_QUICK = "steps=600_000"  # on one thread, since a second gains nothing
 
 
 def measure() -> Iterator[Figure]:

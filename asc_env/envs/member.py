@@ -146,6 +146,8 @@ def wish_of(simulator: Simulator, options: Mapping[str, Any] | None) -> Wish:
 
 def set_attribute(simulator: Simulator, name: str, values: Mapping[int, Any]) -> None:
     """A batch's `set_attr`. Only an option could take effect, so any other name is refused."""
+    if name == "threads":
+        raise InputError("threads cannot change once the environment is made")
     if name not in DEFAULTS:
         raise _UnknownAttributeError(f"cannot set {quote(name)}: {suggest(name, DEFAULTS)}")
     simulator.set_option(name, values)

@@ -68,7 +68,7 @@ class Simulator:
         needed = Room.needed_by(supply)
         needed = needed._replace(n_jobs=max(room, needed.n_jobs))
         if (threads := whole_number("threads", threads, 1)) > self.count == 1:
-            warn(f"threads={threads} is not used: only a batch of environments can share its steps")
+            warn(f"threads={threads} is not used: it takes two environments or more")
         threads = min(threads, self.count)
         self._crew = Crew(threads, self.count) if threads > 1 else None
         self._to_advance, self._to_report = Shortcut(), Shortcut()

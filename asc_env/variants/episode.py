@@ -29,7 +29,7 @@ FINISH = -4  # play it to its end with the nearest open actions, observing none 
 START_AS_DEALT = -5  # start an episode on the jobs that are in its yard
 START_ON = -6  # minus k: start one on the k-th problem of its menu
 NOT_SUPPLIED = -1
-_SPACER = 32  # keeps two threads' scratch rows out of one cache line
+_SPACER = 32  # keeps two threads' scratch rows out of one cache line, and has room for spare lanes
 
 # How an environment starts its next episodes: on one of `count` problems of the supply.
 MENU = record("first", "count", shaped=np.bool_, slack_weight=np.float64, noise=np.float64)

@@ -29,7 +29,7 @@ from asc_env.variants.scales import (
     within,
     write,
 )
-from asc_env.variants.variant import UNTIMED_TRAINING, Curriculum, Variant
+from asc_env.variants.variant import Curriculum, Variant
 
 _Spans = tuple[float, float, float, float]
 
@@ -240,7 +240,9 @@ VARIANT = Variant(
     advance=_advance,
     # Short episodes come most often: the start and the end of a schedule are the hard parts.
     curriculum=Curriculum(
-        {(5, 12): 0.6, (12, 24): 0.33, (24, 50): 0.07}, paper_share=0.6, settings=UNTIMED_TRAINING
+        {(5, 12): 0.6, (12, 24): 0.33, (24, 50): 0.07},
+        paper_share=0.6,
+        settings={"optimizer": "muon"},
     ),
     weighs_slack=True,
     actions_per_job=1,

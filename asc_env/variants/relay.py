@@ -51,7 +51,7 @@ from asc_env.variants.scales import (
     within,
     write,
 )
-from asc_env.variants.variant import UNTIMED_TRAINING, Curriculum, Variant
+from asc_env.variants.variant import Curriculum, Variant
 
 _NONE = -1
 # Moving work to the other crane costs about a quarter of the imbalance that it removes.
@@ -308,7 +308,9 @@ VARIANT = Variant(
     advance=_advance,
     name_actions=_name_actions,
     curriculum=Curriculum(
-        {(6, 14): 0.3, (14, 26): 0.6, (26, 40): 0.1}, paper_share=0.8, settings=UNTIMED_TRAINING
+        {(6, 14): 0.3, (14, 26): 0.6, (26, 40): 0.1},
+        paper_share=0.8,
+        settings={"optimizer": "muon"},
     ),
     actions_per_job=4,
 )

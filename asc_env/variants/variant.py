@@ -15,17 +15,6 @@ from asc_env.variants.episode import Batch, View, job_queues
 from asc_env.variants.raw import RawView, name_jobs
 from asc_env.variants.scales import Feature
 
-# Without a clock, the shaped reward tells at once what an action costs. Such a variant learns most
-# from a short look ahead, much exploration, and one pass over each rollout.
-UNTIMED_TRAINING = {
-    "optimizer": "muon",
-    "learning_rate": 8e-3,
-    "epochs": 1,
-    "gae_lambda": 0.6,
-    "entropy_bonus": 0.15,
-    "slack_weight": 0.0,
-}
-
 
 class Curriculum(NamedTuple):
     """What an agent trains on when it is given no problem of its own."""

@@ -64,3 +64,11 @@ def test_the_shared_policy_names_what_it_does_not_go_with():
         PPO(agents.SharedPolicy, gymnasium.make("TwinASC-v0"))
     with pytest.raises(InputError, match="takes a PyTorch module"):
         agents.load().with_weights("model.zip")
+
+
+def test_a_policy_of_another_width_becomes_an_agent(tmp_path):
+    env = gymnasium.make("TwinASC-v0", n_jobs=5)
+    model = MaskablePPO(agents.SharedPolicy, env, policy_kwargs={"width": 17}, seed=0)
+    agents.load().with_weights(model).save(tmp_path)
+    observation = env.reset(seed=0)[0]
+    assert agents.load(tmp_path)(observation) == model.predict(observation, deterministic=True)[0]

@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 
 import pytest
@@ -6,6 +7,13 @@ import pytest
 import agents
 from agents.agent import SHIPPED, shipped_names
 from agents.settings import Settings
+from asc_env import InputWarning
+
+
+def read(command):
+    words = shlex.split(re.sub(r"--(\w+) ", r"\1=", command.replace("--set ", "")))[2:]
+    pairs = (word.split("=") for word in words)
+    return Settings.of(**{name: json.loads(x) if x[0].isdigit() else x for name, x in pairs})
 
 
 @pytest.mark.parametrize(
@@ -24,9 +32,32 @@ from agents.settings import Settings
 def test_a_short_run_gets_small_minibatches_unless_told_and_its_command_repeats_that(given, sizes):
     settings = Settings.of(**given)
     assert (settings.envs, settings.batch_size) == sizes
-    words = shlex.split(settings.command.replace("--set ", "").replace("--steps ", "steps="))[4:]
-    read = {name: int(x) if x.isdigit() else x for name, x in (word.split("=") for word in words)}
-    assert Settings.of(**read) == settings
+    assert read(settings.command) == settings
+
+
+@pytest.mark.parametrize(
+    ("given", "learning"),
+    [
+        ({}, (0.008, 1)),
+        ({"optimizer": "adam"}, (0.002, 2)),
+        ({"optimizer": "adam", "learning_rate": 0.008, "epochs": 1}, (0.008, 1)),
+        ({"start": "fixed"}, (0.002, 1)),
+        ({"start": "fixed", "learning_rate": 0.008}, (0.008, 1)),
+        ({"variant": "online"}, (0.002, 2)),
+        ({"variant": "online", "optimizer": "muon"}, (0.008, 1)),
+    ],
+)
+def test_defaults_follow_the_optimiser_and_the_start(given, learning):
+    settings = Settings.of(**given)
+    assert (settings.learning_rate, settings.epochs) == learning
+    assert read(settings.command) == settings
+
+
+@pytest.mark.parametrize("name", ["slack_weight", "online_discount", "held_back"])
+def test_a_setting_with_no_effect_is_pointed_out(tmp_path, name):
+    brief = {"variant": "relay", "steps": 32, "envs": 1, "validation_instances": 1}
+    with pytest.warns(InputWarning, match=f"{name} has no effect"):
+        agents.train(tmp_path, **brief, **{name: 0.5})
 
 
 @pytest.mark.parametrize("name", shipped_names())

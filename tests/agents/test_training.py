@@ -153,6 +153,8 @@ def test_a_start_from_the_online_agent_keeps_the_plain_environment_unless_told(
     [
         ({"device": "abacus"}, "cannot use the device 'abacus'"),
         ({"start": "relay", "variant": "fixed"}, "does not fit this run"),
+        ({"start": "fixed", "width": 32}, "its width is 64, not 32"),
+        ({"envs": 100}, "3200 steps, which are envs × rollout_steps: it is 1024"),
         ({"start": "nowhere"}, "there is no agent at nowhere"),
         ({"steps": 0}, "steps must be between"),
         ({"step": 5}, "did you mean 'steps'"),

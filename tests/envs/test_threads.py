@@ -131,3 +131,8 @@ def test_a_bad_number_of_threads_is_refused(threads):
 def test_one_environment_points_out_that_it_cannot_use_threads(make):
     with pytest.warns(InputWarning, match="threads=2 is not used"):
         make("TwinASC-v0", threads=2)
+
+
+def test_a_batch_says_that_its_threads_cannot_change():
+    with pytest.raises(InputError, match="threads cannot change"):
+        gymnasium.make_vec("TwinASC-v0", 2).set_attr("threads", 2)
