@@ -11,7 +11,8 @@ import agents
 from asc_cli.main import main
 from asc_env import Block, Instance, Job, Study, evaluate, generate, load_instance, load_result
 
-FIRST = Path(__file__).parent / "1"
+FIRST, SECOND = (Path(__file__).parent / name for name in "12")
+STUDIED = {FIRST: CASES / "one-relayed-job.json", SECOND: SECOND / "instance.json"}
 INSTANCE = Instance(
     [Job(0, 30, id="a"), Job(21, 4, release=2.5, due=60, id="b")],
     Block(bays=35, handshake_bay=18, seconds_per_bay=1.5, safety_bays=2, start_bays=(3, 30)),
@@ -40,30 +41,31 @@ def test_a_study_resumes(tmp_path):
 def resume(tmp_path, capsys):
     """Runs a command on a copy of the study that it stored. Returns its code, output and errors."""
 
-    def run(command, *flags):
+    def run(command, *flags, stored=FIRST):
         study = tmp_path / command
         if not study.exists():
-            shutil.copytree(FIRST / f"{command}-study", study)
-        file = CASES / "one-relayed-job.json"
+            shutil.copytree(stored / f"{command}-study", study)
         with pytest.raises(SystemExit) as caught:
-            main([command, str(file), "--study", str(study), "--json", "-", *flags])
+            main([command, str(STUDIED[stored]), "--study", str(study), "--json", "-", *flags])
         return caught.value.code, *capsys.readouterr()
 
     return run
 
 
 def stored_seconds(folder):
-    return {json.loads(path.read_text())["value"]["seconds"] for path in folder.glob("task-*")}
+    values = (json.loads(path.read_text())["value"] for path in folder.glob("task-*"))
+    return {value["seconds"] for value in values if value}
 
 
-def test_the_commands_studies_resume_with_a_notice(resume):
-    code, out, err = resume("evaluate")
-    assert (code, err.count("notice: "), "results of asc-env 0.1.0" in err) == (0, 1, True)
+@pytest.mark.parametrize(("stored", "version"), [(FIRST, "0.1.0"), (SECOND, "0.2.0")])
+def test_the_commands_studies_resume_with_a_notice(resume, stored, version):
+    code, out, err = resume("evaluate", stored=stored)
+    assert (code, err.count("notice: "), f"results of asc-env {version}" in err) == (0, 1, True)
     seconds = {result["seconds"] for result in json.loads(out)["results"]}
-    assert seconds >= stored_seconds(FIRST / "evaluate-study")
-    code, out, err = resume("sweep")
-    assert (code, err.count("notice: "), "results of asc-env 0.1.0" in err) == (0, 1, True)
-    assert {json.loads(out)["result"]["seconds"]} == stored_seconds(FIRST / "sweep-study")
+    assert seconds >= stored_seconds(stored / "evaluate-study")
+    code, out, err = resume("sweep", stored=stored)
+    assert (code, err.count("notice: "), f"results of asc-env {version}" in err) == (0, 1, True)
+    assert json.loads(out)["result"]["seconds"] in stored_seconds(stored / "sweep-study")
 
 
 @pytest.mark.parametrize(
@@ -94,3 +96,14 @@ def test_weights_solve_and_a_checkpoint_resumes(tmp_path):
     assert (settings.optimizer, settings.bfloat16, settings.epochs) == ("adam", False, 2)
     curve = json.loads((run / "curve.json").read_text())["curve"]
     assert [point["steps"] for point in curve] == [256, 512]
+
+
+@pytest.mark.parametrize(("name", "optimizer"), [("run", "muon"), ("online-run", "adam")])
+def test_runs_of_format_2_solve_and_resume(tmp_path, name, optimizer):
+    run = shutil.copytree(SECOND / name, tmp_path / "run")
+    instance = generate(5, 0, objective=agents.load(run).settings.objective)
+    assert agents.load(run).solve(instance).details["invalid_actions"] == 0
+    assert agents.train(run, resume=True).settings.optimizer == optimizer
+    curve = json.loads((run / "curve.json").read_text())["curve"]
+    assert curve[0] == json.loads((SECOND / name / "curve.json").read_text())["curve"][0]
+    assert curve[-1]["steps"] == 512

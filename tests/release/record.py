@@ -36,9 +36,18 @@ GENERATORS = {
     "mixed": {"mix": (4, 1, 2, 3), "crossing": 0.7, "stack_moves": 0.3},
     "timed": {"interarrival": 20, "allowance": (30, 90), "objective": "tardiness"},
     "peaks": {"interarrival": 9.5, "vessel_peak": 4, "objective": "flow_time"},
+    "moves": {"tier_seconds": 2.5, "vehicle_seconds": (8, 30), "buried": 0.4, "interarrival": 25},
 }
-RELAYS = {"TwinASC-v0": "fixed", "TwinASC-Relay-v0": "flexible", "TwinASC-Online-v0": "fixed"}
+RELAYS = {
+    "TwinASC-v0": "fixed",
+    "TwinASC-Relay-v0": "flexible",
+    "TwinASC-Timed-v0": "fixed",
+    "TwinASC-Online-v0": "fixed",
+    "TwinASC-Rehearsed-v0": "fixed",
+}
+NOISY = ("TwinASC-Online-v0", "TwinASC-Rehearsed-v0")
 SUITES = ("paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness", "online")
+SUITES += ("terminal",)
 OFFLINE = ("random", "fifo", "nearest", "guided", "ga")
 ONLINE = ("online-fifo", "online-nearest", "online-shortest", "online-blend")
 
@@ -92,6 +101,8 @@ def public_names():
         "Settings": agents.load().settings,
         "Env": gymnasium.make("TwinASC-v0").unwrapped,
         "VectorEnv": gymnasium.make_vec("TwinASC-v0", 1),
+        "AECEnv": asc_env.pettingzoo_env(),
+        "Simulation": asc_env.simulate(evaluation.results[0], 0.1, runs=2),
     }
     for name, value in returned.items():
         entries |= describe(name, type(value))
@@ -143,6 +154,16 @@ def values():
                     options = {"generations": 20} if method == "ga" else {}
                     result = baselines.solve(instance, method, seed=3, **options)
                     found[f"{method}, {name}, {relay}, {block.bays} bays"] = result.value
+    for name, changes in {"none": {"relay": "none"}, "full": {"handshake_capacity": 1}}.items():
+        instance = generate(25, 2, objective="tardiness", allowance=(30, 90), **GENERATORS["moves"])
+        instance = instance.with_block(**changes)
+        for method in (*OFFLINE, "edd", "atc"):
+            options = {"generations": 20} if method == "ga" else {}
+            found[f"{method}, {name}"] = baselines.solve(instance, method, seed=3, **options).value
+    shift = generate(20, 3, objective="flow_time", **GENERATORS["moves"])
+    for method in ONLINE:
+        found[f"{method}, noisy"] = baselines.solve(shift, method, seed=3, handling_noise=0.3).value
+    found["realised"] = digest(asc_env.realise(shift, 0.3, seed=4).to_dict())
     return found
 
 
@@ -155,7 +176,14 @@ def episodes(env_id):
         "timed": {"n_jobs": 8, "block": block, "reward": "shaped", **GENERATORS["timed"]},
         "plain": {"n_jobs": 6, "bound_features": False, **GENERATORS["peaks"]},
         "suite": {"suite": [generate(n, n, block=block, stack_moves=0.5) for n in (3, 5, 7)]},
+        "moves": {"n_jobs": 12, "block": block, "reward": "shaped", **GENERATORS["moves"]},
+        "raw": {"n_jobs": 7, "observation": "raw", **GENERATORS["moves"]},
+        "long": {"n_jobs": 30, "interarrival": 12, "objective": "flow_time"},
     }
+    if block.relay == "fixed":
+        cases["full"] = {"n_jobs": 12, "block": Block(handshake_capacity=1), **GENERATORS["timed"]}
+    if env_id in NOISY:
+        cases["noisy"] = {"n_jobs": 12, "handling_noise": 0.3, **GENERATORS["moves"]}
     arrays = {}
     for name, options in cases.items():
         env, rng = gymnasium.make(env_id, **options), np.random.default_rng(0)

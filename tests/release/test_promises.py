@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from release import record
 
-RELEASE = Path(__file__).parent / "0.1.0"
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/flags.json"))
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
 def released(part):
-    return json.loads((RELEASE / f"{part}.json").read_text())
+    """The entries of every release, each with its key."""
+    files = (release / f"{part}.json" for release in RELEASES)
+    return [entry for file in files for entry in json.loads(file.read_text()).items()]
 
 
 def still_serves(name, old, new):
@@ -34,7 +36,7 @@ def test_public_names_keep_their_signatures():
     now = record.public_names()
     assert [
         name
-        for name, old in released("public_names").items()
+        for name, old in released("public_names")
         if name not in now or not still_serves(name, old, now[name])
     ] == []
 
@@ -55,16 +57,20 @@ def test_a_broken_signature_is_noticed(new):
 @pytest.mark.parametrize("part", ["flags", "entry_points", "instances", "values"])
 def test_it_is_as_released(part):
     old, now = released(part), getattr(record, part)()
-    assert {key: now.get(key) for key in old} == old
+    assert [(key, now.get(key)) for key, _ in old] == old
 
 
 @pytest.mark.filterwarnings("ignore:slack_weight has no effect")
 @pytest.mark.parametrize("env_id", record.RELAYS)
 def test_seeded_episodes_are_as_released(env_id):
     now = record.episodes(env_id)
-    with np.load(RELEASE / f"{env_id}.npz") as old:
-        assert set(old) == set(now)
-        for key, array in now.items():
-            assert (array.shape, array.dtype) == (old[key].shape, old[key].dtype), key
-            # The tolerance is for other processors' exp and log.
-            np.testing.assert_allclose(array, old[key], 1e-6, 1e-7, err_msg=key)
+    files = sorted(Path(__file__).parent.glob(f"*/{env_id}.npz"))
+    assert files
+    for file in files:
+        with np.load(file) as old:
+            cases = {key.split(".")[0] for key in old}
+            assert set(old) == {key for key in now if key.split(".")[0] in cases}
+            for key, array in old.items():
+                assert (now[key].shape, now[key].dtype) == (array.shape, array.dtype), key
+                # The tolerance is for other processors' exp and log.
+                np.testing.assert_allclose(now[key], array, 1e-6, 1e-7, err_msg=key)
