@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
@@ -17,7 +16,7 @@ from asc_cli.commands.sweep import sweep
 from asc_cli.commands.train import train
 from asc_cli.console import complain, showing_notices
 from asc_cli.help import HELP_FLAGS, Command, Group
-from asc_env import InputError
+from asc_env import InputError, __version__
 from asc_env.gc_pause import collect_seldom
 
 app = typer.Typer(
@@ -33,7 +32,7 @@ for command in (solve, check, plot, simulate, generate, sweep, train, evaluate):
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"asc-env {version('asc-env')}")
+        print(f"asc-env {__version__}")
         raise typer.Exit
 
 

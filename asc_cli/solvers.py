@@ -4,7 +4,6 @@ import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from agents.agent import MAX_BEAM, MAX_SAMPLES, require_playable, shipped_for
 from agents.storage import SETTINGS_FILE
 from asc_cli.console import working
 from asc_cli.options import parse_settings
-from asc_env import InputError, Instance, Result, Study
+from asc_env import InputError, Instance, Result, Study, __version__
 from asc_env.errors import require_choice, warn
 from asc_env.evaluation.executors import open_executor
 from asc_env.evaluation.study import stored_settings
@@ -82,7 +81,7 @@ class Solver:
         # The version stands for the shipped weights, and for the methods' code.
         return vars(self) | {
             "agent": self.agent and self.agent.checksum,
-            "version": version("asc-env"),
+            "version": __version__,
         }
 
     def _agent_for(self, instance: Instance) -> agents.Agent:

@@ -16,6 +16,7 @@ from asc_env.model.job import Job
 from asc_env.model.result import InvalidScheduleError, Result, Status
 from asc_env.model.schedule import Schedule, Subtask
 from asc_env.model.waits import Wait
+from asc_env.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from asc_env.evaluation.evaluate import evaluate

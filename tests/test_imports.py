@@ -12,7 +12,7 @@ PACKAGES = ("asc_env", "agents", "baselines", "asc_cli")
 SOURCES = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
 # From the bottom up. A layer imports only itself and those in earlier rows.
 LAYERS = [
-    ["asc_env.errors", "asc_env.gc_pause", "asc_env.deadline"],
+    ["asc_env.errors", "asc_env.gc_pause", "asc_env.deadline", "asc_env.version"],
     ["asc_env.model"],
     ["asc_env.kernel"],
     ["asc_env.files"],
