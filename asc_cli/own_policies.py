@@ -4,23 +4,21 @@ import hashlib
 import io
 import os
 import re
-import sys
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, reduce
-from importlib import import_module
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import asc_env
+from asc_cli.own_code import import_named, source_of
 from asc_env import InputError, Instance, Result
-from asc_env.errors import MisfitError, quote
+from asc_env.errors import MisfitError
 from asc_env.simulation.seating import Request, seat
 
 _NAMED = re.compile(r"([^=/\\]+)=(.+)", re.DOTALL)
-_FUNCTION = re.compile(r"\w+(\.\w+)*:\w+(\.\w+)*")
 
 
 @dataclass(frozen=True)
@@ -50,13 +48,13 @@ class OwnPolicy:
         """What its results depend on, as far as that can be seen, as JSON."""
         content = self.model
         if content is None:
-            self._policy()
-            path = getattr(sys.modules[self.source.partition(":")[0]], "__file__", None)
-            content = self.source.encode() + (Path(path).read_bytes() if path else b"")
+            content = self.source.encode() + source_of(self.source, "--policy")
         return {"sha256": hashlib.sha256(content).hexdigest(), **self.request._asdict()}
 
     def _policy(self) -> Any:
-        return _function(self.source) if self.model is None else _model(self.source, self.model)
+        if self.model is None:
+            return import_named(self.source, "--policy")
+        return _model(self.source, self.model)
 
 
 def own_policies(
@@ -77,22 +75,6 @@ def own_policies(
             raise InputError(f"{source} is given twice")
         found[name].append(policy)
     return found
-
-
-@cache
-def _function(source: str) -> Any:
-    module, _, name = source.partition(":")
-    if not _FUNCTION.fullmatch(source) or module.endswith(".py"):
-        raise InputError(
-            f"--policy takes module:function, such as my_rules:act for my_rules.py, "
-            f"not {quote(source)}"
-        )
-    if os.getcwd() not in sys.path:
-        sys.path.insert(0, os.getcwd())
-    try:
-        return reduce(getattr, name.split("."), import_module(module))
-    except (Exception, SystemExit) as error:  # it is the user's code, which may raise anything
-        raise InputError(f"cannot load {source}: {type(error).__name__}: {error}") from None
 
 
 def _read_model(source: str) -> bytes:

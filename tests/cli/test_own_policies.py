@@ -11,7 +11,6 @@ from stable_baselines3 import A2C, DQN
 
 import agents
 import asc_env
-from asc_cli import own_policies
 
 RULES = """
 def first(seen):
@@ -30,7 +29,6 @@ def rules(asc, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     yield
     sys.modules.pop("my_rules", None)
-    own_policies._function.cache_clear()
 
 
 def saved(name, algorithm=MaskablePPO, seed=0, **options):
