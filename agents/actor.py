@@ -10,7 +10,7 @@ from torch.nn import functional
 from agents.fused import pack, pool, score, spread
 from agents.network import layer_shapes
 
-_CLOSED = -1e9  # finite, so that the entropy's 0 × log 0 is 0
+CLOSED = -1e9  # finite, so that the entropy's 0 × log 0 is 0
 
 
 class Actor(nn.ModuleDict):
@@ -53,7 +53,7 @@ def score_actions(
     context = apply(layers["context"], situation).relu_()
     hidden = _join(layers["decode"], hidden, layers["context_out"], context, group)
 
-    logits = actions.new_full((count * capacity,), _CLOSED)
+    logits = actions.new_full((count * capacity,), CLOSED)
     logits = logits.index_copy(0, place, score(hidden, layers["score"])[: len(place)])
     return logits.view(count, capacity), situation
 

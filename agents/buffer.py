@@ -35,5 +35,5 @@ class RolloutBuffer(MaskableDictRolloutBuffer):
             old_log_prob=take(self.log_probs),
             advantages=take(self.advantages),
             returns=take(self.returns),
-            action_masks=torch.empty(0),
+            action_masks=None,  # type: ignore[arg-type]
         )

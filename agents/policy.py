@@ -1,17 +1,31 @@
-"""The actor with a value head, as a policy for MaskablePPO."""
+"""Networks as policies for MaskablePPO."""
 
+import inspect
 from typing import Any
 
 import torch
 from sb3_contrib.common.maskable.distributions import MaskableDistribution
 from sb3_contrib.common.maskable.policies import MaskableMultiInputActorCriticPolicy
+from stable_baselines3.common.torch_layers import CombinedExtractor
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
-from agents.actor import Actor, apply, own_and_other, score_actions
+from agents.actor import CLOSED, Actor, apply, own_and_other, score_actions
 from agents.fused import score
 from agents.muon import Muon
 from asc_env import InputError
+from asc_env.errors import warn
+
+# The keywords that shape a stock policy's network, and the values that do not contradict ours.
+_STOCK_NETWORK: dict[str, list[Any]] = {
+    "net_arch": [None],
+    "activation_fn": [nn.ReLU],
+    "ortho_init": [True],
+    "features_extractor_class": [CombinedExtractor],
+    "features_extractor_kwargs": [None, {}],
+    "share_features_extractor": [True],
+    "normalize_images": [True],
+}
 
 
 class TorchNetwork(nn.Module):
@@ -49,45 +63,17 @@ class TorchNetwork(nn.Module):
         return logits, score(hidden, last).view(len(actions), 2).sum(1, True)
 
 
-class SharedPolicy(MaskableMultiInputActorCriticPolicy):
-    """The agents' network, as the policy class of a stock `MaskablePPO`.
+class NetworkPolicy(MaskableMultiInputActorCriticPolicy):
+    """A policy around one `network`, which gives an observation's masked logits and its value."""
 
-    One set of weights scores every action, so it serves any number of jobs. It takes its masks from
-    the observation, and ignores those that it is passed.
+    def make_network(self) -> nn.Module:
+        raise NotImplementedError
 
-    Args:
-        *args: Those of `MaskableMultiInputActorCriticPolicy`, which `MaskablePPO` supplies.
-        width: The units of each layer. Give it in `policy_kwargs`.
-        bfloat16: Whether to compute in bfloat16, which is quicker on a processor that has it.
-        **kwargs: Likewise those of `MaskableMultiInputActorCriticPolicy`.
-
-    Raises:
-        InputError: If the observation is not one of ours with features.
-    """
-
-    def __init__(self, *args: Any, width: int = 64, bfloat16: bool = False, **kwargs: Any) -> None:
-        self.width, self.compute_type = width, torch.bfloat16 if bfloat16 else torch.float32
-        space = args[0] if args else kwargs["observation_space"]
-        keys = set(getattr(space, "spaces", ())) - {"foresight"}
-        if keys != {"actions", "cranes", "action_mask"}:
-            raise InputError("SharedPolicy needs the features of an asc-env environment, unwrapped")
-        if "use_sde" in kwargs:  # which only the algorithms without masks pass
-            raise InputError("SharedPolicy goes with MaskablePPO, from sb3_contrib")
-        super().__init__(*args, **kwargs)
-
-    def _get_constructor_parameters(self) -> dict[str, Any]:
-        return super()._get_constructor_parameters() | {"width": self.width}
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.network})"  # the stock extractor is never called
 
     def _build(self, lr_schedule: Schedule) -> None:
-        spaces: Any = self.observation_space
-        features = {key: space.shape[-1] for key, space in spaces.items()}
-        self.network = TorchNetwork(
-            features["actions"],
-            features["cranes"],
-            self.width,
-            features.get("foresight", 0),
-            self.compute_type,
-        )
+        self.network: Any = self.make_network()
         options: dict[str, Any] = {"lr": lr_schedule(1)} | self.optimizer_kwargs
         if self.optimizer_class in (torch.optim.Adam, Muon):
             fused = torch.__version__ >= "2.4"  # before that, only GPUs had it
@@ -97,7 +83,7 @@ class SharedPolicy(MaskableMultiInputActorCriticPolicy):
     def forward(
         self, obs: Any, deterministic: bool = False, action_masks: Any = None
     ) -> tuple[Tensor, Tensor, Tensor]:
-        logits, values = self.network(**obs)
+        logits, values = self._outputs(obs, action_masks)
         log_probs = logits.log_softmax(dim=1)
         actions = logits.argmax(dim=1) if deterministic else _sample(log_probs)
         return actions, values, log_probs.gather(1, actions[:, None])[:, 0]
@@ -105,16 +91,74 @@ class SharedPolicy(MaskableMultiInputActorCriticPolicy):
     def evaluate_actions(
         self, obs: Any, actions: Tensor, action_masks: Any = None
     ) -> tuple[Tensor, Tensor, Tensor]:
-        logits, values = self.network(**obs)
+        logits, values = self._outputs(obs, action_masks)
         log_probs = logits.log_softmax(dim=1)
         entropy = -(logits.softmax(dim=1) * log_probs).sum(dim=1)
         return values, log_probs.gather(1, actions[:, None])[:, 0], entropy
 
     def predict_values(self, obs: Any) -> Tensor:
-        return self.network(**obs)[1]
+        return self._outputs(obs)[1]
 
     def get_distribution(self, obs: Any, action_masks: Any = None) -> MaskableDistribution:
-        return self.action_dist.proba_distribution(self.network(**obs)[0])
+        return self.action_dist.proba_distribution(self._outputs(obs, action_masks)[0])
+
+    def _outputs(self, obs: Any, action_masks: Any = None) -> tuple[Tensor, Tensor]:
+        logits, values = self.network(**obs)
+        if action_masks is not None:
+            allowed = torch.as_tensor(action_masks, device=logits.device).reshape(logits.shape)
+            # Below the closed ones, so that this mask holds even if it allows no open action.
+            logits = logits.masked_fill(allowed == 0, 2 * CLOSED)
+        return logits, values
+
+
+class SharedPolicy(NetworkPolicy):
+    """The agents' network, as the policy class of a stock `MaskablePPO`.
+
+    One set of weights scores every action, so it serves any number of jobs. It chooses among the
+    actions that both the observation's mask and the mask that it is passed allow.
+
+    Args:
+        *args: Those of `MaskableMultiInputActorCriticPolicy`, which `MaskablePPO` supplies.
+        width: The units of each layer. Give it in `policy_kwargs`.
+        bfloat16: Whether to compute in bfloat16, which is quicker on a processor that has it.
+        **kwargs: Likewise those of `MaskableMultiInputActorCriticPolicy`. An `optimizer_class`
+            must take all the weights, which PyTorch's own Muon does not. Keywords that describe
+            another network, such as `net_arch`, give an `InputWarning`.
+
+    Raises:
+        InputError: If the observation is not one of ours with features.
+    """
+
+    def __init__(self, *args: Any, width: int = 64, bfloat16: bool = False, **kwargs: Any) -> None:
+        if "use_sde" in kwargs:  # which only the algorithms without masks pass
+            raise InputError("SharedPolicy goes with MaskablePPO, from sb3_contrib")
+        given = inspect.signature(super().__init__).bind(*args, **kwargs).arguments
+        keys = set(getattr(given["observation_space"], "spaces", ())) - {"foresight"}
+        if keys != {"actions", "cranes", "action_mask"}:
+            raise InputError("SharedPolicy needs the features of an asc-env environment, unwrapped")
+        if unused := [k for k, ours in _STOCK_NETWORK.items() if given.get(k, ours[0]) not in ours]:
+            warn(
+                f"SharedPolicy does not use {', '.join(unused)}: it is always the agents' network. "
+                "For another one, use MultiInputPolicy or agents.train(network=...)"
+            )
+        self.width, self.use_bfloat16 = width, bfloat16
+        super().__init__(*args, **kwargs)
+
+    def make_network(self) -> nn.Module:
+        spaces: Any = self.observation_space
+        features = {key: space.shape[-1] for key, space in spaces.items()}
+        return TorchNetwork(
+            features["actions"],
+            features["cranes"],
+            self.width,
+            features.get("foresight", 0),
+            torch.bfloat16 if self.use_bfloat16 else torch.float32,
+        )
+
+    def _get_constructor_parameters(self) -> dict[str, Any]:
+        own = {"width": self.width, "bfloat16": self.use_bfloat16}
+        layers = {"net_arch": None, "activation_fn": nn.ReLU}
+        return super()._get_constructor_parameters() | layers | own
 
 
 def _sample(log_probs: Tensor) -> Tensor:

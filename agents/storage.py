@@ -17,6 +17,7 @@ from asc_env.files.atomic import write_atomically
 from asc_env.files.json_io import read_json, write_json
 from asc_env.kernel.jit import Array
 from asc_env.model.values import keys_of, require_format
+from asc_env.version import __version__
 
 FORMAT = 1
 SETTINGS_FORMAT = 2
@@ -28,7 +29,8 @@ _BEFORE_THEY_WERE_SETTINGS: dict[str, Any] = {"bfloat16": False, "optimizer": "a
 
 
 def save_settings(folder: Path, settings: Settings) -> None:
-    data = {"format": SETTINGS_FORMAT, "env_id": settings.env_id, "command": settings.command}
+    data = {"format": SETTINGS_FORMAT, "version": __version__}
+    data |= {"env_id": settings.env_id, "command": settings.command}
     write_json(folder / SETTINGS_FILE, data | {"settings": dataclasses.asdict(settings)})
 
 

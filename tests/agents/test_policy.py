@@ -1,14 +1,19 @@
+import inspect
+
 import gymnasium
 import numpy as np
 import pytest
 import torch
 from sb3_contrib import MaskablePPO
+from sb3_contrib.common.maskable.policies import MaskableMultiInputActorCriticPolicy
+from sb3_contrib.common.wrappers import ActionMasker
 from stable_baselines3 import PPO
+from stable_baselines3.common.torch_layers import CombinedExtractor
 
 import agents
 from agents.network import Network
 from agents.policy import TorchNetwork
-from asc_env import InputError, generate
+from asc_env import InputError, InputWarning, generate
 
 
 @pytest.fixture
@@ -72,3 +77,55 @@ def test_a_policy_of_another_width_becomes_an_agent(tmp_path):
     agents.load().with_weights(model).save(tmp_path)
     observation = env.reset(seed=0)[0]
     assert agents.load(tmp_path)(observation) == model.predict(observation, deterministic=True)[0]
+
+
+def test_the_shared_policy_obeys_the_mask_that_it_is_passed():
+    def last_two(env):
+        mask = env.unwrapped.action_masks()
+        mask[np.flatnonzero(mask)[:-2]] = False
+        return mask
+
+    env = ActionMasker(gymnasium.make("TwinASC-v0", n_jobs=6), last_two)
+    model = MaskablePPO(agents.SharedPolicy, env, n_steps=64, n_epochs=1, learning_rate=0, seed=0)
+    buffer = model.learn(64).rollout_buffer
+    assert buffer.action_masks.reshape(64, 6)[range(64), buffer.actions.ravel().astype(int)].all()
+    # The update sees the same choice between two actions at most.
+    assert -model.logger.name_to_value["train/entropy_loss"] <= np.log(2)
+    observation = env.reset(seed=0)[0]
+    for only in np.eye(6, dtype=bool):
+        for deterministic in (False, True):
+            assert only[model.predict(observation, None, None, deterministic, only)[0]]
+
+
+class Extractor(CombinedExtractor):
+    pass
+
+
+OTHER_NETWORKS = {
+    "net_arch": [8],
+    "activation_fn": torch.nn.Tanh,
+    "ortho_init": False,
+    "features_extractor_class": Extractor,
+    "features_extractor_kwargs": {"cnn_output_dim": 3},
+    "share_features_extractor": False,
+    "normalize_images": False,
+}
+
+
+def test_every_keyword_of_a_stock_policy_is_used_or_pointed_out():
+    stock = list(inspect.signature(MaskableMultiInputActorCriticPolicy).parameters)[3:]
+    assert set(stock) == {*OTHER_NETWORKS, "optimizer_class", "optimizer_kwargs"}
+    env = gymnasium.make("TwinASC-v0")
+    for name, value in OTHER_NETWORKS.items():
+        with pytest.warns(InputWarning, match=f"does not use {name}:"):
+            model = MaskablePPO(agents.SharedPolicy, env, policy_kwargs={name: value})
+        assert "Extractor" not in repr(model.policy)
+
+
+@pytest.mark.filterwarnings("error::asc_env.InputWarning")
+def test_a_saved_policy_keeps_its_width_and_its_number_format(tmp_path):
+    options = {"width": 8, "bfloat16": True}
+    model = MaskablePPO(agents.SharedPolicy, gymnasium.make("TwinASC-v0"), policy_kwargs=options)
+    model.policy.save(tmp_path / "policy")
+    again = agents.SharedPolicy.load(tmp_path / "policy")
+    assert (again.width, again.network.dtype) == (8, torch.bfloat16)

@@ -15,7 +15,7 @@ from support import ENV_IDS
 import agents
 from agents.policy import SharedPolicy
 from agents.storage import load_tensors
-from asc_env import Block, InputError, generate
+from asc_env import Block, InputError, __version__, generate
 
 TINY = {"steps": 1024, "envs": 8, "checkpoint_steps": 256, "validation_instances": 4, "width": 16}
 
@@ -41,6 +41,7 @@ def test_it_learns(tmp_path):
     gaps = [point["gap"] for point in curve(tmp_path)]
     assert min(gaps) < min(0.08, gaps[0])
     assert list(tmp_path.glob("tensorboard/events.*"))
+    assert json.loads((tmp_path / "agent.json").read_text())["version"] == __version__
 
 
 def test_runs_in_threads_of_one_process_equal_a_run_alone(tmp_path):
