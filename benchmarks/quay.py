@@ -11,8 +11,7 @@ from benchmarks.quay_instances import read_folder
 def measure(folder: Path) -> Iterator[Figure]:
     runs = [(baselines.solve(i, time_limit=5), optimum) for i, optimum in read_folder(folder)]
     equal = sum(result.value == optimum for result, optimum in runs)
-    met = equal >= 0.95 * len(runs)
-    yield Figure("the published optimum", f"{equal} of {len(runs)}", "≥ 95%", met)
+    yield Figure("the published optimum", f"{equal} of {len(runs)}", "all", equal == len(runs))
     for result, optimum in runs:
         if result.value != optimum:
             yield Figure(f"  {result.instance.name}", f"{result.value}, published {optimum:g}")

@@ -1,7 +1,15 @@
 """A reader for the standard instances of two quay cranes on one rail.
 
-They are by Kim and Park (2004) and by Meisel and Bierwirth (2011). docs/real-moves.md says where
-they are published, and how one becomes an instance of ours.
+They are by Kim and Park (2004) and by Meisel and Bierwirth (2011, set A). The GitHub repository
+cdfsun/bidQCSP publishes the files and their optima, under its own licence.
+
+Put the files for two cranes into a folder, each as `NAME.txt`. Add a table `optima.csv` with the
+columns `name`, `bays` and `optimum`, and a row such as `k13,10,151` for each file. The optimum is
+the makespan that the repository's exact method found. Kim and Park's tables print three times that.
+
+A task becomes a move within its bay, whose pick takes its processing time and whose drop takes
+none. A task that must end first is named in `after`. One bay must stay empty between the cranes,
+which is a safety distance of 2. Nothing is handed over.
 """
 
 import csv
