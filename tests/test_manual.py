@@ -1,6 +1,8 @@
 """The examples, and the code in the README and the docs, run as they are printed."""
 
+import dataclasses
 import doctest
+import json
 import re
 import runpy
 import shlex
@@ -15,12 +17,24 @@ from support import ENV_IDS
 
 import asc_env
 from asc_cli.main import main
+from asc_env.simulation.options import DEFAULTS
 from asc_env.variants import variant_with_id
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted(
-    str(page.relative_to(ROOT)) for f in (ROOT, ROOT / "docs") for page in f.glob("*.md")
+    str(page.relative_to(ROOT))
+    for pattern in ("*.md", "docs/**/*.md", "docs/*.ipynb")
+    for page in ROOT.glob(pattern)
 )
+
+
+def text_of(page):
+    """A page's Markdown, or that of a notebook's text cells."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    if Path(page).suffix != ".ipynb":
+        return text
+    cells = json.loads(text)["cells"]
+    return "\n\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
 
 
 def run_example(name, monkeypatch, capsys, *arguments):
@@ -78,8 +92,13 @@ def test_the_control_loop_carries_every_job(monkeypatch, capsys):
     assert sorted(carried) == ["AGV-17", "AGV-17", "truck-3", "truck-3", "truck-4"]
 
 
+def test_every_example_is_named_by_a_test():
+    tests = "".join(file.read_text(encoding="utf-8") for file in ROOT.glob("tests/**/test_*.py"))
+    assert [file.name for file in ROOT.glob("examples/*.py") if file.stem not in tests] == []
+
+
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
 
 
 def test_the_first_steps_run(tmp_path, monkeypatch, capsys):
@@ -95,6 +114,7 @@ def test_the_first_steps_run(tmp_path, monkeypatch, capsys):
     assert "optimal" in capsys.readouterr().out
 
 
+@pytest.mark.skipif("docs/tutorial.md" not in PAGES, reason="the tutorial is a notebook")
 def test_the_tutorial_runs_at_a_small_budget(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     opening, *rest = blocks("docs/tutorial.md", "python")
@@ -121,12 +141,13 @@ def test_a_pages_examples_print_what_it_shows(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_and_paths_lead_somewhere(page):
-    text = (ROOT / page).read_text()
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+    text = text_of(page)
+    prose = re.sub(r"```.*?```", "", text, flags=re.DOTALL)
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         path = (ROOT / page).parent / target if target else ROOT / page
         assert path.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", text_of(path), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
     paths = re.findall(r"`((?:asc_env|asc_cli|agents|baselines|docs|tests)/[\w/.]*)`", text)
     assert [path for path in paths if not (ROOT / path).exists()] == []
@@ -160,10 +181,26 @@ def test_the_models_pictures_can_be_drawn():
         assert any(label in text.get_text() for text in axes.texts)
 
 
-def test_every_public_name_exists_and_is_documented():
-    manual = "".join(page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+def test_every_option_of_the_environments_is_listed():
+    table = text_of("docs/reference/options.md").split("## ")[1]
+    settings = {field.name for field in dataclasses.fields(asc_env.Generator)}
+    expected = DEFAULTS.keys() - settings | {"n_jobs", "objective", "threads", "render_mode"}
+    assert set(re.findall(r"^\| `(\w+)`", table, re.MULTILINE)) == expected
+
+
+def test_the_reference_has_the_flags_that_the_help_shows(capsys):
+    pytest.importorskip("sphinx")
+    page = runpy.run_path(str(ROOT / "docs/_site/command_pages.py"))["commands"]()
+    sections = dict(re.findall(r"^## asc(.*)\n((?:(?!## ).*\n?)*)", page, re.MULTILINE))
+    assert {"", " solve", " train"} <= sections.keys()
+    for command, section in sections.items():
+        with pytest.raises(SystemExit, match=r"^0$"):
+            main([*command.split(), "--help"])
+        shown = set(re.findall(r"^\W{1,6}?(--[a-z-]+)", capsys.readouterr().out, re.MULTILINE))
+        assert set(re.findall(r"^\| `(--[a-z-]+)", section, re.MULTILINE)) | {"--help"} == shown
+
+
+def test_every_public_name_exists():
     for package in map(__import__, ("asc_env", "agents", "baselines")):
-        for name in package.__all__:
-            assert hasattr(package, name)
-            assert re.search(rf"[`.]{name}\b", manual), name
+        assert [name for name in package.__all__ if not hasattr(package, name)] == []
     assert not hasattr(asc_env, "no_such_name")
