@@ -11,7 +11,9 @@ from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath, atomic_path
 from asc_env.model.block import Block, Crane
 from asc_env.model.clock import Start, clock_time
+from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.plots.arguments import schedule_of
 from asc_env.plots.lettering import drawable, font_of, point_out_boxes, usual_font
 from asc_env.plots.pacing import frame_times
 from asc_env.plots.scene import STAGES, Pose, Scene, scenes
@@ -44,7 +46,7 @@ _UNCHANGED = len(_COLOURS)  # the palette's transparent entry
 
 
 def save_animation(
-    schedule: Schedule,
+    schedule: Schedule | Result,
     path: StrPath,
     *,
     title: str | None = None,
@@ -54,16 +56,17 @@ def save_animation(
     """Write a looping animation of the cranes at work.
 
     Args:
-        schedule: The plan to show. Of a very long one it shows the beginning, with a warning.
+        schedule: A result or a schedule. A very long plan is cut short, with a warning.
         path: A name that ends in `.gif`.
         title: A line above the picture.
         since: Where the animation begins, as for `time_bay_chart`.
         until: Where it ends.
 
     Raises:
-        InputError: If the name has another ending, the time range is not in the plan, or the file
-            cannot be written.
+        InputError: If there is no schedule, the name has another ending, the time range is not in
+            the plan, or the file cannot be written.
     """
+    schedule = schedule_of(schedule)
     require_suffix(path, ANIMATION_SUFFIXES)
     instance, wanted = schedule.instance, time_range(schedule, since, until)
     times = frame_times(schedule, wanted)

@@ -7,9 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from asc_env.model.block import CRANES, Crane
+from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import to_ticks
 from asc_env.model.waits import waits
+from asc_env.plots.arguments import schedule_of
 from asc_env.plots.bars import Bar, bars_of
 from asc_env.plots.lettering import literal, short_id, width_in_points
 from asc_env.plots.style import CRANE_COLOURS, FONT_SIZE, GREEN, GREY, INK, PURPLE, YELLOW, blend
@@ -23,7 +25,7 @@ _LANE_INCHES = 0.35
 
 
 def gantt_chart(
-    schedule: Schedule,
+    schedule: Schedule | Result,
     *,
     title: str | None = None,
     since: Moment | None = None,
@@ -33,15 +35,16 @@ def gantt_chart(
     """A Matplotlib figure with a lane for each crane, which shows its travel, handling and waits.
 
     Args:
-        schedule: A whole or a partial schedule. A long one is wrapped over several rows.
+        schedule: A result, or a whole or partial schedule. A long plan is wrapped over rows.
         title: By default, the instance's name and the makespan.
         since: Where the chart begins, as for `time_bay_chart`.
         until: Where it ends.
         page: Shows only this page of a long chart, counted from 1.
 
     Raises:
-        InputError: If the time range or the page is not in the plan.
+        InputError: If there is no schedule, or the time range or the page is not in the plan.
     """
+    schedule = schedule_of(schedule)
     return gantt_figure(schedule, one_sheet(schedule, title, since, until, page))
 
 

@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from asc_env.errors import require_choice, warn
 from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath, atomic_path
+from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.plots.arguments import schedule_of
 from asc_env.plots.gantt import gantt_figure
 from asc_env.plots.style import FIGURE_SUFFIXES
 from asc_env.plots.time_bay import time_bay_figure
@@ -34,7 +36,7 @@ def save_figure(figure: Figure, path: StrPath) -> None:
 
 
 def save_chart(
-    schedule: Schedule,
+    schedule: Schedule | Result,
     path: StrPath,
     kind: str = "time-bay",
     *,
@@ -46,7 +48,7 @@ def save_chart(
     """Draw a chart into a file. A long plan gives a PDF of several pages, or one tall picture.
 
     Args:
-        schedule: A whole or a partial schedule.
+        schedule: A result, or a whole or partial schedule.
         path: A name that ends in `.png`, `.svg` or `.pdf`.
         kind: "time-bay" or "gantt".
         title: By default, the instance's name and the makespan.
@@ -60,8 +62,9 @@ def save_chart(
     Example:
         >>> from asc_env.plots import save_chart
         >>> result = baselines.solve(asc_env.generate(5, seed=0))
-        >>> save_chart(result.schedule, "plan.pdf", "gantt", since=20, until=60)
+        >>> save_chart(result, "plan.pdf", "gantt", since=20, until=60)
     """
+    schedule = schedule_of(schedule)
     require_choice("kind", kind, _KINDS)
     suffix = require_suffix(path, FIGURE_SUFFIXES)
     if suffix == ".pdf" and page is None:

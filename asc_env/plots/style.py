@@ -1,5 +1,7 @@
 """The look that all plots share. The colours are Okabe and Ito's, safe for the colour-blind."""
 
+import io
+
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex, to_rgb
@@ -17,11 +19,19 @@ CRANE_COLOURS: dict[Crane, str] = {"sea": BLUE, "land": VERMILION}
 FONT_SIZE = 8
 
 
+class Chart(Figure):
+    """A notebook shows a plain `Figure` only once pyplot has been used. It always shows this."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := io.BytesIO(), format="png")
+        return picture.getvalue()
+
+
 def new_figure(
     width: float = 7.0, height: float = 3.2, *, rows: int = 1
 ) -> tuple[Figure, list[Axes]]:
     """A figure of that many inches, unknown to pyplot, and its axes from top to bottom."""
-    figure = Figure(figsize=(width, height), dpi=100, layout="constrained", facecolor="white")
+    figure = Chart(figsize=(width, height), dpi=100, layout="constrained", facecolor="white")
     FigureCanvasAgg(figure)
     panels = list(figure.subplots(rows, squeeze=False)[:, 0])
     for axes in panels:

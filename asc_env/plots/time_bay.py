@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.paths import CranePath, crane_paths
+from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
 from asc_env.model.waits import Wait, waits
 from asc_env.plots.activity import (
@@ -21,6 +22,7 @@ from asc_env.plots.activity import (
     mid_carry,
     stretches,
 )
+from asc_env.plots.arguments import schedule_of
 from asc_env.plots.labels import Labels
 from asc_env.plots.style import CRANE_COLOURS, FAINT, FONT_SIZE, GREEN, GREY, INK, PURPLE, YELLOW
 from asc_env.plots.timeline import (
@@ -52,7 +54,7 @@ _BAY_MARGIN = 0.07  # of the block's length, above and below it
 
 
 def time_bay_chart(
-    schedule: Schedule,
+    schedule: Schedule | Result,
     *,
     title: str | None = None,
     since: Moment | None = None,
@@ -62,7 +64,7 @@ def time_bay_chart(
     """A Matplotlib figure of both cranes' positions over time, with handovers and interferences.
 
     Args:
-        schedule: A whole or a partial schedule. A long one is wrapped over several rows.
+        schedule: A result, or a whole or partial schedule. A long plan is wrapped over rows.
         title: By default, the instance's name and the makespan.
         since: Where the chart begins, in seconds. If the instance has a `start`, it may be a clock
             time: a `time`, a `datetime`, or text such as "08:30".
@@ -70,13 +72,14 @@ def time_bay_chart(
         page: Shows only this page of a long chart, counted from 1.
 
     Raises:
-        InputError: If the time range or the page is not in the plan.
+        InputError: If there is no schedule, or the time range or the page is not in the plan.
 
     Example:
         >>> from asc_env.plots import save_figure, time_bay_chart
         >>> result = baselines.solve(asc_env.generate(5, seed=0))
-        >>> save_figure(time_bay_chart(result.schedule), "plan.png")
+        >>> save_figure(time_bay_chart(result), "plan.png")
     """
+    schedule = schedule_of(schedule)
     return time_bay_figure(schedule, one_sheet(schedule, title, since, until, page))
 
 
