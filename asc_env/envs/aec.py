@@ -10,7 +10,7 @@ from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 from pettingzoo import AECEnv
 
-from asc_env.envs.member import Member
+from asc_env.envs.env_view import EnvView
 from asc_env.envs.rendering import METADATA, Renderer
 from asc_env.envs.single import TwinASCEnv
 from asc_env.errors import InputError, require_choice
@@ -20,7 +20,7 @@ from asc_env.simulation.simulator import Observation
 from asc_env.variants import ENV_IDS, raw, variant_with_id
 
 
-class TwinASCAECEnv(Member, AECEnv[str, Observation, Any]):
+class TwinASCAECEnv(EnvView, AECEnv[str, Observation, Any]):
     """The Gymnasium environment's episodes, with each step given to the crane that decides it.
 
     Observation: `action_mask`, and `observation`, which is that environment's tables as one vector.
@@ -127,14 +127,10 @@ class TwinASCAECEnv(Member, AECEnv[str, Observation, Any]):
         self._require_episode()  # or a forgotten reset would look like an empty shift
         return super().agent_iter(max_iter)
 
-    def close(self) -> None:
-        self._renderer.close()
-
     def _flat(self, seen: Observation) -> Array:
         return np.concatenate([seen[name].ravel() for name in self._shapes])
 
     def _pass_turn(self) -> None:
         if not self.terminations[self.agent_selection]:
             self.agent_selection = self.simulator.deciding_crane(0)
-        if self.render_mode == "human":
-            self.render()
+        self._show_if_human()

@@ -6,7 +6,7 @@ import gymnasium
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from asc_env.envs.member import Member, wish_of
+from asc_env.envs.env_view import EnvView, reset_target
 from asc_env.envs.rendering import Renderer
 from asc_env.simulation.rollout import first_observation, valid_action
 from asc_env.simulation.simulator import Observation, Simulator
@@ -15,7 +15,7 @@ from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import View
 
 
-class TwinASCEnv(Member, gymnasium.Env[Observation, Any]):  # type: ignore[override]
+class TwinASCEnv(EnvView, gymnasium.Env[Observation, Any]):  # type: ignore[override]
     """Two stacking cranes on one rail. docs/environments.md specifies each id in full.
 
     Observation: `actions`, a row of features for each action; `cranes`, a row for each crane;
@@ -38,12 +38,12 @@ class TwinASCEnv(Member, gymnasium.Env[Observation, Any]):  # type: ignore[overr
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         """Start an episode: on `options["instance"]`, a suite's `options["index"]`, or any."""
-        wish = wish_of(self.simulator, options)
+        target = reset_target(self.simulator, options)
         super().reset(seed=seed)
         if self._seeded_by is not self.np_random:
             self._seeded_by = self.np_random
             self.simulator.seed(0, self.np_random)
-        views = self.simulator.start({0: wish})
+        views = self.simulator.start({0: target})
         self._running = True
         return self._observe(views, invalid=False, over=False)
 
@@ -74,14 +74,10 @@ class TwinASCEnv(Member, gymnasium.Env[Observation, Any]):  # type: ignore[overr
         self._running = not self.simulator.last_step(0)[1]
         return first_observation(views)
 
-    def close(self) -> None:
-        self._renderer.close()
-
     def _observe(
         self, views: View, invalid: bool, over: bool
     ) -> tuple[Observation, dict[str, Any]]:
-        if self._renderer.mode == "human":
-            self.render()
+        self._show_if_human()
         observation = first_observation(views)
         info = {"action_mask": observation["action_mask"].copy(), "invalid_action": invalid}
         if over or self.simulator.constant_info:

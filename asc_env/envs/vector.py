@@ -8,7 +8,7 @@ from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from asc_env.envs.member import Member, set_attribute, wish_of
+from asc_env.envs.env_view import BatchedEnvView, reset_target, set_attribute
 from asc_env.envs.rendering import METADATA, Renderer
 from asc_env.errors import InputError
 from asc_env.kernel.jit import Array
@@ -39,9 +39,11 @@ class TwinASCVectorEnv(VectorEnv):
         self.simulator = Simulator(env_id, num_envs, **options)
         self.num_envs = self.simulator.count
         self._renderer = Renderer(render_mode)
-        self._members = [Member(self.simulator, i, self._renderer) for i in range(self.num_envs)]
-        self.single_observation_space = self._members[0].observation_space
-        self.single_action_space = self._members[0].action_space
+        self._envs = [
+            BatchedEnvView(self.simulator, i, self._renderer) for i in range(self.num_envs)
+        ]
+        self.single_observation_space = self._envs[0].observation_space
+        self.single_action_space = self._envs[0].action_space
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self.render_mode = render_mode
@@ -51,6 +53,11 @@ class TwinASCVectorEnv(VectorEnv):
         if max_episode_steps not in (None, -1):  # Gymnasium's two ways to say that there is none
             self._step_limit = whole_number("max_episode_steps", max_episode_steps, 1)
         self._steps = np.zeros(self.num_envs, np.int64)
+
+    @property
+    def np_random_seed(self) -> tuple[int, ...]:  # type: ignore[override]
+        """Each environment's last seed. One that was never given any has drawn its own."""
+        return self.get_attr("np_random_seed")
 
     def reset(
         self,
@@ -64,16 +71,15 @@ class TwinASCVectorEnv(VectorEnv):
         """
         given = dict(keys_of("options", options or {}, []))
         which = np.array(given.pop("reset_mask", self._everyone), bool)
-        seeds, wishes = self._seeds(seed), self._wishes(given)
-        if {len(seeds), len(wishes)} != {self.num_envs} or which.shape != (self.num_envs,):
+        seeds, targets = self._seeds(seed), self._targets(given)
+        if {len(seeds), len(targets)} != {self.num_envs} or which.shape != (self.num_envs,):
             raise InputError(f"seeds, instances and reset_mask must have {self.num_envs} entries")
         if not (self._started or which.all()):
             raise ResetNeeded("the first reset must start every episode")
         chosen = np.flatnonzero(which).tolist()
         for index in chosen:
-            if seeds[index] is not None or not self._started:
-                self.simulator.seed(index, seeds[index])
-        views = self.simulator.start({index: wishes[index] for index in chosen})
+            self._envs[index].seed(seeds[index])
+        views = self.simulator.start({index: targets[index] for index in chosen})
         self._started, self._steps[which] = True, 0
         infos = _infos(views.action_mask.copy(), self.simulator.invalid & which, which)
         if self.simulator.constant_info:
@@ -107,7 +113,7 @@ class TwinASCVectorEnv(VectorEnv):
 
     def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
         """Each environment's attribute or, for a method, what it returns."""
-        found = (getattr(member, name) for member in self._members)
+        found = (getattr(env, name) for env in self._envs)
         return tuple(each(*args, **kwargs) if callable(each) else each for each in found)
 
     def get_attr(self, name: str) -> tuple[Any, ...]:
@@ -123,7 +129,7 @@ class TwinASCVectorEnv(VectorEnv):
 
     def render(self) -> Any:
         shown = 1 if self.render_mode == "human" else self.num_envs
-        return tuple(member.render() for member in self._members[:shown])
+        return tuple(env.render() for env in self._envs[:shown])
 
     def close_extras(self, **kwargs: Any) -> None:
         self._renderer.close()
@@ -136,11 +142,13 @@ class TwinASCVectorEnv(VectorEnv):
         super().reset(seed=(first := valid_seed(seed)))
         return [first + index for index in range(self.num_envs)]
 
-    def _wishes(self, options: dict[str, Any]) -> list[Wish]:
+    def _targets(self, options: dict[str, Any]) -> list[Wish]:
         instances = options.get("instance")
         if isinstance(instances, list | tuple):
-            return [wish_of(self.simulator, options | {"instance": each}) for each in instances]
-        return [wish_of(self.simulator, options)] * self.num_envs
+            return [
+                reset_target(self.simulator, options | {"instance": each}) for each in instances
+            ]
+        return [reset_target(self.simulator, options)] * self.num_envs
 
     def _require_reset(self) -> None:
         if not self._started:

@@ -172,6 +172,28 @@ def test_the_batch_matches_sync_vector_env_across_episode_ends(env_id):
     assert data_equivalence(resets[0][0], resets[1][0], exact=True)
 
 
+def test_the_batch_has_a_seed_for_each_environment(env_id):
+    native, plain = (
+        gymnasium.make_vec(env_id, 3, vectorization_mode=mode, n_jobs=2) for mode in (None, "sync")
+    )
+    for seed, only_first, expected in [
+        (7, False, (7, 8, 9)),
+        (None, False, (7, 8, 9)),
+        ([5, None, 1], False, (5, 8, 1)),
+        (20, True, (20, 8, 1)),
+    ]:
+        for envs in (native, plain):
+            options = {"reset_mask": np.arange(3) == 0} if only_first else None
+            envs.reset(seed=seed, options=options)
+            assert envs.np_random_seed == envs.get_attr("np_random_seed") == expected
+
+
+def test_the_seeds_that_a_batch_drew_repeat_its_episodes(env_id):
+    first, second = (gymnasium.make_vec(env_id, 3, n_jobs=6) for _ in range(2))
+    assert len({*first.np_random_seed, *second.np_random_seed}) == 6
+    assert data_equivalence(first.reset(), second.reset(seed=first.np_random_seed), exact=True)
+
+
 @pytest.mark.parametrize("actions", [[0], [0, -1], [0, 10**6], [0.0, 1.0]])
 def test_the_batch_refuses_actions_outside_its_space(env_id, actions):
     envs = gymnasium.make_vec(env_id, 2, n_jobs=3)
