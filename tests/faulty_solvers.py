@@ -10,20 +10,18 @@ from unittest import mock
 import pulp
 
 from baselines.milp import optimise, solvers
-from baselines.milp.attempt import Attempt
 from baselines.milp.solvers import Answer
-
-_run = Attempt.run
+from baselines.milp.solving import run
 
 
 def run_with(fault, attempt, report):
-    """In place of `Attempt.run`. The fault is a solver, or the path of a program to use as CBC."""
+    """In place of `solving.run`. The fault is a solver, or the path of a program to use as CBC."""
     if isinstance(fault, Path):
         patch = mock.patch.object(pulp.COIN_CMD, "defaultPath", return_value=str(fault))
     else:
         patch = mock.patch.object(optimise, "solver_named", return_value=fault)
     with patch:
-        _run(attempt, report)
+        run(attempt, report)
 
 
 def _solve(problem, settings):

@@ -13,7 +13,7 @@ def any_schedule(chance, instance):
     rough = [
         Subtask(job.id, crane, leg.origin, leg.destination, chance.random(), chance.random())
         for job in instance.jobs
-        for crane, leg in chance.choice(routes_of(job, instance.block)).items()
+        for crane, leg in chance.choice(routes_of(job, instance)).items()
     ]
     return timetable(instance, rough)
 

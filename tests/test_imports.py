@@ -2,6 +2,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,11 @@ from support import CASES
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("asc_env", "agents", "baselines", "asc_cli")
 SOURCES = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in SOURCES
+}
+NAMES = {path: module for module, path in MODULES.items()}
 # From the bottom up. A layer imports only itself and those in earlier rows.
 LAYERS = [
     ["asc_env.errors", "asc_env.gc_pause", "asc_env.deadline", "asc_env.version"],
@@ -71,13 +77,50 @@ def imports_of(path):
             assert node.level == 0, path
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
-            yield from re.findall(r"^f?'([\w.]*\w)", ast.unparse(node.args[0]))
+            name = ast.unparse(node.args[0]).replace("{__name__}", NAMES.get(path, ""))
+            if isinstance(node.args[0], ast.Constant):
+                yield node.args[0].value
+            elif start := re.match(r"f'([\w.]+\.){", name):
+                # The rest of the name is one of the texts in the file.
+                texts = (start[1] + text for text in re.findall(r'"([\w.]+)"', path.read_text()))
+                yield from (text for text in texts if module_of(text) != module_of(start[1]))
+
+
+def module_of(name):
+    """The module of ours that is, or that holds, `name`."""
+    while name and name not in MODULES:
+        name = name.rpartition(".")[0]
+    return name
+
+
+def circle_in(imports):
+    """Modules that import each other in a ring, given what each imports."""
+    try:
+        TopologicalSorter({module: set(names) - {module} for module, names in imports}).prepare()
+    except CycleError as error:
+        return error.args[1][::-1]
+    return []
+
+
+def test_no_modules_import_each_other_in_a_circle_lazily_or_not():
+    imports = {module: [*map(module_of, imports_of(path))] for module, path in MODULES.items()}
+    # The one known circle: the package loads each variant, whose record looks up its id there.
+    imports["asc_env.variants.variant"] = {*imports["asc_env.variants.variant"]} - {
+        "asc_env.variants"
+    }
+    assert circle_in(imports.items()) == []
+
+
+def test_a_circle_through_a_lazy_import_is_noticed(tmp_path):
+    (lazy := tmp_path / "lazy.py").write_text("def run():\n    from baselines.ga import ga")
+    imports = {"lazy": map(module_of, imports_of(lazy)), "baselines.ga": ["lazy"]}
+    assert set(circle_in(imports.items())) == {"lazy", "baselines.ga"}
 
 
 def test_imports_run_downwards_lazy_ones_too():
     upwards = []
-    for path in SOURCES:
-        own = layer_of(".".join(path.relative_to(ROOT).with_suffix("").parts))
+    for module, path in MODULES.items():
+        own = layer_of(module)
         assert own != "asc_env" or path == ROOT / "asc_env/__init__.py", f"{path} has no layer"
         for name in imports_of(path):
             if (other := layer_of(name)) not in (None, own) and HEIGHTS[other] >= HEIGHTS[own]:

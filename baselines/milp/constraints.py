@@ -5,11 +5,10 @@ from itertools import permutations, product
 from pulp import lpSum
 
 from asc_env.model.block import CRANES
-from baselines.milp.horizon import job_target
-from baselines.milp.model import Linear, Model, Slot
+from baselines.milp.model import Model, Slot
 from baselines.milp.precedence import predecessors
-from baselines.milp.routes import handover_seconds
 from baselines.milp.strengthening import STRENGTHENING
+from baselines.milp.timing import Linear, clearance_terms, handover_seconds, overlap, trip_terms
 
 
 def add_constraints(model: Model) -> None:
@@ -22,12 +21,12 @@ def objective(model: Model) -> None:
 
     It has no constant, which PuLP 3 would leave out of HiGHS's bound and of exported files.
     """
-    if model.instance.objective == "makespan":
-        model.problem.setObjective(lpSum(model.costs[:1]))
-    else:
+    if model.objective.is_mean:
         model.problem.setObjective(lpSum(model.costs) / len(model.costs))
+    else:
+        model.problem.setObjective(lpSum(model.costs[:1]))
     for slot in model.slots.values():
-        target = job_target(model.instance, slot.job)
+        target = model.objective.target(model.instance.jobs[slot.job])
         if target is not None and slot.least(lambda leg: leg.tail) == 0:
             model.add("cost", model.costs[slot.job] >= slot.end - target)
 
@@ -52,10 +51,13 @@ def route_choice(model: Model) -> None:
                 model.add("handling", length.value == chosen + length.low * (1 - slot.used))
 
 
-def release(model: Model) -> None:
-    for slot in model.slots.values():
-        if released := model.instance.jobs[slot.job].release:
-            model.add("release", slot.start >= released)
+def open_periods(model: Model) -> None:
+    """An operation ends before a closed period or starts after it, as a pick does its release."""
+    for (slot, _, _, start, seconds), period, before in model.closures:
+        unused = 1 - slot.used
+        model.add_unless("open", lpSum([start, -period.end]), before + unused)
+        if period.start >= 0:
+            model.add_unless("open", period.start - (start + seconds), 1 - before + unused)
 
 
 def precedence(model: Model) -> None:
@@ -104,14 +106,16 @@ def no_cycle_within_a_bay(model: Model) -> None:
 
 
 def empty_travel(model: Model) -> None:
-    """A crane must get to each pick, from its start bay or from its last drop."""
-    pace = model.block.seconds_per_bay
+    """A crane must get to each pick, from its start bay or from its last drop.
+
+    The paper prints `+M(1−x)` in this row, where it must be `−M(1−x)`.
+    """
     for slot in model.slots.values():
-        for bays in slot.origin.distances(model.start_bay(slot.crane)):
-            model.add_unless("first_travel", lpSum([slot.start, -pace * bays]), 1 - slot.first)
+        for trip in trip_terms(model.block, slot.origin, model.start_bay(slot.crane)):
+            model.add_unless("first_travel", lpSum([slot.start, -trip]), 1 - slot.first)
     for (earlier, later), follows in model.follows.items():
-        for bays in later.origin.distances(earlier.destination):
-            model.add_unless("travel", later.start - earlier.end - pace * bays, 1 - follows)
+        for trip in trip_terms(model.block, later.origin, earlier.destination):
+            model.add_unless("travel", later.start - earlier.end - trip, 1 - follows)
 
 
 def handover(model: Model) -> None:
@@ -130,21 +134,26 @@ def handover(model: Model) -> None:
 
 
 def interference(model: Model) -> None:
-    """Of two operations that are too close, one starts a clearance after the other ends."""
+    """Of two operations that are too close, one starts a clearance after the other ends.
+
+    A crane's start bay has no row, nor have a job's own operations. The first trip and the handover
+    cover those, as long as a clearance is no longer than a trip over as many bays.
+    """
     block = model.block
     for sea, land, sea_first, land_first in model.conflicts:
-        overlap = block.safety_bays - (land.bay.value - sea.bay.value)
-        for earlier, later, excuses in (
+        for earlier, later, unless in (
             (sea, land, 1 - sea_first),
             (land, sea, sea_first if land_first is None else 1 - land_first),
         ):
             family = f"interference_{earlier.letter}{later.letter}"
-            gap = earlier.seconds + overlap * block.seconds_per_bay
-            model.add_unless(family, later.start - earlier.start - gap, excuses)
+            for clearance in clearance_terms(block, sea.bay, land.bay):
+                gap = earlier.seconds + clearance
+                model.add_unless(family, later.start - earlier.start - gap, unless)
         if land_first is not None:
             unused = 2 - sea.slot.used - land.slot.used
+            spare = lpSum([-overlap(block, sea.bay.value, land.bay.value)])
             model.add("one_order", sea_first + land_first <= 1)
-            model.add_unless("apart", lpSum([-overlap]), sea_first + land_first + unused)
+            model.add_unless("apart", spare, sea_first + land_first + unused)
 
 
 def capacity(model: Model) -> None:
@@ -177,7 +186,7 @@ def capacity(model: Model) -> None:
 REQUIRED = (
     objective,
     route_choice,
-    release,
+    open_periods,
     precedence,
     duration,
     sequence,

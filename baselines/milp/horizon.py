@@ -4,24 +4,31 @@ from collections.abc import Sequence
 
 from asc_env import Instance, Schedule, Subtask
 from asc_env.model.values import to_seconds
+from baselines.milp.objectives import objective_of
 from baselines.milp.precedence import predecessors
 from baselines.milp.routes import Route, earliest_finish, least_seconds
 from baselines.milp.timetable import timetable
+from baselines.milp.timing import all_closed_periods, handling_seconds, trip_seconds
 
 
 def horizon(instance: Instance, routes: Sequence[list[Route]]) -> float:
-    """No schedule without needless waits is longer: at worst, a full trip for each operation."""
+    """No schedule without needless waits is longer: at worst, a full trip for each operation.
+
+    It assumes that no clearance is longer than that trip, and that nothing depends on the clock
+    once the last closed period is over.
+    """
     block = instance.block
     operations = sum(2 * max(map(len, choices)) for choices in routes)
-    longest = block.land_end * block.seconds_per_bay + block.handling_seconds
-    extra = sum(max(0, seconds - block.handling_seconds) for seconds in own_times(instance))
-    return max(job.release for job in instance.jobs) + operations * longest + extra
+    longest = trip_seconds(block, block.land_end) + block.handling_seconds
+    extra = sum(max(0, seconds - block.handling_seconds) for seconds in end_handling(instance))
+    opened = max((period.end for period in all_closed_periods(instance)), default=0)
+    return opened + operations * longest + extra
 
 
-def own_times(instance: Instance) -> list[float]:
-    """The lengths of the picks and drops that jobs set for themselves."""
-    times = (seconds for job in instance.jobs for seconds in (job.pick_seconds, job.drop_seconds))
-    return [seconds for seconds in times if seconds is not None]
+def end_handling(instance: Instance) -> list[float]:
+    """The lengths of the jobs' first picks and last drops. Any other takes the block's time."""
+    block, jobs = instance.block, instance.jobs
+    return [s for job in jobs for s in handling_seconds(job, block, job.origin, job.destination)]
 
 
 def latest_finishes(
@@ -38,9 +45,10 @@ def latest_finishes(
 
 def _finishes_within(instance: Instance, routes: Sequence[list[Route]], cost: float) -> list[float]:
     end = horizon(instance, routes)
-    if instance.objective == "makespan":
+    objective = objective_of(instance)
+    if not objective.is_mean:
         return [cost] * len(instance.jobs)
-    targets = [job_target(instance, index) for index in range(len(instance.jobs))]
+    targets = [objective.target(job) for job in instance.jobs]
     least = [
         0 if target is None else max(0, earliest_finish(choices[0]) - target)
         for target, choices in zip(targets, routes, strict=True)
@@ -50,12 +58,6 @@ def _finishes_within(instance: Instance, routes: Sequence[list[Route]], cost: fl
         end if target is None else min(end, target + own + spare)
         for target, own in zip(targets, least, strict=True)
     ]
-
-
-def job_target(instance: Instance, index: int) -> float | None:
-    """The time from which the objective counts a job's finish. None if it never does."""
-    job = instance.jobs[index]
-    return {"makespan": 0, "flow_time": job.release, "tardiness": job.due}[instance.objective]
 
 
 def in_order_of_release(instance: Instance, routes: Sequence[list[Route]]) -> Schedule:

@@ -3,6 +3,7 @@
 from asc_env import InputError, Instance
 from asc_env.model.block import RELAY_NAMES
 from asc_env.model.instance import real_moves
+from baselines.milp.objectives import OBJECTIVES
 
 # Variables and rows grow with the square of the jobs.
 MAX_JOBS = {"fixed": 100, "flexible": 10, "none": 50}
@@ -16,6 +17,8 @@ def require_modellable(instance: Instance, *, strengthened: bool) -> None:
     beyond_paper = ([RELAY_NAMES[relay]] if relay == "flexible" else []) + real_moves(instance)
     if beyond_paper and not strengthened:
         raise InputError(f"milp-paper does not support {' or '.join(beyond_paper)}: use milp")
+    if instance.objective not in OBJECTIVES:
+        raise InputError(f"{method} does not support the objective {instance.objective}")
     if len(instance.jobs) > MAX_JOBS[relay]:
         raise InputError(
             f"there are {len(instance.jobs):,} jobs, and {method} models at most "

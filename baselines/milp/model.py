@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, permutations, product
 from typing import Any, NamedTuple
@@ -13,34 +13,26 @@ import pulp
 from asc_env import Instance, Schedule
 from asc_env.model.block import CRANES, Crane
 from baselines.milp.horizon import horizon, latest_finishes
+from baselines.milp.objectives import objective_of
 from baselines.milp.routes import Leg, routes_by_job
-from baselines.milp.symmetry import twin_subtasks
+from baselines.milp.symmetry import swappable_pairs
+from baselines.milp.timing import (
+    Bay,
+    Linear,
+    Period,
+    closed_periods,
+    fixed_bay,
+    overlap,
+    trip_seconds,
+)
 
 Variable = Any
-Linear = Any  # a number, a variable or an expression
 
 _ROUNDING = 1e-9
 
 
 class OutOfTimeError(Exception):
     """The deadline passed while the model was being built."""
-
-
-class Bay(NamedTuple):
-    """A bay that may depend on the route."""
-
-    value: Linear
-    low: int
-    high: int
-
-    def least_distance(self, other: "Bay") -> int:
-        return max(0, self.low - other.high, other.low - self.high)
-
-    def distances(self, other: "Bay") -> list[Linear]:
-        """Terms whose maximum is the distance."""
-        ahead = [self.value - other.value] if self.high > other.low else []
-        behind = [other.value - self.value] if other.high > self.low else []
-        return ahead + behind or [0]
 
 
 class Length(NamedTuple):
@@ -98,6 +90,14 @@ class Conflict(NamedTuple):
     land_first: Variable | None  # None if they always conflict: then it is `1 - sea_first`
 
 
+class Closure(NamedTuple):
+    """A period in which an operation may not be under way, and the binary for its side."""
+
+    operation: Operation
+    period: Period
+    before: Linear  # 0 if the period begins too soon for that
+
+
 class Model:
     """A PuLP problem and its variables. `known`, a schedule, narrows the strengthened model."""
 
@@ -109,6 +109,7 @@ class Model:
         deadline: float = math.inf,
     ) -> None:
         self.instance, self.block, self.strengthened = instance, instance.block, strengthened
+        self.objective = objective_of(instance)
         self.problem = pulp.LpProblem("twin_asc", pulp.LpMinimize)
         self.variable_count = 0
         self.row_counts: Counter[str] = Counter()
@@ -130,7 +131,7 @@ class Model:
         }
         self.ranks = self._ranks()
         self.handovers = self._limited_handovers()
-        self.twins = twin_subtasks(instance) if strengthened else []
+        self.swappable = swappable_pairs(instance) if strengthened else []
         self.precedes = {
             (one, other): self._binary(f"before_{one.name}_{other.name}")
             for one, other in self._pairs_to_order()
@@ -139,9 +140,9 @@ class Model:
             self._conflict(sea, land)
             for sea, land in product(self._operations("sea"), self._operations("land"))
             # The handover keeps a job's own operations far enough apart.
-            if sea.slot.job != land.slot.job
-            and land.bay.low - sea.bay.high < self.block.safety_bays
+            if sea.slot.job != land.slot.job and overlap(self.block, sea.bay.high, land.bay.low) > 0
         ]
+        self.closures = [each for crane in CRANES for each in self._closures(crane)]
         self.costs = self._costs()
 
     def slots_of(self, crane: Crane) -> list[Slot]:
@@ -157,12 +158,10 @@ class Model:
     @property
     def orders_every_pair(self) -> bool:
         """That raises the bound on a mean a great deal, and only slows a makespan down."""
-        mean = self.instance.objective != "makespan"
-        return self.strengthened and mean and self.block.relay == "fixed"
+        return self.strengthened and self.objective.is_mean and self.block.relay == "fixed"
 
     def start_bay(self, crane: Crane) -> Bay:
-        bay = self.block.start_bays[CRANES.index(crane)]
-        return Bay(bay, bay, bay)
+        return fixed_bay(self.block.start_bays[CRANES.index(crane)])
 
     def add(self, family: str, row: Any) -> None:
         if time.monotonic() > self._deadline:
@@ -170,14 +169,14 @@ class Model:
         self.row_counts[family] += 1
         self.problem += row, f"{family}_{self.row_counts[family]}"
 
-    def add_unless(self, family: str, slack: Linear, excuses: Linear) -> None:
-        """Require `slack >= 0` unless `excuses`, a sum of binaries, is positive."""
+    def add_unless(self, family: str, slack: Linear, unless: Linear) -> None:
+        """Require `slack >= 0` if `unless`, a sum of binaries, is 0."""
         if self.strengthened:
             big_m = -_least_value(slack)
         else:
-            big_m = self.horizon + self.block.land_end * self.block.seconds_per_bay
+            big_m = self.horizon + trip_seconds(self.block, self.block.land_end)
         if big_m > _ROUNDING:
-            self.add(family, slack + big_m * excuses >= 0)
+            self.add(family, slack + big_m * unless >= 0)
 
     def _variable(self, name: str, low: float, high: float | None, kind: str = "Continuous") -> Any:
         self.variable_count += 1
@@ -209,8 +208,8 @@ class Model:
             crane,
             options,
             optional,
-            self._bay(f"from_{name}", [leg.origin for leg in legs]),
-            self._bay(f"to_{name}", [leg.destination for leg in legs]),
+            self._bay(f"from_{name}", [(taken, leg.origin) for taken, leg in options]),
+            self._bay(f"to_{name}", [(taken, leg.destination) for taken, leg in options]),
             self._length(f"pick_{name}", [leg.pick_seconds for leg in legs]),
             self._length(f"drop_{name}", [leg.drop_seconds for leg in legs]),
             self._variable(f"start_{name}", *start),
@@ -219,9 +218,16 @@ class Model:
             self._binary(f"last_{name}"),
         )
 
-    def _bay(self, name: str, bays: list[int]) -> Bay:
-        low, high = min(bays), max(bays)
-        return Bay(low if low == high else self._variable(name, low, high, "Integer"), low, high)
+    def _bay(self, name: str, options: list[tuple[Linear, int]]) -> Bay:
+        low, high = min(bay for _, bay in options), max(bay for _, bay in options)
+        if low == high:
+            return fixed_bay(low)
+        choices: dict[int, Linear] = defaultdict(int)
+        for taken, bay in options:
+            if bay > low:
+                choices[bay] += taken
+        choices[low] = 1 - pulp.lpSum(choices.values())  # also if the slot is not used
+        return Bay(self._variable(name, low, high, "Integer"), low, high, choices)
 
     def _length(self, name: str, lengths: list[float]) -> Length:
         low, high = min(lengths), max(lengths)
@@ -252,9 +258,9 @@ class Model:
         return handovers if len(handovers) > self.block.handshake_capacity else []
 
     def _pairs_to_order(self) -> list[tuple[Slot, Slot]]:
-        twins = {
+        swappable = {
             (crane, frozenset((pair.one, pair.other)))
-            for pair in self.twins
+            for pair in self.swappable
             for crane in ([pair.crane] if pair.settled else CRANES)
         }
         stocked = {giver.job for giver, _ in self.handovers}
@@ -263,7 +269,7 @@ class Model:
             for crane in CRANES
             for one, other in combinations(self.slots_of(crane), 2)
             if self.orders_every_pair
-            or (crane, frozenset((one.job, other.job))) in twins
+            or (crane, frozenset((one.job, other.job))) in swappable
             or {one.job, other.job} <= stocked
         ]
 
@@ -275,21 +281,31 @@ class Model:
             operations.append(Operation(slot, "T", slot.destination, slot.end - drop, drop))
         return operations
 
+    def _closures(self, crane: Crane) -> Iterator[Closure]:
+        for operation in self._operations(crane):
+            slot, letter = operation.slot, operation.letter
+            closed = closed_periods(
+                self.instance, self.instance.jobs[slot.job], crane, letter == "T"
+            )
+            for index, period in enumerate(closed):
+                name = f"early{index}_{letter}_{slot.name}"
+                yield Closure(operation, period, self._binary(name) if period.start >= 0 else 0)
+
     def _conflict(self, sea: Operation, land: Operation) -> Conflict:
         def before(earlier: Operation, later: Operation) -> Variable:
             mode = earlier.letter + later.letter
             return self._binary(f"{mode}_{earlier.slot.name}_{later.slot.name}")
 
-        avoidable = land.bay.high - sea.bay.low >= self.block.safety_bays
+        avoidable = overlap(self.block, sea.bay.low, land.bay.high) <= 0
         certain = not (avoidable or sea.slot.optional or land.slot.optional)
         return Conflict(sea, land, before(sea, land), None if certain else before(land, sea))
 
     def _costs(self) -> list[Variable]:
         """The variable that bounds each job's cost. For the makespan, all share one."""
-        objective, count = self.instance.objective, len(self.instance.jobs)
-        if objective == "makespan":
-            return [self._variable(objective, 0, None)] * count
-        return [self._variable(f"{objective}_{job}", 0, None) for job in range(count)]
+        name, count = self.instance.objective, len(self.instance.jobs)
+        if not self.objective.is_mean:
+            return [self._variable(name, 0, None)] * count
+        return [self._variable(f"{name}_{job}", 0, None) for job in range(count)]
 
 
 def _windows(legs: list[Leg], latest: float) -> list[tuple[float, float]]:

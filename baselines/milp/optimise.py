@@ -6,16 +6,17 @@ import time
 from collections.abc import Callable
 
 from asc_env import Instance, Schedule, check
-from asc_env.model.values import TICKS_PER_SECOND, to_ticks
-from baselines.milp.attempt import REFUTED, Attempt, Findings
+from asc_env.model.values import to_ticks
+from baselines.milp.attempt import REFUTED, Attempt, Findings, SolverError
 from baselines.milp.constraints import add_constraints
-from baselines.milp.horizon import in_order_of_release, own_times
+from baselines.milp.horizon import end_handling, in_order_of_release
 from baselines.milp.model import Model, OutOfTimeError
-from baselines.milp.process import SolverError
+from baselines.milp.objectives import objective_of
 from baselines.milp.solution import as_modelled, read_schedule, set_start
 from baselines.milp.solvers import Settings, solver_named
+from baselines.milp.timing import all_closed_periods, clearance_seconds, trip_seconds
 
-# In grains. The gap and the tolerance add up to less than one, so a closed gap rounds to a proof.
+# In steps of the cost. The two add up to less than one, so a closed gap rounds to a proof.
 _GAP = 0.75
 _TOLERANCE = 0.1
 # A solver's rounding errors also grow with the largest time in the model.
@@ -44,7 +45,7 @@ def optimise(attempt: Attempt, report: Callable[[Findings], None]) -> None:
         tell(known)
     if known is not None:
         set_start(model, known)
-    gap = _GAP * instance.value_of(_grain(instance))
+    gap = _GAP * instance.value_of(_cost_step(instance))
     # CBC takes seed 0 to mean the time of day, and no solver takes more than 31 bits.
     settings = Settings(deadline, gap, 1 + seed % 10**9, known is not None, tell_solution)
     halfway = (time.monotonic() + deadline) / 2
@@ -73,15 +74,19 @@ def bound_in_ticks(instance: Instance, bound: float) -> int:
     """A solver's bound on the objective, raised to the next cost that an optimum can have."""
     if not math.isfinite(bound):
         return 0
-    jobs = 1 if instance.objective == "makespan" else len(instance.jobs)
-    grain = _grain(instance)
-    return grain * max(0, math.ceil(bound * jobs * TICKS_PER_SECOND / grain - _TOLERANCE))
+    step = _cost_step(instance)
+    return step * max(0, math.ceil(bound / instance.value_of(step) - _TOLERANCE))
 
 
-def _grain(instance: Instance) -> int:
-    """Ticks that divide the cost of every schedule without needless waits."""
-    times = [instance.block.seconds_per_bay, instance.block.handling_seconds]
-    times += [job.release for job in instance.jobs] + own_times(instance)
-    if instance.objective == "tardiness":
-        times += [job.due for job in instance.jobs if job.due is not None]
+def _cost_step(instance: Instance) -> int:
+    """Ticks that divide the cost of every schedule without needless waits.
+
+    It assumes that each start is a sum of the times that are listed here.
+    """
+    block, distances = instance.block, range(instance.block.land_end + 1)
+    times = [trip_seconds(block, bays) for bays in distances]
+    times += [clearance_seconds(block, bays, block.safety_bays) for bays in distances]
+    times += [block.handling_seconds, *end_handling(instance)]
+    times += [period.end for period in all_closed_periods(instance)]
+    times += [objective_of(instance).target(job) or 0 for job in instance.jobs]
     return math.gcd(*map(to_ticks, times))

@@ -18,25 +18,19 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
-from importlib import import_module
+from pathlib import Path
 from typing import IO, Any
 
 from asc_env.errors import InputError
+from baselines.milp.attempt import OverrunError, SolverError
 
 # A task is pickled. It is called with a function by which it reports what it has found so far.
 Task = Callable[[Callable[[Any], None]], None]
 
+_PROGRAM = str(Path(__file__).with_name("process_main.py"))
 _POLL_SECONDS = 0.05  # on Windows, Ctrl-C cannot end a wait
 # How long a solver may take to stop after its deadline: some seconds, or a share of its time.
 _GRACE_SECONDS, _GRACE_SHARE = 0.7, 0.2
-
-
-class SolverError(Exception):
-    """The task raised, or its process died. The message goes on from "the solver ..."."""
-
-
-class OverrunError(SolverError):
-    """The task was ended because it ran on after its deadline."""
 
 
 def reports_of(task: Task, deadline: float) -> Generator[Any, None, None]:
@@ -65,10 +59,10 @@ def prepare() -> None:
 class _Process:
     def __init__(self) -> None:
         self._popen = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            [sys.executable, "-P", _PROGRAM, *map(os.path.abspath, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
             # Out of the terminal's reach, and in one group with any program that it starts.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -175,11 +169,8 @@ def _send(pipe: IO[bytes], message: Any) -> None:
     pipe.flush()
 
 
-def serve() -> None:
+def serve(answers: IO[bytes]) -> None:
     """The process itself: run tasks from standard input, until its owner is gone."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    import_module("baselines.milp.optimise")
     requests: queue.SimpleQueue[tuple[bytes, str, dict[str, str]]] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -3,9 +3,16 @@
 from itertools import permutations
 from typing import NamedTuple
 
-from asc_env import Block, Instance, Job
+from asc_env import Instance, Job
 from asc_env.model.block import CRANES, Crane
 from baselines.milp.precedence import predecessors
+from baselines.milp.timing import (
+    closed_periods,
+    earliest_start,
+    handling_seconds,
+    handover_seconds,
+    trip_seconds,
+)
 
 
 class Leg(NamedTuple):
@@ -32,15 +39,15 @@ def routes_by_job(instance: Instance) -> list[list[Route]]:
     routes: dict[int, list[Route]] = {}
     for job, earlier in predecessors(instance).items():
         ready = max((earliest_finish(routes[other][0]) for other in earlier), default=0)
-        routes[job] = routes_of(instance.jobs[job], instance.block, ready)
+        routes[job] = routes_of(instance.jobs[job], instance, ready)
     return [routes[job] for job in sorted(routes)]
 
 
-def routes_of(job: Job, block: Block, ready: float = 0) -> list[Route]:
-    """Every route that the job may take, the quickest first. A fixed bay leaves just one."""
-    ready = max(job.release, ready)
+def routes_of(job: Job, instance: Instance, ready: float = 0) -> list[Route]:
+    """Every route that the job may take, the soonest done first. A fixed bay leaves just one."""
+    block = instance.block
     direct = [
-        {crane: _leg(job, block, crane, job.origin, job.destination, ready)}
+        {crane: _leg(job, instance, crane, job.origin, job.destination, ready)}
         for crane in CRANES
         if job.origin in block.reach(crane) and job.destination in block.reach(crane)
     ]
@@ -49,7 +56,7 @@ def routes_of(job: Job, block: Block, ready: float = 0) -> list[Route]:
     if job.origin == job.destination or block.relay == "none":
         return sorted(direct, key=earliest_finish)
     relayed = [
-        _relayed(job, block, giver, taker, bay, ready)
+        _relayed(job, instance, giver, taker, bay, ready)
         for giver, taker in permutations(CRANES)
         if job.origin in block.reach(giver) and job.destination in block.reach(taker)
         for bay in block.reach(giver)
@@ -67,28 +74,24 @@ def least_seconds(route: Route) -> float:
     return max(leg.duration + leg.tail for leg in route.values())
 
 
-def handover_seconds(block: Block) -> float:
-    """From the end of a job's first drop to its second pick: the clearance at a shared bay."""
-    return block.safety_bays * block.seconds_per_bay
-
-
-def handling_seconds(job: Job, block: Block, origin: int, destination: int) -> tuple[float, float]:
-    """How long a leg's pick and drop take. The job's own times hold only at its own ends."""
-    pick = job.pick_seconds if origin == job.origin else None
-    drop = job.drop_seconds if destination == job.destination else None
-    usual = block.handling_seconds
-    return usual if pick is None else pick, usual if drop is None else drop
-
-
-def _leg(job: Job, block: Block, crane: Crane, origin: int, destination: int, ready: float) -> Leg:
-    arrival = abs(origin - block.start_bays[CRANES.index(crane)]) * block.seconds_per_bay
+def _leg(
+    job: Job, instance: Instance, crane: Crane, origin: int, destination: int, ready: float
+) -> Leg:
+    block = instance.block
     pick, drop = handling_seconds(job, block, origin, destination)
-    duration = pick + drop + abs(destination - origin) * block.seconds_per_bay
-    return Leg(origin, destination, max(ready, arrival), duration, 0, pick, drop)
+    arrival = trip_seconds(block, origin - block.start_bays[CRANES.index(crane)])
+    closed = closed_periods(instance, job, crane, is_drop=False)
+    earliest = earliest_start(max(ready, arrival), pick, closed)
+    duration = pick + drop + trip_seconds(block, destination - origin)
+    return Leg(origin, destination, earliest, duration, 0, pick, drop)
 
 
-def _relayed(job: Job, block: Block, giver: Crane, taker: Crane, bay: int, ready: float) -> Route:
-    first = _leg(job, block, giver, job.origin, bay, ready)
-    handed_over = first.earliest_end + handover_seconds(block)
-    second = _leg(job, block, taker, bay, job.destination, handed_over)
-    return {giver: first._replace(tail=handover_seconds(block) + second.duration), taker: second}
+def _relayed(
+    job: Job, instance: Instance, giver: Crane, taker: Crane, bay: int, ready: float
+) -> Route:
+    first, handover = (
+        _leg(job, instance, giver, job.origin, bay, ready),
+        handover_seconds(instance.block),
+    )
+    second = _leg(job, instance, taker, bay, job.destination, first.earliest_end + handover)
+    return {giver: first._replace(tail=handover + second.duration), taker: second}

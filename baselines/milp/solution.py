@@ -4,10 +4,10 @@ from itertools import pairwise
 
 from asc_env import Schedule, Subtask
 from asc_env.model.block import CRANES
-from baselines.milp.horizon import job_target
-from baselines.milp.model import Linear, Model, Operation, Slot
+from baselines.milp.model import Model, Operation, Slot
 from baselines.milp.symmetry import without_symmetry
 from baselines.milp.timetable import timetable
+from baselines.milp.timing import Linear, overlap
 
 
 def read_schedule(model: Model) -> Schedule:
@@ -34,7 +34,7 @@ def set_start(model: Model, schedule: Schedule) -> None:
     _set_routes(model, subtasks)
     _set_times(model, subtasks, schedule)
     _set_sequences(model, subtasks)
-    _set_conflicts(model, subtasks)
+    _set_orders(model, subtasks)
 
 
 def _set_routes(model: Model, subtasks: dict[Slot, Subtask]) -> None:
@@ -63,7 +63,7 @@ def _set_times(model: Model, subtasks: dict[Slot, Subtask], schedule: Schedule) 
         _set(slot.drop_seconds.value, drop)
         _set(slot.start, start)
         _set(slot.end, end)
-        if (target := job_target(model.instance, slot.job)) is not None:
+        if (target := model.objective.target(job)) is not None:
             _set(model.costs[slot.job], max(model.costs[slot.job].varValue, end - target))
 
 
@@ -85,7 +85,7 @@ def _set_sequences(model: Model, subtasks: dict[Slot, Subtask]) -> None:
             _set(ranks[slot], rank)
 
 
-def _set_conflicts(model: Model, subtasks: dict[Slot, Subtask]) -> None:
+def _set_orders(model: Model, subtasks: dict[Slot, Subtask]) -> None:
     def bay_and_time(operation: Operation) -> tuple[int, float]:
         _, _, origin, destination, pick, drop = subtasks[operation.slot]
         return (origin, pick) if operation.letter == "S" else (destination, drop)
@@ -94,10 +94,12 @@ def _set_conflicts(model: Model, subtasks: dict[Slot, Subtask]) -> None:
         lead = 0.0  # of sea over land, if they do conflict
         if sea.slot in subtasks and land.slot in subtasks:
             (sea_bay, sea_time), (land_bay, land_time) = bay_and_time(sea), bay_and_time(land)
-            if land_bay - sea_bay < model.block.safety_bays:
+            if overlap(model.block, sea_bay, land_bay) > 0:
                 lead = land_time - sea_time
         _set(sea_first, lead > 0)
         _set(land_first, lead < 0)
+    for operation, period, before in model.closures:
+        _set(before, operation.slot in subtasks and bay_and_time(operation)[1] < period.end)
 
 
 def _set(term: Linear | None, value: float) -> None:

@@ -19,8 +19,8 @@ import highspy
 import pulp
 
 from asc_env.errors import InputError
+from baselines.milp.attempt import SolverError
 from baselines.milp.limits import SOLVER_PACKAGES
-from baselines.milp.process import SolverError
 
 _PULP_3 = hasattr(pulp, "LpStatus")
 _CBC_ROUNDING = 1e-4  # of the largest value; generous, since a big-M magnifies a binary's error

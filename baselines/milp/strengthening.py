@@ -1,17 +1,22 @@
-"""Constraint families that keep some optimal schedule, and raise the relaxation."""
+"""Constraint families that keep some optimal schedule, and raise the relaxation.
+
+None needs travel to be linear. Each counts only least times, so a closed period can make it weaker,
+but not wrong. What one assumes beyond that is in its docstring.
+"""
 
 from itertools import combinations
 
 from pulp import lpSum
 
 from asc_env.model.block import CRANES, Crane
-from baselines.milp.model import Linear, Model, Slot
+from baselines.milp.model import Model, Slot
 from baselines.milp.precedence import ancestors
+from baselines.milp.timing import Linear, least_trip_seconds
 
 
 def crane_load(model: Model) -> None:
     """The makespan covers a crane's first wait, its work, its empty travel and what follows."""
-    if model.instance.objective != "makespan":
+    if model.objective.is_mean:
         return
     for crane in CRANES:
         if slots := model.slots_of(crane):
@@ -41,10 +46,16 @@ def earliest_start(model: Model) -> None:
 
 
 def _arrivals(model: Model, slot: Slot) -> list[tuple[Slot, float, Linear]]:
-    """Each possible predecessor, the least empty travel from it, and its binary."""
-    pace = model.block.seconds_per_bay
+    """Each possible predecessor, the least empty travel from it, and its binary.
+
+    It assumes that a longer trip is never quicker.
+    """
     return [
-        (other, pace * other.destination.least_distance(slot.origin), model.follows[other, slot])
+        (
+            other,
+            least_trip_seconds(model.block, other.destination, slot.origin),
+            model.follows[other, slot],
+        )
         for other in model.slots_of(slot.crane)
         if other is not slot
     ]
@@ -68,14 +79,15 @@ def after_in_order(model: Model) -> None:
 
 
 def pair_order(model: Model) -> None:
-    """Of two subtasks of one crane, the later waits for the earlier, whatever runs in between."""
+    """Of two subtasks of one crane, the later waits for the earlier, whatever runs in between.
+
+    It assumes that a trip is never quicker with stops on the way.
+    """
     for pair in model.precedes:
         for earlier, later in (pair, pair[::-1]):
             before = model.before(earlier, later)
-            # A detour over other subtasks is never shorter.
-            bays = earlier.destination.least_distance(later.origin)
-            slack = later.start - earlier.end - bays * model.block.seconds_per_bay
-            model.add_unless("pair_order", slack, 1 - before)
+            trip = least_trip_seconds(model.block, earlier.destination, later.origin)
+            model.add_unless("pair_order", later.start - earlier.end - trip, 1 - before)
             model.add("next_is_later", model.follows[earlier, later] <= before)
 
 
@@ -95,13 +107,13 @@ def work_before(model: Model) -> None:
             model.add("work_before", slot.start >= begins + work)
 
 
-def twins_in_order(model: Model) -> None:
-    """Subtasks that could swap places keep one order."""
+def swappable_in_order(model: Model) -> None:
+    """Subtasks that could swap places keep one order. `symmetry` says what that assumes."""
 
     def before(crane: Crane, one: int, other: int) -> Linear:
         return model.before(model.slots[one, crane], model.slots[other, crane])
 
-    for crane, one, other, settled in model.twins:
+    for crane, one, other, settled in model.swappable:
         if settled:
             model.add("symmetry", before(crane, one, other) == 1)
         else:
@@ -116,5 +128,5 @@ STRENGTHENING = (
     after_in_order,
     pair_order,
     work_before,
-    twins_in_order,
+    swappable_in_order,
 )

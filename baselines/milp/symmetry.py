@@ -1,6 +1,9 @@
 """Subtasks that can swap places at no cost, so that one of their orders is enough.
 
-Only the fixed bay has any: elsewhere, equal jobs may take different routes.
+Only the fixed bay has any: elsewhere, equal jobs may take different routes. A swap leaves
+every operation at its bay and its time, so it holds for any travel times, and for periods that are
+closed to a crane. It assumes that a period which is closed to a job is its release: for any other,
+`_Beginning` and `_Ending` must tell the jobs apart.
 """
 
 from collections import defaultdict
@@ -10,10 +13,12 @@ from typing import NamedTuple
 
 from asc_env import Instance, Job, Schedule, Subtask
 from asc_env.model.block import CRANES, Crane
-from baselines.milp.routes import Route, handling_seconds, routes_of
+from baselines.milp.objectives import objective_of
+from baselines.milp.routes import Route, routes_of
+from baselines.milp.timing import handling_seconds
 
 
-class Twins(NamedTuple):
+class SwappablePair(NamedTuple):
     """Two jobs, by index, that give `crane` the same subtask."""
 
     crane: Crane
@@ -22,19 +27,19 @@ class Twins(NamedTuple):
     settled: bool  # `one` goes first; if not settled, both cranes take them in the same order
 
 
-def twin_subtasks(instance: Instance) -> list[Twins]:
+def swappable_pairs(instance: Instance) -> list[SwappablePair]:
     """The orders that some optimal schedule keeps, all at once."""
     identical = [
-        Twins(crane, one, other, settled=True)
+        SwappablePair(crane, one, other, settled=True)
         for group in _identical_jobs(instance)
-        for crane in routes_of(instance.jobs[group[0]], instance.block)[0]
+        for crane in routes_of(instance.jobs[group[0]], instance)[0]
         for one, other in combinations(group, 2)
     ]
-    return identical + list(_twins_at_the_handshake(instance))
+    return identical + list(_pairs_at_the_handshake(instance))
 
 
 def without_symmetry(schedule: Schedule) -> list[Subtask]:
-    """The same subtasks at the same times, given to jobs as `twin_subtasks` wants them."""
+    """The same subtasks at the same times, given to jobs as `swappable_pairs` wants them."""
     instance = schedule.instance
     indices = {job.id: index for index, job in enumerate(instance.jobs)}
     subtasks = {(indices[subtask.job], subtask.crane): subtask for subtask in schedule.subtasks}
@@ -47,12 +52,12 @@ def without_symmetry(schedule: Schedule) -> list[Subtask]:
         return orders == {True} if settled else len(orders) == 1
 
     # This ends, since each swap leaves fewer containers that overtake one another.
-    pairs, swapped = list(_twins_at_the_handshake(instance)), True
+    pairs, swapped = list(_pairs_at_the_handshake(instance)), True
     while swapped:
         swapped = False
-        for twins in pairs:
-            if not in_order(*twins):
-                one, other = (twins.one, twins.crane), (twins.other, twins.crane)
+        for pair in pairs:
+            if not in_order(*pair):
+                one, other = (pair.one, pair.crane), (pair.other, pair.crane)
                 subtasks[one], subtasks[other], swapped = subtasks[other], subtasks[one], True
 
     for group in _identical_jobs(instance):
@@ -71,11 +76,11 @@ def _identical_jobs(instance: Instance) -> list[list[int]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def _twins_at_the_handshake(instance: Instance) -> Iterator[Twins]:
+def _pairs_at_the_handshake(instance: Instance) -> Iterator[SwappablePair]:
     """Equal trips to the handshake bay, or from it: first in, first out."""
     if instance.block.relay != "fixed":
         return
-    routes = [routes_of(job, instance.block)[0] for job in instance.jobs]
+    routes = [routes_of(job, instance)[0] for job in instance.jobs]
     groups = defaultdict(list)
     for index, (job, route) in enumerate(zip(instance.jobs, routes, strict=True)):
         for trip in _trips(instance, job, route):
@@ -86,7 +91,7 @@ def _twins_at_the_handshake(instance: Instance) -> Iterator[Twins]:
         for one, other in combinations(group, 2):
             relayed = [len(routes[job]) == 2 for job in (one, other)]
             if any(relayed):
-                yield Twins(crane, one, other, settled=not all(relayed))
+                yield SwappablePair(crane, one, other, settled=not all(relayed))
 
 
 def _trips(instance: Instance, job: Job, route: Route) -> Iterator[tuple[Crane, bool, Hashable]]:
@@ -96,7 +101,7 @@ def _trips(instance: Instance, job: Job, route: Route) -> Iterator[tuple[Crane, 
     if not relayed and block.handshake_capacity is not None:
         return
     beginning, ending = _beginning(instance, job), _ending(instance, job)
-    may_come_last = instance.objective == "makespan" and not ending.awaited_by
+    may_come_last = not objective_of(instance).is_mean and not ending.awaited_by
     may_go_first = job.release == 0 and not job.after
     for crane, leg in route.items():
         inbound = leg.destination == block.handshake_bay and (relayed or may_come_last)
@@ -121,7 +126,7 @@ class _Ending(NamedTuple):
 
     bay: int
     seconds: float
-    due: float | None
+    target: float | None  # one that cannot be met only adds a constant, whichever job ends here
     awaited_by: frozenset[str]
 
 
@@ -132,6 +137,7 @@ def _beginning(instance: Instance, job: Job) -> _Beginning:
 
 def _ending(instance: Instance, job: Job) -> _Ending:
     _, seconds = handling_seconds(job, instance.block, job.origin, job.destination)
-    due = job.due if instance.objective == "tardiness" else None
+    objective = objective_of(instance)
+    target = objective.target(job) if objective.can_be_met else None
     awaited_by = frozenset(other.id for other in instance.jobs if job.id in other.after)
-    return _Ending(job.destination, seconds, due, awaited_by)
+    return _Ending(job.destination, seconds, target, awaited_by)

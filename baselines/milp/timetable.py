@@ -6,8 +6,14 @@ from typing import NamedTuple
 
 from asc_env import Instance, Schedule, Subtask
 from asc_env.model.block import CRANES, Crane
-from asc_env.model.values import to_seconds, to_ticks
-from baselines.milp.routes import handling_seconds
+from baselines.milp.timing import (
+    clearance_seconds,
+    closed_periods,
+    earliest_start,
+    handling_seconds,
+    overlap,
+    trip_seconds,
+)
 
 _Step = tuple[str, Crane]  # a subtask: its job's id, and its crane
 
@@ -18,39 +24,38 @@ class _Operation(NamedTuple):
     bay: int
     job: str
     is_drop: bool
-    ticks: int
+    seconds: float
     awaits: list[tuple[_Step, bool]]  # operations that end first: a subtask, and if it is its drop
 
 
 def timetable(instance: Instance, rough: Iterable[Subtask]) -> Schedule:
     """The earliest valid schedule that keeps the order of the picks and drops in `rough`.
 
-    Where that order breaks a rule, an operation is put off until it no longer does.
+    Where that order breaks a rule, an operation is put off until it no longer does. It assumes
+    that starting an operation sooner never makes another one later.
     """
-    block = instance.block
-    pace = to_ticks(block.seconds_per_bay)
-    releases = {job.id: to_ticks(job.release) for job in instance.jobs}
+    block, jobs = instance.block, {job.id: job for job in instance.jobs}
     # Each crane's bays, and when it began and was done there, from its start on.
-    done = {crane: [(bay, 0, 0)] for crane, bay in zip(CRANES, block.start_bays, strict=True)}
+    done = {crane: [(bay, 0.0, 0.0)] for crane, bay in zip(CRANES, block.start_bays, strict=True)}
     queues = _crane_queues(instance, rough)
-    ends: dict[tuple[_Step, bool], int] = {}
+    ends: dict[tuple[_Step, bool], float] = {}
     subtasks = []
     while heads := [queue[0] for queue in queues.values() if queue]:
         ready = [head for head in heads if all(other in ends for other in head.awaits)]
-        _, crane, bay, job, is_drop, ticks, awaits = queues[min(ready).crane].popleft()
+        _, crane, bay, job, is_drop, seconds, awaits = queues[min(ready).crane].popleft()
         last_bay, last_start, last_end = done[crane][-1]
-        arrival = last_end + abs(bay - last_bay) * pace
-        start = max(releases[job], arrival, *(ends[other] for other in awaits))
+        holds = [last_end + trip_seconds(block, bay - last_bay), *(ends[other] for other in awaits)]
         # A handover's drop and pick share a bay, so this keeps them apart too.
         for other_bay, _, end in done["land" if crane == "sea" else "sea"]:
-            apart = other_bay - bay if crane == "sea" else bay - other_bay
-            if apart < block.safety_bays:
-                start = max(start, end + (block.safety_bays - apart) * pace)
-        done[crane].append((bay, start, start + ticks))
-        ends[(job, crane), is_drop] = start + ticks
+            sea, land = (bay, other_bay) if crane == "sea" else (other_bay, bay)
+            if overlap(block, sea, land) > 0:
+                holds.append(end + clearance_seconds(block, sea, land))
+        closed = closed_periods(instance, jobs[job], crane, is_drop)
+        start = earliest_start(max(holds), seconds, closed)
+        done[crane].append((bay, start, start + seconds))
+        ends[(job, crane), is_drop] = start + seconds
         if is_drop:
-            pick, drop = to_seconds(last_start), to_seconds(start)
-            subtasks.append(Subtask(job, crane, last_bay, bay, pick, drop))
+            subtasks.append(Subtask(job, crane, last_bay, bay, last_start, start))
     return Schedule(instance, tuple(sorted(subtasks, key=lambda subtask: subtask.pick)))
 
 
@@ -71,9 +76,7 @@ def _crane_queues(instance: Instance, rough: Iterable[Subtask]) -> dict[Crane, d
             if capacity and handed_over >= capacity:
                 room = [(collected[handed_over - capacity], False)]
             handed_over += 1
-        picking, dropping = map(
-            to_ticks, handling_seconds(job, instance.block, origin, destination)
-        )
+        picking, dropping = handling_seconds(job, instance.block, origin, destination)
         queues[crane].append(_Operation(pick, crane, origin, name, False, picking, drops))
         queues[crane].append(_Operation(drop, crane, destination, name, True, dropping, room))
         latest[name] = name, crane
@@ -91,9 +94,9 @@ def _in_turn(instance: Instance, rough: Iterable[Subtask]) -> Iterator[Subtask]:
         """Well inside the subtask, and next to its handover, which orders the bay's stock."""
         job = jobs[subtask.job]
         if subtask.origin != job.origin:
-            return subtask.pick + block.seconds_per_bay / 3
+            return subtask.pick + trip_seconds(block, 1) / 3
         if subtask.destination != job.destination:
-            return subtask.drop - block.seconds_per_bay / 3
+            return subtask.drop - trip_seconds(block, 1) / 3
         _, dropping = handling_seconds(job, block, job.origin, job.destination)
         return (subtask.pick + subtask.drop + dropping) / 2
 

@@ -27,7 +27,7 @@ def solved(instance, strengthened=True, **options):
 
 
 def odd_instance(chance, relay, objective, n_jobs):
-    """A short block with any settings. Half of the job lists use few bays, and so have twins."""
+    """A short block with any settings. Half of the job lists use few bays, and so repeat trips."""
     safety = chance.randint(1, 3)
     land_end = chance.randint(2 * safety, 8)
     sea = chance.randint(0, land_end - safety)

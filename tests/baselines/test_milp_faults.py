@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from functools import partial
 
 import faulty_solvers as faults
@@ -14,8 +15,7 @@ from support import EXPECTED, case, replay
 
 import baselines
 from asc_env import InputError, InputWarning, Study, evaluate
-from baselines.milp import solve_milp
-from baselines.milp.attempt import Attempt
+from baselines.milp import process, solve_milp, solving
 from baselines.milp.process import prepare
 from baselines.milp.solvers import cbc_bound
 
@@ -40,7 +40,7 @@ print("Result - Optimal solution found")
 @pytest.fixture
 def inject(monkeypatch):
     def inject(fault):
-        monkeypatch.setattr(Attempt, "run", property(partial(partial, faults.run_with, fault)))
+        monkeypatch.setattr(solving, "run", partial(faults.run_with, fault))
         prepare()
 
     return inject
@@ -167,3 +167,29 @@ def test_a_solver_ends_when_its_owner_is_killed(tmp_path):
         "reports = reports_of(task.task, math.inf); print(next(reports), flush=True); os._exit(0)"
     )
     assert ends(int(subprocess.check_output([sys.executable, "-c", owner], cwd=tmp_path)))
+
+
+def test_the_users_own_modules_do_not_reach_the_solvers_process(tmp_path, monkeypatch):
+    names = ["baselines", "agents", "asc_env", "random", "queue", "sitecustomize", "numpy", "pulp"]
+    (files := tmp_path / "files").mkdir()
+    for name in [*names, "cplex", "mosek"]:  # PuLP looks for those two
+        (files / f"{name}.py").write_text("import os; os._exit(1)")
+    for name in names:
+        (package := tmp_path / "packages" / name).mkdir(parents=True)
+        (package / "__init__.py").write_text("import os; os._exit(1)")
+    # A solver that was put on the path by hand must still be found.
+    (solver := tmp_path / "packages" / "coptpy").mkdir()
+    (solver / "__init__.py").write_text(
+        f"open({str(tmp_path / 'found')!r}, 'w'); raise ImportError"
+    )
+
+    monkeypatch.setattr(process, "_idle_by_owner", defaultdict(list))
+    monkeypatch.chdir(files)
+    monkeypatch.setenv("PYTHONPATH", str(files))
+    monkeypatch.setattr(sys, "path", ["", str(tmp_path / "packages"), *sys.path])
+    try:
+        schedule, bound, _ = solve_milp(INSTANCE, strengthened=True)
+    finally:
+        process._stop_idle()
+    assert schedule.cost == bound == OPTIMUM * 1000
+    assert (tmp_path / "found").exists()

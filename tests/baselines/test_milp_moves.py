@@ -12,7 +12,7 @@ from asc_env import Block, InputError, Instance, Job, check
 from asc_env.model.block import RELAYS
 from asc_env.model.instance import OBJECTIVES
 from baselines.milp import export_milp, require_modellable, solve_milp
-from baselines.milp.symmetry import twin_subtasks
+from baselines.milp.symmetry import swappable_pairs
 
 
 def proven_cost(instance, start=None):
@@ -22,7 +22,7 @@ def proven_cost(instance, start=None):
     return outcome.bound
 
 
-def near_twins(seed, n_jobs):
+def near_equals(seed, n_jobs):
     """Jobs that make the same few trips to and from the handshake bay, and differ in little."""
     chance = random.Random(seed)
     block = Block(
@@ -59,7 +59,7 @@ def test_any_mix_of_rules_agrees_with_brute_force(relay, objective):
 
 def test_jobs_with_equal_ends_agree_with_brute_force():
     for seed in range(40):
-        instance = near_twins(seed, 3 + seed % 2)
+        instance = near_equals(seed, 3 + seed % 2)
         assert proven_cost(instance) == optimal_cost(instance), seed
 
 
@@ -72,7 +72,7 @@ def test_no_row_cuts_off_a_warm_start(relay):
 
 def test_no_row_cuts_off_a_warm_start_with_equal_ends():
     for seed in range(80):
-        assert_no_row_cuts_off(any_schedule(random.Random(seed), near_twins(seed, 7)))
+        assert_no_row_cuts_off(any_schedule(random.Random(seed), near_equals(seed, 7)))
 
 
 @pytest.mark.parametrize("ends", [(0, 20), (20, 40)])
@@ -86,13 +86,13 @@ def test_no_row_cuts_off_a_warm_start_with_equal_ends():
         ({}, {}, 1),
     ],
 )
-def test_an_equal_trip_is_no_twin_under_another_rule(ends, own, third, capacity):
-    def twins(own, third, capacity):
+def test_an_equal_trip_is_not_swappable_under_another_rule(ends, own, third, capacity):
+    def pairs(own, third, capacity):
         jobs = [Job(0, 40), Job(*ends, id="twin", **own), Job(5, 6, id="third", **third)]
-        return twin_subtasks(Instance(jobs, Block(handshake_capacity=capacity)))
+        return swappable_pairs(Instance(jobs, Block(handshake_capacity=capacity)))
 
-    assert len(twins({}, {}, None)) == 1
-    assert twins(own, third, capacity) == []
+    assert len(pairs({}, {}, None)) == 1
+    assert pairs(own, third, capacity) == []
 
 
 @pytest.mark.parametrize("relay", RELAYS)
@@ -108,7 +108,7 @@ def test_moves_that_take_no_time_keep_the_order_of_after():
     assert proven_cost(Instance(jobs, Block(handling_seconds=0), "flow_time")) == 16_000
 
 
-def test_the_horizon_and_the_grain_follow_own_times():
+def test_the_horizon_and_the_cost_step_follow_own_times():
     job = Job(0, 1, pick_seconds=3000, drop_seconds=0.001)
     assert proven_cost(Instance([job], Block(bays=3), "flow_time")) == 3_001_001
 
