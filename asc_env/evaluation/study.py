@@ -8,13 +8,15 @@ from concurrent.futures import CancelledError, Executor, Future
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from asc_env.errors import InputError
+from asc_env.errors import InputError, warn
 from asc_env.evaluation.executors import Cluster
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.files.json_io import read_json, write_json
 from asc_env.model.values import keys_of, require_format
+from asc_env.version import __version__
 
 FORMAT = 1
+_HEAD = {"format": FORMAT, "version": __version__}
 _SETTINGS_FILE = "study.json"
 _POLL_SECONDS = 0.1  # on Windows, Ctrl-C cannot end a wait
 
@@ -34,7 +36,8 @@ class Study:
     Args:
         executor: Any `concurrent.futures` executor. By default, tasks run in this process.
         folder: Each result is stored here as it comes, so that the same study can be resumed
-            later. By default, nothing is stored.
+            later. The files name the version of asc-env, and a warning tells if another one
+            began the study. By default, nothing is stored.
         settings: JSON values that describe all that the results depend on, such as the solvers'
             options. A folder that holds a study with other settings is refused.
         progress: Is called with the number of finished tasks and the number of all tasks.
@@ -60,6 +63,7 @@ class Study:
         self._executor, self._progress = executor, progress
         self._folder = None if folder is None else make_folder(folder)
         self._settings = dict(settings or {})
+        self._versions: set[str] = set()  # of asc-env, that the folder is known to hold
 
     def run(self, tasks: Mapping[str, Task], **settings: Any) -> dict[str, Any]:
         """Run the tasks that are not stored yet, and return every task's value by its name.
@@ -87,7 +91,7 @@ class Study:
         waiting = {key: task for key, task in tasks.items() if key not in stored}
         for done, (key, value) in enumerate(self._finish(waiting), len(stored) + 1):
             if self._folder and not isinstance(value, Failure):
-                write_json(self._path(key), {"format": FORMAT, "task": key, "value": value})
+                write_json(self._path(key), _HEAD | {"task": key, "value": value})
             self._report(done, len(tasks))
             yield key, value
 
@@ -125,10 +129,17 @@ class Study:
             return
         path, wanted = self._folder / _SETTINGS_FILE, json.loads(json.dumps(settings))
         if not path.exists():
-            write_json(path, {"format": FORMAT, "settings": wanted})
+            write_json(path, _HEAD | {"settings": wanted})
         stored = dict(keys_of(f"settings in {path}", _read_part(path, "settings"), []))
+        whole = read_json(path)
         if (settled := self._reconcile(stored, wanted)) != stored:
-            write_json(path, {"format": FORMAT, "settings": settled})
+            write_json(path, whole | {"settings": settled})
+        if others := {*self._versions, str(whole.get("version", __version__))} - {__version__}:
+            warn(
+                f"{self._folder} holds results of asc-env {' and '.join(sorted(others))}, which "
+                f"are kept. Version {__version__} may give others: choose another folder "
+                "to run them anew"
+            )
 
     def _reconcile(self, stored: dict[str, Any], wanted: dict[str, Any]) -> dict[str, Any]:
         """The settings that the folder holds from now on. Raises if it cannot be resumed."""

@@ -1,5 +1,6 @@
 """What every method returns."""
 
+import html
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,8 +13,10 @@ from asc_env.model.instance import Instance, format_of
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of, number, require_format
 from asc_env.model.waits import Wait, waits
+from asc_env.version import __version__
 
 FORMAT = 2  # the newest; a result is written in the format of its instance
+NO_MATHS = "tex2jax_ignore mathjax_ignore"  # or a notebook takes a name with $ signs for a formula
 
 
 class Status(StrEnum):
@@ -57,6 +60,8 @@ class Result:
         lower_bound: A value of the objective, in seconds, that no schedule can beat.
         seconds: The method's run time.
         details: What is special to the method, as JSON values.
+        version: The version of asc-env that made it. A loaded result has that of its file, or
+            `None` if the file names none.
 
     Raises:
         InvalidScheduleError: If the schedule breaks a rule, or is better than the lower bound.
@@ -74,6 +79,7 @@ class Result:
     lower_bound: float = 0
     seconds: float = 0
     details: Mapping[str, Any] = field(default_factory=dict)
+    version: str | None = field(default_factory=lambda: __version__, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.schedule is None:
@@ -88,6 +94,27 @@ class Result:
             f"<Result of {self.method}: {self.status}, {self.instance.objective} {self.value}, "
             f"lower bound {self.lower_bound}>"
         )
+
+    def _repr_html_(self) -> str:
+        """The key figures, as a table in a notebook."""
+        figures = {
+            "method": self.method,
+            "instance": self.instance.name,
+            "jobs": len(self.instance.jobs),
+            "status": self.status.replace("_", " "),
+            f"{self.instance.objective.replace('_', ' ')} (s)": self.value,
+            "lower bound (s)": self.lower_bound,
+            "makespan (s)": self.makespan,
+            "interferences": self.schedule and len(self.interferences),
+            "run time (s)": self.seconds,
+        }
+        cells = {k: round(v, 3) if isinstance(v, float) else v for k, v in figures.items()}
+        rows = "".join(
+            f"<tr><th>{title}</th><td>{html.escape(str(cell))}</td></tr>"
+            for title, cell in cells.items()
+            if cell not in (None, "")
+        )
+        return f'<table class="{NO_MATHS}">{rows}</table>'
 
     @property
     def value(self) -> float | None:
@@ -120,6 +147,7 @@ class Result:
         """The result and its instance as JSON values, which `from_dict` reads back."""
         return {
             "format": format_of(self.instance),
+            **({} if self.version is None else {"version": self.version}),
             "method": self.method,
             "status": self.status.value,
             "value": self.value,
@@ -155,8 +183,9 @@ class Result:
         }
         bound, seconds = claims.get("lower_bound", 0), claims.get("seconds", 0)
         details = keys_of("details", data.get("details", {}), [])
+        version = data["version"] if isinstance(data.get("version"), str) else None
         if status == Status.NO_SOLUTION and not schedule.subtasks:
-            return cls(method, schedule.instance, None, bound, seconds, details)
+            return cls(method, schedule.instance, None, bound, seconds, details, version=version)
 
         # A bound that another program rounded past the value is the value, if it claims a proof.
         if _same(bound, schedule.value) and (status == Status.OPTIMAL or bound >= schedule.value):
@@ -164,7 +193,7 @@ class Result:
         violations = check(schedule) + _claim_violations(schedule, claims, status, bound)
         if violations:
             raise InvalidScheduleError(violations)
-        return cls(method, schedule.instance, schedule, bound, seconds, details)
+        return cls(method, schedule.instance, schedule, bound, seconds, details, version=version)
 
 
 def _same(claimed: float, actual: float) -> bool:

@@ -9,7 +9,17 @@ from support import CASES
 
 import agents
 from asc_cli.main import main
-from asc_env import Block, Instance, Job, Study, evaluate, generate, load_instance, load_result
+from asc_env import (
+    Block,
+    Instance,
+    Job,
+    Study,
+    evaluate,
+    generate,
+    load_instance,
+    load_result,
+    save_result,
+)
 
 FIRST, SECOND = (Path(__file__).parent / name for name in "12")
 STUDIED = {FIRST: CASES / "one-relayed-job.json", SECOND: SECOND / "instance.json"}
@@ -29,6 +39,12 @@ def test_a_result_opens_whole():
     stored = json.loads((FIRST / "result.json").read_text())
     assert stored["waypoints"]
     assert load_result(FIRST / "result.json").to_dict() == stored
+
+
+@pytest.mark.parametrize("folder", [FIRST, SECOND])
+def test_an_old_result_is_not_passed_off_as_this_versions(folder, tmp_path):
+    save_result(load_result(folder / "result.json"), tmp_path / "again.json")
+    assert load_result(tmp_path / "again.json").version is None
 
 
 def test_a_study_resumes(tmp_path):
