@@ -1,8 +1,6 @@
 """The same as `asc train`."""
 
-import sys
-
-from asc_cli.main import main
+from asc_cli.script import run
 
 if __name__ == "__main__":
-    main(["train", *sys.argv[1:]])
+    run("train")

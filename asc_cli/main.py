@@ -16,6 +16,7 @@ from asc_cli.commands.sweep import sweep
 from asc_cli.commands.train import train
 from asc_cli.console import complain, showing_notices
 from asc_cli.help import HELP_FLAGS, Command, Group
+from asc_cli.own_code import prefer_our_packages
 from asc_env import InputError, __version__
 from asc_env.gc_pause import collect_seldom
 
@@ -52,6 +53,7 @@ def _asc(
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # the process is the command's own
         collect_seldom()
+        prefer_our_packages()  # `python -m` puts the working folder first
     try:
         with showing_notices():
             app(arguments, prog_name="asc")
