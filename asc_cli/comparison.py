@@ -1,23 +1,88 @@
-"""An evaluation as a table."""
+"""What `asc evaluate` prints."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
-from asc_cli.console import say, show_table
+from asc_cli.console import complain, say, say_wrapped, screen_width, show_table
+from asc_cli.overview import LEFT_OUT, overview
+from asc_cli.verdict import verdict
 from asc_env.errors import counted
 from asc_env.evaluation.report import Evaluation, noise_notes, objective_title, standings
-from asc_env.evaluation.summary import Summary, label
+from asc_env.evaluation.summary import Standing, Summary, label, warm_start_notes
+
+_MEANINGS = {
+    "guided": "a greedy rule",
+    "milp-paper": "the paper's MILP",
+    "search": "our exact solver",
+}
 
 
-def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
-    ranks = {row.summary: row for row in standings(evaluation)}
+def show_comparison(
+    evaluation: Evaluation,
+    suite: str | None,
+    *,
+    asked: Sequence[str],
+    left_out: Sequence[str],
+    notes: Sequence[str],
+    against: str | None,
+    long: bool,
+) -> None:
+    """The figures, what a reader must know of them, and how the methods `asked` about compare."""
+    rows = standings(evaluation)
+    if long:
+        _show_long_table(rows, objective_title(evaluation))
+    else:
+        order = list(dict.fromkeys([*asked, *evaluation.methods]))
+        has_records = bool(suite and not evaluation.noise)
+        say_wrapped(
+            *overview(rows, order, objective_title(evaluation), has_records, screen_width())
+        )
+    say_wrapped(*(f"{LEFT_OUT} " * (not long) + reason for reason in left_out))
+    say_wrapped(*_notes(evaluation, rows, suite, long), *notes)
+    online = list(dict.fromkeys(row.summary.method for row in rows if row.online))
+    if against:
+        _show_paired(evaluation, against, evaluation.methods)
+    elif long and "online-ppo" in online and len(online) > 1:
+        _show_paired(evaluation, "online-ppo", online)
+    if lines := verdict(evaluation, rows, asked):
+        say_wrapped("", *lines)
+
+
+def show_failures(evaluation: Evaluation, long: bool) -> None:
+    """Each method's first, unless all are wanted."""
+    methods = [run.method for run in evaluation.runs if run.error]
+    for place, (method, failure) in enumerate(zip(methods, evaluation.failures, strict=True)):
+        if long or methods.index(method) == place:
+            more = 0 if long else methods.count(method) - 1
+            complain(f"failed: {failure}" + f" (and {more} more, which --long lists)" * bool(more))
+
+
+def _notes(
+    evaluation: Evaluation, rows: Sequence[Standing], suite: str | None, long: bool
+) -> Iterator[str]:
+    if known := [f"{m}: {text}" for m, text in _MEANINGS.items() if m in evaluation.methods]:
+        yield "; ".join(known) + "."
+    if suite == "paper":
+        yield 'The suite "paper" is not the paper\'s data: the paper published no job lists.'
+    yield from noise_notes(evaluation)
+    if not long and any(row.seeds > 1 for row in rows):
+        yield "Seeds are averaged on each instance, so no test sees their spread: --long shows it."
+    masked = Counter[str]()
+    for result in evaluation.results:
+        masked[result.method] += result.details.get("invalid_actions", 0)
+    for method, count in (+masked).items():
+        yield f"{method} chose {counted(count, 'masked action')}; an open one was taken instead."
+
+
+def _show_long_table(standings: Sequence[Standing], objective: str) -> None:
+    ranks = {row.summary: row for row in standings}
     summaries = list(ranks)
     solved = [summary for summary in summaries if summary.solved]
     online = {row.summary.method for row in ranks.values() if row.online}
     unproven = not all(summary.proven for summary in solved)
 
     columns: dict[str, Callable[[Summary], str]] = {}
-    columns[f"{objective_title(evaluation)} (s)"] = lambda s: f"{s.value:.1f}"
+    columns[f"{objective} (s)"] = lambda s: f"{s.value:.1f}"
     if any(row.planned is not None for row in ranks.values()):
         columns["planned (s)"] = lambda s: "–" if (x := ranks[s].planned) is None else f"{x:.1f}"
     if any(row.seeds > 1 for row in ranks.values()):
@@ -38,10 +103,10 @@ def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
 
     rows: list[list[str] | None] = []
     for summary in summaries:
-        first = summary.method == evaluation.methods[0]
+        first = summary.method == summaries[0].method
         if first and rows:
             rows.append(None)
-        cells = [cell(summary) for cell in columns.values()] if summary.solved else [_why(summary)]
+        cells = [cell(summary) for cell in columns.values()] if summary.solved else []
         rows.append([summary.group * first, label(ranks[summary], bool(online)), *cells])
     show_table(["instances", "method", *columns], rows, left=2)
 
@@ -50,27 +115,7 @@ def show_comparison(evaluation: Evaluation, against: str | None = None) -> None:
     say(f"\nMeans{margins}. The gap is to the proven optimum{', or to a lower bound' * unproven}.")
     if unproven:
         say("* Only a lower bound is known for some instances, so the true gap may be smaller.")
-    for note in noise_notes(evaluation):
-        say(note)
-    for method in sorted({r.method for r in evaluation.results if r.details.get("warm_start")}):
-        starts = [r.details.get("warm_start") for r in evaluation.results if r.method == method]
-        kept = starts.count("not improved")
-        say(f"{method} did not improve its warm start in {kept} of {len(starts)} runs.")
-    masked = Counter[str]()
-    for result in evaluation.results:
-        masked[result.method] += result.details.get("invalid_actions", 0)
-    for method, count in (+masked).items():
-        say(f"{method} chose {counted(count, 'masked action')}; an open one was taken instead.")
-    if against:
-        _show_paired(evaluation, against, evaluation.methods)
-    elif "online-ppo" in online and len(online) > 1:
-        _show_paired(evaluation, "online-ppo", [m for m in evaluation.methods if m in online])
-
-
-def _why(summary: Summary) -> str:
-    if summary.left_out == summary.instances:
-        return "left out"
-    return "failed" if summary.failed else "no solution"
+    say_wrapped(*warm_start_notes(standings))
 
 
 def _show_paired(evaluation: Evaluation, method: str, others: list[str]) -> None:

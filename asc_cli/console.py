@@ -2,7 +2,9 @@
 
 import io
 import os
+import shutil
 import sys
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -31,6 +33,20 @@ def _console(stderr: bool = False) -> Console:
 
 def say(text: str = "") -> None:
     _console().print(text, soft_wrap=True)
+
+
+def screen_width() -> int:
+    """For text that is laid out to be read. Longer lines are hard to follow."""
+    return max(40, min(100, shutil.get_terminal_size().columns))
+
+
+def say_wrapped(*lines: str) -> None:
+    """Break lines that are too long for the screen between their words."""
+    wrapper = textwrap.TextWrapper(
+        screen_width(), subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+    )
+    for line in lines:
+        say(wrapper.fill(line))
 
 
 def complain(text: str) -> None:

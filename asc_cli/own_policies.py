@@ -65,8 +65,8 @@ def own_policies(
         raise InputError("--policy-jobs, -observation and -env need --policy or --sb3-model")
     found: dict[str, list[OwnPolicy]] = {}
     for text, is_model in [*((t, False) for t in functions), *((t, True) for t in models)]:
-        named = None if os.path.exists(text) else _NAMED.fullmatch(text)
-        name, source = named.groups() if named else (text, text)
+        name, source = split_name(text)
+        name = name or source
         if is_model:
             policy = OwnPolicy(source, request, _read_model(source))
         else:  # a function cannot tell where it plays, so it goes by the suite
@@ -75,6 +75,12 @@ def own_policies(
             raise InputError(f"{source} is given twice")
         found[name].append(policy)
     return found
+
+
+def split_name(text: str) -> tuple[str | None, str]:
+    """The parts of `NAME=SOURCE`, where the name may be missing. A file's own = is no name's."""
+    named = None if os.path.exists(text) else _NAMED.fullmatch(text)
+    return (named[1], named[2]) if named else (None, text)
 
 
 def _read_model(source: str) -> bytes:

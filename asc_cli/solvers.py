@@ -1,7 +1,7 @@
 """A method and its settings as one function of an instance, which workers can be sent."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,10 +9,11 @@ from typing import Any
 
 import agents
 import baselines
-from agents.agent import MAX_BEAM, MAX_SAMPLES, require_playable, shipped_for
+from agents.agent import MAX_BEAM, MAX_SAMPLES, require_playable, shipped_for, shipped_names
 from agents.storage import SETTINGS_FILE
 from asc_cli.console import working
 from asc_cli.options import parse_settings
+from asc_cli.own_policies import split_name
 from asc_env import InputError, Instance, Result, Study, __version__
 from asc_env.errors import require_choice, warn
 from asc_env.evaluation.executors import open_executor
@@ -99,7 +100,9 @@ class Selective:
     max_jobs: int | None = None
 
     def __call__(self, instance: Instance, **noise: Any) -> Result | None:
-        return None if self.refusal(instance) else self.solver(instance, **noise)
+        if self.is_too_large(instance) or self.refusal(instance):
+            return None
+        return self.solver(instance, **noise)
 
     def is_online(self, instance: Instance) -> bool:
         return not self.refusal(instance) and self.solver.is_online(instance)
@@ -108,32 +111,48 @@ class Selective:
         return [self.solver.describe(), self.max_jobs]
 
     def refusal(self, instance: Instance) -> str | None:
+        """Why the solver does not support the instance."""
         try:
             self.solver.require_supported(instance)
         except InputError as error:
             return str(error)
-        if self.max_jobs and len(instance.jobs) > self.max_jobs:
-            method = self.solver.method
-            return f"{method} runs above {self.max_jobs} jobs only if --methods names it"
         return None
+
+    def is_too_large(self, instance: Instance) -> bool:
+        return bool(self.max_jobs and len(instance.jobs) > self.max_jobs)
 
 
 def load_agent(path: Path | None) -> agents.Agent | None:
     return None if path is None else agents.load(path)
 
 
-def load_seeds(path: Path | None) -> list[agents.Agent]:
+def load_named_agents(texts: Sequence[str]) -> dict[str | None, list[agents.Agent]]:
+    """The training seeds of each `[NAME=]DIR`. A single one without a name stays without."""
+    found: dict[str | None, list[agents.Agent]] = {}
+    given = [(name, Path(source)) for name, source in map(split_name, texts)]
+    for name, path in given:
+        if given.count((name, path)) > 1:
+            raise InputError(f"--agent {path} is given twice")
+        if name is None and len(given) > 1:
+            name = (
+                f"ppo-{path}" if str(path) in shipped_names() and not path.exists() else str(path)
+            )
+        found.setdefault(name, []).extend(_load_seeds(path))
+    for name, seeds in found.items():
+        first = seeds[0].settings
+        if any(replace(agent.settings, seed=first.seed) != first for agent in seeds):
+            runs = f"named {name}" if name else f"in {given[0][1]}"
+            warn(f"the runs {runs} are pooled, but differ in more than their seeds")
+    return found
+
+
+def _load_seeds(path: Path) -> list[agents.Agent]:
     """The agent at `path`, or all those that `asc train --seeds` left there."""
-    if path is None:
-        return []
     runs = sorted(path.glob(f"seed-*/{SETTINGS_FILE}"), key=lambda run: (len(str(run)), run))
     if runs and (path / SETTINGS_FILE).exists():
         warn(f"the seeds' runs in {path} are not used, since it holds a run of its own")
         runs = []
-    found = [agents.load(run) for run in runs or [path]]
-    if any(replace(a.settings, seed=found[0].settings.seed) != found[0].settings for a in found):
-        warn(f"the runs in {path} are pooled, but differ in more than their seeds")
-    return found
+    return [agents.load(run) for run in runs or [path]]
 
 
 class _SolverStudy(Study):
@@ -154,12 +173,7 @@ class _SolverStudy(Study):
             if others and name not in stored and _descriptions(setting)
         }
         super()._reconcile(updated | added, wanted)
-        if others:
-            warn(
-                f"{self._folder} holds results of asc-env {' and '.join(sorted(others))}, which "
-                f"are kept. Version {defaults['version']} may give others: choose another folder "
-                "to run them anew"
-            )
+        self._versions |= others
         return stored | added
 
 

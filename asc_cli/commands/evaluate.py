@@ -1,4 +1,4 @@
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -6,7 +6,7 @@ import typer
 
 import asc_env
 from asc_cli import options as opt
-from asc_cli.console import STDOUT, complain, say, send_json
+from asc_cli.console import STDOUT, say, send_json
 from asc_cli.pictures import CHARTS, draw
 from asc_env import InputError, Instance
 from asc_env.errors import require_choice, warn
@@ -54,9 +54,10 @@ def evaluate(
         str | None, typer.Option(help="As for solve; all that apply by default.", metavar="A,B")
     ] = None,
     agent: Annotated[
-        Path | None,
+        list[str] | None,
         typer.Option(
-            help="For ppo or online-ppo: a shipped agent, a run, or a folder of several seeds.",
+            help="In place of ppo or online-ppo: a run, a folder of several seeds, or a shipped "
+            "agent. Repeat it to compare agents, and put NAME= before one to name its row.",
             metavar="DIR",
         ),
     ] = None,
@@ -92,6 +93,14 @@ def evaluate(
     handling_noise: opt.HandlingNoise = None,
     time_limit: opt.TimeLimit = None,
     seed: opt.Seed = 0,
+    long: Annotated[
+        bool,
+        typer.Option(
+            "--long",
+            help="Print the long table, with values, confidence intervals and interferences.",
+            rich_help_panel="Output",
+        ),
+    ] = False,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -112,13 +121,13 @@ def evaluate(
     scheduler: opt.Scheduler = None,
     study: opt.StudyFolder = None,
 ) -> None:
-    """Compare methods, by size: value, gap to the optimum, interference events and run time.
+    """Compare methods, by size: their gaps to the optimum, their run times, and who wins where.
 
     Example: asc evaluate --suite peaks --methods nearest,ga,ppo --workers 2
     """
-    from asc_cli.comparison import show_comparison
+    from asc_cli.comparison import show_comparison, show_failures
     from asc_cli.own_policies import own_policies
-    from asc_cli.solvers import began_with_papers_ga, load_seeds, open_study
+    from asc_cli.solvers import began_with_papers_ga, load_named_agents, open_study
     from asc_cli.unused_flags import point_out_unused
     from asc_env.problems.handling import valid_noise
     from asc_env.simulation.seating import Request
@@ -131,26 +140,27 @@ def evaluate(
         raise InputError("a suite is frozen: the problem flags go with instance files")
     suite = suite or "paper"
     instances = [problem.load(file) for file in files] if files else asc_env.load_suite(suite)
-    own_agents = load_seeds(agent)
-    online = own_agents[0].online if own_agents else suite in ONLINE_SUITES
+    own_agents = load_named_agents(agent or [])
+    kinds = [seeds[0].online for seeds in own_agents.values()]
+    online = any(kinds) if kinds else suite in ONLINE_SUITES
     named = None if methods is None else [name.strip() for name in methods.split(",")]
     names = named or _default_methods(instances, online, bool(noise and not own_agents))
     spread = any(map(has_spread_releases, instances))
     fair_ga = "ga" in names and spread and not began_with_papers_ga(study)
+    if named and (twice := [name for name in named if named.count(name) > 1]):
+        warn(f"--methods names {twice[0]} more than once: it runs once")
     request = Request(policy_env, policy_jobs, policy_observation)
     own = own_policies(policy or [], sb3_model or [], request, suite in ONLINE_SUITES)
     ours = _solvers(names, named is None, own_agents, samples, seed, time_limit, fair_ga)
     solvers = [solver for seeds in ours.values() for solver in seeds]
-    for solver in solvers:
-        # Alone or with the user's agent, a method that supports no instance is a mistake.
-        if (len(names) == 1 or solver.solver.agent) and all(map(solver.refusal, instances)):
-            raise InputError(solver.refusal(instances[0]))
+    _require_supported(ours, instances, alone=len(names) == 1)
     _require_playable(own, instances, taken=ours)
     point_out_unused([solver.solver for solver in solvers], 0 if noise else seed, time_limit)
     if against is not None:
         require_choice("method for --against:", against, [*ours, *own])
-        if json == STDOUT:
-            warn("--against is not used: with --json - no table is shown")
+    for flag, given in (("--against", against), ("--long", long)):
+        if given and json == STDOUT:
+            warn(f"{flag} is not used: with --json - no table is shown")
 
     if out and json and csv and plot:
         warn("--out gets no file of its own: --json, --csv and --plot say where each one goes")
@@ -193,18 +203,19 @@ def evaluate(
         warn(f"{plot} is not written: no method gave a schedule")
     written = [csv, json, solved and plot, *_write_for_paper(evaluation, *for_paper)]
     if json != STDOUT:
-        show_comparison(evaluation, against)
-        if fair_ga:
-            say("ga starts from jobs in rough order of release: its first_population is release.")
-        for reason in _reasons_left_out(solvers, instances):
-            say(f"left out: {reason}")
-        for name, seeds in own.items():
-            if unfit := [i.name for i in instances if any(p.refusal(i) for p in seeds)]:
-                say(f"left out by {name}: {', '.join(unfit)}")
+        show_comparison(
+            evaluation,
+            None if files else suite,
+            asked=_asked_about(evaluation.methods, by_default=named is None),
+            left_out=[*_reasons_left_out(solvers, own, instances)],
+            notes=["ga starts from jobs in rough order of release (first_population=release)."]
+            * fair_ga,
+            against=against,
+            long=long,
+        )
         if any(written):
             say("wrote " + ", ".join(str(path) for path in written if path))
-    for failure in evaluation.failures:
-        complain(f"failed: {failure}")
+    show_failures(evaluation, long)
     raise typer.Exit(1 if evaluation.failures else 0)
 
 
@@ -215,9 +226,29 @@ def _default_methods(instances: Sequence[Instance], online: bool, uncertain: boo
     return [*_RULES, *["edd", "atc"] * timed, *_PLANNERS, *_ONLINE * (timed and uncertain)]
 
 
+def _asked_about(methods: Sequence[str], by_default: bool) -> list[str]:
+    """Unless the user chose the methods, the question is: a learned policy, the GA or the MILP?"""
+    from baselines import METHODS
+
+    if not by_default or any(name in _ONLINE for name in methods):
+        return list(methods)
+    return [name for name in methods if name not in METHODS] + ["ga", "milp"]
+
+
 def _alone(seeds: list[Any]) -> Any:
     """One seed is no pool."""
     return seeds[0] if len(seeds) == 1 else seeds
+
+
+def _require_supported(
+    ours: dict[str, list["Selective"]], instances: Sequence[Instance], alone: bool
+) -> None:
+    """Alone or with the user's agent, a method that supports no instance is a mistake."""
+    for name, seeds in ours.items():
+        for each in seeds:
+            if (alone or each.solver.agent) and all(map(each.refusal, instances)):
+                row = f"{name}: " * (name != each.solver.method)
+                raise InputError(f"{row}{each.refusal(instances[0])}")
 
 
 def _require_playable(
@@ -259,7 +290,7 @@ def _write_for_paper(
 def _solvers(
     names: Sequence[str],
     by_default: bool,
-    agents: Sequence["Agent"],
+    agents: Mapping[str | None, Sequence["Agent"]],
     samples: int,
     seed: int,
     time_limit: float | None,
@@ -270,23 +301,51 @@ def _solvers(
 
     if (agents or samples != 1) and not set(names) & set(AGENT_METHODS):
         raise InputError("--agent and --samples need ppo among the methods, or online-ppo")
+    rows: list[tuple[str, str, Sequence[Agent | None]]] = []  # a name, a method and its seeds
+    named_agents = [
+        (name, "online-ppo" if seeds[0].online else "ppo", seeds)
+        for name, seeds in agents.items()
+        if name
+    ]
+    for method in dict.fromkeys(names):
+        if method not in AGENT_METHODS or not agents:
+            rows.append((method, method, [None]))
+        elif None in agents:
+            rows.append((method, method, agents[None]))
+        else:
+            rows += named_agents
+            named_agents = []
     solvers = {}
-    for name in names:
-        limit = _MILP_SECONDS if name in _MILP_JOBS and time_limit is None else time_limit
+    for name, method, seeds in rows:
+        if name in solvers:
+            raise InputError(f"{name} is among the methods already: give your agent another name")
+        limit = _MILP_SECONDS if method in _MILP_JOBS and time_limit is None else time_limit
         options: dict[str, Any] = (
-            {"effort": _SEARCH_EFFORT} if name == "search" and limit is None else {}
+            {"effort": _SEARCH_EFFORT} if method == "search" and limit is None else {}
         )
-        if name == "ga" and fair_ga:
+        if method == "ga" and fair_ga:
             options["first_population"] = "release"
-        seeds: Sequence[Agent | None] = agents if agents and name in AGENT_METHODS else [None]
-        most = _MILP_JOBS.get(name) if by_default else None
-        solvers[name] = [Selective(Solver(name, seed, limit, options, a), most) for a in seeds]
-        if name in AGENT_METHODS and samples != 1:
-            samplers = (Solver(name, seed, limit, {"samples": samples}, a) for a in seeds)
+        most = _MILP_JOBS.get(method) if by_default else None
+        solvers[name] = [Selective(Solver(method, seed, limit, options, a), most) for a in seeds]
+        if method in AGENT_METHODS and samples != 1:
+            samplers = (Solver(method, seed, limit, {"samples": samples}, a) for a in seeds)
             solvers[f"{name}-best-of-{samples}"] = list(map(Selective, samplers))
     return solvers
 
 
-def _reasons_left_out(solvers: Sequence["Selective"], instances: Sequence[Instance]) -> list[str]:
-    firsts = (next(filter(None, map(s.refusal, instances)), None) for s in solvers)
-    return list(dict.fromkeys(filter(None, firsts)))
+def _reasons_left_out(
+    solvers: Sequence["Selective"], own: dict[str, list["OwnPolicy"]], instances: Sequence[Instance]
+) -> Iterator[str]:
+    reasons, sizes = [], []
+    for solver in solvers:
+        # A size is worth naming only if --methods would lift it.
+        if lifted := any(solver.is_too_large(i) and not solver.refusal(i) for i in instances):
+            sizes.append(f"{solver.solver.method} above {solver.max_jobs} jobs")
+        unexplained = (i for i in instances if not (lifted and solver.is_too_large(i)))
+        reasons.append(next(filter(None, map(solver.refusal, unexplained)), None))
+    if sizes:
+        yield f"left out unless in --methods: {', '.join(sizes)}"
+    yield from (f"left out: {reason}" for reason in dict.fromkeys(reasons) if reason)
+    for name, seeds in own.items():
+        if unfit := [i.name for i in instances if any(p.refusal(i) for p in seeds)]:
+            yield f"left out by {name}: {', '.join(unfit)}"

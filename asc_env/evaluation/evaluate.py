@@ -8,8 +8,9 @@ from functools import partial
 from typing import Any
 
 from asc_env.errors import InputError, MisfitError, quote, warn
+from asc_env.evaluation.metrics import Metric, valid_metrics
 from asc_env.evaluation.noise import Noise, point_out_no_handling
-from asc_env.evaluation.report import Evaluation, Run
+from asc_env.evaluation.report import COLUMNS, Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.files.json_io import to_json
 from asc_env.kernel.bound import lower_bound
@@ -35,11 +36,13 @@ def evaluate(
     study: Study | None = None,
     handling_noise: float = 0,
     seed: int = 0,
+    metrics: Mapping[str, Metric] | None = None,
 ) -> Evaluation:
     """Run each solver on each instance, and return an `Evaluation` of the checked results.
 
     A solver that raises, or returns an invalid schedule, fails on that instance alone. Such runs
-    are listed in the evaluation's `failures`.
+    are listed in the evaluation's `failures`. So is a MILP whose solver crashed before it had
+    improved on the GA's plan.
 
     Args:
         solvers: Functions by name. Each takes an instance, and returns a `Result`, a `Schedule`,
@@ -52,6 +55,10 @@ def evaluate(
             If its result says that it is online, it is instead called again with the keywords
             `handling_noise` and `seed`, and fails unless it passes them on.
         seed: Decides the real handling times, which are the same for every solver.
+        metrics: Functions by name, from a `Result` with a schedule to a number. Each adds a column
+            to the tables, the rows and the JSON. They run in this process, on stored results too,
+            so a study can be resumed with other ones. If one raises or gives no finite number, a
+            warning names it, and that cell and its group's mean stay empty.
 
     Raises:
         InputError: If an argument is wrong, or the study's folder holds another study.
@@ -62,6 +69,7 @@ def evaluate(
         [<Result of search: optimal, makespan 16, lower bound 16>]
     """
     named, pools = _spread_out(solvers)
+    metrics = valid_metrics({} if metrics is None else metrics, taken=COLUMNS)
     entries = suite_entries(instances) if isinstance(instances, str) else _entries(instances)
     planned, noise = [entry.instance for entry in entries], _noise(handling_noise, seed)
     settings: dict[str, Any] = {"instances": fingerprint([each.to_dict() for each in planned])}
@@ -86,7 +94,7 @@ def evaluate(
             runs.append(Run(index, name, value and read_result(value | {"method": name})))
     for (name, reason), count in Counter((n, why) for (_, n), why in reasons.items()).items():
         warn(f"{name} left out {count} of {len(entries)} instances: {reason}")
-    return Evaluation(entries, runs, pools, reasons, noise)
+    return Evaluation(entries, runs, pools, reasons, noise, metrics)
 
 
 def _noise(handling_noise: float, seed: int) -> Noise | None:

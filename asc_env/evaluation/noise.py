@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from asc_env.errors import InputError, quote, warn
+from asc_env.evaluation.milp_runs import is_milp
 from asc_env.kernel.bound import lower_bound
 from asc_env.kernel.replay import Replay, handling_ticks
 from asc_env.kernel.translation import job_rows
@@ -102,4 +103,6 @@ def _as_it_turns_out(plan: Result, planned: Instance, realised: Instance) -> Res
         raise InputError(f"the solver returned a result for another instance: {quote(plan)}")
     schedule = plan.schedule and Replay(plan.schedule).schedule(realised)
     details = {**plan.details, "planned_value": plan.value}
+    if is_milp(plan):
+        details["planned_status"] = plan.status.value
     return Result(plan.method, realised, schedule, lower_bound(realised), plan.seconds, details)

@@ -4,23 +4,36 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean, median
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from asc_env.errors import InputError, require_choice
+from asc_env.errors import InputError, counted, require_choice
+from asc_env.evaluation import milp_runs
+from asc_env.evaluation.metrics import Metric, measure
 from asc_env.evaluation.noise import Noise
 from asc_env.evaluation.statistics import TESTS, Estimate, PairedTest, estimate, paired
 from asc_env.evaluation.summary import Outcome, Standing, Summary, gap, p95, paper_table, standing
-from asc_env.evaluation.tables import Table, latex, markdown
+from asc_env.evaluation.tables import Table, html, latex, markdown
 from asc_env.model.instance import format_of
 from asc_env.model.result import Result
 from asc_env.problems.suites import Entry
+from asc_env.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from asc_env.plots.comparison import Curves
 
+# All that `Evaluation.rows` may have, beside the user's metrics.
+COLUMNS = (
+    *("format", "instance", "group", "jobs", "objective", "method", "status", "value", "makespan"),
+    *("best_bound", "bound_is_optimum", "gap_percent", "interferences", "flow_time_p95", "seconds"),
+    *("seconds_per_decision", *Noise._fields, "planned_value", "warm_start", "out_of_time"),
+)
+
 
 class Run(NamedTuple):
-    """One method on one instance. With neither a result nor an error, it was left out."""
+    """One method on one instance. With neither a result nor an error, it was left out.
+
+    It has both if a MILP's solver crashed, and the result is only the plan that it started from.
+    """
 
     entry: int
     method: str
@@ -29,7 +42,10 @@ class Run(NamedTuple):
 
 
 class Evaluation:
-    """What `evaluate` returns. Its `runs` are in the order of instance and then method."""
+    """What `evaluate` returns. Its `runs` are in the order of instance and then method.
+
+    A notebook shows it as a table.
+    """
 
     def __init__(
         self,
@@ -38,6 +54,7 @@ class Evaluation:
         pools: Mapping[str, Sequence[str]] | None = None,
         reasons: Mapping[tuple[int, str], str] | None = None,
         noise: Noise | None = None,
+        metrics: Mapping[str, Metric] | None = None,
     ) -> None:
         self.noise = noise  # if the entries and the results are of realised instances
         self._pools = dict(pools or {})  # for a method of several seeds, the names of their runs
@@ -48,10 +65,18 @@ class Evaluation:
                 entry = self.entries[run.entry]
                 if entry.best_value is None or run.result.value < entry.best_value:
                     self.entries[run.entry] = entry._replace(best_value=run.result.value)
-        self.runs = [self._take_bound(run) for run in runs]
+        self.runs = [_failed_if_crashed(self._take_bound(run)) for run in runs]
         pool_of = {name: method for method, names in self._pools.items() for name in names}
         self.methods = list(dict.fromkeys(pool_of.get(run.method, run.method) for run in runs))
         self.groups = list(dict.fromkeys(entry.group for entry in entries))
+        self._has_milp = any(map(milp_runs.is_milp, self.results))
+        self._metrics = {name: self._measure(name, each) for name, each in (metrics or {}).items()}
+
+    def __repr__(self) -> str:
+        return f"<Evaluation of {', '.join(self.methods)}: {counted(len(self.runs), 'run')}>"
+
+    def _repr_html_(self) -> str:
+        return html(self._table(None))
 
     @property
     def results(self) -> list[Result]:
@@ -73,7 +98,7 @@ class Evaluation:
         ]
 
     def summary(self) -> list[Summary]:
-        """The means of each method over each group of instances."""
+        """The means of each method over each group of instances, those of `metrics` too."""
         return [row.summary for row in standings(self)]
 
     def compare(self, method: str, other: str) -> dict[str, Estimate]:
@@ -124,12 +149,21 @@ class Evaluation:
         return gap_by_time_chart(*self._curves())
 
     def to_dict(self) -> dict[str, Any]:
-        """The results as JSON values, with the runs that were left out or failed."""
-        missing = [run for run in self.runs if run.result is None]
+        """The results as JSON values, with the runs that were left out or failed.
+
+        With metrics, the key `metrics` has a list for each, in the order of `results`.
+        """
+        missing = [run for run in self.runs if run.result is None or run.error]
+        metrics = {
+            name: [values.get(run[:2]) for run in self.runs if run.result]
+            for name, values in self._metrics.items()
+        }
         return {
             "format": max((format_of(result.instance) for result in self.results), default=1),
+            "version": __version__,
             **(self.noise._asdict() if self.noise else {}),
             "results": [result.to_dict() for result in self.results],
+            **({"metrics": metrics} if metrics else {}),
             "left_out": [
                 {"instance": self._name(r), "method": r.method} for r in missing if not r.error
             ],
@@ -153,14 +187,26 @@ class Evaluation:
         self.entries[run.entry] = entry._replace(lower_bound=max(entry.lower_bound, bound))
         return run
 
+    def _measure(self, name: str, metric: Metric) -> dict[tuple[int, str], float | None]:
+        solved = {
+            run[:2]: (f"{run.method} on {self._name(run)}", run.result)
+            for run in self.runs
+            if run.result and run.result.schedule and not run.error
+        }
+        return dict(zip(solved, measure(name, metric, [*solved.values()]), strict=True))
+
     def _name(self, run: Run) -> str:
         return self.entries[run.entry].instance.name or f"instance {run.entry}"
 
     def _row(self, run: Run) -> dict[str, Any]:
-        entry, result = self.entries[run.entry], run.result
+        entry, result = self.entries[run.entry], None if run.error else run.result
         schedule = None if result is None else result.schedule
         value = None if schedule is None else schedule.value
         planned = {"planned_value": result and result.details.get("planned_value")}
+        milp = {
+            "warm_start": result and result.details.get("warm_start"),
+            "out_of_time": result and milp_runs.ran_out_of_time(result),
+        }
         return {
             "format": format_of(entry.instance),
             "instance": self._name(run),
@@ -179,6 +225,8 @@ class Evaluation:
             "seconds": result and result.seconds,
             "seconds_per_decision": result and result.details.get("seconds_per_decision"),
             **(self.noise._asdict() | planned if self.noise else {}),
+            **(milp if self._has_milp else {}),
+            **{name: values.get(run[:2]) for name, values in self._metrics.items()},
         }
 
     def _outcomes(self, method: str) -> list[Outcome]:
@@ -189,7 +237,12 @@ class Evaluation:
             if run.method in names:
                 runs[run.entry].append(run)
         return [
-            Outcome(entry, [run.result for run in own], any(r.error is not None for r in own))
+            Outcome(
+                entry,
+                [None if run.error else run.result for run in own],
+                any(run.error is not None for run in own),
+                {name: [each.get(run[:2]) for run in own] for name, each in self._metrics.items()},
+            )
             for entry, own in zip(self.entries, runs, strict=True)
         ]
 
@@ -210,7 +263,7 @@ class Evaluation:
             require_choice("group", group, self.groups)
         rows = standings(self)
         sections = [[row for row in rows if row.summary.group == group] for group in chosen]
-        table = paper_table(sections, objective_title(self))
+        table = paper_table(sections, objective_title(self), [*self._metrics])
         return table._replace(notes=[*table.notes, *noise_notes(self)])
 
     def _curves(self) -> tuple["Curves", str]:
@@ -235,6 +288,12 @@ class Evaluation:
         if not curves:
             raise InputError("there is nothing to plot: no method has a gap on all of any size")
         return curves, "optimum" if proven else "best known"
+
+
+def _failed_if_crashed(run: Run) -> Run:
+    if run.result and milp_runs.kept_ga_plan(run.result):
+        return run._replace(error=milp_runs.crash(run.result))
+    return run
 
 
 def standings(evaluation: Evaluation) -> list[Standing]:

@@ -1,8 +1,11 @@
-"""A table for a paper, as Markdown or LaTeX."""
+"""A table for a paper, as Markdown, LaTeX or HTML."""
 
 import re
 from collections.abc import Sequence
+from html import escape
 from typing import NamedTuple
+
+from asc_env.model.result import NO_MATHS
 
 
 class Cell(NamedTuple):
@@ -38,14 +41,14 @@ _LATEX_SIGNS = str.maketrans(
 
 def markdown(table: Table) -> str:
     def line(cells: Sequence[Cell]) -> str:
-        texts = (_MARKDOWN_SIGNS.sub(r"\\\g<0>", _one_line(cell.text)) for cell in cells)
+        texts = (_markdown_text(cell.text) for cell in cells)
         shown = (f"**{t}**" if cell.bold else t for t, cell in zip(texts, cells, strict=True))
         return f"| {' | '.join(shown)} |"
 
     rule = "| --- " * table.left + "| ---: " * (len(table.header) - table.left) + "|"
     rows = [line(row) for section in table.sections for row in section]
     head = line([Cell(title) for title in table.header])
-    return "\n".join([head, rule, *rows, "", *table.notes]) + "\n"
+    return "\n".join([head, rule, *rows, "", *map(_markdown_text, table.notes)]) + "\n"
 
 
 def latex(table: Table) -> str:
@@ -54,12 +57,32 @@ def latex(table: Table) -> str:
         shown = (rf"\textbf{{{t}}}" if c.bold else t for t, c in zip(texts, cells, strict=True))
         return " & ".join(shown) + r" \\"
 
-    lines = [f"% {note}" for note in [r"Needs \usepackage{booktabs}.", *table.notes]]
+    lines = [f"% {_one_line(note)}" for note in [r"Needs \usepackage{booktabs}.", *table.notes]]
     lines.append(rf"\begin{{tabular}}{{{('l' * table.left).ljust(len(table.header), 'r')}}}")
     lines += [r"\toprule", line([Cell(title) for title in table.header])]
     for section in table.sections:
         lines += [r"\midrule", *map(line, section)]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"]) + "\n"
+
+
+def html(table: Table) -> str:
+    def line(tag: str, cells: Sequence[Cell]) -> str:
+        texts = (f"<b>{escape(c.text)}</b>" if c.bold else escape(c.text) for c in cells)
+        shown = (
+            f'<{tag} style="text-align: {"left" if place < table.left else "right"}">{text}</{tag}>'
+            for place, text in enumerate(texts)
+        )
+        return f"<tr>{''.join(shown)}</tr>"
+
+    lines = [f"<thead>{line('th', [Cell(title) for title in table.header])}</thead>"]
+    for section in table.sections:
+        lines += ["<tbody>", *(line("td", row) for row in section), "</tbody>"]
+    notes = f"<p>{'<br>'.join(map(escape, table.notes))}</p>"
+    return "\n".join([f'<div class="{NO_MATHS}"><table>', *lines, "</table>", notes, "</div>"])
+
+
+def _markdown_text(text: str) -> str:
+    return _MARKDOWN_SIGNS.sub(r"\\\g<0>", _one_line(text))
 
 
 def _one_line(text: str) -> str:

@@ -101,17 +101,17 @@ def test_evaluate_orders_its_json_by_instance_and_then_method(asc):
 
 def test_evaluate_shows_what_it_left_out_and_writes_its_files(asc, tmp_path):
     asc("generate big.json --jobs 11")
-    code, out, _ = asc("evaluate one-relayed-job.json big.json")
+    code, out, _ = asc("evaluate one-relayed-job.json big.json --long")
     rows = [" ".join(line.split()) for line in out.splitlines()]
-    assert (code, "milp left out" in rows) == (0, True)
-    assert any(row.startswith("milp 43.0 0.00 0.0") for row in rows)
+    assert (code, "milp (left out)" in rows) == (0, True)
+    assert any(row.startswith("milp (GA start) 43.0 0.00 0.0") for row in rows)
     with (tmp_path / "results/results.csv").open() as file:
         assert [row["status"] for row in csv.DictReader(file)].count("left_out") == 2
     assert Image.open(tmp_path / "results/time-bay.png").format == "PNG"
 
 
 def test_evaluate_marks_hindsight(asc):
-    flags = "--objective flow_time --methods online-blend,online-ppo,search"
+    flags = "--objective flow_time --methods online-blend,online-ppo,search --long"
     out = asc(f"evaluate late-releases.json {flags}")[1]
     assert all(text in out for text in ("search (hindsight)", "p95 flow", "per decision", "paired"))
 

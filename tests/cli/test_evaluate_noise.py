@@ -69,14 +69,19 @@ def test_workers_give_the_same_and_a_study_refuses_another_noise(asc):
 
 def test_every_table_says_who_planned_ahead(asc):
     planned = baselines.solve(shift(), "nearest").value
-    out = asc(f"{LINE} --methods nearest,online-blend --markdown t.md --latex t.tex --out r")[1]
-    for text in (out, Path("t.md").read_text(), Path("t.tex").read_text()):
+    line = f"{LINE} --methods nearest,online-blend"
+    out = asc(f"{line} --long --markdown t.md --latex t.tex --out r")[1]
+    for text in (out, asc(line)[1], Path("t.md").read_text(), Path("t.tex").read_text()):
         for words in ("nearest (planned ahead)", "Handling noise 0.3, seed 2", "methods react"):
             assert words in text
     assert f" {planned:.1f} " in next(line for line in out.splitlines() if "ahead)" in line)
     assert Path("r/results.csv").read_text().splitlines()[1].endswith(f",0.3,2,{planned}")
     calm = asc("evaluate shift.json --methods nearest,online-blend --handling-noise 0")[1]
-    assert ("nearest (hindsight)" in calm, "plan" in calm, "noise" in calm) == (True, False, False)
+    assert ("nearest (hindsight)" in calm, "planned" in calm, "noise" in calm) == (
+        True,
+        False,
+        False,
+    )
 
 
 def test_a_bad_noise_is_refused_by_its_flag(asc):

@@ -91,7 +91,7 @@ def test_seeds_are_pooled_tested_and_exported(asc):
         shutil.copytree(agents.agent.SHIPPED / "fixed", f"runs/seed-{seed}")
     code, out, _ = asc(
         f"evaluate {FILES},ppo --agent runs --sb3-model m=m1.zip --sb3-model m=m2.zip --against m "
-        "--markdown t.md --latex t.tex --size-plot s.png --time-plot t.svg"
+        "--long --markdown t.md --latex t.tex --size-plot s.png --time-plot t.svg"
     )
     assert code == 0
     assert "m minus each other method" in out

@@ -7,7 +7,7 @@ import pytest
     ("files", "has_margins"), [("one-way.json", False), ("paper-10.json paper-10.csv", True)]
 )
 def test_confidence_intervals_are_explained_only_if_shown(asc, files, has_margins):
-    code, out, _ = asc(f"evaluate {files} --methods fifo")
+    code, out, _ = asc(f"evaluate {files} --methods fifo --long")
     table, legend = out.split("\nMeans")
     assert (code, "±" in table, "±" in legend) == (0, has_margins, has_margins)
 

@@ -41,13 +41,14 @@ def test_the_released_named_tuples_keep_their_length():
 def test_the_markdown_table_by_hand():
     solvers = {"listed": listed, "best": best, "half": half, "absent": lambda _: None}
     evaluation = evaluate(solvers | {"broken": lambda _: 1 / 0}, PAIR)
-    assert evaluation.to_markdown().splitlines()[:7] == [
+    assert evaluation.to_markdown().splitlines()[:8] == [
         "| instances | method | makespan (s) | gap (%) | time (s) | proofs |",
         "| --- | --- | ---: | ---: | ---: | ---: |",
         "| 2 jobs | listed | 37.0 | 15.62 ± 198.53 | 0.250 | 1/2 |",
         "|  | best | **32.0** | **0.00 ± 0.00** | 0.250 | 2/2 |",
         "|  | half (1 of 2) | 32.0 | 0.00 | 0.250 | 1/2 |",
-        "|  | broken | – | – | – | – |",
+        "|  | absent (left out) | – | – | – | – |",
+        "|  | broken (failed) | – | – | – | – |",
         "",
     ]
 
