@@ -52,8 +52,9 @@ def evaluate(
         study: Where the runs take place and are stored. By default they run in this process.
         handling_noise: Above 0, the results and gaps are those of the instances that `realise`
             gives. A solver still gets the planned instance, and its plan is run as in `simulate`.
-            If its result says that it is online, it is instead called again with the keywords
-            `handling_noise` and `seed`, and fails unless it passes them on.
+            If its result is online, by `details["online"]` or else by its waypoints, it is instead
+            called again with the keywords `handling_noise` and `seed`, and fails unless it passes
+            them on. A solver that requires both keywords is spared the first call.
         seed: Decides the real handling times, which are the same for every solver.
         metrics: Functions by name, from a `Result` with a schedule to a number. Each adds a column
             to the tables, the rows and the JSON. They run in this process, on stored results too,

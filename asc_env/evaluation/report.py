@@ -110,7 +110,7 @@ class Evaluation:
         return {group: estimate(each) for group, each in self._differences(method, other).items()}
 
     def paired_test(self, method: str, other: str, test: str = "wilcoxon") -> dict[str, PairedTest]:
-        """For each group, what `compare` gives for `method` and `other`, with a p-value.
+        """For each group, what `compare` gives for `method` and `other`, with a two-sided p-value.
 
         `test` is "wilcoxon" for SciPy's signed-rank test, or "t" for its paired t-test.
 
@@ -131,6 +131,9 @@ class Evaluation:
     def gap_by_size_chart(self) -> "Figure":
         """Each method's mean gap and its interval, against the number of jobs.
 
+        Both charts show a method at the sizes that it solved in full. Where no optimum is proven,
+        they measure to the best known schedule.
+
         Raises:
             InputError: If no method has a gap on all the instances of any size.
         """
@@ -149,9 +152,11 @@ class Evaluation:
         return gap_by_time_chart(*self._curves())
 
     def to_dict(self) -> dict[str, Any]:
-        """The results as JSON values, with the runs that were left out or failed.
+        """The content of `results.json`: `format`, `version`, `results`, `left_out` and `failed`.
 
-        With metrics, the key `metrics` has a list for each, in the order of `results`.
+        The results are in the order of instance and then method, and pooled seeds are named
+        `mine #1`, `mine #2` and so on. With noise it also has `handling_noise` and `seed`. With
+        metrics, `metrics` has a list for each, in the order of `results`.
         """
         missing = [run for run in self.runs if run.result is None or run.error]
         metrics = {
