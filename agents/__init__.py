@@ -1,22 +1,27 @@
 """PPO agents: `load` a trained one, or `train` your own. Only training needs PyTorch."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agents.agent import Agent, load, starting_point
-from agents.problem import kept_instances, take_problem
-from agents.settings import Settings
+from agents.own_code import missing, name_of, same_name
+from agents.problem import kept_instances, room_for, take_problem
+from agents.settings import REWARDS, SB3_NAMES, Settings
 from agents.storage import SETTINGS_FILE, load_settings
 from asc_env import InputError
+from asc_env.errors import warn
+from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath
 
 if TYPE_CHECKING:
     from stable_baselines3.common.vec_env import VecEnv
 
+    from agents.own_network import MakeNetwork
     from agents.policy import SharedPolicy as SharedPolicy
     from agents.training import Progress
+    from agents.training_env import Reward
 
 # `SharedPolicy` is public too, but `import *` must work without PyTorch.
 __all__ = ["Agent", "load", "make_vec_env", "train"]
@@ -25,6 +30,9 @@ __all__ = ["Agent", "load", "make_vec_env", "train"]
 def train(
     folder: StrPath,
     *,
+    network: "MakeNetwork | None" = None,
+    reward: "Reward | str | None" = None,
+    callback: Any = None,
     device: str = "cpu",
     resume: bool = False,
     progress: "Progress | None" = None,
@@ -34,11 +42,20 @@ def train(
 
     Args:
         folder: Where the run's settings, weights, checkpoint and logs are written.
+        network: Your own `torch.nn.Module` class, in place of our network. It is made as
+            `network(observation_space)`. It is called with a dict of a batch's tensors, and gives
+            `(logits, value)`, of the shapes `(batch, actions)` and `(batch,)`. We apply the mask.
+        reward: Your own `reward(observation, action, reward, next_observation)`, which gets a batch
+            of NumPy arrays with our shaped rewards, and gives those to learn from. Or "objective",
+            for the environment's reward without shaping.
+        callback: One of stable-baselines3's callbacks, or a list of them. If it stops the
+            training, the run is validated and saved, and can be resumed.
         device: The PyTorch device.
         resume: Whether to continue the run in `folder`, with the settings that it began with.
+            Your own `network` and `reward` must be given again.
         progress: Is called after each rollout with the steps so far, the steps in all, and the
             best validation gap so far.
-        **settings: `variant`, `objective`, `steps`, `seed` and the others of docs/training.md.
+        **settings: `variant`, `objective`, `steps`, `seed` and the other attributes of `Settings`.
             Your own problem is `block` and any other keyword of `Generator`, or a `generator`, or
             `instances`, a list of instances or of their files.
 
@@ -50,35 +67,76 @@ def train(
         >>> agents.train("runs/tiny", steps=64, envs=2, validation_instances=2)
         <Agent for TwinASC-v0, makespan>
     """
-    stored = Path(folder) / SETTINGS_FILE
-    if resume and not stored.exists():
-        raise InputError(f"there is no run to resume in {folder}")
+    _require_torch()
+    from agents.training import OwnCode, run_training
+
+    own = OwnCode(network, None if isinstance(reward, str) else reward, callback)
+    given = _with_our_names(settings)
+    if network is not None:
+        given["network"] = name_of(network, "network")
+    if reward is not None:
+        given["reward"] = reward if reward in REWARDS else name_of(reward, "reward")
+    stored = _stored_settings(Path(folder), given) if resume else {}
     if resume:
-        known = load_settings(stored)
-        settings = {"variant": known.variant, "objective": known.objective} | settings
-    elif settings.get("start"):
-        # Weights fit only a network like their own.
-        like = load(starting_point(settings["start"], settings.get("variant"))).settings
-        names = ("variant", "objective", "width", "bound_features")
-        settings = {name: getattr(like, name) for name in names} | settings
-        for name in ("width", "bound_features"):
-            if (theirs := getattr(like, name)) != settings[name]:
-                raise InputError(
-                    f"{settings['start']} does not fit this run: its {name} is {theirs}, "
-                    f"not {settings[name]}"
-                )
-    if settings.get("handling_noise"):
-        settings.setdefault("variant", "rehearsed")
-    instances = take_problem(settings)
-    chosen = Settings.of(**(asdict(known) if resume else {}) | settings)
-    if not resume:
-        chosen.point_out_unused()
+        given = {name: stored[name] for name in ("variant", "objective")} | given
+    elif given.get("start"):
+        given = _like_start(given)
+    if given.get("handling_noise"):
+        given.setdefault("variant", "rehearsed")
+    instances = take_problem(given)
+    chosen = Settings.of(**stored | given)
     if chosen.instances and not instances:
         instances = kept_instances(Path(folder), chosen)
-    _require_torch()
-    from agents.training import run_training
+    if not resume:
+        chosen.point_out_unused()
+        if given.get("envs", chosen.envs) != chosen.envs:
+            warn(f"a run of {chosen.steps:,} steps gets {chosen.envs} envs, not {given['envs']}")
+        chosen = replace(chosen, room=room_for(chosen, instances) if network else None)
+    return run_training(
+        folder, chosen, instances, own, device=device, resume=resume, progress=progress
+    )
 
-    return run_training(folder, chosen, instances, device=device, resume=resume, progress=progress)
+
+def _with_our_names(settings: dict[str, Any]) -> dict[str, Any]:
+    if "room" in settings:
+        raise InputError("room follows from the problem: give n_jobs and block")
+    for theirs, ours in SB3_NAMES.items():
+        if theirs in settings and ours in settings:
+            raise InputError(f"{theirs} is another name for {ours}: give only one")
+    return {SB3_NAMES.get(name, name): value for name, value in settings.items()}
+
+
+def _stored_settings(folder: Path, given: dict[str, Any]) -> dict[str, Any]:
+    """Those of the run to resume, whose names for the user's code `given` takes over."""
+    if not (folder / SETTINGS_FILE).exists():
+        raise InputError(f"there is no run to resume in {folder}")
+    stored = asdict(load_settings(folder / SETTINGS_FILE))
+    for keyword in ("network", "reward"):
+        if ":" in (name := stored[keyword]):
+            if keyword not in given:
+                with naming(folder):
+                    raise missing(keyword, name)
+            if same_name(given[keyword], name):
+                given[keyword] = name
+    return stored
+
+
+def _like_start(given: dict[str, Any]) -> dict[str, Any]:
+    """Weights fit only a network like their own."""
+    start = starting_point(given["start"], given.get("variant"))
+    like = load_settings((start if start.is_dir() else start.parent) / SETTINGS_FILE)
+    misfit = f"{given['start']} does not fit this run"
+    if like.network and "network" not in given:
+        with naming(given["start"]):
+            raise missing("network", like.network)
+    if "network" in given and not like.network:
+        raise InputError(f"{misfit}: it has our network, not {given['network']}")
+    fixed = ("width", "bound_features", "observation")
+    given = {name: getattr(like, name) for name in ("variant", "objective", *fixed)} | given
+    for name in fixed:
+        if (theirs := getattr(like, name)) != given[name]:
+            raise InputError(f"{misfit}: its {name} is {theirs}, not {given[name]}")
+    return given
 
 
 def make_vec_env(env_id: str, num_envs: int, **options: Any) -> "VecEnv":

@@ -1,5 +1,6 @@
 """A trained policy, ready to solve instances."""
 
+import copy
 import dataclasses
 from collections.abc import Mapping
 from functools import cache, partial
@@ -10,13 +11,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from agents.beam import beam_search
-from agents.network import Network, layer_shapes
+from agents.network import Network
+from agents.own_code import missing, name_of, same_name
 from agents.settings import Settings
 from agents.storage import (
     CHECKPOINT_FILE,
     SETTINGS_FILE,
     WEIGHTS_FILE,
     digest,
+    load_recipe,
     load_settings,
     load_tensors,
     save_settings,
@@ -24,7 +27,7 @@ from agents.storage import (
 )
 from asc_env import InputError, Instance, Result, Schedule, realise
 from asc_env.deadline import Deadline, clock
-from asc_env.errors import counted, quote, warn
+from asc_env.errors import MisfitError, counted, quote, warn
 from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.kernel.bound import cost_bound
@@ -33,14 +36,15 @@ from asc_env.model.block import RELAY_NAMES
 from asc_env.model.values import number, valid_seed, whole_number
 from asc_env.simulation.rollout import play, play_batch
 from asc_env.simulation.shortlist import Shortlist
-from asc_env.simulation.simulator import Simulator
+from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants import variant_for, variant_named
 from asc_env.variants.episode import View
-from asc_env.variants.scales import DUE
-from asc_env.variants.shift import WINDOW
+from asc_env.variants.raw import NONE
 
 if TYPE_CHECKING:
-    from agents.actor import Actor
+    from torch import nn
+
+    from agents.own_network import MakeNetwork, OwnNetwork
 
 SHIPPED = Path(__file__).parent / "weights"
 MAX_SAMPLES = 100_000
@@ -49,7 +53,6 @@ _MAX_BEAM_JOBS = 200_000  # over all of a beam's episodes, which keeps it within
 _LONG_LIST = 300  # from so many jobs on, it pays to score only one job of each kind
 _GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
-_MOST_LATE = 8  # typical subtasks, which jobs in training seldom exceed
 # Programs for 0.1.0 show this agent TwinASC-Online-v0, so the agent for that one stands in there.
 _STAND_INS = {"online": "online-plain"}
 
@@ -62,25 +65,24 @@ class Agent:
     Args:
         settings: The settings that it was trained with, which it keeps as an attribute.
         tensors: The network's weights by name.
+        network: The class that the weights are for, if it is your own.
 
     Raises:
         InputError: If the weights do not fit the settings, or are not finite.
     """
 
-    def __init__(self, settings: Settings, tensors: Mapping[str, Array]) -> None:
-        actions, cranes = variant_named(settings.variant).feature_names(settings.bound_features)
-        for layer, shape in layer_shapes(len(actions), len(cranes), settings.width).items():
-            for name, wanted in ((f"{layer}.weight", shape), (f"{layer}.bias", shape[:1])):
-                if name not in tensors or tensors[name].shape != wanted:
-                    raise InputError(f"the weights do not fit their settings, at {name}")
-                if not np.isfinite(tensors[name]).all():
-                    raise InputError(f"the weights are damaged: {name} is not finite")
-        self.settings, self._columns = settings, (len(actions), len(cranes))
-        self.checksum = digest(tensors)
-        self._network, self._tensors = Network(tensors), dict(tensors)
+    def __init__(
+        self,
+        settings: Settings,
+        tensors: Mapping[str, Array],
+        *,
+        network: "MakeNetwork | None" = None,
+    ) -> None:
+        self.settings, self.checksum = settings, digest(tensors)
+        self._tensors, self._make = dict(tensors), network if settings.network else None
+        self._network = _network_of(settings, tensors, network)
+        self._recipe: dict[str, Any] = {"command": None}
         self._stand_in: Agent | None = None
-        self._least_due = _least_time_to_due(settings)
-        self._due_column = None if self._least_due is None else actions.index("time_to_due")
 
     def __repr__(self) -> str:
         return f"<Agent for {self.settings.env_id}, {self.settings.objective}>"
@@ -111,18 +113,14 @@ class Agent:
             (5,)
         """
         try:
-            view = self._view_of(observation)
+            seen = self._checked(observation)
         except InputError:
             if self._stand_in is None:
                 raise
             return self._stand_in.logits(observation)
-        if self._least_due is not None:
-            view = view._replace(actions=view.actions.copy())
-            dues = view.actions[..., :WINDOW, self._due_column]
-            np.maximum(dues, self._least_due, out=dues)
-        if view.action_mask.ndim == 2:
-            return self._network.logits(*view)
-        return self._network.logits(*(array[None] for array in view))[0]
+        if seen["action_mask"].ndim == 2:
+            return self._network.logits(seen)
+        return self._network.logits(_batch_of(seen))[0]
 
     def solve(
         self,
@@ -190,8 +188,11 @@ class Agent:
             method, realised, schedule, instance.value_of(bound), clock() - started, details
         )
 
-    def to_torch(self) -> "Actor":
+    def to_torch(self) -> "nn.Module":
         """A copy of the network as a `torch.nn.Module`, which gives the logits of an observation.
+
+        It can be tuned, cast, moved, traced and exported. For a network of your own, it is an
+        instance of your class.
 
         Raises:
             InputError: If PyTorch is not installed.
@@ -202,11 +203,12 @@ class Agent:
             >>> module(gymnasium.make("TwinASC-v0", n_jobs=5).reset(seed=0)[0]).shape
             torch.Size([5])
         """
-        if find_spec("torch") is None:
-            raise InputError("to_torch needs PyTorch: install asc-env with its 'train' extra")
+        if not isinstance(self._network, Network):
+            return copy.deepcopy(self._network.module)
+        _require_torch("to_torch")
         from agents.actor import Actor
 
-        return Actor.with_weights(self._tensors)
+        return Actor.with_weights(self._tensors, self._network.floor)
 
     def with_weights(self, module: Any) -> "Agent":
         """An agent for the same problem, with the weights of a module that you have tuned.
@@ -217,13 +219,18 @@ class Agent:
         Raises:
             InputError: If the weights do not fit the agent's settings, or are not finite.
         """
-        module = getattr(module, "policy", module)
+        if not hasattr(module, "state_dict"):
+            module = getattr(module, "policy", module)
         if not hasattr(module, "state_dict"):
             raise InputError(f"with_weights takes a PyTorch module, not {quote(module)}")
-        actor = module.network.actor if hasattr(module, "network") else module
-        tensors = {name: x.cpu().float().numpy().copy() for name, x in actor.state_dict().items()}
-        width = len(tensors.get("encode.bias", ())) or self.settings.width
-        return Agent(dataclasses.replace(self.settings, width=width), tensors)
+        from agents.checkpoint import arrays_of
+        from agents.policy import NetworkPolicy
+
+        actor = module.network.actor if isinstance(module, NetworkPolicy) else module
+        settings, tensors = self.settings, arrays_of(actor.state_dict())
+        if "encode.bias" in tensors and not settings.network:
+            settings = dataclasses.replace(settings, width=len(tensors["encode.bias"]))
+        return Agent(settings, tensors, network=self._make)
 
     def save(self, folder: StrPath) -> None:
         """Write the settings and the weights, for `load` and for `--agent`.
@@ -236,14 +243,15 @@ class Agent:
         """
         if (Path(folder) / CHECKPOINT_FILE).exists():
             raise InputError(f"{folder} holds a training run: choose another folder")
-        save_settings(make_folder(folder), self.settings)
+        save_settings(make_folder(folder), self.settings, self._recipe)
         save_tensors(Path(folder) / WEIGHTS_FILE, self._tensors, {})
 
     def require_supported(self, instance: Instance) -> None:
         """Make sure that the agent can solve `instance`.
 
         Raises:
-            InputError: If it is a kind of problem that the agent was not trained for.
+            InputError: If it is a kind of problem that the agent was not trained for, or if it is
+                larger than a network of your own can take.
         """
         settings = self.settings
         kind = "online" if self.online else settings.variant
@@ -259,32 +267,48 @@ class Agent:
             if self.online and instance.objective == "makespan":
                 problem += ". Online, choose the objective flow_time or tardiness"
             raise InputError(problem)
+        if settings.room and self._action_count(instance) > self._network.shapes["action_mask"][0]:
+            try:  # only a trial tells whether a user's network takes more than it was trained on
+                self._play_logits(instance, self._simulator(instance, 1).start()._asdict())
+            except InputError as error:
+                raise MisfitError(
+                    "the agent was trained on at most {} jobs and {} bays, and cannot take more: "
+                    "{}".format(*settings.room, error)
+                ) from error
 
-    def _view_of(self, observation: Mapping[str, Array]) -> View:
-        if isinstance(observation, Mapping) and {"observation", "action_mask"} <= set(observation):
+    def _checked(self, observation: Mapping[str, Array]) -> Observation:
+        shapes, settings = self._network.shapes, self.settings
+        is_flat = isinstance(observation, Mapping) and {"observation", "action_mask"} <= {
+            *observation
+        }
+        if is_flat and settings.observation != "raw":
             observation = self._unflattened(observation)
+        needed = f"an observation of {settings.env_id}"
+        for name, value in settings.observation_options.items():
+            needed += "" if value is True else f" with {name}={value!r}"
         try:
-            actions, cranes, mask = (np.asarray(observation[key]) for key in View._fields)
+            seen = {key: np.asarray(observation[key]) for key in shapes}
         except (KeyError, IndexError, TypeError, ValueError):
             raise InputError(
-                f"an observation has {', '.join(View._fields)}, unlike {quote(observation)}"
+                f"{needed} has {', '.join(shapes)}, unlike {quote(observation)}"
             ) from None
-        wanted = (*mask.shape, self._columns[0]), (*mask.shape[:-1], 2, self._columns[1])
-        if mask.ndim not in (1, 2) or (actions.shape, cranes.shape) != wanted:
-            option = "" if self.settings.bound_features else " with bound_features=False"
+        actions, cranes, mask = (seen[key].shape for key in View._fields)
+        columns = shapes["actions"][1], shapes["cranes"][1]
+        wanted = (*mask, columns[0]), (*mask[:-1], 2, columns[1])
+        if len(mask) not in (1, 2) or (actions, cranes) != wanted:
             raise InputError(
-                f"the agent needs an observation of {self.settings.env_id}{option}, which has "
-                f"{self._columns[0]} features for an action and {self._columns[1]} for a crane; "
-                f"this one has the shapes {actions.shape} and {cranes.shape}, "
-                f"with a mask of {mask.shape}"
+                f"the agent needs {needed}, which has {columns[0]} features for an action and "
+                f"{columns[1]} for a crane; this one has the shapes {actions} and {cranes}, "
+                f"with a mask of {mask}"
             )
-        return View(actions, cranes, mask)
+        return seen
 
     def _unflattened(self, observation: Mapping[str, Array]) -> dict[str, Array]:
         """PettingZoo's vector as tables."""
         vector, mask = (np.atleast_1d(observation[key]) for key in ("observation", "action_mask"))
-        actions, cranes = np.split(vector, [mask.shape[-1] * self._columns[0]], axis=-1)
-        if cranes.shape != (*mask.shape[:-1], 2 * self._columns[1]):
+        shapes = self._network.shapes
+        actions, cranes = np.split(vector, [mask.shape[-1] * shapes["actions"][1]], axis=-1)
+        if cranes.shape != (*mask.shape[:-1], 2 * shapes["cranes"][1]):
             env_id = self.settings.env_id
             raise InputError(
                 f"the agent needs an observation of {env_id}, not one of {vector.shape[-1]} "
@@ -295,22 +319,46 @@ class Agent:
         return {"actions": actions, "cranes": cranes, "action_mask": mask}
 
     def _simulator(self, instance: Instance, count: int, **options: Any) -> Simulator:
-        options |= {"instance": instance, "bound_features": self.settings.bound_features}
-        return Simulator(self.settings.env_id, count, **options)
+        """A user's network gets a short list padded, as in its training."""
+        settings = self.settings
+        room = settings.room[0] if settings.room else 0
+        options |= settings.observation_options
+        return Simulator(settings.env_id, count, room, instance=instance, **options)
+
+    def _action_count(self, instance: Instance) -> int:
+        jobs, bays = map(
+            max, self.settings.room or (0, 0), (len(instance.jobs), instance.block.bays)
+        )
+        return variant_named(self.settings.variant).action_count(jobs, bays + 1)
+
+    def _play_logits(self, instance: Instance, seen: Observation) -> Array:
+        """Of a batch from `_simulator`. A shorter block's last actions, its bays, are padded."""
+        count = seen["action_mask"].shape[1]
+        if not self.settings.room or (absent := self._action_count(instance) - count) <= 0:
+            return self._network.logits(seen)
+        pad, blank = ((0, 0), (0, absent)), NONE if "jobs" in seen else 0
+        padded = {
+            "actions": np.pad(seen["actions"], (*pad, (0, 0)), constant_values=blank),
+            "action_mask": np.pad(seen["action_mask"], pad),
+        }
+        return self._network.logits(seen | padded)[:, :count]
 
     def _greedy(
         self, instance: Instance, deadline: Deadline | None, noise: float, seed: int
     ) -> tuple[Schedule, dict[str, Any]]:
         settings, network = self.settings, self._network
-        if len(instance.jobs) < _LONG_LIST or not variant_named(settings.variant).actions_per_job:
-            simulator = self._simulator(instance, 1, handling_noise=noise)
-            simulator.seed(0, seed)
-            return play(simulator, self, deadline)
-        kinds = Shortlist(
-            settings.env_id, instance=instance, bound_features=settings.bound_features
+        by_kind = (
+            variant_named(settings.variant).actions_per_job and len(instance.jobs) >= _LONG_LIST
         )
+        if by_kind and isinstance(network, Network):
+            kinds = Shortlist(settings.env_id, instance=instance, **settings.observation_options)
+            return play(
+                kinds, lambda x: network.logits(_batch_of(x), kinds.weights).argmax(), deadline
+            )
+        simulator = self._simulator(instance, 1, handling_noise=noise)
+        simulator.seed(0, seed)
         return play(
-            kinds, lambda seen: network.best_action(**seen, weights=kinds.weights), deadline
+            simulator, lambda x: self._play_logits(instance, _batch_of(x)).argmax(), deadline
         )
 
     def _beam(
@@ -321,13 +369,14 @@ class Agent:
         if width > (widest := _MAX_BEAM_JOBS // len(instance.jobs)):
             warn(f"a beam over {len(instance.jobs):,} jobs is at most {widest} wide, not {width}")
         simulator_of = partial(self._simulator, instance, reward="shaped")
-        return beam_search(self._network, simulator_of, min(width, widest), decisions, deadline)
+        logits_of = partial(self._play_logits, instance)
+        return beam_search(logits_of, simulator_of, min(width, widest), decisions, deadline)
 
     def _best_sample(
         self, instance: Instance, count: int, rng: np.random.Generator, deadline: Deadline
     ) -> Schedule | None:
         def sample(views: View) -> Array:
-            logits = self._network.logits(*views)
+            logits = self._play_logits(instance, views._asdict())
             return (logits + rng.gumbel(size=logits.shape)).argmax(axis=1)
 
         simulator = self._simulator(instance, count)
@@ -335,13 +384,31 @@ class Agent:
         return simulator.schedule(int(simulator.scores.argmin())) if simulator.over.all() else None
 
 
-def _least_time_to_due(settings: Settings) -> float | None:
-    """An online agent stands idle before due times unlike those that it has met in training."""
-    has_own = settings.instances or (settings.problem or {}).get("allowance")
-    if has_own or not variant_named(settings.variant).hides_future:
-        return None
-    # The limit is what a job with no due time shows.
-    return -_MOST_LATE * DUE.gain if settings.objective == "tardiness" else DUE.limit
+def _batch_of(observation: Observation) -> Observation:
+    return {key: array[None] for key, array in observation.items()}
+
+
+def _network_of(
+    settings: Settings, tensors: Mapping[str, Array], make: "MakeNetwork | None"
+) -> "Network | OwnNetwork":
+    name = "" if make is None else name_of(make, "network")
+    if not settings.network:
+        if name:
+            warn(f"the network {name} is not used: this agent was trained with ours")
+        return Network(settings, tensors)
+    if make is None:
+        raise missing("network", settings.network)
+    if not same_name(name, settings.network):
+        warn(f"the agent was trained with the network {settings.network}, not with {name}")
+    _require_torch("a network of your own")
+    from agents.own_network import OwnNetwork
+
+    return OwnNetwork(make, settings, tensors)
+
+
+def _require_torch(what: str) -> None:
+    if find_spec("torch") is None:
+        raise InputError(f"{what} needs PyTorch: install asc-env with its 'train' extra")
 
 
 def require_playable(online: bool, samples: int = 1, beam: int = 1) -> None:
@@ -353,24 +420,39 @@ def require_playable(online: bool, samples: int = 1, beam: int = 1) -> None:
         raise InputError(f"an online agent takes no {name}: keeping the best needs hindsight")
 
 
-def load(source: StrPath = "fixed") -> Agent:
-    """Load a trained agent. This needs no PyTorch.
+def load(source: StrPath = "fixed", *, network: "MakeNetwork | None" = None) -> Agent:
+    """Load a trained agent. This imports no code, and with our network it needs no PyTorch.
 
     Args:
         source: "fixed", "relay", "flow-time", "tardiness", "online", "online-tardiness" or
             "online-plain" for an agent that comes with the package, or else a training run's
             folder or its weights file.
+        network: The class that it was trained with, if that is your own.
 
     Raises:
-        InputError: If there is no agent there, or its files are damaged.
+        InputError: If there is no agent there, or its files are damaged, or it needs a `network`.
 
     Example:
         >>> agents.load("online")
         <Agent for TwinASC-Rehearsed-v0, flow_time>
     """
+    path = _locate(source)
+    if path.parent == SHIPPED and path != Path(source) and network is None:
+        return _shipped(path.name)
+    folder = path if path.is_dir() else path.parent
+    weights = folder / WEIGHTS_FILE if path.is_dir() or path.name == SETTINGS_FILE else path
+    tensors, _ = load_tensors(weights)
+    settings = load_settings(folder / SETTINGS_FILE)
+    with naming(weights):
+        agent = Agent(settings, tensors, network=network)
+    agent._recipe = load_recipe(folder / SETTINGS_FILE)
+    return agent
+
+
+def _locate(source: StrPath) -> Path:
     path = Path(source)
     if str(source) in shipped_names() and (isinstance(source, str) or not path.exists()):
-        return _shipped(str(source))
+        return SHIPPED / source
     if not path.exists():
         raise InputError(
             f"there is no agent at {path}; the shipped ones are {', '.join(shipped_names())}"
@@ -380,12 +462,7 @@ def load(source: StrPath = "fixed") -> Agent:
             f"{path} is no agent of asc-env. If stable-baselines3 saved it, score it with "
             "asc evaluate --sb3-model, or give the loaded model to asc_env.rollout"
         )
-    folder = path if path.is_dir() else path.parent
-    weights = folder / WEIGHTS_FILE if path.is_dir() or path.name == SETTINGS_FILE else path
-    tensors, _ = load_tensors(weights)
-    settings = load_settings(folder / SETTINGS_FILE)
-    with naming(weights):
-        return Agent(settings, tensors)
+    return path
 
 
 @cache
@@ -396,12 +473,12 @@ def _shipped(name: str) -> Agent:
     return agent
 
 
-def starting_point(source: StrPath, variant: str | None) -> StrPath:
+def starting_point(source: StrPath, variant: str | None) -> Path:
     """The agent that training in `variant` starts from, when it is told to start from `source`."""
     if isinstance(source, str) and source in _STAND_INS:
         own = _shipped(source).settings.variant
-        return source if own == variant else _STAND_INS[source]
-    return source
+        source = source if own == variant else _STAND_INS[source]
+    return _locate(source)
 
 
 @cache

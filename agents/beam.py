@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agents.network import Network
 from asc_env import Schedule
 from asc_env.deadline import Deadline, clock
 from asc_env.kernel.jit import Array
-from asc_env.simulation.simulator import Simulator
+from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants.episode import View
 
 _TRIED = 3  # actions that are played for each place in the beam, as playing costs less than scoring
@@ -20,7 +19,7 @@ _PLANNED, _SPARE_STEPS = 0.6, 3
 
 
 def beam_search(
-    network: Network,
+    logits_of: Callable[[Observation], Array],
     simulator_of: Callable[[int], Simulator],
     width: int,
     decisions: int,
@@ -32,7 +31,7 @@ def beam_search(
     expected to take about `decisions` steps.
     """
     simulator = simulator_of(_TRIED * width)
-    views = View(*(array[:1] for array in simulator.start_first()))
+    views = _chosen(simulator.start_first(), slice(1))
     instance = simulator.instance(0)
     close = instance.objective == "makespan" and instance.block.relay == "fixed"
     weight = (_CLOSE_WEIGHT if close else _ROUGH_WEIGHT) / simulator.typical_subtasks[0]
@@ -41,7 +40,7 @@ def beam_search(
     seconds_each = 0.0  # that a step takes for one place in the beam
     while len(places) and not deadline.passed:
         started = clock()
-        logits = network.logits(*views)
+        logits = logits_of(views._asdict())
         options = likelihoods[:, None] + _log_softmax(logits)
         if deadline.limited:
             seconds_each = max(seconds_each, (clock() - started) / len(places))
@@ -58,12 +57,16 @@ def beam_search(
         ranked = ranked[~over[ranked]]
         busy = max(len(places), len(actions) / _TRIED)
         places = _distinct(ranked, simulator.situations(len(actions)), views)[:allowed]
-        views, likelihoods = View(*(array[places] for array in views)), likelihoods[places]
+        views, likelihoods = _chosen(views, places), likelihoods[places]
         seconds_each = (clock() - started) / busy
     if best is None:
         return None, 0
     simulator.restore(0, best)
     return simulator.schedule(0), narrowest
+
+
+def _chosen(views: View, places: Array | slice) -> View:
+    return type(views)(*(array[places] for array in views))
 
 
 def _log_softmax(logits: Array) -> Array:

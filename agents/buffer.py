@@ -1,6 +1,7 @@
 """PPO's store for a rollout, with fewer copies of the observations than the stock one makes."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
+from typing import Any
 
 import numpy as np
 import torch
@@ -13,7 +14,21 @@ from asc_env.kernel.jit import Array
 
 
 class RolloutBuffer(MaskableDictRolloutBuffer):
-    """Gives the stock buffer's minibatches, without the masks that the observations hold anyway."""
+    """Gives the stock buffer's minibatches, without the masks that the observations hold anyway.
+
+    `discounts` is where the environment leaves each step's own discount, if it has any.
+    """
+
+    def __init__(self, *args: Any, discounts: Sequence[Array] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._discounts = discounts
+
+    def compute_returns_and_advantage(self, last_values: torch.Tensor, dones: Array) -> None:
+        if self._discounts:
+            # PPO scales what follows a step by 1 - done, so a fraction there is a discount.
+            ends = 1 - np.array(self._discounts)
+            self.episode_starts[1:], dones = ends[:-1], ends[-1]
+        super().compute_returns_and_advantage(last_values, dones)
 
     def get(  # type: ignore[override]
         self, batch_size: int

@@ -22,7 +22,7 @@ class Muon(torch.optim.Adam):
         [group] = self.param_groups
         by_shape: dict[torch.Size, list[Any]] = defaultdict(list)
         for weights in group["params"]:
-            if weights.ndim == 2 and min(weights.shape) > 1:
+            if weights.grad is not None and weights.ndim == 2 and min(weights.shape) > 1:
                 by_shape[weights.shape].append(weights)
         before = {shape: torch.stack(matrices) for shape, matrices in by_shape.items()}
         super().step()  # which also keeps the momentum, so both have the same checkpoints

@@ -1,16 +1,23 @@
-"""The policy network in NumPy, so that running an agent needs no PyTorch.
+"""Our network in NumPy, so that running an agent needs no PyTorch.
 
 One small network scores every open action, so one set of weights serves any number of jobs. An
 action sees its own features, both cranes' features, and the mean and the maximum of each crane's
 encoded actions. Everything is put as "own crane, other crane", which mirrors the two sides.
-`policy.py` has the same network in PyTorch, for training.
+`actor.py` has the same network in PyTorch, for training and export.
 """
 
 from collections.abc import Mapping
 
 import numpy as np
 
+from agents.settings import Settings
+from asc_env import InputError
 from asc_env.kernel.jit import Array, kernel
+from asc_env.variants import variant_named
+from asc_env.variants.scales import DUE
+from asc_env.variants.shift import ACTIONS, WINDOW
+
+_MOST_LATE = 8  # typical subtasks, which jobs in training seldom exceed
 
 
 def layer_shapes(
@@ -29,85 +36,119 @@ def layer_shapes(
 
 
 class Network:
-    def __init__(self, tensors: Mapping[str, Array]) -> None:
-        self._layers = {
-            name: (np.ascontiguousarray(tensors[f"{name}.weight"].T), tensors[f"{name}.bias"])
-            for name in layer_shapes(0, 0, 0)
+    """Raises `InputError` if the weights do not fit the settings, or are not finite.
+
+    Attributes:
+        shapes: Those of an observation with one action.
+        floor: If there is one, the actions' features are raised to it.
+    """
+
+    def __init__(self, settings: Settings, tensors: Mapping[str, Array]) -> None:
+        actions, cranes = variant_named(settings.variant).feature_names(settings.bound_features)
+        self.shapes = {
+            "actions": (1, len(actions)),
+            "cranes": (2, len(cranes)),
+            "action_mask": (1,),
         }
+        self.floor, self._layers = _floor(settings, actions), {}
+        for layer, shape in layer_shapes(len(actions), len(cranes), settings.width).items():
+            weight, bias = f"{layer}.weight", f"{layer}.bias"
+            for name, wanted in ((weight, shape), (bias, shape[:1])):
+                if name not in tensors or tensors[name].shape != wanted:
+                    raise InputError(f"the weights do not fit their settings, at {name}")
+                if not np.isfinite(tensors[name]).all():
+                    raise InputError(f"the weights are damaged: {name} is not finite")
+            self._layers[layer] = np.ascontiguousarray(tensors[weight].T), tensors[bias]
 
-    def logits(self, actions: Array, cranes: Array, action_mask: Array) -> Array:
-        """A batch of observations' scores, with minus infinity for closed actions."""
-        count = len(actions)
-        # Many times quicker than `nonzero` on two axes, or on anything but booleans.
-        episode, action = np.divmod(np.flatnonzero(action_mask != 0), action_mask.shape[1])
-        group = 2 * episode + (actions[episode, action, 0] > 0)
-        by_group = np.argsort(group, kind="stable")
-        episode, action, group = episode[by_group], action[by_group], group[by_group]
+    def logits(self, observation: Mapping[str, Array], counts: Array | None = None) -> Array:
+        """A batch of observations' scores, with minus infinity for closed actions.
 
-        hidden = self._apply("action_in", actions[episode, action, 1:])
-        hidden += self._apply("cranes_in", _own_and_other(cranes))[group]
-        hidden = _relu(self._apply("encode", _relu(hidden)))
-        pooled = _pool(hidden, group, 2 * count).reshape(count, 2, -1)
-        context = self._apply("context", _own_and_other(np.concatenate([pooled, cranes], axis=2)))
-        hidden = self._apply("decode", hidden)
-        hidden += self._apply("context_out", _relu(context))[group]
+        With `counts`, each action of a single observation stands for so many that look the same.
+        """
+        actions, cranes, mask = (observation[key] for key in self.shapes)
+        if self.floor is not None:
+            actions = np.maximum(actions, self.floor)
+        rows = actions.reshape(-1, actions.shape[2])
+        places, starts = np.empty(mask.size, np.int64), np.zeros(2 * len(mask) + 1, np.int64)
+        _group(rows[:, 0] > 0, mask != 0, places, starts)
+        places = places[: starts[-1]]
+        counts = np.ones(len(places), np.float32) if counts is None else counts[places]
 
-        logits = np.full(action_mask.shape, -np.inf, np.float32)
-        logits[episode, action] = self._apply("score", _relu(hidden))[:, 0]
-        return logits
+        hidden = rows.take(places, axis=0)[:, 1:]
+        hidden = self._join("action_in", hidden, "cranes_in", _own_and_other(cranes), starts)
+        weight, bias = self._layers["encode"]
+        hidden, pooled = hidden @ weight, np.zeros((2 * len(mask), 2 * len(bias)), np.float32)
+        _rectify_and_pool(hidden, bias, starts, counts, pooled)
+        situation = np.concatenate([pooled.reshape(len(mask), 2, -1), cranes], axis=2)
+        context = np.maximum(self._apply("context", _own_and_other(situation)), 0)
+        hidden = self._join("decode", hidden, "context_out", context, starts)
 
-    def best_action(
-        self, actions: Array, cranes: Array, action_mask: Array, weights: Array | None = None
-    ) -> int:
-        """The best open action of one observation, whose rows may each stand for several."""
-        is_land, is_open = actions[:, 0] > 0, action_mask > 0
-        sea, land = (is_open > is_land).nonzero()[0], (is_open & is_land).nonzero()[0]
-        order = np.concatenate([sea, land])
-        counts = np.ones(len(order), np.float32) if weights is None else weights[order]
-
-        hidden = self._product("action_in", actions.take(order, axis=0)[:, 1:])
-        shifts = self._apply("cranes_in", _own_and_other(cranes[None])) + self._bias("action_in")
-        _shift_and_rectify(hidden, len(sea), shifts)
-        hidden = self._product("encode", hidden)
-        pooled = np.zeros((2, 2 * hidden.shape[1]), np.float32)
-        _rectify_and_pool(hidden, len(sea), self._bias("encode"), counts, pooled)
-        context = self._apply("context", _own_and_other(np.hstack([pooled, cranes])[None]))
-        shifts = self._apply("context_out", _relu(context)) + self._bias("decode")
-        hidden = self._product("decode", hidden)
-        _shift_and_rectify(hidden, len(sea), shifts)
-        return int(order[self._product("score", hidden).argmax()])
-
-    def _product(self, layer: str, inputs: Array) -> Array:
-        return inputs @ self._layers[layer][0]
-
-    def _bias(self, layer: str) -> Array:
-        return self._layers[layer][1]
+        logits = np.full(mask.size, -np.inf, np.float32)
+        logits[places] = self._apply("score", hidden)[:, 0]
+        return logits.reshape(mask.shape)
 
     def _apply(self, layer: str, inputs: Array) -> Array:
         weight, bias = self._layers[layer]
-        outputs = inputs @ weight
-        outputs += bias
-        return outputs
+        return inputs @ weight + bias
+
+    def _join(
+        self, row_layer: str, rows: Array, layer: str, by_group: Array, starts: Array
+    ) -> Array:
+        """The rectified sum of a layer on each row and a layer on its group."""
+        weight, bias = self._layers[row_layer]
+        rows = rows @ weight
+        _shift_and_rectify(rows, bias, starts, self._apply(layer, by_group))
+        return rows
+
+
+def _floor(settings: Settings, features: tuple[str, ...]) -> Array | None:
+    """An online agent stands idle before due times unlike those that it has met in training."""
+    has_own = settings.instances or (settings.problem or {}).get("allowance")
+    if has_own or not variant_named(settings.variant).hides_future:
+        return None
+    floor = np.full((ACTIONS, len(features)), -np.inf, np.float32)
+    # The limit is what a job with no due time shows.
+    least = -_MOST_LATE * DUE.gain if settings.objective == "tardiness" else DUE.limit
+    floor[:WINDOW, features.index("time_to_due")] = least
+    return floor
+
+
+def _own_and_other(by_crane: Array) -> Array:
+    both = np.concatenate([by_crane, by_crane[:, ::-1]], axis=2)
+    return both.reshape(2 * len(by_crane), -1)
 
 
 @kernel
-def _shift_and_rectify(rows: Array, sea_rows: int, shifts: Array) -> None:
-    """Add its crane's shift to each row. The sea crane's rows come first."""
-    for index in range(len(rows)):
-        row, shift = rows[index], shifts[int(index >= sea_rows)]
-        for unit in range(len(row)):
-            row[unit] = max(row[unit] + shift[unit], np.float32(0))
+def _group(is_land: Array, is_open: Array, places: Array, starts: Array) -> None:
+    """Sort the open actions into groups, of which an observation has one for each crane."""
+    count, capacity = 0, is_open.shape[1]
+    for group in range(2 * len(is_open)):
+        for action in range(capacity):
+            place = group // 2 * capacity + action
+            if is_open[group // 2, action] and is_land[place] == group % 2:
+                places[count] = place
+                count += 1
+        starts[group + 1] = count
+
+
+@kernel
+def _shift_and_rectify(rows: Array, bias: Array, starts: Array, shifts: Array) -> None:
+    for group, shift in enumerate(shifts):
+        for index in range(starts[group], starts[group + 1]):
+            row = rows[index]
+            for unit in range(len(row)):
+                row[unit] = max(row[unit] + bias[unit] + shift[unit], np.float32(0))
 
 
 @kernel
 def _rectify_and_pool(
-    rows: Array, sea_rows: int, bias: Array, counts: Array, pooled: Array
+    rows: Array, bias: Array, starts: Array, counts: Array, pooled: Array
 ) -> None:
-    """Finish a layer, and add each crane's weighted mean and its maximum to zeros."""
+    """Finish a layer, and add each group's weighted mean and its maximum to zeros."""
     width = len(bias)
-    for crane in range(2):
-        mean, most, total = pooled[crane, :width], pooled[crane, width:], np.float32(0)
-        for index in range(crane * sea_rows, len(rows) if crane else sea_rows):
+    for group in range(len(pooled)):
+        mean, most, total = pooled[group, :width], pooled[group, width:], np.float32(0)
+        for index in range(starts[group], starts[group + 1]):
             row, count = rows[index], counts[index]
             total += count
             for unit in range(width):
@@ -116,28 +157,3 @@ def _rectify_and_pool(
                 most[unit] = max(most[unit], value)
         for unit in range(width):
             mean[unit] /= max(total, np.float32(1))
-
-
-def _relu(values: Array) -> Array:
-    return np.maximum(values, 0, out=values)
-
-
-def _own_and_other(by_crane: Array) -> Array:
-    both = np.concatenate([by_crane, by_crane[:, ::-1]], axis=2)
-    return both.reshape(2 * len(by_crane), -1)
-
-
-def _pool(rows: Array, group: Array, groups: int) -> Array:
-    """The mean and the maximum of each group's rows, or zeros for a group with none."""
-    width = rows.shape[1]
-    sizes = np.bincount(group, minlength=groups)
-    pooled = np.zeros((groups, 2 * width), np.float32)
-    start = 0
-    # `reduceat` along this axis is several times slower than a loop.
-    for index, size in enumerate(sizes.tolist()):
-        if size:
-            np.add.reduce(rows[start : start + size], out=pooled[index, :width])
-            np.maximum.reduce(rows[start : start + size], out=pooled[index, width:])
-            start += size
-    pooled[:, :width] /= np.maximum(sizes, 1)[:, None]
-    return pooled

@@ -10,9 +10,10 @@ from stable_baselines3.common.torch_layers import CombinedExtractor
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
-from agents.actor import CLOSED, Actor, apply, own_and_other, score_actions
-from agents.fused import score
+from agents.actor import Actor, apply, own_and_other
+from agents.bfloat16_rows import Bfloat16Rows
 from agents.muon import Muon
+from agents.rows import CLOSED, OpenRows
 from asc_env import InputError
 from asc_env.errors import warn
 
@@ -55,12 +56,14 @@ class TorchNetwork(nn.Module):
         self, actions: Tensor, cranes: Tensor, action_mask: Tensor, foresight: Tensor | None = None
     ) -> tuple[Tensor, Tensor]:
         """Logits and values. Only open actions are computed, so padding costs nothing."""
-        logits, situation = score_actions(self.actor, actions, cranes, action_mask, self.dtype)
+        compiled = self.dtype == torch.bfloat16 and actions.is_cpu
+        rows = (Bfloat16Rows if compiled else OpenRows)(actions, action_mask, self.dtype)
+        logits, situation = self.actor.score_actions(rows, cranes.to(self.dtype))
         if foresight is not None:
-            situation = torch.cat([situation, own_and_other(foresight).to(self.dtype)], dim=1)
+            situation = torch.cat([situation, own_and_other(foresight).to(self.dtype)], dim=2)
         first, _, second, _, last = self.critic
-        hidden = apply(second, apply(first, situation).relu_()).relu_()
-        return logits, score(hidden, last).view(len(actions), 2).sum(1, True)
+        hidden = apply(second, apply(first, situation.flatten(0, 1)).relu_()).relu_()
+        return logits, rows.score(hidden, last).view(len(actions), 2).sum(1, True)
 
 
 class NetworkPolicy(MaskableMultiInputActorCriticPolicy):

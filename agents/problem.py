@@ -8,6 +8,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from agents.curriculum import training_generators
 from agents.settings import GENERATOR_SETTINGS, Settings
 from asc_env import Block, Generator, InputError, Instance, load_instance, save_instance
 from asc_env.errors import quote
@@ -71,6 +74,14 @@ def _choose_variant(given: dict[str, Any], block: Block) -> None:
     if "variant" not in given:
         timed = block.relay == "fixed" and given.get("objective", "makespan") != "makespan"
         given["variant"] = "timed" if timed else variant_for(block, online=False).name
+
+
+def room_for(settings: Settings, instances: Sequence[Instance]) -> tuple[int, int]:
+    """The most jobs and the most bays that a run meets."""
+    sizes = [(len(each.jobs), each.block.bays) for each in instances] or [
+        (int(np.max(each.n_jobs)), each.block.bays) for each in training_generators(settings)
+    ]
+    return max(jobs for jobs, _ in sizes), max(bays for _, bays in sizes)
 
 
 def checksum(instances: Sequence[Instance]) -> str:

@@ -4,14 +4,16 @@ import dataclasses
 import json
 import shlex
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from asc_env.errors import InputError, require_choice, warn
 from asc_env.files.json_io import to_json
 from asc_env.model.instance import OBJECTIVES, Objective
-from asc_env.model.values import keys_of, number, switch, valid_seed, whole_number
+from asc_env.model.values import keys_of, list_of, number, switch, valid_seed, whole_number
 from asc_env.problems.generator import Generator
+from asc_env.simulation.options import OBSERVATIONS
 from asc_env.variants import ENV_IDS, variant_named
 
 GENERATOR_SETTINGS = [f.name for f in dataclasses.fields(Generator) if f.name != "objective"]
@@ -24,43 +26,123 @@ _WITH_MUON = {
     "slack_weight": 0.0,
 }
 _FINE_TUNING_WITH_MUON = {"learning_rate": 2e-3}
-_DECISIVE = ("steps", "start", "optimizer")  # which other defaults follow from
+SB3_NAMES = {"ent_coef": "entropy_bonus", "n_steps": "rollout_steps", "n_epochs": "epochs"}
+REWARDS = ("shaped", "objective")
+_FLAGS = (
+    "objective",
+    "steps",
+    "seed",
+    "start",
+    "handling_noise",
+    "network",
+    "observation",
+    "reward",
+)
+_SHARES = (
+    *("learning_rate", "entropy_bonus", "online_discount", "gae_lambda", "reward_scale"),
+    *("slack_weight", "held_back", "rough_share", "haste", "gamma"),
+)
 _SIZES = {"envs", "rollout_steps", "batch_size"}
-_UPDATES = 400  # with fewer minibatches than this, a run learns more from smaller ones
+_ROLLOUTS = 4  # that even the shortest run gets, so that it learns at all
+_UPDATES = 400  # with fewer minibatches than this, Muon learns more from smaller ones
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The same settings give the same weights, on the same machine and library versions."""
+    """All that decides a training run. Each is a keyword of `agents.train`, and goes with `--set`.
+
+    The same settings give the same weights, on the same processor and library versions. With Muon
+    some defaults differ, as they were tuned together on the variant `fixed`. stable-baselines3's
+    names `ent_coef`, `n_steps` and `n_epochs` work too.
+
+    Attributes:
+        variant: The environment: fixed, relay, timed, online or rehearsed.
+        objective: What it learns to keep small. The last three variants default to flow_time.
+        steps: How many actions it takes in all, rounded up to whole rollouts.
+        seed: Decides the first weights, and all else that is random.
+        start: A run's folder or a shipped agent, whose weights replace the random ones.
+        bound_features: Whether it sees the features that come from the lower bound.
+        width: The units in each layer of our network.
+        envs: The environments that play side by side. A short run gets fewer.
+        rollout_steps: The steps that each takes between two updates, which make one rollout.
+        batch_size: The steps in a minibatch. It must divide a rollout's, or be cut to them. With
+            Muon, the default and that of `envs` halve below 409,600 steps, and again below 204,800.
+        epochs: How often PPO goes through a rollout. With Muon it is 1.
+        learning_rate: It falls linearly to 0. With Muon it is 0.008, unless there is a `start`.
+        entropy_bonus: The reward for trying different actions, which also falls to 0. With Muon it
+            is 0.15.
+        online_discount: In a variant with a clock, the discount for a typical subtask of time.
+        gae_lambda: The λ of generalised advantage estimation. With Muon it is 0.6.
+        reward_scale: Rewards are in typical subtasks, times this. With a clock it is 0.1.
+        slack_weight: The environment's option, which only `fixed` uses. With Muon it is 0.
+        checkpoint_steps: After each so many steps, the run is validated and saved.
+        validation_instances: How many generated instances it is validated on.
+        threads: Those of PyTorch. At the default width a second gains nothing, and on a busy
+            machine it makes training several times slower.
+        bfloat16: Whether to compute the layers in 16 bits, on a processor with AVX-512 BF16. The
+            weights keep 32, but the rounding gives another run. For your own network it is false.
+        problem: Your generator's settings, which `agents.train` fills in.
+        instances: The checksum of your job lists, likewise.
+        held_back: The share of those lists that is kept for validation.
+        handling_noise: How uncertain the handling times are. It needs an online variant, and
+            chooses `rehearsed` by default.
+        rough_share: The share of the usual instances that get a small handshake bay, buried
+            containers, and often more work than the cranes can do.
+        haste: Online, the weight of the jobs' waiting beside the objective. Without it, an agent
+            for the tardiness idles while no job is urgent.
+        optimizer: adam, or muon, which is the default of `fixed` and `relay`.
+        network: The name of your own network's class.
+        room: The most jobs and bays that it was trained on, which `agents.train` fills in.
+        observation: features or, for your own network, raw.
+        reward: shaped, objective, or the name of your own function.
+        gamma: PPO's discount for each step.
+        clip_range: How far PPO lets an action's probability move in one update.
+        clip_range_vf: The same for the value, if it is given.
+        vf_coef: The weight of the value's loss.
+        max_grad_norm: A longer gradient is cut to this.
+        target_kl: If it is given, an update ends once the policy has moved so far.
+        normalize_advantage: Whether each minibatch's advantages are standardised.
+    """
 
     variant: str = "fixed"
     objective: Objective = "makespan"
     steps: int = 1_000_000
     seed: int = 0
-    start: str = ""  # a run's folder or a shipped agent, whose weights replace the random ones
+    start: str = ""
     bound_features: bool = True
     width: int = 64
     envs: int = 256
     rollout_steps: int = 32
     batch_size: int = 1024
     epochs: int = 2
-    learning_rate: float = 2e-3  # falls linearly to 0, as does the entropy bonus
+    learning_rate: float = 2e-3
     entropy_bonus: float = 0.01
-    online_discount: float = 0.95  # for each typical subtask of time
+    online_discount: float = 0.95
     gae_lambda: float = 0.9
     reward_scale: float = 1.0
     slack_weight: float = 0.1
     checkpoint_steps: int = 250_000
     validation_instances: int = 256
     threads: int = 1
-    bfloat16: bool = True  # where the processor has it
-    problem: Mapping[str, Any] | None = None  # a generator's settings, in place of the usual mix
-    instances: str = ""  # the checksum of job lists, in place of generated ones
-    held_back: float = 0.2  # the share of those that is kept for validation
+    bfloat16: bool = True
+    problem: Mapping[str, Any] | None = None
+    instances: str = ""
+    held_back: float = 0.2
     handling_noise: float = 0
-    rough_share: float = 0  # of the usual mix that has real moves, and more work than time
-    haste: float = 0  # online: the weight of the jobs' waiting, beside the objective
+    rough_share: float = 0
+    haste: float = 0
     optimizer: str = "adam"
+    network: str = ""
+    room: tuple[int, ...] | None = None
+    observation: str = "features"
+    reward: str = "shaped"
+    gamma: float = 1.0
+    clip_range: float = 0.2
+    clip_range_vf: float | None = None
+    vf_coef: float = 0.5
+    max_grad_norm: float = 0.5
+    target_kl: float | None = None
+    normalize_advantage: bool = True
 
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)
@@ -70,8 +152,14 @@ class Settings:
             raise InputError(f"{self.env_id} does not support the objective {self.objective}")
         object.__setattr__(self, "seed", valid_seed(self.seed))
         object.__setattr__(self, "start", str(self.start))
-        switch("bound_features", self.bound_features)
-        switch("bfloat16", self.bfloat16)
+        require_choice("observation", self.observation, OBSERVATIONS)
+        if self.observation == "raw" and not self.network:
+            raise InputError("the raw observation needs a network of your own: ours takes features")
+        if ":" not in str(self.reward):
+            require_choice("reward", self.reward, REWARDS)
+        if self.room is not None:
+            room = tuple(whole_number("room", size, 1) for size in list_of("room", self.room))
+            object.__setattr__(self, "room", room)
         variant_named(self.variant).require_noise(self.handling_noise)
         if self.haste and not variant_named(self.variant).hides_future:
             raise InputError(f"haste needs an online variant, not {self.variant}")
@@ -86,16 +174,22 @@ class Settings:
             )
             object.__setattr__(self, "problem", json.loads(to_json(problem)))
         for field in dataclasses.fields(self):
-            if field.type is float and field.name != "handling_noise":
-                number(field.name, getattr(self, field.name), 0, 1)
-            elif field.type is int and field.name != "seed":
-                count = whole_number(field.name, getattr(self, field.name), 1)
-                object.__setattr__(self, field.name, count)
-        rollout = self.envs * self.rollout_steps
-        if min(self.batch_size, rollout) < 2 or rollout % min(self.batch_size, rollout):
+            name, value = field.name, getattr(self, field.name)
+            if field.type is bool:
+                switch(name, value)
+            elif field.type is int and name != "seed":
+                object.__setattr__(self, name, whole_number(name, value, 1))
+            elif field.type is float or (field.type == float | None and value is not None):
+                object.__setattr__(
+                    self, name, number(name, value, 0, 1 if name in _SHARES else 1e9)
+                )
+        for name in ("clip_range", "clip_range_vf", "max_grad_norm", "target_kl"):
+            if getattr(self, name) == 0:
+                raise InputError(f"{name} must be above 0, or nothing is learned")
+        if not _divides(self.batch_size, self.rollout):
             raise InputError(
-                f"batch_size must be 2 or more, and divide a rollout's {rollout} steps, which are "
-                f"envs × rollout_steps: it is {self.batch_size}"
+                f"batch_size must be 2 or more, and divide a rollout's {self.rollout} steps, which "
+                f"are envs × rollout_steps: it is {self.batch_size}"
             )
 
     @classmethod
@@ -103,61 +197,83 @@ class Settings:
         """A variant's defaults, with some of them changed."""
         keys_of("the settings", changes, [], [field.name for field in dataclasses.fields(cls)])
         given = {**variant_named(variant).curriculum.settings, **changes}
-        if given.get("optimizer") != "muon":
-            return cls(variant, **given)
-        tuned: dict[str, Any] = _WITH_MUON | (_FINE_TUNING_WITH_MUON if given.get("start") else {})
-        settings = cls(variant, **tuned | given)
-        if _SIZES.isdisjoint(changes):
-            while settings.batch_size > 256 and settings.steps < _UPDATES * settings.batch_size:
-                envs, batch_size = settings.envs // 2, settings.batch_size // 2
-                settings = dataclasses.replace(settings, envs=envs, batch_size=batch_size)
-        return settings
+        usual: dict[str, Any] = {"bfloat16": not given.get("network")}
+        if given.get("optimizer") == "muon":
+            usual |= _WITH_MUON | (_FINE_TUNING_WITH_MUON if given.get("start") else {})
+        return cls(variant, **usual | given)._shrunk(sizes_given=not _SIZES.isdisjoint(changes))
+
+    def _shrunk(self, sizes_given: bool) -> "Settings":
+        """A short run needs smaller minibatches and rollouts, to get enough updates."""
+        envs, batch_size = self.envs, self.batch_size
+        if self.optimizer == "muon" and not sizes_given:
+            while batch_size > 256 and self.steps < _UPDATES * batch_size:
+                envs, batch_size = envs // 2, batch_size // 2
+        while envs % 4 == 0 and self.steps < _ROLLOUTS * envs * self.rollout_steps:
+            if not _divides(batch_size, envs // 2 * self.rollout_steps):
+                break
+            envs //= 2
+        return dataclasses.replace(self, envs=envs, batch_size=batch_size)
 
     @property
     def env_id(self) -> str:
         return ENV_IDS[self.variant]
 
     @property
+    def rollout(self) -> int:
+        """The steps between two updates."""
+        return self.envs * self.rollout_steps
+
+    @property
+    def observation_options(self) -> dict[str, Any]:
+        """The environment's options that give the observation."""
+        if self.observation == "raw":
+            return {"observation": "raw"}
+        return {"bound_features": self.bound_features}
+
+    @property
     def command(self) -> str:
         """The command line that trains with these settings, when it is run in the run's folder."""
         words = ["asc train", f"--variant {self.variant}"]
         for name, value in self._changes().items():
-            if name in ("objective", "steps", "seed", "start", "handling_noise"):
+            if name in _FLAGS:
                 words.append(f"--{name.replace('_', '-')} {_flag_value(value)}")
             elif name == "instances":
                 words.append("--instances instances/*.json")  # the run's own copies
             elif name == "problem":
                 flags = value.pop("block") | value
                 words += [_flag(key, each) for key, each in flags.items() if each is not None]
-            else:
+            elif name != "room":
                 words.append(f"--set {name}={_flag_value(value)}")
         return " ".join(words)
 
     def _changes(self) -> dict[str, Any]:
-        """What `of` must be given for these settings. Some defaults follow from other settings."""
-        own, usual = dataclasses.asdict(self), Settings.of(self.variant)
-        fitted = self._fitted_defaults()
-        named = {name for name, value in own.items() if value != getattr(fitted, name)}
-        if named & _SIZES:  # to name one is to keep the others from shrinking
-            unusual = {name for name in _SIZES if own[name] != getattr(usual, name)}
-            named = named - _SIZES | (unusual or {"batch_size"})
-        named |= {name for name in _DECISIVE if own[name] != getattr(usual, name)}
-        return {name: value for name, value in own.items() if name in named}
-
-    def _fitted_defaults(self) -> "Settings":
-        return Settings.of(self.variant, **{name: getattr(self, name) for name in _DECISIVE})
+        """What `of` must be given for these settings: each one that it would not choose itself."""
+        needed = dataclasses.asdict(self)
+        del needed["variant"]
+        for names in (_SIZES, *({name} for name in needed)):  # the sizes shrink only together
+            rest = {name: value for name, value in needed.items() if name not in names}
+            with suppress(InputError):
+                if Settings.of(self.variant, **rest) == self:
+                    needed = rest
+        return needed
 
     def point_out_unused(self) -> None:
         """Warn of each setting that was changed, but that this run has no use for."""
-        variant, fitted = variant_named(self.variant), self._fitted_defaults()
-        unused = {
-            "slack_weight": (not variant.weighs_slack, f"in the variant {self.variant}"),
-            "online_discount": (not variant.has_clock, f"in the variant {self.variant}"),
-            "held_back": (not self.instances, "without job lists of your own"),
-        }
-        for name, (is_unused, where) in unused.items():
-            if is_unused and getattr(self, name) != getattr(fitted, name):
+        variant, changes = variant_named(self.variant), self._changes()
+        for name, is_unused, where in (
+            ("slack_weight", not variant.weighs_slack, f"in the variant {self.variant}"),
+            ("slack_weight", self.reward == "objective", "with the reward objective"),
+            ("online_discount", not variant.has_clock, f"in the variant {self.variant}"),
+            ("held_back", not self.instances, "without job lists of your own"),
+            ("width", self.network, "on a network of your own"),
+            ("bound_features", self.observation == "raw", "on the raw observation"),
+        ):
+            if is_unused and name in changes:
                 warn(f"{name} has no effect {where}")
+
+
+def _divides(batch_size: int, rollout: int) -> bool:
+    return min(batch_size, rollout) >= 2 and rollout % min(batch_size, rollout) == 0
 
 
 def _flag(name: str, value: object) -> str:

@@ -20,7 +20,7 @@ from asc_env.model.values import keys_of, require_format
 from asc_env.version import __version__
 
 FORMAT = 1
-SETTINGS_FORMAT = 2
+SETTINGS_FORMAT = 3
 SETTINGS_FILE = "agent.json"
 WEIGHTS_FILE = "agent.safetensors"
 CHECKPOINT_FILE = "checkpoint.safetensors"
@@ -28,10 +28,14 @@ CURVE_FILE = "curve.json"
 _BEFORE_THEY_WERE_SETTINGS: dict[str, Any] = {"bfloat16": False, "optimizer": "adam"}
 
 
-def save_settings(folder: Path, settings: Settings) -> None:
-    data = {"format": SETTINGS_FORMAT, "version": __version__}
-    data |= {"env_id": settings.env_id, "command": settings.command}
+def save_settings(folder: Path, settings: Settings, recipe: Mapping[str, Any]) -> None:
+    """The `recipe` says how the weights were made. Its `command` is null if none made them."""
+    data = {"format": SETTINGS_FORMAT, "version": __version__, "env_id": settings.env_id, **recipe}
     write_json(folder / SETTINGS_FILE, data | {"settings": dataclasses.asdict(settings)})
+
+
+def load_recipe(path: Path) -> dict[str, Any]:
+    return {key: x for key, x in read_json(path).items() if key in ("command", "earlier_commands")}
 
 
 def load_settings(path: Path) -> Settings:

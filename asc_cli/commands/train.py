@@ -8,6 +8,7 @@ import typer
 
 from asc_cli import options as opt
 from asc_cli.console import complain, say, working
+from asc_cli.own_code import import_named
 from asc_env import InputError
 from asc_env.errors import require_choice, warn
 
@@ -33,6 +34,19 @@ def train(
     variant: Annotated[
         str | None,
         typer.Option(help="fixed, relay, timed, online or rehearsed; by default what fits."),
+    ] = None,
+    network: Annotated[
+        str | None,
+        typer.Option(help="Train your own PyTorch module.", metavar="MODULE:CLASS"),
+    ] = None,
+    observation: Annotated[
+        str | None, typer.Option(help="What your network sees: features by default, or raw.")
+    ] = None,
+    reward: Annotated[
+        str | None,
+        typer.Option(
+            help="shaped by default, objective, or your own function.", metavar="MODULE:FUNCTION"
+        ),
     ] = None,
     handling_noise: Annotated[
         float | None,
@@ -69,7 +83,7 @@ def train(
 
     Example: asc train --instances week/*.csv --bays 60 --start fixed --out runs/ours
     """
-    from agents.settings import Settings
+    from agents.settings import SB3_NAMES, Settings
     from asc_env.problems.handling import valid_noise
 
     if handling_noise is not None:
@@ -81,6 +95,9 @@ def train(
         "objective": problem.objective,
         "start": start,
         "handling_noise": handling_noise,
+        "network": network,
+        "observation": observation,
+        "reward": reward,
     }
     given = opt.parse_settings(settings)
     for name, value in flags.items():
@@ -92,7 +109,8 @@ def train(
     if objective := problem.stored_objective():
         given.setdefault("objective", objective)
     for name in given:
-        require_choice("setting", name, [field.name for field in fields(Settings)])
+        require_choice("setting", name, [*(field.name for field in fields(Settings)), *SB3_NAMES])
+    _with_own_code(given)  # so that a wrong name is told once, and not by every seed
     given |= _own_problem(problem, traffic, jobs, instances, more)
     folder = out or Path("runs", variant or ("rehearsed" if handling_noise else "fixed"))
     if seeds is None and (workers != 1 or scheduler):
@@ -140,11 +158,19 @@ def _own_problem(
     return own | ({"block": block} if block else {})
 
 
+def _with_own_code(given: dict[str, Any]) -> dict[str, Any]:
+    """Each worker imports the user's code itself, so only its name is sent."""
+    from agents.settings import REWARDS
+
+    named = [key for key in ("network", "reward") if key in given and given[key] not in REWARDS]
+    return given | {key: import_named(str(given[key]), f"--{key}") for key in named}
+
+
 def _train(folder: Path, given: dict[str, Any], **how: Any) -> str:
     import agents
     from agents.storage import WEIGHTS_FILE, load_tensors
 
-    agents.train(folder, **given, **how)
+    agents.train(folder, **_with_own_code(given), **how)
     best = load_tensors(folder / WEIGHTS_FILE)[1]
     return (
         f"{folder}: the best weights, from step {best['steps']:,}, are {best['gap']:.2%} above "

@@ -13,7 +13,6 @@ from support import EXPECTED, case, random_actions
 import agents
 import baselines
 from agents.agent import SHIPPED, shipped_for
-from agents.network import Network
 from agents.policy import TorchNetwork
 from agents.storage import load_tensors
 from asc_env import Block, InputError, InputWarning, Instance, Job, generate
@@ -81,7 +80,8 @@ def test_sampling_repeats_and_only_ever_helps():
 
 @pytest.mark.parametrize("variant", ["fixed", "relay", "online", "flow-time", "tardiness"])
 def test_numpy_and_torch_compute_the_same_small_network(variant):
-    path, settings = SHIPPED / variant / "agent.safetensors", agents.load(variant).settings
+    path, agent = SHIPPED / variant / "agent.safetensors", agents.load(variant)
+    settings = agent.settings
     assert path.stat().st_size < 1_000_000
     tensors, rng = load_tensors(path)[0], np.random.default_rng(0)
     envs = gymnasium.make_vec(settings.env_id, 8, n_jobs=(1, 12))
@@ -92,7 +92,7 @@ def test_numpy_and_torch_compute_the_same_small_network(variant):
     network.actor.load_state_dict({name: torch.tensor(array) for name, array in tensors.items()})
     for _ in range(15):
         theirs = network(**{key: torch.tensor(array) for key, array in observation.items()})[0]
-        ours, is_open = Network(tensors).logits(**observation), observation["action_mask"] > 0
+        ours, is_open = agent.logits(observation), observation["action_mask"] > 0
         assert ours[is_open] == pytest.approx(theirs.detach().numpy()[is_open], abs=1e-3)
         observation, *_ = envs.step(random_actions(observation, rng))
 
@@ -124,7 +124,7 @@ def with_settings(text, **changes):
         ("agent.safetensors", lambda data: b"", "is damaged"),
         ("agent.safetensors", lambda data: data[:-9] + b"scribbled", "checksum"),
         ("agent.json", lambda data: data[:50], "agent.json"),
-        ("agent.json", lambda data: data.replace(b'"format": 1', b'"format": 3'), "has format 3"),
+        ("agent.json", lambda data: data.replace(b'"format": 1', b'"format": 9'), "has format 9"),
         ("agent.json", lambda data: with_settings(data, width=7), "do not fit their settings"),
     ],
 )

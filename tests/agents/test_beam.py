@@ -109,5 +109,5 @@ def test_another_environments_observation_is_refused(env_id):
     reset = gymnasium.make(env_id, n_jobs=4).reset(seed=0)
     with pytest.raises(InputError, match="needs an observation of TwinASC-v0"):
         agents.load().logits(reset[0])
-    with pytest.raises(InputError, match="an observation has actions"):
+    with pytest.raises(InputError, match="of TwinASC-v0 has actions"):
         agents.load()(reset)

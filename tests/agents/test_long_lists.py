@@ -35,15 +35,16 @@ def test_the_kinds_show_what_the_whole_observation_shows(variant, settings):
     capacity = 2 if "buried" in settings and variant.relays[0] == "fixed" else None
     block = Block(bays=15, relay=variant.relays[0], handshake_capacity=capacity)
     kinds = Shortlist(variant.env_id, instance=generate(150, 0, block=block, **settings))
-    network = Network(load_tensors(SHIPPED / variant.name / "agent.safetensors")[0])
+    tensors = load_tensors(SHIPPED / variant.name / "agent.safetensors")[0]
+    network = Network(agents.load(variant.name).settings, tensors)
     views = kinds.start()
     assert len(kinds.weights) < 150 * variant.actions_per_job
     while not kinds.over[0]:
         whole = kinds.restore(0, kinds.snapshot(0))
         assert open_rows(views, kinds.weights) == open_rows(whole)
         assert (views.cranes == whole.cranes).all()
-        action = network.best_action(*(a[0] for a in views), kinds.weights)
-        logits = network.logits(*whole)[0]
+        action = network.logits(views._asdict(), kinds.weights).argmax()
+        logits = network.logits(whole._asdict())[0]
         alike = (whole.actions[0] == views.actions[0, action]).all(axis=1)
         assert logits[alike].max() == pytest.approx(logits.max(), abs=1e-3)
         views = kinds.step(np.array([action]))

@@ -11,7 +11,6 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.torch_layers import CombinedExtractor
 
 import agents
-from agents.network import Network
 from agents.policy import TorchNetwork
 from asc_env import InputError, InputWarning, generate
 
@@ -38,7 +37,7 @@ def test_bfloat16_gives_the_outputs_and_the_gradients_of_float32(seen):
 def test_the_module_has_the_agents_outputs_and_can_be_tuned(seen, tmp_path):
     agent = agents.load()
     module = agent.to_torch()
-    expected = Network(agent._tensors).logits(**seen)
+    expected = agent.logits(seen)
     np.testing.assert_allclose(module(seen).detach().numpy(), expected, atol=1e-3)
     optimizer = torch.optim.Adam(module.parameters(), 0.01)
     for _ in range(60):

@@ -6,7 +6,6 @@ from sb3_contrib import MaskablePPO
 
 import agents
 from agents.buffer import RolloutBuffer
-from agents.fused import pack
 from agents.muon import Muon
 
 
@@ -39,16 +38,6 @@ def test_the_buffer_trains_to_the_same_weights_as_the_stock_one():
         return model.policy.parameters_to_vector()
 
     np.testing.assert_array_equal(weights(RolloutBuffer), weights(None))
-
-
-@pytest.mark.parametrize("env_id", ["TwinASC-v0", "TwinASC-Relay-v0", "TwinASC-Online-v0"])
-def test_both_number_formats_pack_the_same_rows(env_id):
-    seen, _ = gymnasium.make_vec(env_id, 9, n_jobs=(1, 12)).reset(seed=0)
-    actions, mask = torch.tensor(seen["actions"]), torch.tensor(seen["action_mask"])
-    exact, rounded = (pack(actions, mask, dtype) for dtype in (torch.float32, torch.bfloat16))
-    for plain, compiled in zip(exact, rounded, strict=True):
-        torch.testing.assert_close(compiled[: len(plain)].to(plain), plain, rtol=2**-8, atol=0)
-        assert not compiled[len(plain) :].any()
 
 
 def test_the_shared_policy_takes_the_optimiser_that_it_is_given():

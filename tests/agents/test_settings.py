@@ -21,12 +21,15 @@ def read(command):
     [
         ({}, (256, 1024)),
         ({"steps": 300_000}, (128, 512)),
-        ({"steps": 10}, (64, 256)),
-        ({"steps": 10, "envs": 24}, (24, 1024)),
-        ({"steps": 10, "batch_size": 1024}, (256, 1024)),
-        ({"steps": 10, "optimizer": "adam"}, (256, 1024)),
+        ({"steps": 50_000}, (64, 256)),
+        ({"steps": 50_000, "envs": 24}, (24, 1024)),
+        ({"steps": 50_000, "batch_size": 1024}, (256, 1024)),
+        ({"steps": 50_000, "optimizer": "adam"}, (256, 1024)),
+        ({"steps": 50_000, "envs": 96, "rollout_steps": 12, "batch_size": 128}, (96, 128)),
+        ({"steps": 50_000, "envs": 64, "batch_size": 256}, (64, 256)),
+        ({"steps": 1024}, (8, 256)),
+        ({"steps": 1024, "envs": 64, "optimizer": "adam"}, (8, 1024)),
         ({"steps": 10, "envs": 96, "rollout_steps": 12, "batch_size": 128}, (96, 128)),
-        ({"steps": 10, "envs": 64, "batch_size": 256}, (64, 256)),
     ],
 )
 def test_a_short_run_gets_small_minibatches_unless_told_and_its_command_repeats_that(given, sizes):

@@ -1,7 +1,7 @@
-"""The policy's steps between its matrix products, on rows that are sorted into groups.
+"""`OpenRows` in bfloat16 on a CPU.
 
-In bfloat16 the products take little time, and these steps would take most of it. So each is one
-pass of compiled code there, forwards and backwards. Other types and devices use plain PyTorch.
+The matrix products then take little time, and the steps between them would take most of it. So
+each is one pass of compiled code, forwards and backwards.
 """
 
 from functools import cache
@@ -11,8 +11,8 @@ import numpy as np
 import torch
 from llvmlite.binding import get_host_cpu_features
 from torch import Tensor
-from torch.nn import functional
 
+from agents.rows import OpenRows
 from asc_env.kernel.jit import Array, inlined, kernel, summing_kernel
 
 _ROWS_AT_ONCE = 256  # the library for bfloat16 builds new code for each new number of rows
@@ -20,54 +20,33 @@ _ROWS_AT_ONCE = 256  # the library for bfloat16 builds new code for each new num
 
 @cache
 def has_bfloat16() -> bool:
-    """Whether this processor multiplies bfloat16 itself."""
-    return bool(get_host_cpu_features().get("avx512bf16"))
+    """Whether this processor is known to multiply bfloat16 itself."""
+    try:
+        return bool(get_host_cpu_features().get("avx512bf16"))
+    except RuntimeError:
+        return False
 
 
-def pack(actions: Tensor, mask: Tensor, dtype: torch.dtype) -> tuple[Tensor, ...]:
-    """The open actions' rows, their places among all actions, their groups, and the groups' sizes.
+class Bfloat16Rows(OpenRows):
+    """Spare rows, which have no place among the actions, may follow the last."""
 
-    A group is a crane in one observation. Spare rows, which have no place, may follow the last.
-    """
-    if dtype == torch.bfloat16:
+    def _pack(self, actions: Tensor, mask: Tensor, dtype: torch.dtype) -> tuple[Tensor, ...]:
         is_open = mask.numpy() != 0
         count = int(np.count_nonzero(is_open))
         rows = torch.zeros(count + -count % _ROWS_AT_ONCE, actions.shape[2] - 1, dtype=dtype)
         numbers = [np.zeros(length, np.int64) for length in (count, len(rows), 2 * len(mask))]
         _pack(actions.float().contiguous().numpy(), is_open, _bits(rows), *numbers)
         return rows, *map(torch.from_numpy, numbers)
-    [place] = mask.flatten().nonzero(as_tuple=True)
-    rows = actions.flatten(0, 1).index_select(0, place).to(dtype)
-    group, order = (place // mask.shape[1] * 2 + (rows[:, 0] > 0)).sort(stable=True)
-    sizes = torch.bincount(group, minlength=2 * len(mask))
-    return rows.index_select(0, order)[:, 1:], place[order], group, sizes
 
+    def spread(self, rows: Tensor, by_crane: Tensor) -> Tensor:
+        return _Spread.apply(rows, by_crane.flatten(0, 1), self._groups)
 
-def spread(rows: Tensor, by_group: Tensor, group: Tensor) -> Tensor:
-    """Add each group's vector to its rows, and rectify them. It may overwrite `rows`."""
-    if rows.dtype == torch.bfloat16:
-        return _Spread.apply(rows, by_group, group)
-    rows += by_group.index_select(0, group)
-    return rows.relu_()
+    def pool(self, rows: Tensor) -> tuple[Tensor, Tensor]:
+        rows, pooled = _Pool.apply(rows, self._sizes)
+        return rows, pooled.unflatten(0, (-1, 2))
 
-
-def pool(rows: Tensor, group: Tensor, sizes: Tensor) -> tuple[Tensor, Tensor]:
-    """The rectified rows, and each group's mean and maximum of them, which are 0 if it is empty."""
-    if rows.dtype == torch.bfloat16:
-        return _Pool.apply(rows, sizes)
-    rows = rows.relu_()
-    total = rows.new_zeros(len(sizes), rows.shape[1]).index_add_(0, group, rows)
-    # Several times faster on a CPU than `scatter_reduce`.
-    indices = torch.arange(len(rows), device=rows.device)
-    maximum = functional.embedding_bag(indices, rows, sizes.cumsum(0) - sizes, mode="max")
-    return rows, torch.cat([total / sizes.clamp(min=1)[:, None], maximum], dim=1)
-
-
-def score(rows: Tensor, layer: torch.nn.Linear) -> Tensor:
-    """A layer with one output, in float32: bfloat16 would round close scores to the same."""
-    if rows.dtype == torch.bfloat16:
+    def score(self, rows: Tensor, layer: Any) -> Tensor:
         return _Score.apply(rows, layer.weight[0]) + layer.bias
-    return layer(rows)[:, 0]
 
 
 def _bits(tensor: Tensor) -> Array:
