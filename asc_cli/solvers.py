@@ -1,21 +1,21 @@
 """A method and its settings as one function of an instance, which workers can be sent."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import agents
 import baselines
-from agents.agent import MAX_BEAM, MAX_SAMPLES, require_playable, shipped_for, shipped_names
-from agents.storage import SETTINGS_FILE
+from agents.agent import MAX_BEAM, MAX_SAMPLES, require_playable, shipped_for
 from asc_cli.console import working
+from asc_cli.network_flag import AgentFlags
 from asc_cli.options import parse_settings
-from asc_cli.own_policies import split_name
+from asc_cli.own_agents import AnyAgent, OwnAgent, load_agent, loaded
 from asc_env import InputError, Instance, Result, Study, __version__
-from asc_env.errors import require_choice, warn
+from asc_env.errors import require_choice
 from asc_env.evaluation.executors import open_executor
 from asc_env.evaluation.study import stored_settings
 from asc_env.model.values import number, valid_seed, whole_number
@@ -31,7 +31,7 @@ class Solver:
     seed: int = 0
     time_limit: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
-    agent: agents.Agent | None = None  # in place of the shipped one
+    agent: AnyAgent | None = None  # in place of the shipped one
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, (*baselines.METHODS, *AGENT_METHODS))
@@ -55,10 +55,11 @@ class Solver:
         seed: int,
         time_limit: float | None,
         settings: list[str] | None,
-        agent: Path | None,
+        agent: AgentFlags | Path | None,
     ) -> "Solver":
-        method = method or ("search" if agent is None else "ppo")
-        return cls(method, seed, time_limit, parse_settings(settings), load_agent(agent))
+        path, *networks = agent if isinstance(agent, AgentFlags) else (agent,)
+        method = method or ("search" if path is None else "ppo")
+        return cls(method, seed, time_limit, parse_settings(settings), load_agent(path, networks))
 
     def __call__(self, instance: Instance, **noise: Any) -> Result:
         limits: dict[str, Any] = {"seed": self.seed, "time_limit": self.time_limit} | noise
@@ -80,16 +81,15 @@ class Solver:
     def describe(self) -> dict[str, Any]:
         """All that its results depend on, as JSON."""
         # The version stands for the shipped weights, and for the methods' code.
-        return vars(self) | {
-            "agent": self.agent and self.agent.checksum,
-            "version": __version__,
-        }
+        agent = self.agent
+        weights = agent.describe() if isinstance(agent, OwnAgent) else agent and agent.checksum
+        return vars(self) | {"agent": weights, "version": __version__}
 
     def _agent_for(self, instance: Instance) -> agents.Agent:
-        online = AGENT_METHODS[self.method]
-        if self.agent and online and not self.agent.online:
-            raise InputError(f"{self.method} needs an online agent, not {self.agent}")
-        return self.agent or shipped_for(instance, online=online)
+        online, agent = AGENT_METHODS[self.method], self.agent and loaded(self.agent)
+        if agent and online and not agent.online:
+            raise InputError(f"{self.method} needs an online agent, not {agent}")
+        return agent or shipped_for(instance, online=online)
 
 
 @dataclass(frozen=True)
@@ -120,39 +120,6 @@ class Selective:
 
     def is_too_large(self, instance: Instance) -> bool:
         return bool(self.max_jobs and len(instance.jobs) > self.max_jobs)
-
-
-def load_agent(path: Path | None) -> agents.Agent | None:
-    return None if path is None else agents.load(path)
-
-
-def load_named_agents(texts: Sequence[str]) -> dict[str | None, list[agents.Agent]]:
-    """The training seeds of each `[NAME=]DIR`. A single one without a name stays without."""
-    found: dict[str | None, list[agents.Agent]] = {}
-    given = [(name, Path(source)) for name, source in map(split_name, texts)]
-    for name, path in given:
-        if given.count((name, path)) > 1:
-            raise InputError(f"--agent {path} is given twice")
-        if name is None and len(given) > 1:
-            name = (
-                f"ppo-{path}" if str(path) in shipped_names() and not path.exists() else str(path)
-            )
-        found.setdefault(name, []).extend(_load_seeds(path))
-    for name, seeds in found.items():
-        first = seeds[0].settings
-        if any(replace(agent.settings, seed=first.seed) != first for agent in seeds):
-            runs = f"named {name}" if name else f"in {given[0][1]}"
-            warn(f"the runs {runs} are pooled, but differ in more than their seeds")
-    return found
-
-
-def _load_seeds(path: Path) -> list[agents.Agent]:
-    """The agent at `path`, or all those that `asc train --seeds` left there."""
-    runs = sorted(path.glob(f"seed-*/{SETTINGS_FILE}"), key=lambda run: (len(str(run)), run))
-    if runs and (path / SETTINGS_FILE).exists():
-        warn(f"the seeds' runs in {path} are not used, since it holds a run of its own")
-        runs = []
-    return [agents.load(run) for run in runs or [path]]
 
 
 class _SolverStudy(Study):

@@ -15,7 +15,7 @@ from asc_env.files.table_writer import TABLE_SUFFIXES, write_table
 from asc_env.problems.suites import ONLINE_SUITES, SUITES
 
 if TYPE_CHECKING:
-    from agents import Agent
+    from asc_cli.own_agents import AnyAgent
     from asc_cli.own_policies import OwnPolicy
     from asc_cli.solvers import Selective
     from asc_env.evaluation.report import Evaluation
@@ -59,6 +59,13 @@ def evaluate(
             help="In place of ppo or online-ppo: a run, a folder of several seeds, or a shipped "
             "agent. Repeat it to compare agents, and put NAME= before one to name its row.",
             metavar="DIR",
+        ),
+    ] = None,
+    network: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="An agent's network, if it is your own. Repeat it if the agents have several.",
+            metavar="MODULE:CLASS",
         ),
     ] = None,
     samples: Annotated[
@@ -126,8 +133,9 @@ def evaluate(
     Example: asc evaluate --suite peaks --methods nearest,ga,ppo --workers 2
     """
     from asc_cli.comparison import show_comparison, show_failures
+    from asc_cli.own_agents import load_named_agents, loaded
     from asc_cli.own_policies import own_policies
-    from asc_cli.solvers import began_with_papers_ga, load_named_agents, open_study
+    from asc_cli.solvers import began_with_papers_ga, open_study
     from asc_cli.unused_flags import point_out_unused
     from asc_env.problems.handling import valid_noise
     from asc_env.simulation.seating import Request
@@ -140,8 +148,8 @@ def evaluate(
         raise InputError("a suite is frozen: the problem flags go with instance files")
     suite = suite or "paper"
     instances = [problem.load(file) for file in files] if files else asc_env.load_suite(suite)
-    own_agents = load_named_agents(agent or [])
-    kinds = [seeds[0].online for seeds in own_agents.values()]
+    own_agents = load_named_agents(agent or [], network or [])
+    kinds = [loaded(seeds[0]).online for seeds in own_agents.values()]
     online = any(kinds) if kinds else suite in ONLINE_SUITES
     named = None if methods is None else [name.strip() for name in methods.split(",")]
     names = named or _default_methods(instances, online, bool(noise and not own_agents))
@@ -290,20 +298,21 @@ def _write_for_paper(
 def _solvers(
     names: Sequence[str],
     by_default: bool,
-    agents: Mapping[str | None, Sequence["Agent"]],
+    agents: Mapping[str | None, Sequence["AnyAgent"]],
     samples: int,
     seed: int,
     time_limit: float | None,
     fair_ga: bool,
 ) -> dict[str, list["Selective"]]:
     """Each method's solver or, for the user's agents, one for each training seed."""
+    from asc_cli.own_agents import loaded
     from asc_cli.solvers import AGENT_METHODS, Selective, Solver
 
     if (agents or samples != 1) and not set(names) & set(AGENT_METHODS):
         raise InputError("--agent and --samples need ppo among the methods, or online-ppo")
-    rows: list[tuple[str, str, Sequence[Agent | None]]] = []  # a name, a method and its seeds
+    rows: list[tuple[str, str, Sequence[AnyAgent | None]]] = []  # a name, a method and its seeds
     named_agents = [
-        (name, "online-ppo" if seeds[0].online else "ppo", seeds)
+        (name, "online-ppo" if loaded(seeds[0]).online else "ppo", seeds)
         for name, seeds in agents.items()
         if name
     ]
