@@ -66,7 +66,7 @@ def _notes(
         yield 'The suite "paper" is not the paper\'s data: the paper published no job lists.'
     yield from noise_notes(evaluation)
     if not long and any(row.seeds > 1 for row in rows):
-        yield "Seeds are averaged on each instance, so no test sees their spread: --long shows it."
+        yield "The tests take the training seeds as given: --long shows their spread."
     masked = Counter[str]()
     for result in evaluation.results:
         masked[result.method] += result.details.get("invalid_actions", 0)
