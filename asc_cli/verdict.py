@@ -62,7 +62,7 @@ def _finding(evaluation: Evaluation, rivals: Sequence[Standing]) -> str:
         return f"{ahead[0]} wins against {losers}"
     if ahead == level:
         return f"{_named(ahead)} tie, and win against {losers}"
-    return f"no clear winner among {_named(ahead)}"
+    return f"{_named(ahead)} are too close to call, and ahead of {losers}"
 
 
 def _least(rows: Sequence[Standing]) -> Standing:

@@ -215,7 +215,7 @@ def evaluate(
             evaluation,
             None if files else suite,
             asked=_asked_about(evaluation.methods, by_default=named is None),
-            left_out=[*_reasons_left_out(solvers, own, instances)],
+            left_out=[*_reasons_left_out(ours, own, instances)],
             notes=["ga starts from jobs in rough order of release (first_population=release)."]
             * fair_ga,
             against=against,
@@ -343,18 +343,21 @@ def _solvers(
 
 
 def _reasons_left_out(
-    solvers: Sequence["Selective"], own: dict[str, list["OwnPolicy"]], instances: Sequence[Instance]
+    ours: dict[str, list["Selective"]],
+    own: dict[str, list["OwnPolicy"]],
+    instances: Sequence[Instance],
 ) -> Iterator[str]:
     reasons, sizes = [], []
-    for solver in solvers:
+    for name, solver in ((name, solver) for name, seeds in ours.items() for solver in seeds):
         # A size is worth naming only if --methods would lift it.
         if lifted := any(solver.is_too_large(i) and not solver.refusal(i) for i in instances):
             sizes.append(f"{solver.solver.method} above {solver.max_jobs} jobs")
         unexplained = (i for i in instances if not (lifted and solver.is_too_large(i)))
-        reasons.append(next(filter(None, map(solver.refusal, unexplained)), None))
+        if reason := next(filter(None, map(solver.refusal, unexplained)), None):
+            reasons.append(f"left out{f' by {name}' * bool(solver.solver.agent)}: {reason}")
     if sizes:
         yield f"left out unless in --methods: {', '.join(sizes)}"
-    yield from (f"left out: {reason}" for reason in dict.fromkeys(reasons) if reason)
+    yield from dict.fromkeys(reasons)
     for name, seeds in own.items():
         if unfit := [i.name for i in instances if any(p.refusal(i) for p in seeds)]:
             yield f"left out by {name}: {', '.join(unfit)}"

@@ -61,7 +61,10 @@ def words(text):
         ({"ga": (2, 2, 7, 7)}, "no clear winner"),  # 3.12
         ({"ga": (0, 0, 0, 0)}, "a tie"),
         ({"ga": (5, 5, 6, 6), "milp": (0, 0, 0, 0)}, "ppo and milp tie, and win against ga"),
-        ({"ga": (5, 5, 6, 6), "milp": (0, 0, 0, 1)}, "no clear winner among ppo and milp"),
+        (
+            {"ga": (5, 5, 6, 6), "milp": (0, 0, 0, 1)},
+            "ppo and milp are too close to call, and ahead of ga",
+        ),
         ({"ga": (5, 5, 6, 6), "milp": (0, 0, 0, None)}, "ppo wins against ga"),
         ({"ga": (1,)}, "ppo leads, but one instance proves little"),
         ({"ga": (1, 1)}, "ppo leads, but two instances prove little"),
@@ -171,6 +174,12 @@ def test_several_agents_get_rows_of_their_own(asc):
     assert (code, err) == (0, "")
     names = [result["method"] for result in json.loads(out)["results"]]
     assert names == ["fifo", str(Path("runs/a")), str(Path("runs/b")), "ppo-fixed", "p #1", "p #2"]
+
+
+def test_an_agent_that_leaves_a_list_out_is_named(asc):
+    asc_env.save_instance(asc_env.generate(5, 0, objective="flow_time"), "a.json")
+    out = asc("evaluate a.json one-way.json --methods ppo --agent a=fixed --agent b=flow-time")[1]
+    assert ("left out by a: the fixed" in out, "left out by b: the timed" in out) == (True, True)
 
 
 def test_each_agent_plays_with_its_own_weights(asc):
