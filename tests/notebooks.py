@@ -11,18 +11,19 @@ from PIL import Image
 ROOT = Path(__file__).parents[1]
 
 
-def executed(notebook, folder):
-    """The notebook's code cells with their outputs. It is a path, or the code of each cell."""
+def executed(sources, folder):
+    """A code cell for each of `sources`, with its outputs."""
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
-    if isinstance(notebook, Path):
-        notebook = nbformat.read(notebook, 4)
-    else:
-        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, notebook)))
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
     # The tests choose a back end for themselves, where a user's kernel has its own.
     environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
-    environment |= {"PYTHONPATH": str(ROOT), "IPYTHONDIR": str(folder / "ipython")}
+    environment |= {
+        "TMPDIR": str(folder),
+        "PYTHONPATH": str(ROOT),
+        "IPYTHONDIR": str(folder / "ipython"),
+    }
     nbclient.NotebookClient(notebook, timeout=600).execute(cwd=folder, env=environment)
-    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+    return notebook.cells
 
 
 def pictures(cell):
