@@ -240,7 +240,7 @@ def _is_dominated(tree: Tree, node: Record) -> bool:
         value = tree.yard.cranes[crane].bay + (_last_job(tree.yard, crane, node.now) << 16)
         key, place = mix(key, value), mix(place, value)
     first = np.int64(place >> np.uint64(8)) & (len(tree.seen) - _BUCKET)
-    victim = first + ((sea.clock + land.clock) // tree.yard.block.pace) % _BUCKET
+    replaced = first + ((sea.clock + land.clock) // tree.yard.block.pace) % _BUCKET
     for slot in range(first, first + _BUCKET):
         seen = tree.seen[slot]
         if seen.key == key:
@@ -248,8 +248,8 @@ def _is_dominated(tree: Tree, node: Record) -> bool:
             if no_later and seen.cost <= node.cost:
                 return True
             if seen.sea >= sea.clock and seen.land >= land.clock and seen.cost >= node.cost:
-                victim = slot
-    seen = tree.seen[victim]
+                replaced = slot
+    seen = tree.seen[replaced]
     seen.key, seen.sea, seen.land = key, sea.clock, land.clock
     seen.now, seen.cost = node.now, node.cost
     return False

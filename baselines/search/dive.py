@@ -43,10 +43,10 @@ class Dive(NamedTuple):
     order: Array  # the jobs dispatched so far, and room for the rest
     depth: Array  # (1,) how many those are
     stream: Array
-    boldness: float  # where the cranes share the rail: how much it likes to reach far, while it can
+    far_weight: float  # where the cranes share the rail: how much it prefers far jobs
 
 
-def new_dive(yard: Yard, seed: int | np.random.Generator, boldness: float = 0) -> Dive:
+def new_dive(yard: Yard, seed: int | np.random.Generator, far_weight: float = 0) -> Dive:
     """A dive that keeps the yard's routes."""
     load = Workload(*(array[0] for array in empty_workloads(1, yard.block["land_end"])))
     dive = Dive(
@@ -55,7 +55,7 @@ def new_dive(yard: Yard, seed: int | np.random.Generator, boldness: float = 0) -
         np.zeros(2 * len(yard.jobs), np.int64),
         np.zeros(1, np.int64),
         new_stream(seed),
-        float(boldness),
+        float(far_weight),
     )
     back_up(dive, 0)
     return dive
@@ -122,7 +122,7 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
     slack = target - crane_bound(load, yard, crane)
     # Handing everything over first would crowd both cranes around the handshake bay.
     stock = load.totals[1 - crane].to_take_over - load.totals[crane].to_hand_over
-    eagerness = _EARLY_HANDOVER * block.pace if stock < _AMPLE_STOCK else 0.0
+    handover_bonus = _EARLY_HANDOVER * block.pace if stock < _AMPLE_STOCK else 0.0
     best, best_score, best_time = DONE, 1e300, NEVER
     for index in range(block.n_jobs):
         job = yard.jobs[index]
@@ -131,19 +131,19 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
         detour = regret(load, yard, job)
         score = detour + noise * block.pace * uniform(dive.stream)
         if job.target != job.destination:
-            score -= eagerness
+            score -= handover_bonus
         # Far jobs are the hardest to fit in, and must not all be left to the end.
         far = (
             max(job.bay, job.target) if crane == SEA else block.land_end - min(job.bay, job.target)
         )
-        score -= dive.boldness * far * block.pace
+        score -= dive.far_weight * far * block.pace
         if score >= best_score:
             continue
         pick, drop, waits = preview(yard, job, crane, job.target)
         waits += pick - state.clock - travel(block, state.bay, job.bay)
         score += waits
         time = drop if job.target == block.handshake else pick
-        if dive.boldness:
+        if dive.far_weight:
             time, score = state.clock, score + _PUSH * _push(yard, job, pick, drop)
         if detour + waits > slack:
             # It would end the dive, unless the other crane first brings something better.

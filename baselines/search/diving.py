@@ -11,7 +11,7 @@ from baselines.priorities import (
 from baselines.search.dive import Dive, back_up, balance_routes, descend, new_dive
 from baselines.search.state import SearchState, Worker
 
-_PATIENCE = 3  # slices with no progress
+_STUCK_SLICES = 3  # slices with no progress
 _ROUTING_SLICES, _ROUTING_STEPS = 12, 2_500
 
 
@@ -52,7 +52,7 @@ def diving_with_routes(state: SearchState) -> Worker:
         for left in range(_ROUTING_SLICES, 0, -1):
             balance_routes(dive, _ROUTING_STEPS, yard.block["pace"] * left / _ROUTING_SLICES)
             yield
-        dive = new_dive(yard, rng, boldness=rng.choice([0.02, 0.03, 0.06]))
+        dive = new_dive(yard, rng, far_weight=rng.choice([0.02, 0.03, 0.06]))
         yield from _aim_at_the_bound(
             state, dive, rng.choice([4.0, 6.0, 9.0]), int(rng.choice([6, 20]))
         )
@@ -65,9 +65,9 @@ def _aim_at_the_bound(state: SearchState, dive: Dive, noise: float, reach: int) 
     while target < state.cost and not _dive_on(state, dive, target, noise, reach):
         stuck = 0 if dive.depth[0] > deepest else stuck + 1
         deepest = max(deepest, dive.depth[0])
-        if stuck == _PATIENCE:
+        if stuck == _STUCK_SLICES:
             target, stuck = target + step * (1 + (target - state.bound) // (4 * step)), 0
-            if dive.boldness:
+            if dive.far_weight:
                 balance_routes(dive, _ROUTING_STEPS, step / 4)
         yield
         target = max(target, state.bound)  # the other workers may have raised it meanwhile

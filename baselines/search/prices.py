@@ -192,7 +192,7 @@ def _leg_cost(prices: Prices, leg: Record, delay: int) -> float:
 
 
 @kernel
-def haggle(prices: Prices, rate: float) -> int:
+def subgradient_step(prices: Prices, rate: float) -> int:
     """Find the best paths, and move the prices by about `rate` ticks. Returns the work it took."""
     _post_prices(prices)
     work = 8 * len(prices.legs)

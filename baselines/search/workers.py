@@ -32,7 +32,7 @@ def work(state: SearchState) -> Worker:
     dives_suffice = instance.objective == "makespan" and instance.block.relay == "fixed"
     dives_suffice &= not any(job.release for job in instance.jobs)
     rules = [] if dives_suffice else [following_rules(state)]
-    for workers in ([first_dive(state, dive)], rules, _team(state, dive)):
+    for workers in ([first_dive(state, dive)], rules, _workers_for(state, dive)):
         while workers and not state.is_over:
             worker = workers.pop(0)
             for _ in worker:
@@ -42,37 +42,37 @@ def work(state: SearchState) -> Worker:
                 break
 
 
-def _team(state: SearchState, dive: Dive) -> list[Worker]:
+def _workers_for(state: SearchState, dive: Dive) -> list[Worker]:
     """A worker that is listed several times gets as many turns."""
     instance, size = state.instance, len(state.instance.jobs)
-    team: list[Worker] = []
+    workers: list[Worker] = []
     if instance.objective != "makespan":
-        team += [beams_by_prices(state)] * (12 if size <= 100 else 6)
+        workers += [beams_by_prices(state)] * (12 if size <= 100 else 6)
         if (
             instance.block.relay == "flexible"
             and MAX_JOBS_WITH_ALL_STOPS < size <= _MAX_JOBS_FOR_FLEXIBLE_BOUNDS
         ):
-            team += [bounding_by_prices(state)] * 6
+            workers += [bounding_by_prices(state)] * 6
     elif instance.block.relay == "fixed":
         # The larger the instance, the more turns go to the dives, which scale best.
-        team += [diving(state, dive)] * (1 + size // 200)
+        workers += [diving(state, dive)] * (1 + size // 200)
         if size <= MAX_JOBS:
-            team += [branching(state, backwards) for backwards in (False, True)]
+            workers += [branching(state, backwards) for backwards in (False, True)]
         if any(job.release for job in instance.jobs):
-            team += [branching_endings(state)] * 3
+            workers += [branching_endings(state)] * 3
     else:
-        team += [diving_with_routes(state)] * (1 + size // 100)
+        workers += [diving_with_routes(state)] * (1 + size // 100)
         if size <= MAX_JOBS_WITH_ALL_STOPS:
-            team += [beams_by_work(state)] * 16
+            workers += [beams_by_work(state)] * 16
         elif size <= _MAX_JOBS_FOR_WORK_BEAMS:
-            team += [beams_by_work(state)] * (2 if instance.block.relay == "none" else 1)
+            workers += [beams_by_work(state)] * (2 if instance.block.relay == "none" else 1)
         if instance.block.relay == "flexible":
-            team.append(_fixed_bays(state))
+            workers.append(_fixed_bays(state))
     if size <= _MAX_JOBS_FOR_WHOLE_PLANS:
-        team.append(_annealing(state))
+        workers.append(_annealing(state))
     if size > 2 * WINDOW:
-        team.append(annealing_windows(state))
-    return team
+        workers.append(annealing_windows(state))
+    return workers
 
 
 def _annealing(state: SearchState) -> Worker:

@@ -31,36 +31,38 @@ def expand(beam: Beam, guide: Any, work: int, survey: Any, judge: Any) -> bool:
                 return True
         index = cursor.expanded
         cursor.expanded += 1
-        parent, parent_lanes = beam.parents.states[index], beam.parents.lanes[index]
-        fates, crane = beam.fates[cursor.side, index], int(parent_lanes[1].job == FREE)
+        parent, parent_cranes = beam.parents.states[index], beam.parents.cranes[index]
+        job_status, crane = beam.job_status[cursor.side, index], int(parent_cranes[1].job == FREE)
         if parent.bound < cursor.ceiling:
-            parent.bound = max(parent.bound, survey(beam, guide, parent, parent_lanes, fates))
+            parent.bound = max(parent.bound, survey(beam, guide, parent, parent_cranes, job_status))
         if parent.bound >= cursor.ceiling:
             continue
-        for option in beam.options[0, : _list_options(beam, index, fates, crane)]:
+        for option in beam.options[0, : _list_options(beam, index, job_status, crane)]:
             copy_state(beam.parents, index, stack, 0)
             stack.states[0].parent, stack.states[0].job = index, NOBODY
-            commit(beam.yard, stack.lanes[0], crane, option)
+            commit(beam.yard, stack.cranes[0], crane, option)
             top = 0
             while top >= 0:
                 top, freed = _run_to_a_choice(beam, top, crane)
-                count = 0 if freed == NOBODY else _list_wakings(beam, top, fates, freed)
+                count = 0 if freed == NOBODY else _list_wakings(beam, top, job_status, freed)
                 for waking in beam.options[1, :count]:
                     copy_state(stack, top, beam.children, cursor.children)
                     child = beam.children.states[cursor.children]
-                    lanes = beam.children.lanes[cursor.children]
+                    cranes = beam.children.cranes[cursor.children]
                     if waking.job != NOBODY:
-                        commit(beam.yard, lanes, 1 - freed, waking)
-                    forget(beam.yard.block, lanes, freed)
-                    bound, rank = judge(beam, guide, child, lanes, fates, freed)
+                        commit(beam.yard, cranes, 1 - freed, waking)
+                    forget(beam.yard.block, cranes, freed)
+                    bound, rank = judge(beam, guide, child, cranes, job_status, freed)
                     # Ties are broken at random, or else the first parent's children fill the layer.
-                    luck = mix(child.jobs_key, option.job + (cursor.work << 16)) >> np.uint64(40)
-                    child.bound, child.rank = max(child.bound, bound), rank + luck * 2.0**-24
+                    tie_break = mix(child.jobs_key, option.job + (cursor.work << 16)) >> np.uint64(
+                        40
+                    )
+                    child.bound, child.rank = max(child.bound, bound), rank + tie_break * 2.0**-24
                     cursor.work += 1
                     if child.bound >= cursor.ceiling:
                         continue
                     if child.rank < cursor.cutoff:
-                        admit(beam, fates)
+                        admit(beam, job_status)
                     else:
                         cursor.given_up = min(cursor.given_up, child.bound)
                 top -= 1
@@ -68,22 +70,27 @@ def expand(beam: Beam, guide: Any, work: int, survey: Any, judge: Any) -> bool:
 
 
 @inlined
-def _list_options(beam: Beam, index: int, fates: Array, crane: int) -> int:
+def _list_options(beam: Beam, index: int, job_status: Array, crane: int) -> int:
     cursor, options = beam.cursor[0], beam.options[0]
-    parent, lanes = beam.parents.states[index], beam.parents.lanes[index]
+    parent, cranes = beam.parents.states[index], beam.parents.cranes[index]
     count = ahead = 0
-    for job in range(parent.first, len(fates)):
+    for job in range(parent.first, len(job_status)):
         note = beam.notes[job]
-        if ahead >= _MOST_AHEAD and job >= parent.beyond and len(fates) > _WHOLE_LIST:
+        if ahead >= _MOST_AHEAD and job >= parent.beyond and len(job_status) > _WHOLE_LIST:
             cursor.given_up = min(cursor.given_up, parent.bound)
             break
-        if not (fates[job] == FRESH and note.twin != NOBODY and fates[note.twin] == FRESH):
-            before, count = count, add_options(beam.yard, fates, job, crane, NOBODY, options, count)
-            ahead += count > before and note.head > lanes[crane].clock
+        if not (
+            job_status[job] == FRESH and note.twin != NOBODY and job_status[note.twin] == FRESH
+        ):
+            before, count = (
+                count,
+                add_options(beam.yard, job_status, job, crane, NOBODY, options, count),
+            )
+            ahead += count > before and note.head > cranes[crane].clock
     cursor.work += 1 + (parent.beyond - parent.first) // 8
     # If both sleep the state is a dead end. A proof can drop it, but a narrow beam may have no
     # other.
-    if lanes[1 - crane].job != ASLEEP or (count == 0 and cursor.given_up != NEVER):
+    if cranes[1 - crane].job != ASLEEP or (count == 0 and cursor.given_up != NEVER):
         options[count].job, count = ASLEEP, count + 1
     return count
 
@@ -92,41 +99,41 @@ def _list_options(beam: Beam, index: int, fates: Array, crane: int) -> int:
 def _run_to_a_choice(beam: Beam, top: int, chooser: int) -> tuple[int, int]:
     """Book operations until a crane is free. Returns the new top, and that crane or NOBODY."""
     yard, stack = beam.yard, beam.stack
-    lane, other = stack.lanes[top, chooser], stack.lanes[top, 1 - chooser]
-    if other.job == NOBODY or lane.job == other.job == ASLEEP:
-        other.job, other.start = FREE, lane.clock
+    own, other = stack.cranes[top, chooser], stack.cranes[top, 1 - chooser]
+    if other.job == NOBODY or own.job == other.job == ASLEEP:
+        other.job, other.start = FREE, own.clock
         return top, 1 - chooser
     while True:
         crane, has_branched = next_to_go(yard, stack, top)
         top += has_branched
-        state, lanes = stack.states[top], stack.lanes[top]
+        state, cranes = stack.states[top], stack.cranes[top]
         if crane == NOBODY:
             return top, NOBODY
-        if operate(yard, state, lanes, crane):
+        if operate(yard, state, cranes, crane):
             break
     if state.unfinished:
         return top, crane
     if yard.block.objective == MAKESPAN:
-        state.cost = max(lanes[0].clock, lanes[1].clock)
+        state.cost = max(cranes[0].clock, cranes[1].clock)
     if state.cost < beam.cursor[0].ceiling:
-        keep_as_best(beam, state, lanes)
+        keep_as_best(beam, state, cranes)
     return top, NOBODY
 
 
 @inlined
-def _list_wakings(beam: Beam, top: int, fates: Array, freed: int) -> int:
+def _list_wakings(beam: Beam, top: int, job_status: Array, freed: int) -> int:
     """What the other crane may do now: go on as it is or, asleep, take what has just opened."""
-    state, lanes, options = beam.stack.states[top], beam.stack.lanes[top], beam.options[1]
+    state, cranes, options = beam.stack.states[top], beam.stack.cranes[top], beam.options[1]
     options[0].job, count = NOBODY, 1
-    if lanes[1 - freed].job != ASLEEP or state.job == NOBODY:
+    if cranes[1 - freed].job != ASLEEP or state.job == NOBODY:
         return count
     job, links = beam.followers.jobs[state.job], beam.followers.links
-    if lanes[freed].bay != job.destination:
-        options[1].job, options[1].origin = state.job, lanes[freed].bay
+    if cranes[freed].bay != job.destination:
+        options[1].job, options[1].origin = state.job, cranes[freed].bay
         options[1].target = job.destination
         return 2
     place = job.first_link
     while place != NO_LINK:
         follower, place = links[place].follower, links[place].next
-        count = add_options(beam.yard, fates, follower, 1 - freed, state.job, options, count)
+        count = add_options(beam.yard, job_status, follower, 1 - freed, state.job, options, count)
     return count

@@ -17,43 +17,47 @@ from baselines.search.beam.states import (
 
 
 @inlined
-def fate_key(job: int, fate: int) -> np.uint64:
-    return scramble(np.uint64((job + 1) << 16 | fate))
+def status_key(job: int, status: int) -> np.uint64:
+    return scramble(np.uint64((job + 1) << 16 | status))
 
 
 @inlined
-def new_fate(yard: Yard, state: Record, lanes: Array) -> int:
+def new_status(yard: Yard, state: Record, cranes: Array) -> int:
     """What has become of the job whose subtask has just ended."""
-    bay = lanes[state.crane].bay
-    if lanes[1 - state.crane].job == state.job:
+    bay = cranes[state.crane].bay
+    if cranes[1 - state.crane].job == state.job:
         return CLAIMED
     return FINISHED if bay == yard.jobs[state.job].destination else lying_at(bay, 1 - state.crane)
 
 
 @inlined
-def admit(beam: Beam, fates: Array) -> None:
+def admit(beam: Beam, job_status: Array) -> None:
     """Keep the child that lies behind the others, unless one of them is no worse."""
-    cursor, (states, all_lanes) = beam.cursor[0], beam.children
-    child, lanes = states[cursor.children], all_lanes[cursor.children]
+    cursor, (states, all_cranes) = beam.cursor[0], beam.children
+    child, cranes = states[cursor.children], all_cranes[cursor.children]
     if child.job != NOBODY:
-        fate = new_fate(beam.yard, child, lanes)
-        child.jobs_key ^= fate_key(child.job, fates[child.job]) ^ fate_key(child.job, fate)
-    for lane in lanes:
-        if lane.job >= 0 and lane.job != child.job:
-            child.jobs_key ^= fate_key(lane.job, fates[lane.job]) ^ fate_key(lane.job, CLAIMED)
+        status = new_status(beam.yard, child, cranes)
+        child.jobs_key ^= status_key(child.job, job_status[child.job]) ^ status_key(
+            child.job, status
+        )
+    for own in cranes:
+        if own.job >= 0 and own.job != child.job:
+            child.jobs_key ^= status_key(own.job, job_status[own.job]) ^ status_key(
+                own.job, CLAIMED
+            )
     child.key = child.jobs_key
-    for lane in lanes:
-        bays = lane.bay + (lane.origin << 10) + (lane.target << 20)
-        child.key = mix(child.key, bays + (lane.job << 30) + (lane.ended << 46))
+    for own in cranes:
+        bays = own.bay + (own.origin << 10) + (own.target << 20)
+        child.key = mix(child.key, bays + (own.job << 30) + (own.ended << 46))
 
     slot = np.int64(child.key >> np.uint64(8)) & (len(beam.table) - 1)
     index = beam.table[slot]
     while index != NOBODY:
         rival = states[index]
         if rival.key == child.key and rival.rank < np.inf:
-            if _is_no_worse(rival, all_lanes[index], child, lanes):
+            if _is_no_worse(rival, all_cranes[index], child, cranes):
                 return
-            if _is_no_worse(child, lanes, rival, all_lanes[index]):
+            if _is_no_worse(child, cranes, rival, all_cranes[index]):
                 rival.rank = np.inf
         index = rival.next
     child.next, beam.table[slot] = beam.table[slot], cursor.children
@@ -63,11 +67,11 @@ def admit(beam: Beam, fates: Array) -> None:
 
 
 @inlined
-def _is_no_worse(one: Record, own_lanes: Array, other: Record, other_lanes: Array) -> bool:
+def _is_no_worse(one: Record, own_cranes: Array, other: Record, other_cranes: Array) -> bool:
     no_worse = one.cost <= other.cost
     for crane in range(2):
-        no_worse &= own_lanes[crane].clock <= other_lanes[crane].clock
-        no_worse &= own_lanes[crane].start <= other_lanes[crane].start
+        no_worse &= own_cranes[crane].clock <= other_cranes[crane].clock
+        no_worse &= own_cranes[crane].start <= other_cranes[crane].start
     return no_worse
 
 
@@ -116,39 +120,39 @@ def _select(values: Array, place: int) -> float:
 
 @inlined
 def promote(beam: Beam, side: int) -> None:
-    """Make the children the parents. Their fates go from `fates[side]` to the other side."""
+    """Make the children the parents. Their `job_status` goes from `side` to the other one."""
     cursor = beam.cursor[0]
     _thin_out(beam.cursor, beam.children, beam.ranks, beam.table)
     for index in range(cursor.children):
         copy_state(beam.children, index, beam.parents, index)
-        state, lanes = beam.parents.states[index], beam.parents.lanes[index]
+        state, cranes = beam.parents.states[index], beam.parents.cranes[index]
         beam.table[np.int64(state.key >> np.uint64(8)) & (len(beam.table) - 1)] = NOBODY
-        old, fates = beam.fates[side, state.parent], beam.fates[1 - side, index]
-        for job in range(len(fates)):
-            fates[job] = old[job]
+        old, job_status = beam.job_status[side, state.parent], beam.job_status[1 - side, index]
+        for job in range(len(job_status)):
+            job_status[job] = old[job]
         if state.job != NOBODY:
-            fates[state.job] = new_fate(beam.yard, state, lanes)
-            extend_trail(beam, state, lanes)
+            job_status[state.job] = new_status(beam.yard, state, cranes)
+            extend_trail(beam, state, cranes)
             cursor.trail += 1
-        for lane in lanes:
-            if lane.job >= 0:
-                fates[lane.job] = CLAIMED
-        state.beyond = max(state.beyond, state.job + 1, lanes[0].job + 1, lanes[1].job + 1)
-        while fates[state.first] == FINISHED:
+        for own in cranes:
+            if own.job >= 0:
+                job_status[own.job] = CLAIMED
+        state.beyond = max(state.beyond, state.job + 1, cranes[0].job + 1, cranes[1].job + 1)
+        while job_status[state.first] == FINISHED:
             state.first += 1
     cursor.parents, cursor.expanded, cursor.children = cursor.children, 0, 0
     cursor.cutoff = np.inf
-    cursor.work += cursor.parents * (1 + beam.fates.shape[2] // 500)
+    cursor.work += cursor.parents * (1 + beam.job_status.shape[2] // 500)
 
 
 @inlined
-def extend_trail(beam: Beam, state: Record, lanes: Array) -> None:
+def extend_trail(beam: Beam, state: Record, cranes: Array) -> None:
     """Write the subtask that has just ended into the trail's next place."""
     place = beam.cursor[0].trail
     step = beam.trail[place]
     step.before, step.job, step.crane = state.trail, state.job, state.crane
     step.bay, step.pick_turn, step.drop_turn = (
-        lanes[state.crane].bay,
+        cranes[state.crane].bay,
         state.pick_turn,
         state.turns - 1,
     )
@@ -156,11 +160,11 @@ def extend_trail(beam: Beam, state: Record, lanes: Array) -> None:
 
 
 @inlined
-def keep_as_best(beam: Beam, state: Record, lanes: Array) -> None:
+def keep_as_best(beam: Beam, state: Record, cranes: Array) -> None:
     cursor = beam.cursor[0]
     cursor.found = cursor.ceiling = state.cost
     cursor.best_length = state.turns
-    extend_trail(beam, state, lanes)
+    extend_trail(beam, state, cranes)
     place = state.trail
     while place != NOBODY:
         step, place = beam.trail[place], beam.trail[place].before

@@ -141,25 +141,25 @@ def _lying_term(
 
 
 @inlined
-def _idlers_value(block: Record, guide: PriceGuide, lanes: Array, freed: int, delay: int) -> float:
+def _idle_value(block: Record, guide: PriceGuide, cranes: Array, freed: int, delay: int) -> float:
     """The value of the other crane, which has no job, if it wakes `delay` later than it could."""
-    lane, other = lanes[freed], lanes[1 - freed]
-    wakes, bay = lane.clock + delay, -1
+    own, other = cranes[freed], cranes[1 - freed]
+    wakes, bay = own.clock + delay, -1
     if other.job == ASLEEP and not (block.flexible or block.n_links):
         # Only a handover can wake it.
-        wakes += travel(block, lane.bay, block.handshake) + block.handling + handover_gap(block)
+        wakes += travel(block, own.bay, block.handshake) + block.handling + handover_gap(block)
         bay = block.handshake
     later = _value(guide, 1 - freed, wakes, bay)
     return max(later, _value(guide, 1 - freed, other.clock, other.bay))
 
 
 @inlined
-def _cranes_part(beam: Beam, guide: PriceGuide, lanes: Array, freed: int) -> float:
+def _cranes_part(beam: Beam, guide: PriceGuide, cranes: Array, freed: int) -> float:
     """The cranes' values, and the job that the other one is busy with."""
-    block, lane, other = beam.yard.block, lanes[freed], lanes[1 - freed]
-    total = _value(guide, freed, lane.clock, lane.bay)
+    block, own, other = beam.yard.block, cranes[freed], cranes[1 - freed]
+    total = _value(guide, freed, own.clock, own.bay)
     if other.job < 0:
-        return total + _idlers_value(block, guide, lanes, freed, 0)
+        return total + _idle_value(block, guide, cranes, freed, 0)
     end, job = subtask_end(beam.yard, other), beam.yard.jobs[other.job]
     total += _value(guide, 1 - freed, end, other.target)
     if other.target == job.destination:
@@ -170,25 +170,25 @@ def _cranes_part(beam: Beam, guide: PriceGuide, lanes: Array, freed: int) -> flo
 
 
 @inlined
-def _survey(beam: Beam, guide: PriceGuide, state: Record, lanes: Array, fates: Array) -> int:
-    block, freed = beam.yard.block, int(lanes[1].job == FREE)
+def _survey(beam: Beam, guide: PriceGuide, state: Record, cranes: Array, job_status: Array) -> int:
+    block, freed = beam.yard.block, int(cranes[1].job == FREE)
     for crane in range(2):
-        lane, own = lanes[crane], guide.cranes[crane]
-        own.free, own.bay = lane.clock, lane.bay
-        own.waiting = 0
-        own.not_before = lanes[freed].clock if lane.job == ASLEEP else 0
-        if lane.job >= 0:
-            own.free, own.bay = subtask_end(beam.yard, lane), lane.target
+        own, summary = cranes[crane], guide.cranes[crane]
+        summary.free, summary.bay = own.clock, own.bay
+        summary.waiting = 0
+        summary.not_before = cranes[freed].clock if own.job == ASLEEP else 0
+        if own.job >= 0:
+            summary.free, summary.bay = subtask_end(beam.yard, own), own.target
     soon = max(guide.cranes[0].free, guide.cranes[1].free) + block.land_end * block.pace
     rest, index = 0.0, state.first
-    while index < len(fates) and (index < state.beyond or beam.notes[index].head < soon):
-        fate, term = fates[index], 0.0
-        if fate == FRESH:
+    while index < len(job_status) and (index < state.beyond or beam.notes[index].head < soon):
+        status, term = job_status[index], 0.0
+        if status == FRESH:
             term = _fresh_term(beam, guide, index)
-            if beam.notes[index].head < lanes[freed].clock:
+            if beam.notes[index].head < cranes[freed].clock:
                 guide.cranes[beam.yard.jobs[index].first_crane].waiting += 1
-        elif fate >= LYING:
-            bay, taker = bay_of(beam.yard.jobs[index], fate), (fate - LYING) & 1
+        elif status >= LYING:
+            bay, taker = bay_of(beam.yard.jobs[index], status), (status - LYING) & 1
             pick = _arrival(block, guide.cranes[taker], bay)
             term = _lying_term(beam, guide, index, bay, taker, pick)
             guide.cranes[taker].waiting += 1
@@ -196,7 +196,7 @@ def _survey(beam: Beam, guide: PriceGuide, state: Record, lanes: Array, fates: A
         rest, index = rest + term, index + 1
     guide.rest[0], guide.rest[1] = rest + guide.jobs[index].from_here, index
     beam.cursor[0].work += (index - state.first) // 4
-    return int(state.cost + guide.rest[0] + _cranes_part(beam, guide, lanes, freed) - _MARGIN + 1)
+    return int(state.cost + guide.rest[0] + _cranes_part(beam, guide, cranes, freed) - _MARGIN + 1)
 
 
 @inlined
@@ -208,39 +208,39 @@ def _parents_term(guide: PriceGuide, index: int) -> float:
 
 @inlined
 def _judge(
-    beam: Beam, guide: PriceGuide, state: Record, lanes: Array, fates: Array, freed: int
+    beam: Beam, guide: PriceGuide, state: Record, cranes: Array, job_status: Array, freed: int
 ) -> tuple[int, float]:
-    block, lane, other = beam.yard.block, lanes[freed], lanes[1 - freed]
-    total = state.cost + guide.rest[0] + _cranes_part(beam, guide, lanes, freed)
+    block, own, other = beam.yard.block, cranes[freed], cranes[1 - freed]
+    total = state.cost + guide.rest[0] + _cranes_part(beam, guide, cranes, freed)
     if other.job >= 0:
         total -= _parents_term(guide, other.job)
     if state.job != NOBODY and state.job != other.job:
         total -= _parents_term(guide, state.job)
-        if lane.bay != beam.yard.jobs[state.job].destination:
-            pick = lane.clock + handover_gap(block)
+        if own.bay != beam.yard.jobs[state.job].destination:
+            pick = own.clock + handover_gap(block)
             if other.job >= 0:
-                arrival = subtask_end(beam.yard, other) + travel(block, other.target, lane.bay)
+                arrival = subtask_end(beam.yard, other) + travel(block, other.target, own.bay)
                 pick = max(pick, arrival)
-            total += _lying_term(beam, guide, state.job, lane.bay, 1 - freed, pick)
-    return int(total - _MARGIN + 1), total + _caution(beam, guide, lanes, freed)
+            total += _lying_term(beam, guide, state.job, own.bay, 1 - freed, pick)
+    return int(total - _MARGIN + 1), total + _rank_penalty(beam, guide, cranes, freed)
 
 
 @inlined
-def _caution(beam: Beam, guide: PriceGuide, lanes: Array, freed: int) -> float:
+def _rank_penalty(beam: Beam, guide: PriceGuide, cranes: Array, freed: int) -> float:
     """What the bound is too hopeful about. A narrow beam would otherwise let work pile up."""
-    block, nap = beam.yard.block, int(beam.yard.block.typical_subtask)
-    caution, free = 0.0, lanes[freed].clock
+    block, pause = beam.yard.block, int(beam.yard.block.typical_subtask)
+    penalty, free = 0.0, cranes[freed].clock
     for crane in (freed, 1 - freed):
-        if lanes[crane].job >= 0:
-            free = subtask_end(beam.yard, lanes[crane])
-        elif lanes[crane].job == ASLEEP:
-            free += nap
-            caution += _idlers_value(block, guide, lanes, freed, nap)
-            caution -= _idlers_value(block, guide, lanes, freed, 0)
+        if cranes[crane].job >= 0:
+            free = subtask_end(beam.yard, cranes[crane])
+        elif cranes[crane].job == ASLEEP:
+            free += pause
+            penalty += _idle_value(block, guide, cranes, freed, pause)
+            penalty -= _idle_value(block, guide, cranes, freed, 0)
         # The terms are the parent's, and have grown since.
         own = guide.cranes[crane]
-        caution += _GROWING * own.waiting * (free - max(own.free, own.not_before))
-    return caution
+        penalty += _GROWING * own.waiting * (free - max(own.free, own.not_before))
+    return penalty
 
 
 @kernel

@@ -17,7 +17,7 @@ FRESH, CLAIMED, FINISHED, LYING = range(4)
 FREE, ASLEEP, NOBODY = -1, -2, -3
 LONG_AGO = -(2**50)
 
-LANE = record(
+CRANE_STATE = record(
     "clock",  # when its last operation ends, or LONG_AGO once that no longer matters
     "start",  # the earliest start of its next one
     bay=np.int32,  # of the last
@@ -64,7 +64,7 @@ _CURSOR = record(
     "best_length",
     "given_up",  # the least bound of a state that was dropped for want of room
     "work",
-    "side",  # which half of `fates` is the parents'
+    "side",  # which half of `job_status` is the parents'
     cutoff=np.float64,  # no child that ranks worse will be kept
 )
 _STACK = 8
@@ -73,7 +73,7 @@ _MAX_BYTES = 250_000_000
 
 class Pool(NamedTuple):
     states: Array  # STATE
-    lanes: Array  # (states, 2) LANE
+    cranes: Array  # (states, 2) CRANE_STATE
 
 
 class Beam(NamedTuple):
@@ -84,7 +84,9 @@ class Beam(NamedTuple):
     parents: Pool
     children: Pool
     stack: Pool  # states between a parent and its children
-    fates: Array  # (2, width, jobs) int16: what has become of the parents' jobs, and spare room
+    job_status: (
+        Array  # (2, width, jobs) int16: what has become of the parents' jobs, and spare room
+    )
     table: Array  # int32: by key, the first of a list of children
     ranks: Array
     options: Array  # (2, most) OPTION: of the free crane, and of one that wakes
@@ -94,7 +96,9 @@ class Beam(NamedTuple):
 
 def widest(n_jobs: int) -> int:
     """The greatest width that fits into memory."""
-    per_state = 4 * (STATE.itemsize + 2 * LANE.itemsize) + 4 * n_jobs + 2 * n_jobs * TRAIL.itemsize
+    per_state = (
+        4 * (STATE.itemsize + 2 * CRANE_STATE.itemsize) + 4 * n_jobs + 2 * n_jobs * TRAIL.itemsize
+    )
     return min(2**17, _MAX_BYTES // per_state)
 
 
@@ -124,7 +128,7 @@ def new_beam(yards: tuple[Yard, Yard, Array], width: int, ceiling: int) -> Beam:
     routes = block["land_end"] + 1 if block["flexible"] and block["relays"] else 1
 
     def pool(size: int) -> Pool:
-        return Pool(np.zeros(size, STATE), np.zeros((size, 2), LANE))
+        return Pool(np.zeros(size, STATE), np.zeros((size, 2), CRANE_STATE))
 
     room = 3 * width + 16
     beam = Beam(
@@ -140,11 +144,11 @@ def new_beam(yards: tuple[Yard, Yard, Array], width: int, ceiling: int) -> Beam:
         np.zeros(width * (2 * n_jobs + 16), TRAIL),
         np.zeros(4 * n_jobs, MOVE),
     )
-    root, lanes = beam.parents.states[0], beam.parents.lanes[0]
+    root, cranes = beam.parents.states[0], beam.parents.cranes[0]
     root["unfinished"], root["trail"], root["first_to_go"] = n_jobs, NOBODY, NOBODY
     # Land chooses first, before any operation, and sea after it.
-    lanes["bay"], lanes["job"] = yards[0].cranes["bay"], (NOBODY, FREE)
-    lanes["ended"] = lanes["pick_turn"] = NOBODY
+    cranes["bay"], cranes["job"] = yards[0].cranes["bay"], (NOBODY, FREE)
+    cranes["ended"] = cranes["pick_turn"] = NOBODY
     return beam
 
 
@@ -152,7 +156,7 @@ def new_beam(yards: tuple[Yard, Yard, Array], width: int, ceiling: int) -> Beam:
 def copy_state(source: Pool, index: int, target: Pool, place: int) -> None:
     target.states[place] = source.states[index]
     for crane in range(2):
-        target.lanes[place, crane] = source.lanes[index, crane]
+        target.cranes[place, crane] = source.cranes[index, crane]
 
 
 @inlined
@@ -161,12 +165,12 @@ def lying_at(bay: int, crane: int) -> int:
 
 
 @inlined
-def bay_of(job: Record, fate: int) -> int:
+def bay_of(job: Record, status: int) -> int:
     """Where the container of a fresh or a lying job is."""
-    return job.origin if fate == FRESH else (fate - LYING) >> 1
+    return job.origin if status == FRESH else (status - LYING) >> 1
 
 
 @inlined
-def is_for(fate: int, crane: int) -> bool:
+def is_for(status: int, crane: int) -> bool:
     """Whether the container lies in wait for this crane."""
-    return fate >= LYING and (fate - LYING) & 1 == crane
+    return status >= LYING and (status - LYING) & 1 == crane

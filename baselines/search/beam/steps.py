@@ -23,16 +23,16 @@ MAX_JOBS_WITH_ALL_STOPS = 10
 
 @inlined
 def add_options(
-    yard: Yard, fates: Array, index: int, crane: int, ended: int, options: Array, count: int
+    yard: Yard, job_status: Array, index: int, crane: int, ended: int, options: Array, count: int
 ) -> int:
     """List the subtasks that a job offers the crane, with `ended` finished too. Gives the count."""
     block, job = yard.block, yard.jobs[index]
     low, high, stride = job.destination, job.destination, 1
-    if fates[index] == FRESH:
+    if job_status[index] == FRESH:
         place = job.first_link
         while place != NO_LINK:
             earlier, place = yard.links[place].follower, yard.links[place].next
-            if earlier != ended and fates[earlier] != FINISHED:
+            if earlier != ended and job_status[earlier] != FINISHED:
                 return count
         if not block.flexible:
             low = high = job.first_stop
@@ -41,30 +41,30 @@ def add_options(
         elif block.relays and min(job.origin, low) < block.handshake < max(job.origin, low):
             low, high = min(low, block.handshake), max(low, block.handshake)
             stride = high - low
-    elif not is_for(fates[index], crane):
+    elif not is_for(job_status[index], crane):
         return count
     for stop in range(low, high + 1, stride):
-        if fates[index] != FRESH or is_route(block, job, crane, stop):
+        if job_status[index] != FRESH or is_route(block, job, crane, stop):
             option, count = options[count], count + 1
-            option.job, option.origin, option.target = index, bay_of(job, fates[index]), stop
+            option.job, option.origin, option.target = index, bay_of(job, job_status[index]), stop
     return count
 
 
 @inlined
-def commit(yard: Yard, lanes: Array, crane: int, option: Record) -> None:
-    block, lane, other = yard.block, lanes[crane], lanes[1 - crane]
-    lane.job, lane.pick_turn = option.job, NOBODY
+def commit(yard: Yard, cranes: Array, crane: int, option: Record) -> None:
+    block, own, other = yard.block, cranes[crane], cranes[1 - crane]
+    own.job, own.pick_turn = option.job, NOBODY
     if option.job == ASLEEP:
         return
     job = yard.jobs[option.job]
-    lane.origin, lane.target = option.origin, option.target
-    start = max(lane.start, lane.clock + travel(block, lane.bay, option.origin), job.release)
+    own.origin, own.target = option.origin, option.target
+    start = max(own.start, own.clock + travel(block, own.bay, option.origin), job.release)
     place = job.first_link if option.origin == job.origin else NO_LINK
     while place != NO_LINK:
         if yard.links[place].follower == other.ended:
             start = max(start, other.clock)
         place = yard.links[place].next
-    lane.start = _clear_of(block, crane, option.origin, start, other)
+    own.start = _clear_of(block, crane, option.origin, start, other)
 
 
 @inlined
@@ -75,37 +75,37 @@ def _clear_of(block: Record, crane: int, bay: int, start: int, other: Record) ->
 
 
 @inlined
-def _next_bay(lane: Record) -> int:
-    return lane.origin if lane.pick_turn == NOBODY else lane.target
+def _next_bay(own: Record) -> int:
+    return own.origin if own.pick_turn == NOBODY else own.target
 
 
 @inlined
-def _next_end(yard: Yard, lane: Record) -> int:
-    job = yard.jobs[lane.job]
-    if lane.pick_turn == NOBODY:
-        return lane.start + pick_length(yard.block, job, lane.origin)
-    return lane.start + drop_length(yard.block, job, lane.target)
+def _next_end(yard: Yard, own: Record) -> int:
+    job = yard.jobs[own.job]
+    if own.pick_turn == NOBODY:
+        return own.start + pick_length(yard.block, job, own.origin)
+    return own.start + drop_length(yard.block, job, own.target)
 
 
 @inlined
-def subtask_end(yard: Yard, lane: Record) -> int:
+def subtask_end(yard: Yard, own: Record) -> int:
     """When the crane's subtask ends at best."""
-    end = _next_end(yard, lane)
-    if lane.pick_turn == NOBODY:
-        end += travel(yard.block, lane.origin, lane.target)
-        end += drop_length(yard.block, yard.jobs[lane.job], lane.target)
+    end = _next_end(yard, own)
+    if own.pick_turn == NOBODY:
+        end += travel(yard.block, own.origin, own.target)
+        end += drop_length(yard.block, yard.jobs[own.job], own.target)
     return end
 
 
 @inlined
-def _takes_a_place(yard: Yard, lane: Record) -> bool:
+def _takes_a_place(yard: Yard, own: Record) -> bool:
     limited = yard.block.capacity != NEVER
-    return limited and lane.pick_turn != NOBODY and lane.target != yard.jobs[lane.job].destination
+    return limited and own.pick_turn != NOBODY and own.target != yard.jobs[own.job].destination
 
 
 @inlined
-def _can_go(yard: Yard, state: Record, lane: Record) -> bool:
-    return lane.job >= 0 and not (state.stock >= yard.block.capacity and _takes_a_place(yard, lane))
+def _can_go(yard: Yard, state: Record, own: Record) -> bool:
+    return own.job >= 0 and not (state.stock >= yard.block.capacity and _takes_a_place(yard, own))
 
 
 @inlined
@@ -121,67 +121,67 @@ def next_to_go(yard: Yard, stack: Pool, top: int) -> tuple[int, bool]:
 
     If so, that alternative is left at `top`, and the state itself moves up the stack.
     """
-    state, lanes = stack.states[top], stack.lanes[top]
-    sea, land = _can_go(yard, state, lanes[SEA]), _can_go(yard, state, lanes[LAND])
+    state, cranes = stack.states[top], stack.cranes[top]
+    sea, land = _can_go(yard, state, cranes[SEA]), _can_go(yard, state, cranes[LAND])
     if state.first_to_go != NOBODY or not (sea and land):
         chosen, state.first_to_go = state.first_to_go, NOBODY
         return (chosen if chosen != NOBODY else SEA if sea else LAND if land else NOBODY), False
-    crane = SEA if lanes[SEA].start <= lanes[LAND].start else LAND
-    lane, other = lanes[crane], lanes[1 - crane]
-    gap = clearance(yard.block, crane, _next_bay(lane), _next_bay(other))
+    crane = SEA if cranes[SEA].start <= cranes[LAND].start else LAND
+    own, other = cranes[crane], cranes[1 - crane]
+    gap = clearance(yard.block, crane, _next_bay(own), _next_bay(other))
     # The other's later operations are further from this one in time by as much as they are nearer.
-    harmless = other.start >= _next_end(yard, lane) + gap and not _takes_a_place(yard, lane)
-    if harmless or not is_contested(yard.block, crane, _next_bay(lane)):
+    harmless = other.start >= _next_end(yard, own) + gap and not _takes_a_place(yard, own)
+    if harmless or not is_contested(yard.block, crane, _next_bay(own)):
         return crane, False
     copy_state(stack, top, stack, top + 1)
-    lane.start, state.first_to_go = max(lane.start, _next_end(yard, other) + gap), 1 - crane
+    own.start, state.first_to_go = max(own.start, _next_end(yard, other) + gap), 1 - crane
     return crane, True
 
 
 @inlined
-def operate(yard: Yard, state: Record, lanes: Array, crane: int) -> bool:
+def operate(yard: Yard, state: Record, cranes: Array, crane: int) -> bool:
     """Book the crane's next operation. Returns whether that was its drop."""
-    block, lane, other = yard.block, lanes[crane], lanes[1 - crane]
-    job, now = yard.jobs[lane.job], lane.start
-    lane.bay, lane.clock, lane.ended = _next_bay(lane), _next_end(yard, lane), NOBODY
+    block, own, other = yard.block, cranes[crane], cranes[1 - crane]
+    job, now = yard.jobs[own.job], own.start
+    own.bay, own.clock, own.ended = _next_bay(own), _next_end(yard, own), NOBODY
     if other.job >= 0:
-        other.start = _clear_of(block, 1 - crane, _next_bay(other), max(other.start, now), lane)
+        other.start = _clear_of(block, 1 - crane, _next_bay(other), max(other.start, now), own)
     state.turns += 1
-    if lane.pick_turn == NOBODY:
-        arrival = lane.clock + travel(block, lane.origin, lane.target)
-        lane.start = _clear_of(block, crane, lane.target, arrival, other)
-        lane.pick_turn = state.turns - 1
-        state.stock -= lane.origin != job.origin
+    if own.pick_turn == NOBODY:
+        arrival = own.clock + travel(block, own.origin, own.target)
+        own.start = _clear_of(block, crane, own.target, arrival, other)
+        own.pick_turn = state.turns - 1
+        state.stock -= own.origin != job.origin
         return False
-    state.job, state.crane, state.pick_turn = lane.job, crane, lane.pick_turn
-    if lane.target != job.destination:
+    state.job, state.crane, state.pick_turn = own.job, crane, own.pick_turn
+    if own.target != job.destination:
         state.stock += 1
     else:
         state.unfinished -= 1
-        lane.ended = lane.job if job.n_after else NOBODY  # these links are turned round
+        own.ended = own.job if job.n_after else NOBODY  # these links are turned round
         if block.objective != MAKESPAN:
-            state.cost += job_cost(block, job, lane.clock)
-    lane.job, lane.start = FREE, 0
+            state.cost += job_cost(block, job, own.clock)
+    own.job, own.start = FREE, 0
     return True
 
 
 @inlined
-def forget(block: Record, lanes: Array, crane: int) -> None:
+def forget(block: Record, cranes: Array, crane: int) -> None:
     """Clear what no longer matters once `crane` is free, so that more states are found equal."""
-    lane, other = lanes[crane], lanes[1 - crane]
-    lane.origin = lane.target = 0
-    if lane.start <= lane.clock:
-        lane.start = 0
-    if other.clock <= lane.clock:
+    own, other = cranes[crane], cranes[1 - crane]
+    own.origin = own.target = 0
+    if own.start <= own.clock:
+        own.start = 0
+    if other.clock <= own.clock:
         other.ended = NOBODY
     if other.job == ASLEEP:
         other.origin = other.target = other.start = 0
-        if other.clock + block.land_end * block.pace <= lane.clock:
+        if other.clock + block.land_end * block.pace <= own.clock:
             other.bay = 0 if crane == LAND else block.land_end
-            other.clock = lane.clock - block.land_end * block.pace
+            other.clock = own.clock - block.land_end * block.pace
         return
     if other.pick_turn != NOBODY:
         other.origin = NOBODY
-    felt = other.clock + clearance(block, crane, lane.bay, other.bay) > lane.clock
+    felt = other.clock + clearance(block, crane, own.bay, other.bay) > own.clock
     if other.ended == NOBODY and not (felt and is_contested(block, 1 - crane, other.bay)):
         other.bay, other.clock = 0, LONG_AGO

@@ -49,86 +49,84 @@ def _tally(block: Record, guide: WorkGuide, job: Record, bay: int, count: int) -
 
 
 @inlined
-def _survey(beam: Beam, guide: WorkGuide, state: Record, lanes: Array, fates: Array) -> int:
+def _survey(beam: Beam, guide: WorkGuide, state: Record, cranes: Array, job_status: Array) -> int:
     """Tally the unclaimed jobs. The bound is from single jobs, releases and crowded bays."""
     yard, block = beam.yard, beam.yard.block
     guide.work[0] = bound = 0
     for bay in guide.bays:
         bay.leaving = bay.opening = bay.ends = bay.handling = 0
-    soonest = min(_position(yard, lanes, 0)[0], _position(yard, lanes, 1)[0])
+    soonest = min(_position(yard, cranes, 0)[0], _position(yard, cranes, 1)[0])
     fresh_work = 0
-    for index in range(len(fates) - 1, state.first - 1, -1):
-        job, fate, note = yard.jobs[index], fates[index], beam.notes[index]
-        if fate in (CLAIMED, FINISHED):
+    for index in range(len(job_status) - 1, state.first - 1, -1):
+        job, status, note = yard.jobs[index], job_status[index], beam.notes[index]
+        if status in (CLAIMED, FINISHED):
             continue
-        bay, pick = bay_of(job, fate), NEVER
+        bay, pick = bay_of(job, status), NEVER
         _tally(block, guide, job, bay, 1)
         guide.bays[bay].handling += pick_length(block, job, bay)
         guide.bays[job.destination].handling += job.drop
         for crane in range(2):
             if reaches(block, crane, bay):
-                free, position = _position(yard, lanes, crane)
+                free, position = _position(yard, cranes, crane)
                 pick = min(pick, free + travel(block, position, bay))
         work = duration(block, job, bay, job.destination)
-        fresh_work += work * (fate == FRESH)
+        fresh_work += work * (status == FRESH)
         bound = max(bound, max(pick, note.head) + work + note.sequel)
-        bound = max(bound, note.head + (fresh_work + 1) // 2 if fate == FRESH else 0)
+        bound = max(bound, note.head + (fresh_work + 1) // 2 if status == FRESH else 0)
     # Within the safety distance only one crane works at a time.
     crowded = 0
     for bay in range(block.land_end + 1):
         crowded += guide.bays[bay].handling
         crowded -= guide.bays[bay - block.safety].handling if bay >= block.safety else 0
         bound = max(bound, soonest + crowded)
-    beam.cursor[0].work += len(fates) // 4
+    beam.cursor[0].work += len(job_status) // 4
     return bound
 
 
 @inlined
-def _position(yard: Yard, lanes: Array, crane: int) -> tuple[int, int]:
+def _position(yard: Yard, cranes: Array, crane: int) -> tuple[int, int]:
     """When and where the crane is free for an unclaimed job."""
-    lane = lanes[crane]
-    return (
-        (subtask_end(yard, lane), lane.target + 0) if lane.job >= 0 else (lane.clock, lane.bay + 0)
-    )
+    own = cranes[crane]
+    return (subtask_end(yard, own), own.target + 0) if own.job >= 0 else (own.clock, own.bay + 0)
 
 
 @inlined
-def _move_on(beam: Beam, guide: WorkGuide, index: int, fate: int, bay: int, count: int) -> None:
+def _move_on(beam: Beam, guide: WorkGuide, index: int, status: int, bay: int, count: int) -> None:
     """Tally a job from `bay`, in place of where the parent had it. A `count` of -1 undoes that."""
     block, job = beam.yard.block, beam.yard.jobs[index]
-    if fate != CLAIMED:
-        _tally(block, guide, job, bay_of(job, fate), -count)
+    if status != CLAIMED:
+        _tally(block, guide, job, bay_of(job, status), -count)
     if bay != job.destination:
         _tally(block, guide, job, bay, count)
 
 
 @inlined
 def _judge(
-    beam: Beam, guide: WorkGuide, state: Record, lanes: Array, fates: Array, freed: int
+    beam: Beam, guide: WorkGuide, state: Record, cranes: Array, job_status: Array, freed: int
 ) -> tuple[int, float]:
-    yard, block, lane, other = beam.yard, beam.yard.block, lanes[freed], lanes[1 - freed]
-    free, position = _position(yard, lanes, 1 - freed)
-    bound = max(lane.clock, free)
+    yard, block, own, other = beam.yard, beam.yard.block, cranes[freed], cranes[1 - freed]
+    free, position = _position(yard, cranes, 1 - freed)
+    bound = max(own.clock, free)
     if other.job >= 0:
         onward = tail(block, yard.jobs[other.job], position) + beam.notes[other.job].sequel
         bound = max(bound, free + onward)
     total = 0
     for count in (1, -1):
         if other.job >= 0:
-            _move_on(beam, guide, other.job, fates[other.job], position, count)
+            _move_on(beam, guide, other.job, job_status[other.job], position, count)
         if state.job != NOBODY and state.job != other.job:
-            _move_on(beam, guide, state.job, fates[state.job], lane.bay, count)
+            _move_on(beam, guide, state.job, job_status[state.job], own.bay, count)
         if count == 1:
-            total = lane.clock + guide.work[0]
+            total = own.clock + guide.work[0]
             if other.job == ASLEEP and not (block.relays or block.n_links):
                 bound = max(bound, total)  # nothing can wake it
             empty = 0
             if max(bound, (total + free) // 2) < beam.cursor[0].ceiling:
-                low, high = min(lane.bay, position), max(lane.bay, position)
+                low, high = min(own.bay, position), max(own.bay, position)
                 empty = _empty_travel(guide.bays, low, high) * block.pace
                 beam.cursor[0].work += block.land_end // 16
             # A sleeping crane works only after the other has done something more.
-            total += max(free + empty, lane.clock if other.job == ASLEEP else 0)
+            total += max(free + empty, own.clock if other.job == ASLEEP else 0)
     return max(bound, (total + 1) // 2), max(bound, total / 2) + total / 16
 
 

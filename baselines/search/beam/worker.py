@@ -12,7 +12,7 @@ from baselines.search.beam.states import Beam, new_beam, sorted_yards, widest
 from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
 from baselines.search.beam.work_guide import expand_by_work, new_work_guide
 from baselines.search.moves import booked_yard
-from baselines.search.prices import Prices, haggle, new_prices
+from baselines.search.prices import Prices, subgradient_step, new_prices
 from baselines.search.state import SearchState, Worker
 
 _CHILDREN_PER_SLICE = 9_000
@@ -41,10 +41,10 @@ def beams_by_prices(state: SearchState) -> Worker:
         return
     rounds, rate, width, best = 100, 2 * typical, 8, -np.inf
     # A short list is proven by a wide beam, and a long one gains more from good prices.
-    haggled, searched, patience = 0, 0, min(max(n_jobs / 15, 0.3), 8)
+    priced, searched, price_ratio = 0, 0, min(max(n_jobs / 15, 0.3), 8)
     while True:
-        if 3 * haggled <= patience * _GROWTH * searched:
-            values, haggled = yield from _settle(prices, rounds, rate)
+        if 3 * priced <= price_ratio * _GROWTH * searched:
+            values, priced = yield from _improve_prices(prices, rounds, rate)
             rounds, rate = 3 * rounds, 0.45 * rate
             candidate, bound = new_price_guide(prices, values)
             if bound > best:
@@ -68,7 +68,7 @@ def bounding_by_prices(state: SearchState) -> Worker:
     prices = new_prices(yard, _span(state.best), "between")
     rounds, rate = 100, 2 * yard.block["typical_subtask"]
     while prices is not None:
-        values, _ = yield from _settle(prices, rounds, rate)
+        values, _ = yield from _improve_prices(prices, rounds, rate)
         state.raise_bound(int(new_price_guide(prices, values)[1]))
         rounds, rate = 2 * rounds, max(0.45 * rate, yard.block["pace"])
         yield
@@ -79,15 +79,17 @@ def _span(yard: Yard) -> int:
     return int(yard.cranes["clock"].max() - yard.jobs["release"].min())
 
 
-def _settle(prices: Prices, rounds: int, rate: float) -> Generator[None, None, tuple[Array, int]]:
-    """Haggle with ever smaller moves.
+def _improve_prices(
+    prices: Prices, rounds: int, rate: float
+) -> Generator[None, None, tuple[Array, int]]:
+    """Move the prices in ever smaller steps.
 
     Returns the mean of the last paths, which is steadier than any one, and the slices that it took.
     """
     values, work, slices = np.zeros_like(prices.paths), 0, 0
     sampled = range(rounds - 1, -1, -(rounds // 100))[:_AVERAGED]
     for index, step in enumerate(np.geomspace(rate, rate / 30, rounds).tolist()):
-        work += haggle(prices, step)
+        work += subgradient_step(prices, step)
         if index in sampled:
             values += prices.paths
         while slices < work // _CELLS_PER_SLICE:
