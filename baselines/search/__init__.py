@@ -1,4 +1,7 @@
-"""The default solver: dives, annealing, branch and bound and a beam, taking turns."""
+"""The default solver: dives, annealing, branch and bound and a beam, taking turns.
+
+`workers.py` says which of them suit which problem, and `spells.py` splits a list at its idle gaps.
+"""
 
 import math
 
@@ -6,11 +9,16 @@ import numpy as np
 
 from asc_env import InputError, Instance, Result, Schedule, check
 from asc_env.deadline import Deadline
-from asc_env.kernel.translation import book_as_given
+from asc_env.errors import warn
+from asc_env.kernel.translation import book_as_given, read_schedule
+from asc_env.kernel.yard import Yard
 from asc_env.model.values import whole_number
 from baselines.outcome import Outcome
+from baselines.priorities import NEAREST
+from baselines.search.diving import following, following_rules
+from baselines.search.spells import busy_spells, search_spells
 from baselines.search.state import SearchState
-from baselines.search.workers import work
+from baselines.search.workers import taking_turns, work
 
 DEFAULT_EFFORT = 5_000
 
@@ -26,24 +34,68 @@ def search(
     """Search until the schedule meets the bound, or the time limit, `effort` or Ctrl-C ends it.
 
     `effort` counts slices of work, of about a millisecond each, and so gives the same result on
-    any machine. It is 5,000 where there is no time limit. The result is no worse than `start`,
-    which may be a plan for the same jobs with a fixed bay.
+    any machine. It is 5,000 where there is no time limit. The result is no worse than the rule
+    `nearest`, or than `start`, which may be a plan for the same jobs with a fixed bay.
+
+    If anything goes wrong, it warns, names the cause in `details["failure"]`, and returns the best
+    valid plan that it has kept.
     """
     slices = math.inf if deadline.limited else DEFAULT_EFFORT
     if effort is not None:
         slices = whole_number("effort", effort, 0)
+    if deadline.limited:  # the plan is checked once more here than after other methods
+        deadline = Deadline(deadline.left, len(instance.jobs))
     state = SearchState(instance, np.random.default_rng(seed), deadline, slices)
     if start is not None:
         yard = state.new_yard()
         book_as_given(yard, _valid_start(instance, start))
         state.offer(yard)
-    details = {}
+    reserves, quick_bound = [state.best], state.bound
+    details: dict[str, bool | str] = {}
     try:
-        for _ in work(state):
-            pass
+        _improve(state, reserves)
     except KeyboardInterrupt:
         details["interrupted"] = True
-    return Outcome(state.schedule(), state.bound, details)
+    except MemoryError:
+        details["failure"] = "it ran out of memory"
+    except Exception as error:
+        details["failure"], state.bound = f"{type(error).__name__}: {error}", quick_bound
+
+    schedule, bound = state.schedule(), state.bound
+    if fault := _fault(schedule, bound):
+        details.setdefault("failure", fault)
+        kept = (read_schedule(yard, instance) for yard in [state.best, *reversed(reserves)])
+        schedule = next((plan for plan in kept if not check(plan)), schedule)
+        bound = quick_bound if quick_bound <= schedule.cost else 0
+    if "failure" in details:
+        warn(f"the search failed, and returns the plan that it had: {details['failure']}")
+    return Outcome(schedule, bound, details)
+
+
+def _improve(state: SearchState, reserves: list[Yard]) -> None:
+    """`reserves` gets a plan to fall back on, should a later one prove invalid."""
+    if state.bound >= state.cost:
+        return
+    nearest = state.new_yard()
+    for _ in following(state, nearest, NEAREST):  # whatever the budget is
+        pass
+    reserves.append(state.best)
+    if state.is_over:
+        return
+    if spells := busy_spells(state, nearest):
+        best = state.best
+        for _ in taking_turns(state, [following_rules(state)]):
+            pass
+        search_spells(state, spells if state.best is best else busy_spells(state, nearest))
+    else:
+        for _ in work(state, following_rules(state)):
+            pass
+
+
+def _fault(schedule: Schedule, bound: int) -> str | None:
+    if violations := check(schedule):
+        return f"its last plan is not valid: {violations[0]}"
+    return "its bound is above its plan's value" if bound > schedule.cost else None
 
 
 def _valid_start(instance: Instance, start: Result | Schedule) -> Schedule:

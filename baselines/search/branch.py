@@ -8,7 +8,10 @@ Since no operation starts before the previous one, the future depends only on wh
 containers and the cranes are, and on the cranes' clocks. A node is dropped when one with the
 same positions, and no later clock or higher cost, has been searched. Positions, which include the
 handshake bay's stock, are compared by a 64-bit hash. In it, jobs count as one and the same if they
-have equal ends and times, and neither follows nor precedes another.
+have equal ends and times, and neither follows nor precedes another. In 10⁹ comparisons, the chance
+that the hash confuses two positions is below 10⁻¹⁰.
+
+A second tree works backwards. It proves much sooner that a wait near the end is unavoidable.
 """
 
 import numpy as np

@@ -1,13 +1,8 @@
 """Dives and rules as workers of the search."""
 
 from asc_env.deadline import off_the_clock
-from asc_env.kernel.yard import NEVER
-from baselines.priorities import (
-    APPARENT_TARDINESS_COST,
-    EARLIEST_DUE_DATE,
-    NEAREST,
-    dispatch_by_priority,
-)
+from asc_env.kernel.yard import NEVER, Yard
+from baselines.priorities import APPARENT_TARDINESS_COST, EARLIEST_DUE_DATE, dispatch_by_priority
 from baselines.search.dive import Dive, back_up, balance_routes, descend, new_dive
 from baselines.search.state import SearchState, Worker
 
@@ -21,15 +16,23 @@ def first_dive(state: SearchState, dive: Dive) -> Worker:
     yield
 
 
-def following_rules(state: SearchState) -> Worker:
-    """So that the search is never worse than the rules that look at times."""
-    rules = [NEAREST, APPARENT_TARDINESS_COST, EARLIEST_DUE_DATE]
-    for rule in rules[: 3 if any(job.due is not None for job in state.instance.jobs) else 2]:
-        yard = state.new_yard()
-        while not dispatch_by_priority(yard, rule, 1 + 200_000 // len(yard.jobs)):
-            yield
-        state.offer(yard)
+def following(state: SearchState, yard: Yard, rule: int) -> Worker:
+    while not dispatch_by_priority(yard, rule, 1 + 200_000 // len(yard.jobs)):
         yield
+    state.offer(yard)
+    yield
+
+
+def following_rules(state: SearchState, *first_rules: int) -> Worker:
+    """A fair schedule early, from the rules that look at times."""
+    instance, rules = state.instance, [*first_rules, APPARENT_TARDINESS_COST]
+    dives_suffice = instance.objective == "makespan" and instance.block.relay == "fixed"
+    if dives_suffice and not any(job.release for job in instance.jobs):
+        return
+    if any(job.due is not None for job in instance.jobs):
+        rules.append(EARLIEST_DUE_DATE)
+    for rule in rules:
+        yield from following(state, state.new_yard(), rule)
 
 
 def diving(state: SearchState, dive: Dive) -> Worker:

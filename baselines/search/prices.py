@@ -2,8 +2,9 @@
 
 Each crane gets the rail to itself, and may run any subtask as often as it likes, or never. It pays
 the subtask's cost at that time, and earns its price. Its best plan is then a shortest path over
-time and bays. Whatever the prices are, their sum plus the two paths is a lower bound. The price of
-a subtask that nobody runs is raised, and that of one which is run twice is lowered.
+time and bays. Whatever the prices are, their sum plus the two paths is a lower bound: a real
+schedule is one of the cranes' choices, and earns each price once, which leaves its true cost. The
+price of a subtask that nobody runs is raised, and that of one which is run twice is lowered.
 
 Tolls keep a job's two subtasks in order: the first pays a toll that grows with its delay, and the
 second is paid the same for its own. Time runs in steps of one bay's travel, rounded in the bound's
@@ -77,15 +78,16 @@ class Prices(NamedTuple):
 
 def new_prices(yard: Yard, longest_delay: int, stops: Stops) -> Prices | None:
     """`None` if the problem is too large. `longest_delay`, in ticks, sets the window."""
-    block, outlooks = yard.block, look_ahead(yard)
+    block, outlooks, n_jobs = yard.block, look_ahead(yard), len(yard.jobs)
     step, typical = int(block["pace"]), block["typical_subtask"]
     start = max(0, int(outlooks["head"].min()) // step - int(block["land_end"]))
     # A job that comes far later than the others gets no price.
     bays = int(block["land_end"]) + 3
-    horizon = min(int(100 * len(yard.jobs) * typical / step), _MAX_CELLS // (2 * bays))
+    horizon = min(int(100 * n_jobs * typical / step), _MAX_CELLS // (2 * bays))
     priced = np.flatnonzero(outlooks["head"] // step - start < horizon)
     legs, routes = _legs_and_routes(yard, priced, outlooks["head"], start, stops)
-    window = int(min(max(longest_delay, 4 * typical) / step, _MAX_CELLS / max(1, len(legs))))
+    # The beam's guide has a window for each job, with a price or not.
+    window = int(min(max(longest_delay, 4 * typical) / step, _MAX_CELLS / max(len(legs), n_jobs)))
     steps = int((legs["head"] + legs["length"]).max(initial=0)) + window + 2
     if window < 2 * typical / step or steps * bays > _MAX_CELLS:
         return None
@@ -106,7 +108,7 @@ def new_prices(yard: Yard, longest_delay: int, stops: Stops) -> Prices | None:
         (sea, 1, min(max(top, sea) + 2, bays - 1), 0),
         (land, min(bottom, land) + 1, bays - 1, 0),
     ]
-    jobs = np.zeros(len(yard.jobs), _JOB)
+    jobs = np.zeros(n_jobs, _JOB)
     for field, column in (("price", 0), ("most", -1)):
         jobs[field][routes["job"]] = np.inf
         np.minimum.at(jobs[field], routes["job"], costs[:, column])

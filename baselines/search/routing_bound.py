@@ -13,10 +13,12 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
+from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import Yard
 from asc_env.model.values import TICKS_PER_SECOND
 from baselines.routes import detours_may_pay, routes_between
+from baselines.search.moves import crossing_time
 
 _MAX_ROUTES = 60_000
 _SET_UP_SECONDS_PER_ROUTE = 15e-6
@@ -79,5 +81,7 @@ def best_routing(yard: Yard, time_limit: float) -> Routing | None:
     for jobs, (first, candidates) in zip(kinds.values(), choices, strict=True):
         shares = solution.x[first : first + len(candidates)].cumsum()
         routes[jobs] = np.array(candidates)[shares.searchsorted(np.arange(len(jobs)) + 0.5)]
+    # The plan could be moved this much earlier, and the cranes would still reach their first jobs.
+    idle = max(0, int(look_ahead(yard)["head"].min()) - crossing_time(block))
     # The margin is well above the solver's tolerance.
-    return Routing(math.floor(solution.fun * TICKS_PER_SECOND * (1 - 1e-6)), routes)
+    return Routing(idle + math.floor(solution.fun * TICKS_PER_SECOND * (1 - 1e-6)), routes)

@@ -58,6 +58,11 @@ class SearchState:
         return self._best[0]
 
     @property
+    def next_better(self) -> int:
+        """The most that a better optimum can cost. A plan with slack may be off the grain."""
+        return (self.cost - 1) // self.grain * self.grain
+
+    @property
     def best(self) -> Yard:
         return self._best[1]
 

@@ -1,9 +1,15 @@
-"""Which workers suit an instance, and the turns that they take."""
+"""Which workers suit an instance, and the turns that they take.
+
+They share the best schedule and the highest bound so far. Rules, dives, fixed bays and annealing
+only find schedules. Endings, prices and the routing bound only raise the bound. Branch and bound
+and the beam do both.
+"""
 
 import math
 
 from asc_env.kernel.bound import bounds_by_bay
 from asc_env.kernel.random_numbers import new_stream
+from baselines.priorities import NEAREST
 from baselines.search.anneal import (
     anneal,
     best_cost,
@@ -25,21 +31,21 @@ _MAX_JOBS_FOR_WHOLE_PLANS = 300
 _TURNS_BEFORE_ANNEALING = 12
 
 
-def work(state: SearchState) -> Worker:
+def work(state: SearchState, *rules: Worker) -> Worker:
     """Dive once and try the rules. Then the workers that suit the instance take turns."""
     dive = new_dive(state.new_yard(), state.rng)
-    instance = state.instance
-    dives_suffice = instance.objective == "makespan" and instance.block.relay == "fixed"
-    dives_suffice &= not any(job.release for job in instance.jobs)
-    rules = [] if dives_suffice else [following_rules(state)]
-    for workers in ([first_dive(state, dive)], rules, _workers_for(state, dive)):
-        while workers and not state.is_over:
-            worker = workers.pop(0)
-            for _ in worker:
-                workers.append(worker)
-                state.slices -= 1
-                yield
-                break
+    for workers in ([first_dive(state, dive)], list(rules), _workers_for(state, dive)):
+        yield from taking_turns(state, workers)
+
+
+def taking_turns(state: SearchState, workers: list[Worker]) -> Worker:
+    while workers and not state.is_over:
+        worker = workers.pop(0)
+        for _ in worker:
+            workers.append(worker)
+            state.slices -= 1
+            yield
+            break
 
 
 def _workers_for(state: SearchState, dive: Dive) -> list[Worker]:
@@ -117,6 +123,6 @@ def _fixed_bays(state: SearchState) -> Worker:
             return
         problem = instance.with_block(relay="fixed", handshake_bay=bay)
         fixed = SearchState(problem, state.rng, state.deadline, slices=60 + size // 10)
-        yield from work(fixed)
+        yield from work(fixed, following_rules(fixed, NEAREST))
         if fixed.cost < state.cost:
             state.offer(fixed.best)

@@ -2,6 +2,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from soak.searching import FAILURE
 from support import EXPECTED, case
 
 import baselines
@@ -12,6 +13,7 @@ from baselines.search import diving, workers
 from baselines.search.state import SearchState
 from baselines.search.windows import annealing_windows
 
+pytestmark = pytest.mark.filterwarnings(f"error:{FAILURE}")
 FLEXIBLE = Block(relay="flexible")
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from brute_force import optimal_cost
 from hypothesis import given, settings
+from soak.searching import FAILURE
 from support import EXPECTED, MOVES, case, instances, random_moves
 
 import baselines
@@ -26,6 +27,8 @@ from baselines.search.beam.worker import beams_by_prices, beams_by_work, boundin
 from baselines.search.routing_bound import best_routing
 from baselines.search.state import SearchState
 from baselines.search.tree import new_tree
+
+pytestmark = pytest.mark.filterwarnings(f"error:{FAILURE}")
 
 
 def exhaust(instance, backwards, target=NEVER - 1):
@@ -112,6 +115,12 @@ def test_the_routing_bound_is_valid(relay):
         assert routing_bound(instance) <= optimal_cost(instance), seed
 
 
+def test_the_routing_bound_counts_from_the_first_release():
+    block = Block(relay="flexible")
+    now, late = (Instance([Job(0, 30, release)] * 4, block) for release in (0, 86_400))
+    assert routing_bound(late) - routing_bound(now) == 86_400_000 - 40_000  # less one crossing
+
+
 def test_the_routing_bound_shares_work_out_by_handing_over():
     # Alone, sea needs 4 × (6 + 30) + 3 × 30 = 234 s. The loaded work is 144 s, or 72 s each.
     instance = Instance([Job(0, 30)] * 4, Block(relay="flexible"))
@@ -136,7 +145,7 @@ def test_it_agrees_with_the_milp_on_odd_blocks(n_jobs, relay, seed):
 def test_the_bounds_allow_a_detour_that_shares_out_a_long_pick_and_drop():
     instance = random_moves(100_617, max_jobs=5)
     result = baselines.solve(instance, effort=300)
-    assert result.lower_bound <= baselines.solve(instance, "milp").value == 44.5
+    assert result.lower_bound == result.value == baselines.solve(instance, "milp").value == 44.5
 
 
 def test_the_flow_time_bound_of_a_longer_list_allows_such_a_detour():

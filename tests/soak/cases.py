@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env import Block, Instance, generate
+from asc_env import Block, Instance, Schedule, generate
 
 SHAPES = {
     "paper": {},
@@ -21,7 +21,7 @@ FACTORS = {
     "size": [1, 2, 3, 5, 8, 12, 20, 30, 50, 100, 300],
     "objective": ["makespan", "flow_time", "tardiness"],
     "relay": ["fixed", "flexible", "none"],
-    "releases": ["none", "spread", "equal", "one far out"],
+    "releases": ["none", "spread", "equal", "one far out", "gaps"],
     "dues": ["none", "all", "some"],
     "shape": list(SHAPES),
     "safety": [1, 2, 5],
@@ -78,13 +78,14 @@ def block_of(levels):
 def instance_of(levels, seed):
     block, rng = block_of(levels), np.random.default_rng(seed)
     unit = block.typical_subtask_ticks / 1000
+    spread = levels["releases"] in ("spread", "gaps")
     jobs = generate(
         levels["size"],
         seed,
         block=block,
         mix=(1, 0, 0, 1) if levels["jobs"] == "one way" else (1, 1, 1, 1),
         stack_moves=0.5 * (levels["jobs"] == "stack moves"),
-        interarrival=unit * rng.uniform(0.3, 1.2) if levels["releases"] == "spread" else None,
+        interarrival=unit * rng.uniform(0.3, 1.2) if spread else None,
         buried=0.4 * (levels["after"] == "buried"),
         **(
             {"tier_seconds": 2.5, "vehicle_seconds": (4, 20)}
@@ -93,6 +94,8 @@ def instance_of(levels, seed):
         ),
     ).jobs
     jobs = [with_real_moves(job, index, levels, rng) for index, job in enumerate(jobs)]
+    if levels["releases"] == "gaps":
+        jobs = with_gaps(jobs, seed)
     jobs = [jobs[index] for index in rng.permutation(len(jobs))]  # lists are not sorted by release
     if levels["releases"] == "equal":
         jobs = [dataclasses.replace(job, release=100.25) for job in jobs]
@@ -105,6 +108,30 @@ def instance_of(levels, seed):
     if start := CLOCKS[seed % len(CLOCKS)]:
         jobs[0] = dataclasses.replace(jobs[0], notes={"ship": "=星"})
     return Instance(jobs, block, levels["objective"], f"case-{seed}", start)
+
+
+def with_gaps(jobs, seed):
+    """The jobs with one to six gaps between their releases, each of an hour to two weeks."""
+    rng, gaps = np.random.default_rng(seed), np.zeros(len(jobs))
+    count = rng.integers(1, 7)
+    gaps[rng.integers(len(jobs), size=count)] = (3_600 * 336 ** rng.random(count)).round()
+    return [
+        dataclasses.replace(job, release=round(job.release + delay, 3))
+        for job, delay in zip(jobs, gaps.cumsum().tolist(), strict=True)
+    ]
+
+
+def with_slack(schedule, seed):
+    """A valid plan in which all that starts from some moment on is late, by a tick to an hour."""
+    rng = np.random.default_rng(seed)
+    moment = rng.choice([time for s in schedule.subtasks for time in (s.pick, s.drop)])
+    slack = float(rng.choice([0.001, 0.037, 0.5, 1.25, 3_600.001]))
+
+    def late(time):
+        return round(time + slack, 3) if time >= moment else time
+
+    subtasks = (s._replace(pick=late(s.pick), drop=late(s.drop)) for s in schedule.subtasks)
+    return Schedule(schedule.instance, tuple(subtasks))
 
 
 def with_real_moves(job, index, levels, rng):

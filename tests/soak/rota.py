@@ -1,7 +1,9 @@
 """Which trials a case gets. Its number decides that too, so that a failure can be repeated."""
 
+import warnings
+
 from soak.replays import alike_after_restoring, alike_with_threads, alike_with_two_agents
-from soak.searching import search_a_long_list_apart
+from soak.searching import FAILURE, search_a_long_list_apart
 from soak.shifts import play_uncertain_shifts
 from soak.training import train_briefly
 from soak.trials import run_trials
@@ -11,13 +13,19 @@ REPLAYS = (alike_with_threads, alike_after_restoring, alike_with_two_agents)
 SLOW = {search_a_long_list_apart: 17, train_briefly: 23}
 
 
-def run_case(case, *, timed):
-    """Raises if anything is wrong. A run that is not `timed` is a light one."""
+def run_case(case, *, timed, slow=False):
+    """Raises if anything is wrong. A run that is neither `timed` nor `slow` is a light one."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", FAILURE)
+        _run_case(case, timed, slow)
+
+
+def _run_case(case, timed, slow):
     run_trials(case, timed=timed)
     play_uncertain_shifts(case, timed=timed)
     for turn, replay in enumerate(REPLAYS):
         if timed or (case.number % len(REPLAYS) == turn and len(case.instance.jobs) <= 50):
             replay(case)
     for trial, every in SLOW.items():
-        if timed and case.number % every == 0:
+        if slow and case.number % every == 0:
             trial(case)

@@ -2,9 +2,10 @@ from itertools import combinations
 
 import pytest
 
+from asc_env import InputWarning
 from soak.cases import FACTORS, case_numbered
 from soak.rota import run_case
-from soak.searching import run_apart, search_a_long_list
+from soak.searching import MEMORY, run_apart, search_a_long_list
 from soak.training import train_briefly
 
 SLICE = range(100)
@@ -26,6 +27,17 @@ def test_a_crash_is_reported_with_what_was_running():
     no_core_file = "import resource; resource.setrlimit(resource.RLIMIT_CORE, (0, 0))"
     with pytest.raises(AssertionError, match="crashed with SIGSEGV:\ncase 7\nFatal Python error"):
         run_apart(f"{no_core_file}; {crash}")
+
+
+def test_a_process_apart_has_a_cap_on_its_memory():
+    with pytest.raises(AssertionError, match="MemoryError"):
+        run_apart(f"bytearray({MEMORY})")
+
+
+def test_a_search_that_survives_a_fault_fails_its_case(monkeypatch):
+    monkeypatch.setattr("baselines.search._improve", lambda *_: 1 / 0)
+    with pytest.raises(InputWarning, match="the search failed"):
+        run_case(case_numbered(0), timed=False)
 
 
 def test_a_short_soak_meets_every_pair_of_levels():

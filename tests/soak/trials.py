@@ -23,6 +23,7 @@ from asc_env import InputError, InputWarning, Result
 from asc_env.deadline import clock
 from asc_env.variants import ENV_IDS, variant_named
 from baselines.methods import require_supported
+from soak.cases import with_slack
 from soak.exports import read_as_export, work_a_yard
 
 LIMIT = 0.25  # seconds, for a method that takes a limit
@@ -43,12 +44,16 @@ def run_trials(case, *, timed):
     results += by_imitation(results[case.number % len(results)], case.number)
     if thorough:
         results.append(by_the_command(instance))
+    results.append(from_a_start_with_slack(results, case.number))
     for result in results:
+        assert "failure" not in result.details, result.details
         assert Result.from_dict(result.to_dict()) == result, result
     solved = [result for result in results if result.schedule]
     best = min(solved, key=lambda result: result.value)
     assert_drivable(best.schedule)
     assert_drivable(solved[case.number % len(solved)].schedule)
+    values = {result.method: result.value for result in results}
+    assert all(r.value <= values["nearest"] for r in results if r.method == "search")
     highest = max(results, key=lambda result: result.lower_bound)
     assert highest.lower_bound <= best.value, (highest, best)
     if len(instance.jobs) <= (3 if instance.block.relay == "fixed" else 2) and is_short(instance):
@@ -85,6 +90,14 @@ def by_methods(case, timed, thorough):
             yield within_limit(solve, 2 * LIMIT, tolerance=1)
         elif len(instance.jobs) <= 2 and is_short(instance):
             yield solve(time_limit=5)
+
+
+def from_a_start_with_slack(results, seed):
+    best = min((result for result in results if result.schedule), key=lambda result: result.value)
+    start = with_slack(best.schedule, seed)
+    result = baselines.solve(best.instance, seed=seed, start=start, **LITTLE_WORK["search"])
+    assert result.value <= start.value
+    return result
 
 
 def by_agents(case, timed):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import NEVER, Yard
 from baselines.search.beam.price_guide import expand_by_prices, new_price_guide
@@ -12,7 +13,7 @@ from baselines.search.beam.states import Beam, new_beam, sorted_yards, widest
 from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
 from baselines.search.beam.work_guide import expand_by_work, new_work_guide
 from baselines.search.moves import booked_yard
-from baselines.search.prices import Prices, subgradient_step, new_prices
+from baselines.search.prices import Prices, new_prices, subgradient_step
 from baselines.search.state import SearchState, Worker
 
 _CHILDREN_PER_SLICE = 9_000
@@ -76,7 +77,7 @@ def bounding_by_prices(state: SearchState) -> Worker:
 
 def _span(yard: Yard) -> int:
     """The best plans for a mean may well leave an awkward job until the very end."""
-    return int(yard.cranes["clock"].max() - yard.jobs["release"].min())
+    return int(yard.cranes["clock"].max() - look_ahead(yard)["head"].min())
 
 
 def _improve_prices(
@@ -109,8 +110,7 @@ def _run(
     beam, ended, slices = new_beam(yards, width, NEVER), False, 0
     cursor = beam.cursor[0]
     while not ended:
-        # Any better plan is better by a whole grain.
-        cursor["ceiling"] = min(cursor["ceiling"], state.cost - state.grain + 1)
+        cursor["ceiling"] = min(cursor["ceiling"], state.next_better + 1)
         ended = expand(beam, guide, _CHILDREN_PER_SLICE)
         if cursor["found"] < state.cost:
             state.offer(booked_yard(state.instance, beam.best[: cursor["best_length"]]))
