@@ -2,7 +2,8 @@
 
 A chromosome is a permutation of the subtasks, and of a job's two genes the earlier stands for its
 first subtask. With flexible relay every job has two genes, of which a direct job uses the first,
-and a relay gene that holds its route.
+and a relay gene that holds its route. Half of the mutations then change a route. The best
+chromosome has no sure place in the next generation, but the best that was ever seen is returned.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""`online-lookahead`: each open action is tried against made-up futures, which a rule plays out."""
+"""`online-lookahead`: each open action is tried against made-up futures, which a rule plays out.
+
+The made-up jobs arrive at the rate of the last 60 real ones, and resemble those. Early in a shift
+most are drawn from the paper's four kinds of job instead. The futures use planned handling times,
+and up to 20 known jobs for each crane.
+"""
 
 import math
 
@@ -23,7 +28,7 @@ def lookahead(
 ) -> Policy:
     """Take the action that does best over up to `futures` futures, each of `coming` more jobs."""
     futures = whole_number("futures", futures, 1, 100_000)
-    stream = new_stream(np.random.default_rng(seed).spawn(1)[0])  # the seed's own decides the luck
+    stream = new_stream(np.random.default_rng(seed).spawn(1)[0])  # the seed's own decides the noise
     made_up = Futures(whole_number("coming", coming, 0, MOST_COMING), stream)
     in_a_hurry = blend(simulator)
 

@@ -76,7 +76,7 @@ def solve(
             Neither this nor the result's `seconds` counts the compiling of code.
         handling_noise: How uncertain the handling times are, for an online method. `seed` then
             decides the real ones, and the result's instance has them.
-        **options: The method's own options, which docs/methods.md lists.
+        **options: The method's own options, which docs/methods.md and docs/milp.md describe.
 
     Raises:
         InputError: If an argument is wrong, or the method does not support the instance.

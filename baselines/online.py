@@ -19,7 +19,7 @@ from baselines.outcome import Outcome
 from baselines.search.anneal import anneal, best_plan, new_chain, subtasks_in, temperatures
 
 # Weights on an action's features, of which the least total wins. The blend's weights and its post
-# were tuned on generated instances at all three loads.
+# were tuned on generated instances at all three loads, none of which is in a suite.
 NEAREST = {"empty_travel": 1.0, "pick_wait": 1.0}
 BLEND = NEAREST | {"pick_wait": 1.3, "loaded_travel": 0.3, "drop_wait": 1.0, "drop_depth": -0.3}
 IDLE_POST = 0

@@ -46,7 +46,11 @@ def edd(instance: Instance) -> Outcome:
 
 
 def atc(instance: Instance) -> Outcome:
-    """Apparent tardiness cost: it prefers subtasks that are short, near and have little slack."""
+    """Apparent tardiness cost: it prefers subtasks that are short, near and have little slack.
+
+    A subtask's priority is 1 / its length. That is divided by e for each typical subtask of slack,
+    up to eight, and for each quarter of one that passes before the pick.
+    """
     return _by_priority(instance, APPARENT_TARDINESS_COST)
 
 
