@@ -61,11 +61,12 @@ def search(
     except Exception as error:
         details["failure"], state.bound = f"{type(error).__name__}: {error}", quick_bound
 
-    schedule, bound = state.schedule(), state.bound
-    if fault := _fault(schedule, bound):
+    schedule, bound = _read_if_valid(state.best, instance), state.bound
+    if schedule is None or bound > schedule.cost:
+        fault = "its bound is above its plan's value" if schedule else "its last plan is not valid"
         details.setdefault("failure", fault)
-        kept = (read_schedule(yard, instance) for yard in [state.best, *reversed(reserves)])
-        schedule = next((plan for plan in kept if not check(plan)), schedule)
+        schedule = schedule or _read_if_valid(reserves[-1], instance)
+        schedule = schedule or read_schedule(reserves[0], instance)
         bound = quick_bound if quick_bound <= schedule.cost else 0
     if "failure" in details:
         warn(f"the search failed, and returns the plan that it had: {details['failure']}")
@@ -92,10 +93,12 @@ def _improve(state: SearchState, reserves: list[Yard]) -> None:
             pass
 
 
-def _fault(schedule: Schedule, bound: int) -> str | None:
-    if violations := check(schedule):
-        return f"its last plan is not valid: {violations[0]}"
-    return "its bound is above its plan's value" if bound > schedule.cost else None
+def _read_if_valid(yard: Yard, instance: Instance) -> Schedule | None:
+    try:
+        schedule = read_schedule(yard, instance)
+    except (ValueError, IndexError):  # a pick with no drop, or of no job
+        return None
+    return None if check(schedule) else schedule
 
 
 def _valid_start(instance: Instance, start: Result | Schedule) -> Schedule:

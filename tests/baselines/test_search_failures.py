@@ -12,7 +12,6 @@ import asc_env
 import baselines
 from asc_env import Block, InputWarning, Schedule, generate
 from baselines.search import workers
-from baselines.search.state import SearchState
 
 pytestmark = pytest.mark.filterwarnings(f"error:{FAILURE}")
 
@@ -59,14 +58,21 @@ def an_invalid_plan(state):
     state.offer(yard)
 
 
+def an_unreadable_plan(state):
+    an_invalid_plan(state)
+    state.best.cranes["booked"] -= 1
+
+
 def a_high_bound(state):
     state.raise_bound(state.cost + 1)
 
 
 @pytest.mark.parametrize("gap", [0, 86_400])
-@pytest.mark.parametrize("fault", [no_memory, an_exception, an_invalid_plan, a_high_bound])
+@pytest.mark.parametrize(
+    "fault", [no_memory, an_exception, an_invalid_plan, an_unreadable_plan, a_high_bound]
+)
 def test_a_fault_gives_a_warning_the_plan_in_hand_and_a_true_bound(monkeypatch, fault, gap):
-    def faulty(state: SearchState):
+    def faulty(state):
         fault(state)
         yield
 

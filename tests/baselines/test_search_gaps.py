@@ -100,6 +100,24 @@ def test_a_job_waits_across_a_gap_for_the_one_that_it_comes_after():
     assert (result.status, result.value) == ("optimal", (8 + 34 + 16 + DAY + 16 + 11) / 4)
 
 
+def test_ctrl_c_keeps_what_the_earlier_spells_have_gained(monkeypatch):
+    def first_only(state):
+        if searched:
+            raise KeyboardInterrupt
+        searched.append(state)
+        yield from work(state)
+
+    day = generate(10, 0, interarrival=10).jobs
+    one, two = (Instance(jobs, objective="flow_time") for jobs in (day, [*day, *later(day, DAY)]))
+    uninterrupted, first = baselines.solve(two), baselines.solve(one)
+    searched, work = [], spells.work
+    monkeypatch.setattr(spells, "work", first_only)
+    result = baselines.solve(two)
+    assert result.details == {"interrupted": True}
+    assert sum(result.schedule.flow_times[:10]) == sum(first.schedule.flow_times)
+    assert result.lower_bound < uninterrupted.value < result.value
+
+
 def test_memory_does_not_grow_with_the_gaps():
     def peak(instance):
         baselines.solve(instance, effort=60)  # loads the kernels
