@@ -98,7 +98,7 @@ def _legend(rows: Sequence[Standing], width: int) -> list[str]:
     starts, kept = sum(row.ga_starts for row in rows), sum(row.ga_plans_kept for row in rows)
     late, crashes = sum(row.out_of_time for row in rows), sum(row.crashes for row in rows)
     meanings = {
-        f"{_GA_START} starts from the GA's plan, and kept it in {kept} of {starts} runs": starts,
+        f"{_GA_START} starts from the GA's plan (kept in {kept} of {starts} runs)": starts,
         f"{_OUT_OF_TIME} out of time ({counted(late, 'run')})": late,
         f"{_CRASHED} the solver crashed ({counted(crashes, 'run')})": crashes,
         f"{_PARTLY} the mean of only some instances": any(_PARTLY in _marks(row) for row in rows),

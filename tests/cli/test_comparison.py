@@ -101,7 +101,7 @@ def test_the_default_comparison_fits_on_a_screen_when_every_milp_is_slow(shown):
             runs.append(Run(index, method, result if len(entry.instance.jobs) <= most else None))
     lines = shown(Evaluation(entries, runs), ["ppo", "ga", "milp"], "paper").splitlines()
     assert len([line for line in lines if "|" in line]) == 2 + len(methods)
-    assert (len(lines) <= 20, max(map(len, lines)) <= 80) == (True, True)
+    assert (len(lines) <= 19, max(map(len, lines)) <= 80) == (True, True)
     assert "is not the paper's data" in "".join(lines)
 
 
