@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from agents.agent import Agent, load, starting_point
 from agents.own_code import missing, name_of, same_name
 from agents.problem import kept_instances, room_for, take_problem
-from agents.settings import REWARDS, SB3_NAMES, Settings
+from agents.settings import SB3_NAMES, Settings
 from agents.storage import SETTINGS_FILE, load_settings
 from asc_env import InputError
 from asc_env.errors import warn
@@ -75,7 +75,8 @@ def train(
     if network is not None:
         given["network"] = name_of(network, "network")
     if reward is not None:
-        given["reward"] = reward if reward in REWARDS else name_of(reward, "reward")
+        is_word = isinstance(reward, str) and ":" not in reward
+        given["reward"] = reward if is_word else name_of(reward, "reward")
     stored = _stored_settings(Path(folder), given) if resume else {}
     if resume:
         given = {name: stored[name] for name in ("variant", "objective")} | given

@@ -3,12 +3,13 @@
 import tempfile
 
 import numpy as np
+from own_networks import PerAction, impatient
 
 import agents
 from soak.cases import instance_of
 from soak.trials import variants_for
 
-TINY = {"steps": 512, "envs": 4, "checkpoint_steps": 256, "validation_instances": 2, "width": 8}
+TINY = {"steps": 512, "envs": 4, "checkpoint_steps": 256, "validation_instances": 2}
 
 
 def train_briefly(case):
@@ -28,9 +29,15 @@ def train_briefly(case):
         size = min(case.levels["size"], 30)
         lists = [instance_of(case.levels | {"size": size + k}, case.number + k) for k in range(3)]
         settings["instances"] = lists
+    network = PerAction if rng.random() < 0.5 else None
+    settings |= {"observation": str(rng.choice(["features", "raw"]))} if network else {"width": 8}
+    settings["reward"] = [None, "objective", impatient][rng.integers(3)]
     with tempfile.TemporaryDirectory() as folder:
-        agent = agents.train(folder, seed=case.number, **settings)
-        stored = agents.load(folder)
+        agent = agents.train(folder, seed=case.number, network=network, **settings)
+        stored = agents.load(folder, network=network)
     result = agent.solve(instance)
     assert result.details["invalid_actions"] == 0
     assert stored.solve(instance).schedule == result.schedule
+    if not agent.online and len(instance.jobs) <= 30:
+        for more in ({"samples": 3}, {"beam": 3}):
+            assert agent.solve(instance, **more).value <= result.value
