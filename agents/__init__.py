@@ -92,7 +92,8 @@ def train(
         chosen.point_out_unused()
         if given.get("envs", chosen.envs) != chosen.envs:
             warn(f"a run of {chosen.steps:,} steps gets {chosen.envs} envs, not {given['envs']}")
-        chosen = replace(chosen, room=room_for(chosen, instances) if network else None)
+    if network and not chosen.room:
+        chosen = replace(chosen, room=room_for(chosen, instances))
     return run_training(
         folder, chosen, instances, own, device=device, resume=resume, progress=progress
     )

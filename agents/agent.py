@@ -12,6 +12,7 @@ import numpy as np
 
 from agents.beam import beam_search
 from agents.network import Network
+from agents.observations import batch_of, checked, padded
 from agents.own_code import missing, name_of, same_name
 from agents.settings import Settings
 from agents.storage import (
@@ -39,7 +40,6 @@ from asc_env.simulation.shortlist import Shortlist
 from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants import variant_for, variant_named
 from asc_env.variants.episode import View
-from asc_env.variants.raw import NONE
 
 if TYPE_CHECKING:
     from torch import nn
@@ -101,7 +101,8 @@ class Agent:
 
         Args:
             observation: Of one environment, or of a batch, which gives a row for each. An online
-                agent also takes those of `asc_env.pettingzoo_env`.
+                agent also takes those of `asc_env.pettingzoo_env`. The agent `online` passes one
+                of `TwinASC-Online-v0` on to `online-plain`.
 
         Raises:
             InputError: If it is not an observation of the environment that the agent is for.
@@ -113,14 +114,14 @@ class Agent:
             (5,)
         """
         try:
-            seen = self._checked(observation)
+            seen = checked(observation, self.settings, self._network.shapes)
         except InputError:
             if self._stand_in is None:
                 raise
             return self._stand_in.logits(observation)
         if seen["action_mask"].ndim == 2:
             return self._network.logits(seen)
-        return self._network.logits(_batch_of(seen))[0]
+        return self._network.logits(batch_of(seen))[0]
 
     def solve(
         self,
@@ -138,12 +139,14 @@ class Agent:
             instance: A problem of the kind that the agent was trained for.
             samples: How many episodes to play. All but the first draw their actions at random by
                 their scores, and the best plan is returned.
-            beam: Above 1, a beam search then follows so many episodes side by side, and the better
-                plan is returned. It is an alternative to `samples`.
+            beam: Above 1, a beam search then follows so many episodes side by side, judged by the
+                policy and by the cost that each is expected to reach, and the better plan is
+                returned. It is an alternative to `samples`.
             seed: Decides the samples' draws, and uncertain handling times.
             time_limit: Seconds after which the sampling ends, and to which the beam is narrowed.
                 If even the first episode needs longer, its remaining jobs are taken as they come,
-                with an `InputWarning`.
+                with an `InputWarning` and `details["cut_short"]`. That episode always gets 0.1 s.
+                `details["narrowest_beam"]` is 0 if the beam did not finish.
             handling_noise: How uncertain the handling times are, for an online agent. The result's
                 instance then has the real ones.
 
@@ -271,52 +274,11 @@ class Agent:
             try:  # only a trial tells whether a user's network takes more than it was trained on
                 self._play_logits(instance, self._simulator(instance, 1).start()._asdict())
             except InputError as error:
+                jobs, bays = settings.room
                 raise MisfitError(
-                    "the agent was trained on at most {} jobs and {} bays, and cannot take more: "
-                    "{}".format(*settings.room, error)
+                    f"the agent was trained on at most {jobs} jobs and {bays} bays, and cannot "
+                    f"take more: {error}"
                 ) from error
-
-    def _checked(self, observation: Mapping[str, Array]) -> Observation:
-        shapes, settings = self._network.shapes, self.settings
-        is_flat = isinstance(observation, Mapping) and {"observation", "action_mask"} <= {
-            *observation
-        }
-        if is_flat and settings.observation != "raw":
-            observation = self._unflattened(observation)
-        needed = f"an observation of {settings.env_id}"
-        for name, value in settings.observation_options.items():
-            needed += "" if value is True else f" with {name}={value!r}"
-        try:
-            seen = {key: np.asarray(observation[key]) for key in shapes}
-        except (KeyError, IndexError, TypeError, ValueError):
-            raise InputError(
-                f"{needed} has {', '.join(shapes)}, unlike {quote(observation)}"
-            ) from None
-        actions, cranes, mask = (seen[key].shape for key in View._fields)
-        columns = shapes["actions"][1], shapes["cranes"][1]
-        wanted = (*mask, columns[0]), (*mask[:-1], 2, columns[1])
-        if len(mask) not in (1, 2) or (actions, cranes) != wanted:
-            raise InputError(
-                f"the agent needs {needed}, which has {columns[0]} features for an action and "
-                f"{columns[1]} for a crane; this one has the shapes {actions} and {cranes}, "
-                f"with a mask of {mask}"
-            )
-        return seen
-
-    def _unflattened(self, observation: Mapping[str, Array]) -> dict[str, Array]:
-        """PettingZoo's vector as tables."""
-        vector, mask = (np.atleast_1d(observation[key]) for key in ("observation", "action_mask"))
-        shapes = self._network.shapes
-        actions, cranes = np.split(vector, [mask.shape[-1] * shapes["actions"][1]], axis=-1)
-        if cranes.shape != (*mask.shape[:-1], 2 * shapes["cranes"][1]):
-            env_id = self.settings.env_id
-            raise InputError(
-                f"the agent needs an observation of {env_id}, not one of {vector.shape[-1]} "
-                f"numbers: give pettingzoo_env env_id={env_id!r}, and the agent's bound_features"
-            )
-        actions = np.ascontiguousarray(actions).reshape(*mask.shape, -1)
-        cranes = np.ascontiguousarray(cranes).reshape(*mask.shape[:-1], 2, -1)
-        return {"actions": actions, "cranes": cranes, "action_mask": mask}
 
     def _simulator(self, instance: Instance, count: int, **options: Any) -> Simulator:
         """A user's network gets a short list padded, as in its training."""
@@ -326,40 +288,33 @@ class Agent:
         return Simulator(settings.env_id, count, room, instance=instance, **options)
 
     def _action_count(self, instance: Instance) -> int:
-        jobs, bays = map(
-            max, self.settings.room or (0, 0), (len(instance.jobs), instance.block.bays)
-        )
+        """How many actions a user's network is shown. Ours is shown no padding."""
+        if not self.settings.room:
+            return 0
+        jobs, bays = map(max, self.settings.room, (len(instance.jobs), instance.block.bays))
         return variant_named(self.settings.variant).action_count(jobs, bays + 1)
 
     def _play_logits(self, instance: Instance, seen: Observation) -> Array:
         """Of a batch from `_simulator`. A shorter block's last actions, its bays, are padded."""
-        count = seen["action_mask"].shape[1]
-        if not self.settings.room or (absent := self._action_count(instance) - count) <= 0:
-            return self._network.logits(seen)
-        pad, blank = ((0, 0), (0, absent)), NONE if "jobs" in seen else 0
-        padded = {
-            "actions": np.pad(seen["actions"], (*pad, (0, 0)), constant_values=blank),
-            "action_mask": np.pad(seen["action_mask"], pad),
-        }
-        return self._network.logits(seen | padded)[:, :count]
+        logits = self._network.logits(padded(seen, self._action_count(instance)))
+        return logits[:, : seen["action_mask"].shape[1]]
 
     def _greedy(
         self, instance: Instance, deadline: Deadline | None, noise: float, seed: int
     ) -> tuple[Schedule, dict[str, Any]]:
-        settings, network = self.settings, self._network
-        by_kind = (
-            variant_named(settings.variant).actions_per_job and len(instance.jobs) >= _LONG_LIST
-        )
-        if by_kind and isinstance(network, Network):
+        settings, network, is_long = self.settings, self._network, len(instance.jobs) >= _LONG_LIST
+        has_kinds = variant_named(settings.variant).actions_per_job
+        if is_long and has_kinds and isinstance(network, Network):
             kinds = Shortlist(settings.env_id, instance=instance, **settings.observation_options)
-            return play(
-                kinds, lambda x: network.logits(_batch_of(x), kinds.weights).argmax(), deadline
-            )
+
+            def best_kind(seen: Observation) -> Any:
+                return network.logits(batch_of(seen), kinds.weights).argmax()
+
+            return play(kinds, best_kind, deadline)
         simulator = self._simulator(instance, 1, handling_noise=noise)
         simulator.seed(0, seed)
-        return play(
-            simulator, lambda x: self._play_logits(instance, _batch_of(x)).argmax(), deadline
-        )
+        logits_of = partial(self._play_logits, instance)
+        return play(simulator, lambda seen: logits_of(batch_of(seen)).argmax(), deadline)
 
     def _beam(
         self, instance: Instance, width: int, decisions: int, deadline: Deadline
@@ -382,10 +337,6 @@ class Agent:
         simulator = self._simulator(instance, count)
         play_batch(simulator, sample, deadline)
         return simulator.schedule(int(simulator.scores.argmin())) if simulator.over.all() else None
-
-
-def _batch_of(observation: Observation) -> Observation:
-    return {key: array[None] for key, array in observation.items()}
 
 
 def _network_of(

@@ -17,7 +17,11 @@ _GENERATORS = 1000
 
 
 def training_generators(settings: Settings) -> list[Generator]:
-    """The run's own problem, or else mostly the paper's and a variety of others."""
+    """The run's own problem, or else mostly the paper's and a variety of others.
+
+    Where the objective needs release or due times that the problem does not set, they are drawn to
+    suit the speed of its cranes.
+    """
     rng = np.random.default_rng(0)
     sizes, share, *_ = variant_named(settings.variant).curriculum
     picks = rng.choice(len(sizes), _GENERATORS, p=list(sizes.values()))

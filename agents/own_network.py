@@ -129,7 +129,8 @@ class OwnNetwork:
 
 
 def _training_space(settings: Settings) -> Any:
-    assert settings.room
+    if not settings.room or len(settings.room) != 2:
+        raise InputError(f"room must be a number of jobs and of bays, not {settings.room}")
     jobs, bays = settings.room
     block = {"bays": bays, "relay": variant_named(settings.variant).relays[0]}
     env = gymnasium.make(settings.env_id, n_jobs=jobs, block=block, **settings.observation_options)

@@ -60,7 +60,8 @@ class Settings:
         objective: What it learns to keep small. The last three variants default to flow_time.
         steps: How many actions it takes in all, rounded up to whole rollouts.
         seed: Decides the first weights, and all else that is random.
-        start: A run's folder or a shipped agent, whose weights replace the random ones.
+        start: A run's folder or a shipped agent, whose weights replace the random ones. `online`
+            means `online-plain`, unless the variant is `rehearsed`.
         bound_features: Whether it sees the features that come from the lower bound.
         width: The units in each layer of our network.
         envs: The environments that play side by side. A short run gets fewer.
@@ -83,7 +84,8 @@ class Settings:
             weights keep 32, but the rounding gives another run. For your own network it is false.
         problem: Your generator's settings, which `agents.train` fills in.
         instances: The checksum of your job lists, likewise.
-        held_back: The share of those lists that is kept for validation.
+        held_back: The share of those lists that is kept for validation, at least one. With 0, all
+            lists both train and validate.
         handling_noise: How uncertain the handling times are. It needs an online variant, and
             chooses `rehearsed` by default.
         rough_share: The share of the usual instances that get a small handshake bay, buried

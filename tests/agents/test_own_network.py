@@ -175,3 +175,13 @@ def test_the_attention_example_scores_a_list_alike_in_any_order_and_padding(tmp_
     jobs = generate(8, 0).jobs
     assert np.ptp(logits(jobs, 8)) > 0.01
     np.testing.assert_allclose(logits(jobs[::-1], 12)[::-1], logits(jobs, 8), atol=1e-4)
+
+
+def test_the_dispatcher_plays_an_online_agent_as_solve_does(tmp_path):
+    agent = agents.train(tmp_path, network=PerAction, variant="online", **TINY)
+    shift = generate(80, 0, interarrival=15, objective="flow_time")
+    dispatcher = asc_env.Dispatcher(agent)
+    for job in shift.jobs:
+        dispatcher.add(job)
+    dispatcher.advance()
+    assert dispatcher.schedule.subtasks == agent.solve(shift).schedule.subtasks
