@@ -153,6 +153,21 @@ class ProblemFile(Problem):
         list[str] | None,
         _option("Reading", "Plan only these rows; may be repeated.", metavar="HEADING=VALUE"),
     ] = None
+    except_: Annotated[
+        list[str] | None,
+        _option(
+            "Reading",
+            "Leave these rows out; may be repeated.",
+            "--except",
+            metavar="HEADING=VALUES",
+        ),
+    ] = None
+    skip_incomplete: Annotated[
+        bool | None,
+        _option(
+            "Reading", "Leave out, and list, rows with an end that is no slot.", "--skip-incomplete"
+        ),
+    ] = None
     keep: Annotated[
         list[str] | None,
         _option("Reading", "Carry a column to the work list; may be repeated.", metavar="HEADING"),
@@ -160,9 +175,34 @@ class ProblemFile(Problem):
     slot_format: Annotated[
         str | None, _option("Reading", "Such as {block}-{bay}-{row}-{tier}.", metavar="PATTERN")
     ] = None
+    sea: Annotated[
+        list[str] | None,
+        _option("Reading", "Ends at the seaside, such as V-*; may be repeated.", metavar="PATTERN"),
+    ] = None
+    land: Annotated[
+        list[str] | None, _option("Reading", "The same for the landside.", metavar="PATTERN")
+    ] = None
+    odd_even_bays: Annotated[
+        bool | None,
+        _option(
+            "Reading",
+            "A container in an even bay covers the odd bays beside it.",
+            "--odd-even-bays",
+        ),
+    ] = None
+    tier_seconds: Annotated[
+        float | None,
+        _option(
+            "Reading", "Added to a pick or drop for each tier below the fifth.", metavar="SECONDS"
+        ),
+    ] = None
     start: Annotated[
         str | None,
         _option("Reading", "The clock at time 0; the first release by default.", metavar="TIME"),
+    ] = None
+    day_start: Annotated[
+        str | None,
+        _option("Reading", "Times of day lie in the 24 hours from this one.", metavar="TIME"),
     ] = None
     date_order: Annotated[
         str | None, _option("Reading", "dmy, mdy or ymd, if an error asks.", metavar="ORDER")
@@ -172,7 +212,7 @@ class ProblemFile(Problem):
     ] = None
     time_unit: Annotated[
         str | None,
-        _option("Reading", "Of release and due: ms, s, min, h, d, hhmm or excel.", metavar="UNIT"),
+        _option("Reading", "Of times: ms, s, min, h, d, hhmm, excel or window.", metavar="UNIT"),
     ] = None
     encoding: Annotated[
         str | None, _option("Reading", "The file's, if an error asks.", metavar="NAME")
@@ -197,6 +237,7 @@ class ProblemFile(Problem):
         options |= {
             "column": _columns(self.column),
             "only": _pairs("--only", "HEADING=VALUE", self.only),
+            "except_": _pairs("--except", "HEADING=VALUES", self.except_),
         }
         options |= self.block_fields()
         if self.handshake_capacity is not None:
@@ -302,11 +343,11 @@ class TrainingFiles(ProblemFile):
     def block_without_lists(self) -> dict[str, Any]:
         """The block's fields, from the flags and the block file, when no job list is read."""
         from asc_env.files.block_file import overridden, read_block_file
-        from asc_env.files.job_table import SETTING_NAMES
+        from asc_env.files.job_table import SETTING_NAMES, flag_of
 
         if given := [name for name in SETTING_NAMES if getattr(self, name)]:
-            flag = "clock-start" if given[0] == "start" else given[0].replace("_", "-")
-            raise InputError(f"--{flag} goes with --instances")
+            flag = "--clock-start" if given[0] == "start" else flag_of(given[0])
+            raise InputError(f"{flag} goes with --instances")
         if self.block_file is None:
             return self.block_fields()
         stored, flags = read_block_file(self.block_file), self.block_fields()
@@ -347,18 +388,24 @@ def _capacity(text: str) -> int | None:
 
 
 def with_problem(command: Callable[..., None]) -> Callable[..., None]:
-    """Spread a command's parameters `problem` and `traffic` into one flag for each field."""
+    """Spread a command's parameters `problem` and `traffic` into one flag for each field.
+
+    A flag that both have goes to the command's `instances` if it has any, or else to the generator.
+    """
     own = dict(inspect.signature(command).parameters)
     kinds = {name: own.pop(name).annotation for name in ("problem", "traffic") if name in own}
     fields = {name: inspect.signature(kind).parameters for name, kind in kinds.items()}
 
+    flags = {key: flag for each in fields.values() for key, flag in each.items()}
+
     @functools.wraps(command)
     def spread(**values: Any) -> None:
-        for name, kind in kinds.items():
-            values[name] = kind(**{key: values.pop(key) for key in fields[name]})
+        given = {key: value for key in flags if (value := values.pop(key)) != flags[key].default}
+        for name in sorted(kinds, reverse=not values.get("instances")):
+            values[name] = kinds[name](**{k: given.pop(k) for k in fields[name] if k in given})
         command(**values)
 
-    parameters = [*own.values(), *(flag for each in fields.values() for flag in each.values())]
+    parameters = [*own.values(), *flags.values()]
     vars(spread)["__signature__"] = inspect.Signature(parameters)
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread

@@ -1,5 +1,6 @@
 """Which picture an output path asks for."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from asc_cli.console import seconds
@@ -36,7 +37,9 @@ def draw(
         )
 
 
-def write_report(result: Result, path: Path, title: str | None = None) -> None:
+def write_report(
+    result: Result, path: Path, notices: Sequence[str], title: str | None = None
+) -> None:
     from asc_env.plots import save_report
 
-    save_report(result, path, title=title)
+    save_report(result, path, title=title, notices=notices)

@@ -1,11 +1,12 @@
 """What `asc solve` says of its plan."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import baselines
 from asc_cli.console import say, seconds, show_table
 from asc_env import Instance, Result, Schedule, Status
-from asc_env.errors import counted, quote
+from asc_env.errors import counted
 from asc_env.files.work_list import late_jobs
 from asc_env.model.block import CRANES
 from asc_env.model.clock import clock_time
@@ -18,7 +19,7 @@ _RELAYS = {"flexible": "flexible relay", "none": "no handovers"}
 
 
 def summarise(
-    result: Result, schedule: Schedule, bay_is_proven: bool | None, headings: dict[str, str]
+    result: Result, schedule: Schedule, bay_is_proven: bool | None, understood: Sequence[str]
 ) -> None:
     instance, block = result.instance, result.instance.block
     relay = (
@@ -44,9 +45,8 @@ def summarise(
     say(f"by {result.method} in {result.seconds:.2f} s{notes}")
     if result.method != "fifo":
         _report_saving(schedule)
-    if headings:
-        columns = (h if h == field else f"{quote(h)} as {field}" for field, h in headings.items())
-        say(f"columns read: {', '.join(columns)}")
+    for line in understood:
+        say(line)
     has_due_times = any(job.due is not None for job in instance.jobs)
     if has_due_times:
         _report_late_jobs(schedule)
@@ -67,7 +67,7 @@ def _report_saving(schedule: Schedule) -> None:
     measure = objective if objective == "makespan" else f"mean {objective.replace('_', ' ')}"
     baseline = f"first come, first served, whose {measure} is {seconds(usual)} s"
     if saved > 0:
-        say(f"saves {seconds(saved)} s ({saved / usual:.1%}) on {baseline}")
+        say(f"saves {seconds(saved)} s ({1 - schedule.value / usual:.1%}) on {baseline}")
     elif saved < 0:
         say(f"loses {seconds(-saved)} s to {baseline}")
     else:

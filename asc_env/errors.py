@@ -2,11 +2,14 @@
 
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 _LIBRARIES = ("gymnasium", "pettingzoo", "stable_baselines3", "contextlib")
 _PASSED_OVER = ("asc_env", "agents", "baselines", *_LIBRARIES)
+_collected: ContextVar[list[str]] = ContextVar("notices")
 
 
 class InputError(ValueError):
@@ -47,7 +50,23 @@ def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _PASSED_OVER:
         frame, level = frame.f_back, level + 1
+    if message not in (notices := _collected.get([])):
+        notices.append(message)
     warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def collecting_notices() -> Iterator[None]:
+    """Within this, `warn` also keeps each message for `collected_notices`."""
+    token = _collected.set([])
+    try:
+        yield
+    finally:
+        _collected.reset(token)
+
+
+def collected_notices() -> list[str]:
+    return list(_collected.get([]))
 
 
 def quote(value: object) -> str:

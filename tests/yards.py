@@ -43,3 +43,41 @@ def assert_stacks_hold(first, jobs):
             place, tier = notes["to slot"].rsplit("-", 1)
             stacks[place].append(notes["container"])
             assert len(stacks[place]) == int(tier)
+
+
+def _covered(bay):
+    return [bay] if bay % 2 else [bay - 1, bay + 1]
+
+
+def long_yard_list(seed, size=40):
+    """As `yard_list`, with long containers in even bays, and columns for rows and tiers."""
+    chance = random.Random(seed)
+    stacks, rows, first = {bay: [] for bay in (5, 7, 9, 11)}, [], None
+    for number in range(-15, size):  # the first moves only fill the yard
+        if number == 0:
+            rows, first = [], copy.deepcopy(stacks)
+        bay = chance.randrange(5, 12)
+        piles = [stacks[at] for at in _covered(bay)]
+        tops = {pile[-1] if pile else None for pile in piles}
+        if len(tops) == 1 and (top := tops.pop()) and top.endswith(f"@{bay}") and number % 3:
+            rows.append(f"j{number},{top},{bay},land,1,{len(piles[0])}")
+            for pile in piles:
+                pile.pop()
+        elif len(piles[0]) == len(piles[-1]) < 5:
+            for pile in piles:
+                pile.append(f"{number}@{bay}")
+            rows.append(f"j{number},{number}@{bay},sea,{bay},1,{len(piles[0])}")
+    return "\n".join(["id,container,from,to,row,tier", *rows]), first
+
+
+def assert_long_ones_hold(first, jobs):
+    stacks = copy.deepcopy(first)
+    for job in jobs:
+        notes = dict(job.notes)
+        bay, _, tier = map(int, (notes["from slot"] or notes["to slot"]).split("-"))
+        for pile in (stacks[at] for at in _covered(bay)):
+            if notes["to slot"]:
+                pile.append(notes["container"])
+            assert (len(pile), pile[-1]) == (tier, notes["container"])
+            if notes["from slot"]:
+                pile.pop()

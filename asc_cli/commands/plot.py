@@ -7,9 +7,10 @@ from asc_cli.inputs import read_plan
 from asc_cli.options import ReportPath, require_outputs
 from asc_cli.pictures import PICTURES, REPORTS, draw, write_report
 from asc_env import InputError
-from asc_env.errors import require_choice, warn
+from asc_env.errors import collected_notices, collecting_notices, require_choice, warn
 
 
+@collecting_notices()
 def plot(
     file: Annotated[Path, typer.Argument(help="A result as JSON.", metavar="RESULT")],
     output: Annotated[
@@ -53,4 +54,4 @@ def plot(
         draw(result, output, kind, title, since=since, until=until, page=page)
     for path in (output, report):
         if path and path.suffix.lower() in REPORTS:
-            write_report(result, path, title)
+            write_report(result, path, collected_notices(), title)

@@ -8,11 +8,13 @@ from asc_cli import options as opt
 from asc_cli.console import STDOUT, complain, send_json, working
 from asc_cli.pictures import PICTURES, REPORTS, draw, write_report
 from asc_env import InputError
+from asc_env.errors import collected_notices, collecting_notices
 from asc_env.files.work_list import WORK_LIST_SUFFIXES, save_work_list
 from asc_env.model.block import RELAY_NAMES
 
 
 @opt.with_problem
+@collecting_notices()
 def solve(
     file: opt.JobFile,
     problem: opt.ProblemFile,
@@ -45,7 +47,7 @@ def solve(
     best_bay = problem.handshake_bay == "best"
     if best_bay:
         problem = dataclasses.replace(problem, handshake_bay=None)
-    instance, headings = problem.read(file)
+    instance, understood = problem.read(file)
     if best_bay and instance.block.relay != "fixed":
         relay = RELAY_NAMES[instance.block.relay]
         raise InputError(f"--handshake-bay best needs fixed relay: {relay} has no handshake bay")
@@ -67,6 +69,10 @@ def solve(
     for bay, error in bays.errors.items() if bays else ():
         complain(f"failed at bay {bay}: {error}")
 
+    # Stored with the plan, so that a report which is written later has them too.
+    remarks = {"understood": list(understood), "notices": collected_notices()}
+    if remarks := {key: lines for key, lines in remarks.items() if lines}:
+        result = dataclasses.replace(result, details={**result.details, **remarks})
     if json is not None:
         send_json(json, result.to_dict())
     if result.schedule is None:
@@ -81,6 +87,6 @@ def solve(
     if work_list:
         save_work_list(result.schedule, work_list)
     if report:
-        write_report(result, report)
+        write_report(result, report, collected_notices())
     if json != STDOUT:
-        summarise(result, result.schedule, None if bays is None else bays.proven, headings)
+        summarise(result, result.schedule, None if bays is None else bays.proven, understood)

@@ -9,7 +9,6 @@ from asc_env.files.atomic import StrPath
 from asc_env.model.result import InvalidScheduleError
 
 MAX_FILE_BYTES = 20_000_000
-_MAX_LISTED = 100
 
 
 @contextmanager
@@ -23,11 +22,11 @@ def naming(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def listing(names: Iterable[str]) -> str:
+def listing(names: Iterable[str], most: int = 100) -> str:
     """`names` for a notice, with a very long list cut short."""
     shown = list(names)
-    if len(shown) > _MAX_LISTED:
-        shown[_MAX_LISTED:] = [f"and {len(shown) - _MAX_LISTED:,} more"]
+    if len(shown) > most:
+        shown[most:] = [f"and {len(shown) - most:,} more"]
     return ", ".join(shown)
 
 

@@ -14,6 +14,7 @@ from asc_env.model.instance import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, require_format
 
 FORMAT = 1  # block files count their formats apart from instances
+_SETTINGS = {name.rstrip("_"): name for name in SETTING_NAMES}  # JSON has no reserved words
 BLOCK_FIELDS = [field.name for field in dataclasses.fields(Block)]
 
 
@@ -32,12 +33,14 @@ def read_block_file(path: StrPath) -> BlockFile:
         for key in data:
             if key in BLOCK_FIELDS:
                 raise InputError(f"{quote(key)} belongs inside 'block'")
-        keys_of("the block file", data, [], ["format", "block", "objective", *SETTING_NAMES])
+        keys_of("the block file", data, [], ["format", "block", "objective", *_SETTINGS])
         given = {key: value for key, value in data.items() if value is not None}
         Block.from_dict(block := given.get("block", {}))
         if "objective" in given:
             require_choice("objective", given["objective"], OBJECTIVES)
-        settings = TableSettings(**{name: given[name] for name in SETTING_NAMES if name in given})
+        settings = TableSettings(
+            **{_SETTINGS[key]: given[key] for key in _SETTINGS if key in given}
+        )
     return BlockFile(block, given.get("objective"), settings)
 
 

@@ -16,6 +16,7 @@ from asc_env.files.job_table import (
     SETTING_NAMES,
     Reading,
     TableSettings,
+    flag_of,
     read_job_table,
     write_job_table,
 )
@@ -28,6 +29,7 @@ from asc_env.model.instance import FORMAT, OBJECTIVES, Instance, Objective
 from asc_env.model.values import keys_of, require_format
 
 INSTANCE_SUFFIXES = (".json", *TABLE_SUFFIXES)  # what can be saved; ".txt" can also be loaded
+_KEYWORDS = (*SETTING_NAMES, "objective", "block_file")
 
 
 def load_instance(
@@ -38,12 +40,19 @@ def load_instance(
     sheet: str | None = None,
     column: Mapping[str, str] | None = None,
     only: Mapping[str, str | Sequence[str]] | None = None,
+    except_: Mapping[str, str | Sequence[str]] | None = None,
+    skip_incomplete: bool | None = None,
     keep: str | Sequence[str] | None = None,
     start: Start | str | None = None,
+    day_start: str | None = None,
     date_order: str | None = None,
     time_zone: str | None = None,
     time_unit: str | None = None,
     slot_format: str | None = None,
+    sea: str | Sequence[str] | None = None,
+    land: str | Sequence[str] | None = None,
+    odd_even_bays: bool | None = None,
+    tier_seconds: float | None = None,
     block_file: StrPath | None = None,
     **block_fields: Any,
 ) -> Instance:
@@ -59,14 +68,27 @@ def load_instance(
         column: The heading of a field, as in `{"release": "Gate In"}`. With an empty heading the
             field is not read.
         only: The values that a row must have to be read, as in `{"Block": ["A3", "A4"]}`.
+        except_: The values that leave a row out, as in `{"Status": ["Completed", "Cancelled"]}`.
+            In a block file its key is `except`.
+        skip_incomplete: Leave out, and list, the rows with an end that is empty or is no slot.
         keep: The headings of columns to carry through to the work list.
         start: What the clock shows at time 0, such as "23:58". By default it is the first release.
+        day_start: For times of day with no date, when the 24 hours begin that hold them all and
+            time 0. With "00:00" they are all on one day.
         date_order: "dmy", "mdy" or "ymd", for dates such as 03/04/2026.
         time_zone: The local zone, such as "Asia/Shanghai" or "+08:00". Times with no zone are read
             in it, and all are shown in it.
         time_unit: What a number means as a release or due time: "ms", "s", "min", "h", "d",
-            "hhmm" for 0758, or "excel" for a spreadsheet's count of days.
+            "hhmm" for 0758 or 7.58, or "excel" for a spreadsheet's count of days. "window" says
+            that 08:00-09:00 is a window, and no time with its zone.
         slot_format: How slots are named, such as "{block}-{bay}-{row}-{tier}".
+        sea: Patterns for ends that mean the seaside, such as "V-*". `*` stands for any text and
+            `?` for one character, and letter case does not matter.
+        land: The same for the landside.
+        odd_even_bays: A container in an even bay is a long one, which covers both odd bays beside
+            it. `seconds_per_bay` and `safety_bays` still count every number.
+        tier_seconds: What a pick or a drop in a slot takes beyond the block's `handling_seconds`,
+            for each tier that it lies below the fifth. A row's own handling time wins.
         block_file: A JSON file with a block and any of the settings above. Keywords override it.
         **block_fields: Keywords of `Block`, which replace the file's values or the defaults.
             Those that are `None` are skipped. `handshake_capacity=math.inf` lifts a capacity.
@@ -81,11 +103,8 @@ def load_instance(
         >>> asc_env.load_instance("jobs.csv", bays=60).jobs[0].destination
         50
     """
-    options: dict[str, Any] = {"objective": objective, "encoding": encoding, "sheet": sheet}
-    options |= {"column": column, "only": only, "keep": keep, "slot_format": slot_format}
-    options |= {"start": start, "date_order": date_order}
-    options |= {"time_zone": time_zone, "time_unit": time_unit}
-    return read_instance_file(path, block_file=block_file, **options, **block_fields).instance
+    options = {name: value for name, value in locals().items() if name in _KEYWORDS}
+    return read_instance_file(path, **options, **block_fields).instance
 
 
 def read_instance_file(
@@ -96,11 +115,9 @@ def read_instance_file(
     block_file: StrPath | None = None,
     **keywords: Any,
 ) -> Reading:
-    """As `load_instance`, with the headings under which a table's fields were found."""
+    """As `load_instance`, with what was understood of a table."""
     for keyword in keywords:
-        require_choice(
-            "keyword", keyword, [*BLOCK_FIELDS, *SETTING_NAMES, "objective", "block_file"]
-        )
+        require_choice("keyword", keyword, [*BLOCK_FIELDS, *_KEYWORDS])
     if objective is not None:
         require_choice("objective", objective, OBJECTIVES)
     given = {name: value for name, value in keywords.items() if value is not None}
@@ -118,14 +135,14 @@ def read_instance_file(
     settings = own.over(stored.settings)
 
     if suffix == ".json":
-        instance, headings = _read_json_instance(path, overrides, settings), dict[str, str]()
+        instance, understood = Reading(_read_json_instance(path, overrides, settings))
     else:
-        instance, headings = read_job_table(path, Block(**overrides), settings)
+        instance, understood = read_job_table(path, Block(**overrides), settings)
         if settings.sheet is not None and suffix != ".xlsx":
             warn(f"{block_file}: its sheet is not used: only an xlsx workbook has sheets")
     stem = "".join(letter if letter.isprintable() else " " for letter in Path(path).stem)
     objective, name = objective or stored.objective or instance.objective, instance.name or stem
-    return Reading(dataclasses.replace(instance, objective=objective, name=name), headings)
+    return Reading(dataclasses.replace(instance, objective=objective, name=name), understood)
 
 
 def _require_path(name: str, path: StrPath) -> StrPath:
@@ -151,7 +168,7 @@ def _read_json_instance(
             data = data["instance"]
         require_format("the instance", data, FORMAT)
         block = overridden(keys_of("block", data.get("block", {}), []), overrides, path)
-        start = settings.time_zero()
+        start, _ = settings.calendar().place([])
         instance = Instance.from_dict(
             {**data, "block": block} | ({"start": start} if start else {})
         )
@@ -160,8 +177,8 @@ def _read_json_instance(
         "start",
         *(("date_order", "time_zone") if isinstance(start, datetime) else ()),
     }
-    if idle := [f"--{name.replace('_', '-')}" for name in settings.given() if name not in used]:
-        warn(f"{path} is not a table, so it is read without {', '.join(idle)}")
+    if unused := [flag_of(name) for name in settings.given() if name not in used]:
+        warn(f"{path} is not a table, so it is read without {', '.join(unused)}")
     return instance
 
 

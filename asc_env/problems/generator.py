@@ -13,8 +13,9 @@ from asc_env.kernel.yard import empty_yards, yard_at
 from asc_env.model.block import MAX_DURATION, Block
 from asc_env.model.instance import MAX_JOBS, OBJECTIVES, Instance, Objective
 from asc_env.model.job import MAX_TIME
+from asc_env.model.tiers import TIERS
 from asc_env.model.values import list_of, number, time_in_seconds, to_ticks, whole_number
-from asc_env.problems.random_jobs import RECIPE, TIERS, draw_jobs
+from asc_env.problems.random_jobs import RECIPE, draw_jobs
 
 
 @dataclass(frozen=True)

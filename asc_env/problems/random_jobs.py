@@ -5,6 +5,7 @@ import numpy as np
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
 from asc_env.kernel.yard import NEVER, NO_LINK
+from asc_env.model.tiers import TIERS
 from asc_env.model.values import TICKS_PER_SECOND
 
 # A generator's settings. Times are seconds unless they say ticks, and an
@@ -29,7 +30,6 @@ RECIPE = np.dtype(
     ],
     align=True,
 )
-TIERS = 5
 VESSEL_CYCLE = 30  # in mean interarrival times
 VESSEL_STAY = 1 / 3  # of the cycle
 

@@ -1,9 +1,12 @@
 """From a planner's export to the summary and the work list."""
 
+import html
 import json
+import re
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook
 
 import asc_env
 
@@ -14,8 +17,9 @@ other,B1,sea,B1-02-1-1,23:59:50,,Sun
 """
 FLAGS = (
     "--column release=Gate=In --only Yard=Block=A3 --only Yard=Block=A3 --keep Ship "
-    "--start 23:59:50 --slot-format {block}-{bay}-{row}-{tier}"
+    "--start 23:59:50 --slot-format {block}-{bay}-{row}-{tier} --day-start 22:00"
 )
+NOTICE = "notice: export.csv: row 2, column F (due): '0:01' is taken to be on the next day\n"
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +30,7 @@ def export(asc):
 def test_the_summary_and_the_work_list_show_clock_times_and_late_jobs(asc):
     # near takes 3 + 2 + 3 s. far follows after 2 s, and takes 21 s. The other order takes 44 s.
     code, out, err = asc(f"solve export.csv {FLAGS} --work-list w.csv")
-    assert (code, err) == (0, "")
+    assert (code, err) == (0, NOTICE)
     assert "from 23:59:50 to 00:00:21\n" in out
     assert "saves 13 s (29.5%) on first come, first served, whose makespan is 44 s\n" in out
     assert "1 job is late: near by 3 s (due 23:59:55)\n" in out
@@ -49,7 +53,7 @@ def test_the_summary_and_the_work_list_show_clock_times_and_late_jobs(asc):
 )
 def test_every_command_reads_the_export_and_stores_its_clock(asc, command):
     code, out, err = asc(f"{command} export.csv {FLAGS} --json -")
-    assert (code, err) == (0, "")
+    assert (code, err) == (0, NOTICE)
     assert json.loads(out)["format"] == 2
     assert '"start": "23:59:50"' in out
     assert "Moon" in out
@@ -108,3 +112,66 @@ def test_training_reads_exports_and_block_files(asc, monkeypatch):
     assert asc("train --instances midnight.csv --clock-start 23:57 --start fixed")[0] == 0
     assert (calls[0]["start"], calls[0]["instances"][0].jobs[0].release) == ("fixed", 60)
     assert "--only goes with --instances" in asc("train --only Block=A3")[2]
+
+
+def test_the_summary_shows_the_first_and_the_last_time_as_typed_and_as_read(asc):
+    out = asc("solve exports/year-first.csv --date-order ymd --method fifo")[1]
+    assert "first time: '26-Mar-02 2350' in row 2, read as Monday 2 March 2026, 23:50:00\n" in out
+    assert "last time: '26-Mar-03 0010' in row 3, read as Tuesday 3 March 2026, 00:10:00\n" in out
+    assert (
+        "'0:01' in row 2, read as 00:01:00 on the next day" in asc(f"solve export.csv {FLAGS}")[1]
+    )
+
+
+def test_the_summary_counts_the_rows_and_the_hidden_ones(asc):
+    book = Workbook()
+    for row in ("id from to s", "a 0 5 x", "b 0 6 y", "c 0 7 y", "d 0 TBA y", "Summe"):
+        book.active.append(row.split())
+    book.active.row_dimensions[2].hidden = book.active.row_dimensions[3].hidden = True
+    book.save("list.xlsx")
+    _, out, err = asc("solve list.xlsx --except s=x --skip-incomplete --method fifo")
+    counts = "rows: 2 planned, 1 filtered out, 2 skipped (totals in row 6); "
+    assert f"{counts}2 hidden in the workbook, 1 of them planned\n" in out
+    assert "the workbook hides row 3" in err
+
+
+def test_a_saving_is_at_most_all(asc):
+    assert "(100.0%)" in asc("solve exports/saving.csv --objective tardiness")[1]
+
+
+def test_every_notice_is_in_the_report_and_in_one_that_is_written_later(asc):
+    Path("list.csv").write_text("from,to,ETA,<b>Ship</b>\n0,5,1405,Star")
+    err = asc("solve list.csv --method fifo --seed 1 --report a.html --json p.json")[2]
+    notices = [line.removeprefix("notice: ") for line in err.splitlines()]
+    assert (len(notices), asc("plot p.json b.html --kind gantt")[0]) == (3, 0)
+    for name, more in (("a.html", 0), ("b.html", 1)):
+        page = Path(name).read_text("utf-8")
+        items = re.findall("<li>([^<]*)</li>", page.split('id="notices"')[1].split("</ul>")[0])
+        assert (list(map(html.unescape, items[:3])), len(items)) == (notices, 3 + more)
+        assert "<li>rows: 1 planned" in page
+
+
+def test_the_flags_for_ends_and_stacks_are_also_keys_of_a_block_file(asc):
+    Path("list.csv").write_text(
+        "id,from,to,ETA,s\nlow,11-1-1,T7,8:00\ntop,12-1-2,V1,7:00\nx,V1,,8:00\ny,V1,T7,8:00,done"
+    )
+    stored = {"sea": ["V*"], "land": "T*", "except": {"s": "done"}, "tier_seconds": 2}
+    stored |= {"skip_incomplete": True, "odd_even_bays": True, "day_start": "7:30"}
+    Path("a.json").write_text(json.dumps(stored))
+    flags = "--sea V* --land T* --except s=done --tier-seconds 2 --skip-incomplete --odd-even-bays"
+    for given in (f"{flags} --day-start 7:30", "--block-file a.json"):
+        out = asc(f"solve list.csv --slot-format {{bay}}-{{row}}-{{tier}} {given} --json -")[1]
+        low, top = json.loads(out)["instance"]["jobs"]
+        assert (low["destination"], low["pick_seconds"], low["after"]) == (40, 11, ["top"])
+        assert (top["destination"], top["pick_seconds"], top["release"]) == (0, 9, 23 * 3_600)
+
+
+def test_in_training_tier_seconds_goes_to_the_lists_or_else_to_the_generator(asc, monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        "asc_cli.commands.train._train", lambda _, given, **how: calls.append(given) or ""
+    )
+    assert asc("train --instances exports/row-and-tier-columns.csv --tier-seconds 2")[0] == 0
+    assert [job.pick_seconds for job in calls.pop()["instances"][0].jobs] == [11, 9]
+    assert asc("train --tier-seconds 2")[0] == 0
+    assert "'tier_seconds': 2" in str(calls.pop())

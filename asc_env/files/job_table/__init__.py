@@ -1,13 +1,13 @@
 """Job lists as CSV, TSV or xlsx. The rest of the project imports only what is named here.
 
-`delimited` and `workbook` turn a file into `rows`, `header` finds which of `columns` they hold,
-`selection` picks the rows, and `jobs` makes a job of each, with its `times` and the order that
-`containers` and `stacking` give. A new column is added in `columns`.
+`delimited` and `workbook` turn a file into `rows`, and `header` finds which of `columns` they hold.
+`reader` then takes a `table` through `selection`, `ends`, `times` and `order`. Each of those steps
+chooses one reading for a whole column, and leaves a notice wherever another one was plausible.
 """
 
 from asc_env.files.job_table.columns import CHINESE_WORDS
 from asc_env.files.job_table.reader import Reading, read_job_table
-from asc_env.files.job_table.settings import SETTING_NAMES, TableSettings
+from asc_env.files.job_table.settings import SETTING_NAMES, TableSettings, flag_of
 from asc_env.files.job_table.writer import write_job_table
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "SETTING_NAMES",
     "Reading",
     "TableSettings",
+    "flag_of",
     "read_job_table",
     "write_job_table",
 ]

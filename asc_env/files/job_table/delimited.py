@@ -8,12 +8,12 @@ from contextlib import suppress
 
 from asc_env.errors import InputError, quote
 from asc_env.files.decoding import ASK_FOR_ENCODING, decode
-from asc_env.files.job_table.cells import Notation
 from asc_env.files.job_table.columns import CHINESE_WORDS
 from asc_env.files.job_table.header import Chosen, header_row, with_header
 from asc_env.files.job_table.rows import (
     MAX_CELLS,
     MAX_ROWS,
+    Notation,
     Row,
     column_letters,
     is_empty,
@@ -39,11 +39,11 @@ def read_delimited(content: bytes, settings: TableSettings) -> tuple[list[Row], 
     if text.count(separator) > MAX_CELLS:
         raise InputError(f"there are more cells than the limit of {MAX_CELLS:,}")
     try:
-        rows = take_rows(_rows(text, separator), bool(settings.only))
+        rows = take_rows(_rows(text, separator), settings.picks_rows)
     except InputError:
         # The csv module takes no spaces after a closing quote.
         text = re.sub(rf'" ++(?={re.escape(separator)}|\n|$)', '"', text)
-        rows = take_rows(_rows(text, separator), bool(settings.only))
+        rows = take_rows(_rows(text, separator), settings.picks_rows)
 
     if header := header_row(rows, settings.column):
         for row in rows[rows.index(header) + 1 :]:

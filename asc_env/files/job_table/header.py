@@ -8,18 +8,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from asc_env.errors import InputError, quote, suggest
-from asc_env.files.job_table.cells import text_of
-from asc_env.files.job_table.columns import (
-    AFTER,
-    COLUMNS,
-    CONTAINER,
-    ENDS,
-    ID,
-    OPTIONAL,
-    REQUEST,
-    Column,
-)
-from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty
+from asc_env.files.job_table import columns as col
+from asc_env.files.job_table.columns import AFTER, COLUMNS, CONTAINER, ENDS, ID, REQUEST, Column
+from asc_env.files.job_table.rows import Cell, Row, column_letters, is_empty, text_of
 from asc_env.files.job_table.units import unit_at_end
 from asc_env.files.job_table.words import UNITS, plain
 
@@ -33,20 +24,13 @@ _ALL_HEADINGS = frozenset(heading for column in COLUMNS for heading in column.he
 # The heading that the user chose for a field. An empty one means that the field is not read.
 Chosen = Mapping[str, str]
 # Why the cells at a place cannot be that column's, beside those found so far, or None if they can.
-Misfit = Callable[[Column, int, Mapping[Column, int]], str | None]
+ColumnCheck = Callable[[Column, int, Mapping[Column, int]], str | None]
 
 
-class Header(NamedTuple):
-    row: Row
-    places: dict[Column, int]  # of the columns that are read, from 0
-    misfits: dict[int, str]  # why each likely heading at these places was passed over
-    after: Sequence[int] = ()  # all the places of `AFTER`
-    containers: Sequence[int] = ()  # the places that may name containers, even if none repeats
-
-    def name(self, row: Row, column: Column, place: int | None = None) -> str:
-        """A cell, as messages name it."""
-        letters = column_letters(self.places[column] if place is None else place)
-        return f"row {row.number}, column {letters} ({column.field})"
+class OtherPlaces(NamedTuple):
+    after: Sequence[int]  # all the places of `AFTER`
+    containers: Sequence[int]  # those that may name containers, even if none repeats
+    passed_over: dict[int, str]  # those with a likely heading and other cells, with the reason
 
 
 def header_row(rows: Iterable[Row], chosen: Chosen) -> Row | None:
@@ -94,7 +78,7 @@ def remark_of(heading: str) -> str:
     return _split(heading)[1]
 
 
-def read_moves(row: Row, chosen: Chosen) -> Header:
+def move_columns(row: Row, chosen: Chosen) -> dict[Column, int]:
     """The columns of `row` that give each job's move."""
     fields: dict[int, str] = {}
     for field, heading in chosen.items():
@@ -109,38 +93,43 @@ def read_moves(row: Row, chosen: Chosen) -> Header:
     if missing := [column.field for column in asked if column not in likely]:
         raise InputError(f"--column also needs a heading for {' and '.join(missing)}")
     columns = [*(_shapes(sure) or _shapes(likely)), *asked]
-    return Header(row, {c: _choose(row, c, sure.get(c) or likely[c]) for c in columns}, {})
+    return {c: _choose(row, c, sure.get(c) or likely[c]) for c in columns}
 
 
-def read_optional(moves: Header, misfit: Misfit, chosen: Chosen) -> Header:
-    """`moves` with the other columns of its row."""
-    row, places, misfits = moves.row, dict(moves.places), dict[int, str]()
+def add_columns(
+    row: Row, places: dict[Column, int], why_not: ColumnCheck, chosen: Chosen
+) -> OtherPlaces:
+    """Adds the optional columns of `row` to the `places` of its moves."""
+    passed_over: dict[int, str] = {}
     sure, likely = _named(row, False, chosen), _named(row, True, chosen)
     containers = sorted(likely.get(CONTAINER, []), key=lambda at: at not in sure.get(CONTAINER, []))
     repeating = [
-        at for at in containers if CONTAINER.field in chosen or not misfit(CONTAINER, at, {})
+        at for at in containers if CONTAINER.field in chosen or not why_not(CONTAINER, at, {})
     ]
     taken = {place for places_named in likely.values() for place in places_named}
+
+    parts = col.SLOT_PARTS
 
     def candidates(column: Column) -> list[int]:
         if column.field in chosen:
             return sure.get(column, [])
-        found = [place for place in sure.get(column, []) if place not in repeating]
+        # "Row" and "Tier" often mean other things, so even those names are checked.
+        found = [at for at in sure.get(column, []) if at not in repeating and column not in parts]
         others = likely.get(column) or [at for at in _with_unit(row, column) if at not in taken]
         for place in [] if found else others:
             if place in repeating:
                 continue
             # A heading as plain as "Released at" is refused with its cells, not passed over.
             plainly = column.is_moment and _resembles(row.cells[place], column)
-            if not plainly and (reason := misfit(column, place, places)):
-                misfits[place] = reason
+            if not plainly and (reason := why_not(column, place, places)):
+                passed_over[place] = reason
             else:
                 found.append(place)
         return found
 
     # A likely column of times must suit the sure one, so that one is found first.
-    for column in sorted(OPTIONAL, key=lambda column: column not in sure):
-        if found := candidates(column):
+    for column in (*sorted(col.OPTIONAL, key=lambda column: column not in sure), *parts):
+        if (found := candidates(column)) and (len(found) == 1 or column not in parts):
             places[column] = _choose(row, column, found)
     if repeating:
         places[CONTAINER] = repeating[0]
@@ -148,10 +137,10 @@ def read_optional(moves: Header, misfit: Misfit, chosen: Chosen) -> Header:
             places.setdefault(ID, places[CONTAINER])
     if after := candidates(AFTER):
         places[AFTER] = after[0]
-    for column in OPTIONAL:
-        if column.is_moment and column not in places and column.field not in chosen:
-            _refuse_misspelling(row, column, {*taken, *misfits, *places.values()})
-    return Header(row, places, misfits, after, containers)
+    for column in (col.RELEASE, col.DUE):
+        if column not in places and column.field not in chosen:
+            _refuse_misspelling(row, column, {*taken, *passed_over, *places.values()})
+    return OtherPlaces(after, containers, passed_over)
 
 
 def _first_header(rows: Iterable[Row], chosen: Chosen) -> tuple[Row, bool] | None:

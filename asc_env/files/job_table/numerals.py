@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Set
+from functools import lru_cache
 
 from asc_env.errors import InputError, quote
-from asc_env.files.job_table.rows import Cell
+from asc_env.files.job_table.rows import Cell, Unusable
 
 _MAX_LENGTH = 40
 _NUMERALS = {
@@ -17,6 +18,7 @@ _NUMERALS = {
 }
 
 
+@lru_cache(maxsize=1_000)
 def readings(text: str) -> dict[str, float]:
     """The value of `text` under each decimal mark that makes it a number."""
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").removeprefix("'")
@@ -27,6 +29,10 @@ def readings(text: str) -> dict[str, float]:
         for mark, numeral in _NUMERALS.items()
         if numeral.fullmatch(text)
     }
+
+
+def is_number(cell: Cell) -> bool:
+    return bool(readings(cell)) if isinstance(cell, str) else not isinstance(cell, Unusable)
 
 
 def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:

@@ -1,24 +1,37 @@
 """The one way from a table's file to its jobs."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from asc_env.errors import quote, warn
+from asc_env.errors import InputError, JobError, counted, quote, warn
 from asc_env.files.access import listing, naming, read_bytes
 from asc_env.files.atomic import StrPath
-from asc_env.files.job_table.cells import Notation
+from asc_env.files.job_table import columns as col
+from asc_env.files.job_table.column_checks import why_not
 from asc_env.files.job_table.delimited import read_delimited
-from asc_env.files.job_table.jobs import JobTable
+from asc_env.files.job_table.ends import Ends, read_ends, tier_times, why_incomplete
+from asc_env.files.job_table.header import add_columns, require_heading
+from asc_env.files.job_table.ids import id_in
+from asc_env.files.job_table.numerals import decimal_marks, is_number
+from asc_env.files.job_table.order import named_and_linked, with_stacks
+from asc_env.files.job_table.rows import Notation, Row, column_letters, is_empty, name_rows, text_of
+from asc_env.files.job_table.selection import NO_SLOT_IS_CHOSEN, LeftOut, select_rows
 from asc_env.files.job_table.settings import TableSettings
+from asc_env.files.job_table.table import Table
+from asc_env.files.job_table.times import read_times
+from asc_env.files.job_table.words import TYPES, plain
 from asc_env.files.job_table.workbook import read_sheet
 from asc_env.model.block import Block
 from asc_env.model.instance import Instance
+from asc_env.model.job import Job
 
 
 class Reading(NamedTuple):
     instance: Instance
-    headings: dict[str, str]  # of a table's columns that were read, by field
+    understood: Sequence[str] = ()  # lines on a table's columns, rows and times, for the planner
 
 
 def read_job_table(path: StrPath, block: Block, settings: TableSettings) -> Reading:
@@ -38,12 +51,117 @@ def read_job_table(path: StrPath, block: Block, settings: TableSettings) -> Read
         else:
             rows, notation = read_delimited(content, settings)
         with naming(f"sheet {quote(sheet)}") if sheet else nullcontext():
-            table = JobTable(rows, notation, block, settings)
-            instance = table.instance()
-    notices += table.notices
-    if unused := table.unused_columns():
-        which = "this column is" if len(unused) == 1 else "these columns are"
-        notices.append(f"{which} not used: {listing(unused)}")
-    for notice in notices:
+            table = Table(rows, notation, block, settings)
+            for row in rows[: rows.index(table.top)]:
+                _require_title(table, row)
+            reading = _read(table)
+    for notice in notices + table.notices:
         warn(f"{path}: {notice}")
-    return Reading(instance, table.headings())
+    return reading
+
+
+def _read(table: Table) -> Reading:
+    kept = [require_heading(table.top, heading, "--keep") for heading in table.settings.keep]
+    left_out = select_rows(table)
+    other = add_columns(table.top, table.places, partial(why_not, table), table.settings.column)
+    numeric = [column for column in table.places if column in table.bays or column.in_seconds]
+    table.marks = decimal_marks(table.cell(row, c) for row in table.rows for c in numeric)
+    rows_line = _account_for_rows(table, left_out)
+    ends, times = read_ends(table), read_times(table)
+    notes, handling = _notes(table, ends, times.overdue, kept), tier_times(table, ends)
+    jobs = [
+        Job(origin.bay, destination.bay, notes=notes[i], **handling[i] | times.values[i])
+        for i, (origin, destination) in enumerate(ends)
+    ]
+    try:
+        jobs = named_and_linked(table, jobs, other.after)
+        instance = Instance(jobs, table.block, start=times.start)
+    except JobError as error:
+        raise _at_its_cell(table, error) from None
+    instance = with_stacks(table, instance, ends, other.containers)
+    table.also_used.update(other.after, kept)
+    _name_unused_columns(table, other.passed_over)
+    in_order = sorted(table.places, key=table.places.__getitem__)
+    headings = {column.field: table.text(table.top, column) for column in in_order}
+    columns = (h if h == field else f"{quote(h)} as {field}" for field, h in headings.items())
+    return Reading(instance, [f"columns read: {', '.join(columns)}", rows_line, *times.extremes])
+
+
+def _require_title(table: Table, row: Row) -> None:
+    """Sorting a sheet together with its header leaves jobs above it."""
+    cells = [table.cell(row, column) for column in table.bays]
+    has_type = col.TYPE not in table.places or plain(table.text(row, col.TYPE)) in TYPES
+    has_bay = any(map(is_number, cells)) or table.slots(row)
+    if has_type and has_bay and all(is_number(c) or table.side(c) or table.slot(c) for c in cells):
+        header = table.top.number
+        raise InputError(f"row {row.number} looks like a job, above the header in row {header}")
+
+
+def _account_for_rows(table: Table, left_out: LeftOut) -> str:
+    """Counts the rows, and names those that a planner may not expect to be left out, or in."""
+    filtered, totals, incomplete = left_out
+    if incomplete:
+        ids = [id_in(table.cell(row, col.ID)) for row in incomplete]
+        names = (
+            f"{row.number} {quote(name) * bool(name)}".strip()
+            for row, name in zip(incomplete, ids, strict=True)
+        )
+        table.notices.append(
+            f"{NO_SLOT_IS_CHOSEN}, so --skip-incomplete leaves out {counted(len(ids), 'row')}: "
+            f"{listing(names)}. The first is {why_incomplete(table, incomplete[0])}"
+        )
+    if hidden := [row for row in table.rows if row.hidden]:
+        table.notices.append(
+            f"the workbook hides {name_rows(hidden)}, but hidden rows are planned too: "
+            "leave rows out with --only or --except"
+        )
+    line = f"rows: {len(table.rows):,} planned, {len(filtered):,} filtered out, "
+    line += f"{len(totals) + len(incomplete):,} skipped"
+    line += f" (totals in {name_rows(totals)})" if totals else ""
+    count = sum(row.hidden for row in table.all_rows)
+    return line + f"; {count:,} hidden in the workbook, {len(hidden):,} of them planned" * (
+        count > 0
+    )
+
+
+def _notes(
+    table: Table, ends: Sequence[Ends], overdue: Mapping[int, str], kept: Sequence[int]
+) -> list[list[tuple[str, str]]]:
+    """For each row, what its job's own fields do not keep, and the columns to be kept."""
+    columns: dict[str, list[str]] = {}
+    if any(end.name for pair in ends for end in pair):
+        for side, heading in enumerate(("from slot", "to slot")):
+            columns[heading] = [pair[side].name for pair in ends]
+    if overdue:
+        columns["overdue since"] = [overdue.get(job, "") for job in range(len(ends))]
+    for place in kept:
+        with naming(f"column {column_letters(place)}, for --keep"):
+            texts = [table.readable(id_in(text_of(row.cell(place)))) for row in table.rows]
+        columns[text_of(table.top.cell(place))] = texts
+    return [[(name, cells[i]) for name, cells in columns.items()] for i in range(len(ends))]
+
+
+def _at_its_cell(table: Table, error: JobError) -> InputError:
+    """A move that is given by type and side has only its bay's cell."""
+    row, cause = table.rows[error.index], error.cause
+    column = next((c for c in table.places if c.field == error.field), None)
+    if column is col.AFTER and col.CONTAINER in table.places:
+        cause += " (the rows of one container go in order of release, then of row)"
+    if column is None:
+        column = col.ID if error.field == col.AFTER.field else col.BAY
+        cause = cause if column is col.ID else f"the {error.field} {cause}"
+    place = table.name(row, column) if column in table.places else f"row {row.number}"
+    return InputError(f"{place}: {cause}")
+
+
+def _name_unused_columns(table: Table, reasons: Mapping[int, str]) -> None:
+    """Each by its heading, or by its letters if it has only cells."""
+    rows, names = [table.top, *table.rows], []
+    filled = {i for row in rows for i, cell in enumerate(row.cells) if not is_empty(cell)}
+    for place in sorted(filled - {*table.places.values(), *table.also_used}):
+        heading = text_of(table.top.cell(place))
+        name = quote(heading) if heading else f"column {column_letters(place)}"
+        names.append(f"{name} ({reasons[place]})" if place in reasons else name)
+    if names:
+        which = "this column is" if len(names) == 1 else "these columns are"
+        table.notices.append(f"{which} not used: {listing(names)}")

@@ -1,16 +1,17 @@
 """The rows of a table, whichever kind of file they came from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
 from asc_env.errors import InputError
+from asc_env.files.access import listing
 from asc_env.model.instance import MAX_JOBS
 
 MAX_ROWS = 1_048_576  # a spreadsheet's own limit; empty rows count
 MAX_CELLS = 2_000_000
-_MAX_TO_CHOOSE_FROM = 100_000  # rows of a table from which `only` picks the jobs
+_MAX_TO_CHOOSE_FROM = 100_000  # rows of a table from which the user picks the jobs
 _OTHER_ROWS = 1_000  # titles and repeated headers
 
 
@@ -36,9 +37,17 @@ class Row(NamedTuple):
 
     number: int
     cells: list[Cell]
+    hidden: bool = False
 
     def cell(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
+
+
+class Notation(NamedTuple):
+    """How a file is written. Without `known_encoding`, the text that is read must be ASCII."""
+
+    usual_mark: str | None  # the decimal mark that the kind of file suggests
+    known_encoding: bool = True
 
 
 def take_rows(rows: Iterable[Row], to_choose_from: bool) -> list[Row]:
@@ -52,6 +61,17 @@ def take_rows(rows: Iterable[Row], to_choose_from: bool) -> list[Row]:
 
 def is_empty(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, Unusable):
+        return cell.text if isinstance(cell, DateCell) else ""
+    return cell.strip() if isinstance(cell, str) else str(cell).removesuffix(".0")
+
+
+def name_rows(rows: Sequence[Row]) -> str:
+    """Such as "row 4" or "rows 4, 7, 9". A long list is cut short."""
+    return f"row{'s' * (len(rows) > 1)} {listing((str(row.number) for row in rows), 10)}"
 
 
 def column_letters(column: int) -> str:

@@ -1,127 +1,193 @@
-"""Which rows are planned: those that `only` picks, and never those of two blocks in silence."""
+"""Which rows are planned: no totals, those that the user picks, and those of one block."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-from asc_env.errors import InputError, quote
-from asc_env.files.job_table.cells import text_of
+from asc_env.errors import InputError, counted, quote
+from asc_env.files.job_table.ends import why_incomplete
 from asc_env.files.job_table.header import find_heading, require_heading
-from asc_env.files.job_table.rows import Row
-from asc_env.files.job_table.slots import Slot, comparable
-from asc_env.files.job_table.words import BLOCKS, NOTHING, plain
+from asc_env.files.job_table.numerals import is_number, readings
+from asc_env.files.job_table.rows import Row, is_empty, name_rows, text_of
+from asc_env.files.job_table.slots import comparable
+from asc_env.files.job_table.table import Table
+from asc_env.files.job_table.words import BLOCKS, NOTHING, TOTAL_LABEL, TOTALS, plain
 
+NO_SLOT_IS_CHOSEN = "asc-env does not choose slots"
 _MAX_NAMED = 10
 
 
-class Selection:
-    """The `rows` below the header `top` that have one of the wanted values under each heading.
+class LeftOut(NamedTuple):
+    filtered: list[Row]
+    totals: list[Row]
+    incomplete: list[Row]
 
-    Attributes:
-        rows: Those rows.
-        places: The columns that picked them, or that a notice is about.
-        notices: What may be wrong with them.
-    """
 
-    def __init__(
-        self,
-        top: Row,
-        rows: list[Row],
-        only: Mapping[str, Sequence[str]],
-        slots_of: Callable[[Row], list[Slot]],
-    ) -> None:
-        self._top, self._slots_of = top, slots_of
-        self.rows, self.places, self.notices = rows, set[int](), list[str]()
-        self._blocks: set[str] = set()  # those that were asked for by name
-        for place, (heading, values) in self._conditions(only).items():
-            self._pick(rows, place, heading, values)
-        if rows and not self.rows:
-            raise InputError("no row meets all the conditions of --only")
-        self.notices += self._mixed_slots() or self._mixed_columns()
+class _Condition(NamedTuple):
+    heading: str
+    place: int | None  # `None` stands for the blocks in the slots' names
+    wanted: set[str]
 
-    def _conditions(
-        self, only: Mapping[str, Sequence[str]]
-    ) -> dict[int | None, tuple[str, list[str]]]:
-        """The heading and the values by column, where `None` stands for the slots' blocks."""
-        conditions: dict[int | None, tuple[str, list[str]]] = {}
-        in_slots = any(slot.block for row in self.rows for slot in self._slots_of(row))
-        for given, values in only.items():
-            for value in values:
-                heading, value = self._divided(given, value)
-                place = find_heading(self._top, heading)
-                if place is None and not (in_slots and plain(heading) in BLOCKS):
-                    place = require_heading(self._top, heading, "--only")
-                conditions.setdefault(place, (heading, []))[1].append(value)
-        return conditions
 
-    def _divided(self, heading: str, value: str) -> tuple[str, str]:
-        """A flag is cut at its first equals sign, which may be part of the heading."""
-        longer, rest = heading, value
-        while find_heading(self._top, longer) is None:
-            more, equals, rest = rest.partition("=")
-            if not equals:
-                return heading, value
-            longer += f"={more}"
-        return longer, rest
+def select_rows(table: Table) -> LeftOut:
+    """Narrows `table.rows`."""
+    totals = _totals(table)
+    rows = table.rows = _without(table.rows, totals)
+    only = _conditions(table, "--only", table.settings.only)
+    for _, place, unwanted in _conditions(table, "--except", table.settings.except_):
+        table.rows = [row for row in table.rows if not unwanted & _values(table, row, place)]
+    _pick(table, only)
+    if rows and not table.rows:
+        raise InputError("no row meets all the conditions of --only and --except")
+    filtered = _without(rows, table.rows)
+    for row in table.rows:
+        if plain(label := _first_text(row)) in TOTALS:
+            raise InputError(
+                f"row {row.number} starts with {quote(label)}: delete it if it is a total, "
+                "or rename the job"
+            )
+    incomplete = [row for row in table.rows if why_incomplete(table, row)]
+    if incomplete and not (table.settings.skip_incomplete and len(incomplete) < len(table.rows)):
+        advice = f"--skip-incomplete leaves out {counted(len(incomplete), 'row')} with such an end"
+        raise InputError(
+            f"{why_incomplete(table, incomplete[0])}. {NO_SLOT_IS_CHOSEN}, and {advice}"
+            + ", which leaves no jobs" * (len(incomplete) == len(table.rows))
+        )
+    table.rows = _without(table.rows, incomplete)
+    _require_one_block(table, {v for c in only if plain(c.heading) in BLOCKS for v in c.wanted})
+    return LeftOut(filtered, totals, incomplete)
 
-    def _values(self, row: Row, place: int | None) -> set[str]:
-        if place is None:
-            return {slot.block for slot in self._slots_of(row) if slot.block}
-        return {comparable(text_of(row.cell(place)))}
 
-    def _pick(self, rows: list[Row], place: int | None, heading: str, values: list[str]) -> None:
-        present = {value for row in rows for value in self._values(row, place)}
+def _without(rows: list[Row], others: list[Row]) -> list[Row]:
+    numbers = {row.number for row in others}
+    return [row for row in rows if row.number not in numbers]
+
+
+def _first_text(row: Row) -> str:
+    first = next(cell for cell in row.cells if not is_empty(cell))
+    return first if isinstance(first, str) else ""
+
+
+def _totals(table: Table) -> list[Row]:
+    """Rows that call themselves totals, and have no move, or the sums of the bays above them."""
+    totals: list[Row] = []
+    jobs, section = list[Row](), list[Row]()
+
+    def bays(rows: list[Row]) -> list[float]:  # a spreadsheet's sum skips the words sea and land
+        cells = ([table.text(row, column) for row in rows] for column in table.bays)
+        return [sum(min(readings(text).values(), default=0) for text in texts) for texts in cells]
+
+    for row in table.rows:
+        cells = [table.cell(row, column) for column in table.bays]
+        label, has_end = _first_text(row)[:100], any(map(table.side, cells)) or table.slots(row)
+        is_total = TOTAL_LABEL.search(label) and not (has_end or label.startswith("'"))
+        if is_total and all(map(is_number, cells)):
+            # The sum of one row may be the same move once more.
+            least = 1 if row is table.rows[-1] and plain(label) in TOTALS else 2
+            is_total = any(len(of) >= least and bays(of) == bays([row]) for of in (section, jobs))
+        if is_total:
+            totals.append(row)
+            section = []
+        else:
+            jobs.append(row)
+            section.append(row)
+    return totals
+
+
+def _values(table: Table, row: Row, place: int | None) -> set[str]:
+    if place is None:
+        return {slot.block for slot in table.slots(row) if slot.block}
+    return {comparable(text_of(row.cell(place)))}
+
+
+def _conditions(table: Table, flag: str, given: Mapping[str, Sequence[str]]) -> list[_Condition]:
+    by_place: dict[int | None, tuple[str, list[str]]] = {}
+    for name, values in given.items():
+        for value in values:
+            heading, value = _divided(table.top, name, value)
+            place = find_heading(table.top, heading)
+            in_slots = (_values(table, row, None) for row in table.rows)
+            if place is None and not (plain(heading) in BLOCKS and any(in_slots)):
+                place = require_heading(table.top, heading, flag)
+            by_place.setdefault(place, (heading, []))[1].append(value)
+    conditions = []
+    for place, (heading, texts) in by_place.items():
+        present = {value for row in table.rows for value in _values(table, row, place)}
         # A comma separates values, unless some cell has it too.
-        parts = [p for v in values for p in ([v] if comparable(v) in present else v.split(","))]
-        wanted = set(map(comparable, parts))
+        parts = [p for v in texts for p in ([v] if comparable(v) in present else v.split(","))]
         if missing := [part for part in parts if comparable(part) not in present]:
             fault = f"no row has {_some(missing)} under {quote(heading)}"
-            if rows and not wanted & present:
+            if flag == "--only" and table.rows and len(missing) == len(parts):
                 raise InputError(f"--only leaves no jobs: {fault}, which holds {_some(present)}")
-            self.notices.append(f"--only: {fault}")
-        if place is None and (lost := [row for row in self.rows if not self._values(row, None)]):
-            self.notices.append(
-                f"--only leaves out {len(lost):,} of the rows since they name no slot, "
-                f"from row {lost[0].number}"
-            )
-        self.rows = [row for row in self.rows if wanted & self._values(row, place)]
-        self.places |= set() if place is None else {place}
-        self._blocks |= wanted if plain(heading) in BLOCKS else set()
+            table.notices.append(f"{flag}: {fault}")
+        conditions.append(_Condition(heading, place, set(map(comparable, parts))))
+        table.also_used |= set() if place is None else {place}
+    return conditions
 
-    def _mixed_slots(self) -> list[str]:
-        blocks = {block for row in self.rows for block in self._values(row, None)}
-        if len(blocks) < 2:
-            return []
-        if blocks <= self._blocks:
-            return [f"the blocks {_some(blocks)} are planned as one"]
-        for row in self.rows:
-            own = self._values(row, None)
-            if self._blocks and len(own) > 1 and own - self._blocks:
-                raise InputError(
-                    f"row {row.number} moves a container between the blocks {_some(own)}: "
-                    "write sea or land for the end that is in another block"
-                )
-            if self._blocks & blocks and own - self._blocks:
-                raise InputError(
-                    f"row {row.number} has a slot in block {_some(own)}, "
-                    f"but its own column says {_some(self._blocks)}"
-                )
+
+def _divided(top: Row, heading: str, value: str) -> tuple[str, str]:
+    """A flag is cut at its first equals sign, which may be part of the heading."""
+    longer, rest = heading, value
+    while find_heading(top, longer) is None:
+        more, equals, rest = rest.partition("=")
+        if not equals:
+            return heading, value
+        longer += f"={more}"
+    return longer, rest
+
+
+def _pick(table: Table, only: list[_Condition]) -> None:
+    """Keeps the rows that meet `only`, and names the others that may have been meant."""
+    rows = table.rows
+    unmet = [[c for c in only if not c.wanted & _values(table, row, c.place)] for row in rows]
+    table.rows = [row for row, conditions in zip(rows, unmet, strict=True) if not conditions]
+    for condition in only:
+        heading, place, wanted = condition
+        others = [row for row, failed in zip(rows, unmet, strict=True) if failed == [condition]]
+        if blank := [row for row in others if not any(_values(table, row, place))]:
+            cause = "no slot is named" if place is None else f"{quote(heading)} is empty"
+            cure = f": add --only {quote(f'{heading}=')} to plan them all" * (place is not None)
+            table.notices.append(f"--only leaves out {name_rows(blank)}, where {cause}{cure}")
+        if plain(heading) in BLOCKS and (
+            inside := [row for row in others if wanted & _values(table, row, None)]
+        ):
+            table.notices.append(
+                f"--only leaves out {name_rows(inside)}, with a slot in block {_some(wanted)} but "
+                f"another value under {quote(heading)}, so the plan lacks that work"
+            )
+
+
+def _require_one_block(table: Table, asked: set[str]) -> None:
+    blocks = {block for row in table.rows for block in _values(table, row, None)}
+    for row in table.rows if len(blocks) > 1 and asked else ():
+        own = _values(table, row, None)
+        if len(own) > 1:
+            other = quote(f"{min(own - asked or own)}*")
+            raise InputError(
+                f"row {row.number} moves a container between the blocks {_some(own)}: say at "
+                f"which side it passes, with --sea {other} or --land {other}"
+            )
+        if asked & blocks and own - asked:
+            raise InputError(
+                f"row {row.number} has a slot in block {_some(own)}, "
+                f"but its own column says {_some(asked)}"
+            )
+    if len(blocks) > 1:
         raise InputError(
             f"the slots are in the blocks {_some(blocks)}, and a plan is for one block: "
             f"choose it with --only block={min(blocks)}"
         )
-
-    def _mixed_columns(self) -> Iterator[str]:
-        for place, heading in enumerate(map(text_of, self._top.cells)):
-            if plain(heading) in BLOCKS:
-                blocks = {block for row in self.rows for block in self._values(row, place)}
-                if len(blocks := {block for block in blocks if plain(block) not in NOTHING}) > 1:
-                    advice = f": choose one with --only {quote(f'{heading}={min(blocks)}')}"
-                    yield (
-                        f"{quote(heading)} names the blocks {_some(blocks)}, which are planned as "
-                        f"one{advice * (place not in self.places)}"
-                    )
-                    self.places.add(place)
+    for place, heading in enumerate(map(text_of, table.top.cells)):
+        if plain(heading) in BLOCKS:
+            named = {block for row in table.rows for block in _values(table, row, place)}
+            if len(named := {block for block in named if plain(block) not in NOTHING}) > 1:
+                advice = f": choose one with --only {quote(f'{heading}={min(named)}')}"
+                table.notices.append(
+                    f"{quote(heading)} names the blocks {_some(named)}, which are planned as "
+                    f"one{advice * (place not in table.also_used)}"
+                )
+                table.also_used.add(place)
 
 
-def _some(values: set[str] | list[str]) -> str:
+def _some(values: Iterable[str]) -> str:
     names = [quote(value) for value in sorted(values)]
     return ", ".join(names[:_MAX_NAMED]) + ", ..." * (len(names) > _MAX_NAMED)

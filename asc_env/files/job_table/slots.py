@@ -15,11 +15,13 @@ _MAX_PARTS = 6
 
 
 class Slot(NamedTuple):
-    name: str
+    """One end of a move, with as much as the table says of it."""
+
+    name: str  # empty for a bay's number, and for a word such as sea
     bay: int
-    block: str | None
-    row: str | None
-    tier: int | None  # from the ground up
+    block: str | None = None
+    row: str | None = None
+    tier: int | None = None  # from the ground up
 
 
 class SlotFormat:
@@ -66,12 +68,17 @@ class SlotFormat:
         if not found:
             return None
         parts = found.groupdict()
-        tier = parts.get("tier")
-        if tier and not (tier.isdigit() or (len(tier) == 1 and tier.isascii())):
+        if (tier := read_tier(parts.get("tier", ""))) is None and "tier" in parts:
             return None
         block, row = (parts.get(part) and comparable(parts[part]) for part in ("block", "row"))
-        height = None if tier is None else int(tier) if tier.isdigit() else int(tier, 36) - 9
-        return Slot(name, int(parts["bay"]), block, row, height)
+        return Slot(name, int(parts["bay"]), block, row, tier)
+
+
+def read_tier(text: str) -> int | None:
+    """A number, or a letter from A for the ground."""
+    if re.fullmatch("[0-9]{1,9}", text):
+        return int(text)
+    return int(text, 36) - 9 if re.fullmatch("[A-Za-z]", text) else None
 
 
 def comparable(text: str) -> str:

@@ -2,6 +2,7 @@
 
 A container's time in one slot is a stay. It lies within the stay of the container below it, so
 the stays of a stack form a tree, and a walk around that tree is the order of the stack's jobs.
+A long container that covers two stacks has the same stay in both.
 """
 
 import heapq
@@ -15,16 +16,17 @@ from asc_env.files.job_table.slots import Slot
 from asc_env.model.job import Job
 
 Pair = tuple[int, int]  # an earlier and a later job, by index
+Stack = tuple[str | None, int, str | None]  # a block, a bay and a row
 
 
 class Move(NamedTuple):
     origin: Slot | None
     destination: Slot | None
-    container: str | None
+    container: str
 
 
-# By kind of doubt: each job that it is about, and the rest of a sentence that begins with its row.
-Doubts = dict[str, list[tuple[int, str]]]
+# By kind of remark: each job that it is about, and the rest of a sentence that begins with its row.
+Remarks = dict[str, list[tuple[int, str]]]
 
 
 @dataclass(eq=False)
@@ -39,22 +41,33 @@ class _Stay:
         return self.slot.tier or 0
 
 
-def stacked(jobs: Sequence[Job], moves: Sequence[Move]) -> tuple[list[Job], Doubts]:
+def stacks_under(slot: Slot, odd_even: bool) -> list[Stack]:
+    bays = (slot.bay - 1, slot.bay + 1) if odd_even and slot.bay % 2 == 0 else (slot.bay,)
+    return [(slot.block, bay, slot.row) for bay in bays]
+
+
+def stacked(
+    jobs: Sequence[Job], moves: Sequence[Move], odd_even: bool
+) -> tuple[list[Job], Remarks]:
     """`jobs`, which all have ids, with the order of their stacks added to `after`."""
     index_of = {job.id: index for index, job in enumerate(jobs)}
     given = [(index_of[name], later) for later, job in enumerate(jobs) for name in job.after]
-    doubts: Doubts = defaultdict(list)
+    remarks: Remarks = defaultdict(list)
     ranks = _ranks(jobs, given)
-    stacks = _stays(moves, ranks, doubts)
+    by_place: dict[Stack, list[_Stay]] = defaultdict(list)
+    for stay in _stays(moves, ranks, remarks):
+        for place in stacks_under(stay.slot, odd_even):
+            by_place[place].append(stay)
+    stacks = by_place.values()
     # Containers that come and go are fitted in between those whose order leaves no choice.
     lasting = [[stay for stay in stack if None in (stay.drop, stay.pick)] for stack in stacks]
     ranks = _ranks(jobs, [*given, *(pair for stack in lasting for pair in _pairs(stack, ranks))])
     linked = list(jobs)
     for stack in stacks:
-        _doubt_slots(stack, doubts)
+        _check_slots(stack, remarks)
         for earlier, later in _pairs(stack, ranks):
             linked[later] = replace(linked[later], after=[*linked[later].after, jobs[earlier].id])
-    return linked, doubts
+    return linked, remarks
 
 
 def _ranks(jobs: Sequence[Job], pairs: Iterable[Pair]) -> list[int]:
@@ -77,11 +90,10 @@ def _ranks(jobs: Sequence[Job], pairs: Iterable[Pair]) -> list[int]:
     return ranks
 
 
-def _stays(moves: Sequence[Move], ranks: Sequence[int], doubts: Doubts) -> list[list[_Stay]]:
-    """The stays of each stack."""
+def _stays(moves: Sequence[Move], ranks: Sequence[int], remarks: Remarks) -> list[_Stay]:
     slots: dict[tuple[object, ...], list[_Stay]] = defaultdict(list)
     # What the list has stored in each slot and not yet fetched, with the container's name.
-    stored: dict[tuple[object, ...], dict[_Stay, str | None]] = defaultdict(dict)
+    stored: dict[tuple[object, ...], dict[_Stay, str]] = defaultdict(dict)
     for job in sorted(range(len(moves)), key=ranks.__getitem__):
         origin, destination, name = moves[job]
         if origin:
@@ -93,7 +105,7 @@ def _stays(moves: Sequence[Move], ranks: Sequence[int], doubts: Doubts) -> list[
                     f"is taken to fetch the container that the list puts in {origin.name} "
                     "before it: if it is another one, name both in a container column"
                 )
-                doubts["unnamed"].append((job, cause))
+                remarks["unnamed"].append((job, cause))
             if found := same or unnamed:
                 found[-1].pick = job
                 del standing[found[-1]]
@@ -102,10 +114,7 @@ def _stays(moves: Sequence[Move], ranks: Sequence[int], doubts: Doubts) -> list[
         if destination:
             slots[destination[1:]].append(stay := _Stay(destination, job))
             stored[destination[1:]][stay] = name
-    stacks: dict[tuple[object, ...], list[_Stay]] = defaultdict(list)
-    for (*stack, _), stays in slots.items():
-        stacks[*stack] += stays
-    return list(stacks.values())
+    return [stay for stays in slots.values() for stay in stays]
 
 
 def _pairs(stack: Sequence[_Stay], ranks: Sequence[int]) -> list[Pair]:
@@ -147,25 +156,23 @@ def _support(stay: _Stay, tiers: Sequence[Sequence[_Stay]], ranks: Sequence[int]
     return None
 
 
-def _doubt_slots(stack: Sequence[_Stay], doubts: Doubts) -> None:
+def _check_slots(stack: Sequence[_Stay], remarks: Remarks) -> None:
     """What no order can make right, since the list lacks a move or has a wrong slot."""
     there = [(stay, stay.pick) for stay in stack if stay.drop is None]
     left = [(stay, stay.drop) for stay in stack if stay.pick is None]
     named = {stay.tier: stay.slot.name for stay in stack}
-    for stays, verb, twice, hollow in (
-        (
-            there,
-            "fetches from",
-            "which another row has emptied",
-            "which the list takes to be empty",
-        ),
-        (left, "stores in", "which another row has filled", "which the list leaves empty"),
+    for stays, verb, done, treats in (
+        (there, "fetches from", "emptied", "takes to be"),
+        (left, "stores in", "filled", "leaves"),
     ):
         gap, seen = min(named.keys() - {stay.tier for stay, _ in stays}, default=None), set()
         for stay, job in stays:
             if stay.tier in seen:
-                doubts[twice].append((job or 0, f"{verb} {stay.slot.name}, {twice}"))
+                cause = f"{verb} {stay.slot.name}, which another row has {done}"
+                remarks[done].append((job or 0, cause))
             elif gap is not None and gap < stay.tier:
-                cause = f"{verb} {stay.slot.name}, above {named[gap]}, {hollow}"
-                doubts[hollow].append((job or 0, cause))
+                cause = (
+                    f"{verb} {stay.slot.name}, above {named[gap]}, which the list {treats} empty"
+                )
+                remarks[treats].append((job or 0, cause))
             seen.add(stay.tier)

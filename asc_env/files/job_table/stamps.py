@@ -13,21 +13,26 @@ from asc_env.model.clock import zone_named
 from asc_env.model.instance import MAX_JOBS
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+DAY = timedelta(days=1)
 _MAX_LENGTH = 80
 _OFFSET = r"(?P<sign>[+-])(?P<hours>[01]?[0-9])(?::?(?P<minutes>[0-5][0-9]))?"
-_ZONE = re.compile(
-    r"(?P<rest>.*?(?:[0-9]:[0-9]{2}(?:\.[0-9]+)?(?: ?[AP]M)?|[0-9] ?[AP]M)) ?"
-    r"(?P<zone>(?:Z|UTC|GMT)? ?(?:[+-][0-9:]+)?) ?"
-    r"(?:(?P<letters>[A-Z]{3,5})|\[?(?P<name>[A-Z]+(?:/[\w+-]+)+)\]?)?",
+_CLOCK = re.compile(
+    r"(?<![0-9:])(?P<h>[0-9]{1,2}):(?P<m>[0-5][0-9])(?::(?P<s>[0-5][0-9](?:\.[0-9]+)?))?(?![0-9:])"
+    r" ?(?P<half>[AP]M)? ?(?P<zone>(?:Z|UTC|GMT)? ?(?:[+-][0-9:]+)?) ?"
+    r"(?:(?P<letters>[A-Z]{3,5})$|\[?(?P<name>[A-Z]+(?:/[\w+-]+)+)\]?$)?",
     re.IGNORECASE,
 )
-_NUMERIC_DATE = re.compile(
-    r"(?<![^ ])([0-9]{1,4})([-/.])([0-9]{1,2})(?:\2([0-9]{1,4}))?\.?(?:,? |T|$)"
-)
+_DIGITS = re.compile(r"[T ]([0-9]{2})([0-9]{2})([0-9]{2}(?:\.[0-9]+)?)?(?![0-9:])")
+_NUMERIC_DATE = re.compile(r"([0-9]{1,4})([-/.])([0-9]{1,2})(?:\2([0-9]{1,4}))?\.?")
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9:.]+(?:Z|[+-][0-9:]+)?")
-_PLAIN_CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
-_HAS_CLOCK = re.compile(r"[0-9](?::[0-9]{2}| ?[AP]M)", re.IGNORECASE)
-_CLOCK_ALONE = re.compile(r"[0-9:.]+ ?[AP]M", re.IGNORECASE)
+_TIME = r"([0-9]{1,2})([:.]?[0-5][0-9](?::[0-9]{2})?(?: ?[AP]M)?)(?: ?Uhr| ?uur)?"
+_WINDOW = re.compile(rf"(.*[ T]|){_TIME} ?(?:[-\u2013~]|to|bis|tot) ?{_TIME}", re.IGNORECASE)
+_WEEKDAYS = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|\w+(?:[td]ag|woch)|[dm]i|[dmswz]o|[msz]a|[fv]r"
+# German and Dutch, where they differ from English
+_MONTHS = (
+    "januar januari jänner|februar februari|märz mär mrz maerz maart mrt||mai mei|juni|juli|"
+    "augustus||oktober okt||dezember dez"
+)
 _RESPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in {
@@ -44,12 +49,14 @@ _RESPELLINGS = [
         r"(?:下午|中午|晚上(?! ?12)) ?([0-9:.]+)": r" \1 PM",
         r"([AP])\. ?M\.?": r"\1M",
         r"^([0-9]{4})([0-9]{2})([0-9]{2})[T ]?(?=[0-9]{2}:|[0-9]{4}|$)": r"\1-\2-\3 ",
-        r"^([0-9-]{10})[T ]([0-9]{2})([0-9]{2})([0-9]{2})": r"\1 \2:\3:\4",
-        r"^([0-9-]{10})[T ]([0-9]{2})([0-9]{2})": r"\1 \2:\3",
         r"(?<=[0-9] )([0-9]{1,2})\.([0-9]{2})\.([0-9]{2})(?![0-9])": r"\1:\2:\3",
-        r"(?<![^ ])([0-9]{1,2})h([0-9]{2})$": r"\1:\2",
+        r"(?<![^ ])([0-9]{1,2})h([0-9]{2})m?$": r"\1:\2",
         r"(:[0-9]{2}:[0-9]{2}),(?=[0-9])": r"\1.",
-        r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? (?=[0-9]+[-/.][0-9])": "",
+        r"(?<![^ ])([0-9]{1,2})\.([0-9]{2})(?= ?(?:Uhr|uur|[AP]M))": r"\1:\2",
+        r"^([^:]+[0-9],? [0-9]{1,2})\.([0-9]{2})$": r"\1:\2",
+        r"(?<![^ T])([0-9]{1,2})(?= ?(?:Uhr|uur|[AP]M)\b)": r"\1:00",
+        r" ?(?:Uhr|uur)\b|\b(?:um|om)\b": " ",
+        rf"^(?:{_WEEKDAYS})\.?,? (?![0-9]+:)": "",
         r" +": " ",
     }.items()
 ]
@@ -83,17 +90,39 @@ def read_stamp(text: str) -> Stamp | None:
     text = text.removeprefix("'")
     for pattern, replacement in _RESPELLINGS:
         text = pattern.sub(replacement, text)
-    try:
-        text, zone = _without_zone(text.strip())
-        if not (numeric := _NUMERIC_DATE.search(text)):
-            return _with_month_name(text, zone)
-        first, _, second, third = numeric.groups()
-        rest = f"{text[: numeric.start()]}{text[numeric.end() :]}".strip(" ,")
-        days = _numeric_days(first, second, third)
+    text = " ".join(text.split())
+    # Digits are a clock time only after a whole date: in "14 Mar 2026" they are the year.
+    for digits in _DIGITS.finditer(text):
+        if ":" not in (day := text[: digits.start()]) and _has_year(day):
+            text = f"{day} {':'.join(filter(None, digits.groups()))}{text[digits.end() :]}"
+            break
+    if not (found := _CLOCK.search(text)):
+        days = _days(text)
         # Two numbers alone, such as 5-10 or 1.5, are not a date.
-        return Stamp(days, _clock(rest), zone) if days and (rest or third) else None
-    except (ValueError, ArithmeticError):
+        return Stamp(days, None) if days and not re.fullmatch(r"\d+\W\d+\.?", text) else None
+    hours, half = int(found["h"]), (found["half"] or "").upper()
+    rest = re.sub(r"(?<=[0-9])T ", " ", f"{text[: found.start()]} {text[found.end() :]}")
+    days = _days(rest := rest.strip(" ,-"))
+    if (rest and not days) or hours > {"": 99, "AM": 12, "PM": 23}[half]:
         return None
+    hours = hours % 12 + 12 * (half == "PM") if half else hours
+    clock = timedelta(hours=hours, minutes=int(found["m"]), seconds=float(found["s"] or 0))
+    with suppress(InputError):
+        written, letters = found["zone"].strip() or found["name"], found["letters"]
+        return Stamp(days, clock, read_zone(written) if written else letters and letters.upper())
+    return None
+
+
+def read_window(text: str) -> tuple[Stamp, Stamp] | None:
+    """The two ends of a text such as `2026-03-02 08:00-09:00`, which may also be an offset."""
+    found = _WINDOW.fullmatch(text) if len(text) <= _MAX_LENGTH else None
+    if not found or found[3].count(":") != found[5].count(":"):
+        return None
+    opens = read_stamp(f"{found[1]}{found[2]}:{found[3].lstrip(':.')}")
+    closes = read_stamp(f"{found[4]}:{found[5].lstrip(':.')}")
+    if not (opens and closes) or opens.clock is None or closes.clock is None:
+        return None
+    return opens, opens._replace(clock=opens.clock + (closes.clock - opens.clock) % DAY)
 
 
 def stamp_of(moment: datetime) -> Stamp:
@@ -114,13 +143,19 @@ def read_zone(text: str) -> tzinfo:
     return timezone(offset if fixed["sign"] == "+" else -offset)
 
 
-def _without_zone(text: str) -> tuple[str, tzinfo | str | None]:
-    # dateutil would take UTC+8 as west of Greenwich, and abbreviations as this computer does.
-    if not (found := _ZONE.fullmatch(text)):
-        return text, None
-    if written := found["zone"].strip() or found["name"]:
-        return found["rest"], read_zone(written)
-    return found["rest"], found["letters"] and found["letters"].upper()
+@lru_cache(maxsize=1_000)
+def _days(text: str) -> dict[str, Day]:
+    """The date under each order that makes `text` one."""
+    if numeric := _NUMERIC_DATE.fullmatch(text):
+        return _numeric_days(numeric[1], numeric[3], numeric[4])
+    if not re.search(r"[^\W\d]{3}", text):
+        return {}
+    days = {order: _with_month_name(text, order == "ymd") for order in DATE_ORDERS}
+    return {order: day for order, day in days.items() if day}
+
+
+def _has_year(text: str) -> bool:
+    return any(day.year for day in _days(text).values())
 
 
 def _numeric_days(first: str, second: str, third: str | None) -> dict[str, Day]:
@@ -136,47 +171,26 @@ def _numeric_days(first: str, second: str, third: str | None) -> dict[str, Day]:
     for order, (year, month, day) in spellings.items():
         if len(year) in (2, 4):
             full = int(year) + 2000 * (len(year) == 2)
-            if _exists(full or _DEFAULTS[0].year, int(month), int(day)):
+            with suppress(ValueError):
+                date(full or _DEFAULTS[0].year, int(month), int(day))
                 days[order] = Day(full or None, int(month), int(day))
     return days
 
 
-def _exists(year: int, month: int, day: int) -> bool:
+def _with_month_name(text: str, year_first: bool) -> Day | None:
+    from dateutil.parser import parse, parserinfo
+
+    class Words(parserinfo):
+        MONTHS = [  # noqa: RUF012
+            (*english, *others.split())
+            for english, others in zip(parserinfo.MONTHS, _MONTHS.split("|"), strict=True)
+        ]
+
+    words = Words(yearfirst=year_first)
     try:
-        return bool(date(year, month, day))
-    except ValueError:
-        return False
-
-
-def _clock(text: str) -> timedelta | None:
-    if not text:
+        one, other = (parse(text, words, default=day, ignoretz=True) for day in _DEFAULTS)
+    except (ValueError, ArithmeticError):
         return None
-    if plain := _PLAIN_CLOCK.fullmatch(text):  # dateutil has no 24:00, nor 25:10
-        return timedelta(hours=int(plain[1]), minutes=int(plain[2]), seconds=float(plain[3] or 0))
-    if not _CLOCK_ALONE.fullmatch(text):
-        raise ValueError(text)
-    from dateutil.parser import parse
-
-    if (moment := parse(text, default=_DEFAULTS[0])).date() != _DEFAULTS[0].date():
-        raise ValueError(text)
-    return moment - _DEFAULTS[0]
-
-
-def _with_month_name(text: str, zone: tzinfo | str | None) -> Stamp | None:
-    if not re.search("[A-Za-z]{3}", text):
-        return Stamp({}, _clock(text), zone) if text else None
-    from dateutil.parser import parse
-
-    def refuse_zone(name: str | None, offset: int | None) -> None:
-        if name or offset is not None:
-            raise ValueError(text)
-
-    one = other = parse(text, default=_DEFAULTS[0], tzinfos=refuse_zone)
-    if one.year == _DEFAULTS[0].year or 1 in (one.month, one.day):
-        other = parse(text, default=_DEFAULTS[1], tzinfos=refuse_zone)
-    if (one.month, one.day) != (other.month, other.day):
+    if (one.month, one.day) != (other.month, other.day) or one.time() != _DEFAULTS[0].time():
         return None
-    day = Day(one.year if one.year == other.year else None, one.month, one.day)
-    days = dict.fromkeys(DATE_ORDERS, day)
-    clock = stamp_of(one).clock
-    return Stamp(days, clock if clock or _HAS_CLOCK.search(text) else None, zone)
+    return Day(one.year if one.year == other.year else None, one.month, one.day)

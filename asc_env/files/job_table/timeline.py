@@ -6,13 +6,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
-from asc_env.files.job_table.stamps import DATE_ORDERS, Day, Stamp, read_stamp, stamp_of
+from asc_env.files.job_table.stamps import (
+    DATE_ORDERS,
+    DAY,
+    Day,
+    Stamp,
+    read_stamp,
+    read_zone,
+    stamp_of,
+)
 from asc_env.model.clock import ANY_DAY, YEARS, Start
 
-_DAY = timedelta(days=1)
-_LATEST_DUE = timedelta(hours=20)
-_LOOK_BACK = timedelta(hours=6)  # how long before a start with no date a list may begin
-_MIDNIGHT = datetime.combine(ANY_DAY, time())
+_LATEST_DUE = timedelta(hours=20)  # after its release; any later is rather just before it
 _ASK_FOR_ZONE = "give the local zone with --time-zone, such as Asia/Shanghai or UTC"
 
 
@@ -22,13 +27,191 @@ class Entry(NamedTuple):
     job: int = -1
     is_release: bool = False
 
+    @property
+    def clock(self) -> timedelta:
+        return to_millisecond(self.stamp.clock)
 
-class Timeline(NamedTuple):
-    start: Start
-    seconds: list[float]  # of each entry; negative before the start
+
+class Calendar:
+    """Places times by the settings of the same names.
+
+    Attributes:
+        notices: The choices that `place` made between plausible readings.
+        moved: The times of day that it put on another day than time 0, and what it says of each.
+    """
+
+    def __init__(
+        self, start: Start | str | None, day_start: str | None, order: str | None, zone: str | None
+    ) -> None:
+        self._start = None if start is None else _start_entry(start)
+        self._order, self.zone = order, None if zone is None else read_zone(zone)
+        stamp = None if day_start is None else read_stamp(day_start)
+        self._day_start = None if stamp is None or stamp.days or stamp.zone else stamp.clock
+        if day_start is not None and self._day_start is None:
+            raise InputError(f"--day-start takes a time such as 06:00, not {quote(day_start)}")
+        self.notices, self.moved = list[str](), list[str]()
+
+    def place(self, entries: Sequence[Entry]) -> tuple[Start | None, list[float]]:
+        """Time 0, which is the start or else the first release, and each entry's seconds since."""
+        start = self._start
+        if start is None and not entries:
+            return None, []
+        if start is None and not any(entry.is_release for entry in entries):
+            raise InputError(
+                f"{entries[0].label} is a clock time, and no release says when the plan begins: "
+                "give that with --start"
+            )
+        dated = [entry for entry in entries if entry.stamp.days]
+        undated = [entry for entry in entries if not entry.stamp.days]
+        if dated and undated:
+            raise InputError(
+                f"{undated[0].label} has no date, but {dated[0].label} has one: "
+                "give all times a date, or none"
+            )
+        dated_start = [start] if start and start.stamp.days else []
+        order = self._date_order([*dated, *dated_start])
+        near = _reading(dated_start[0], order, None) if dated_start else None
+        if dated:
+            zero, moments = self._dates(dated, order, near)
+        else:
+            begin, clocks = self._times_of_day(undated)
+            zoned = [entry for entry in (*undated, start) if entry and entry.stamp.zone]
+            if start is None or near is None:
+                for entry in zoned:
+                    raise InputError(
+                        f"{entry.label} has a time zone but no date: give one with --start"
+                    )
+                midnight = datetime.combine(ANY_DAY, time())
+                return (midnight + begin).time(), [(c - begin).total_seconds() for c in clocks]
+            zero = _in_zone(start, near, self.zone)
+            if zoned and zero.tzinfo is None:
+                raise InputError(
+                    f"{zoned[0].label} has a time zone, but --start has none: {_ASK_FOR_ZONE}"
+                )
+            moments = [
+                _in_zone(entry, near - begin + clock, self.zone or zero.tzinfo)
+                for entry, clock in zip(undated, clocks, strict=True)
+            ]
+        seconds = [(_absolute(moment) - _absolute(zero)).total_seconds() for moment in moments]
+        return zero.astimezone(self.zone) if self.zone else zero, seconds
+
+    def _date_order(self, entries: Sequence[Entry]) -> str:
+        orders = [self._order] if self._order else list(DATE_ORDERS)
+        for entry in entries:
+            if not (orders := [order for order in orders if order in entry.stamp.days]):
+                cause = (
+                    f"under --date-order {self._order}"
+                    if self._order
+                    else "in the order of the other dates"
+                )
+                raise InputError(f"{entry.label} is not a date {cause}")
+        unsure = [e for e in entries if len({e.stamp.days[order] for order in orders}) > 1]
+        for entry in unsure:
+            if len(orders) < 3 or entry.stamp.days["dmy"] != entry.stamp.days["mdy"]:
+                readings = {entry.stamp.days[order]: order for order in reversed(orders)}
+                choices = sorted(f"{order} for {_spelt(day)}" for day, order in readings.items())
+                raise InputError(
+                    f"{entry.label} is ambiguous: give --date-order {', or '.join(choices)}"
+                )
+        # In 14-Mar-26 the year is usually last. The other order is plausible if it is more recent.
+        for entry in unsure[:1]:
+            taken, other, now = entry.stamp.days["dmy"], entry.stamp.days["ymd"], date.today().year
+            if abs((other.year or 0) - now) < abs((taken.year or 0) - now):
+                self.notices.append(
+                    f"{entry.label} is read as {_spelt(taken)}: "
+                    f"give --date-order ymd for {_spelt(other)}"
+                )
+        return orders[0]
+
+    def _dates(
+        self, entries: Sequence[Entry], order: str, near: datetime | None
+    ) -> tuple[datetime, list[datetime]]:
+        start, zone = self._start, self.zone
+        zoned = [entry for entry in (*entries, start) if entry and entry.stamp.zone]
+        for entry in entries if zoned and zone is None else ():
+            if not entry.stamp.zone:
+                raise InputError(
+                    f"{entry.label} has no time zone, but {zoned[0].label} has one: {_ASK_FOR_ZONE}"
+                )
+        moments = [_in_zone(entry, _reading(entry, order, near), zone) for entry in entries]
+        releases = [m for m, entry in zip(moments, entries, strict=True) if entry.is_release]
+        first = min(releases or moments, key=_absolute)
+        if start is None:
+            return first, moments
+        if zoned and zone is None and not start.stamp.zone:
+            # A list in UTC does not say what the planner's own clock shows.
+            if len(zones := {moment.tzinfo for moment in moments}) > 1 or zones == {UTC}:
+                raise InputError(
+                    f"{start.label} has no time zone, but the list has: {_ASK_FOR_ZONE}"
+                )
+            zone = zones.pop()
+        if near is None:
+            own = start.stamp.zone if isinstance(start.stamp.zone, tzinfo) else zone
+            local = [
+                (m.astimezone(own) if own else m).replace(tzinfo=None) for m in releases or moments
+            ]
+            near = self._day_of(start, sorted(local))
+        return _in_zone(start, near, zone), moments
+
+    def _day_of(self, start: Entry, releases: Sequence[datetime]) -> datetime:
+        """A start with no date is on the first release's day if the list runs through it there."""
+        first, midnight = releases[0], datetime.combine(releases[0].date(), time())
+        if not first <= (zero := midnight + start.clock) <= releases[-1]:
+            begins = _list_begins(start.clock, [first - midnight])
+            zero = first - (begins + (first - midnight - begins) % DAY - start.clock)
+        if zero + DAY <= releases[-1] or (first - zero > DAY / 2 and zero < midnight):
+            self.notices.append(
+                f"{start.label} is taken on {zero.date()}: for another day, give a whole date "
+                f"such as --start '{zero + DAY:%Y-%m-%d %H:%M}'"
+            )
+        return zero
+
+    def _times_of_day(self, entries: Sequence[Entry]) -> tuple[timedelta, list[timedelta]]:
+        """Time 0 and each entry, since the midnight before time 0."""
+        typed = clocks = [entry.clock for entry in entries]
+        start, given = self._start, self._day_start
+        if not typed or max(typed) > DAY:  # as in 25:10, where the list counts its own days
+            pass
+        elif given is not None:
+            begins = given if start is None else start.clock - (start.clock - given) % DAY
+            clocks = [begins + (clock - begins) % DAY for clock in typed]
+        elif start is not None:
+            releases = {entry.job: entry.clock for entry in entries if entry.is_release}
+            leading = [releases.get(entry.job, entry.clock) for entry in entries]
+            begins = _list_begins(start.clock, leading)
+            latest = [begins + (clock - begins) % DAY + _LATEST_DUE for clock in leading]
+            clocks = [end - (end - clock) % DAY for clock, end in zip(typed, latest, strict=True)]
+        elif max(typed) - min(typed) > DAY / 2:
+            early, late = (entries[typed.index(pick(typed))].label for pick in (min, max))
+            raise InputError(
+                f"{early} and {late} are more than 12 hours apart, so the list may pass midnight: "
+                "give the time at which the plan begins with --start"
+            )
+        self.moved = [
+            f"{e.label} is taken to be on the {'next day' if clock > e.clock else 'day before'}"
+            for e, clock in zip(entries, clocks, strict=True)
+            if clock != e.clock
+        ]
+        if start is not None:
+            return start.clock, clocks
+        return min(c for c, entry in zip(clocks, entries, strict=True) if entry.is_release), clocks
 
 
-def start_entry(start: Start | str) -> Entry:
+def _list_begins(start: timedelta, clocks: Sequence[timedelta]) -> timedelta:
+    """When the 24 hours begin that hold these times of day: at `start`, or before it.
+
+    A list that runs through the start and pauses longest around midnight stays on one day. Any
+    other is kept as short as possible, with the time before the start counted twice.
+    """
+    past = sorted({start - DAY, start, *(start - (start - clock) % DAY for clock in clocks)})
+    pauses = list(pairwise(past))[::-1]  # of two that are as good, the later one wins
+    last, first = max(pauses, key=lambda pause: pause[1] - pause[0])
+    if last < timedelta() <= first and max(clocks) > start:
+        return first
+    return max(pauses, key=lambda pause: pause[1] - pause[0] - (start - pause[1]))[1]
+
+
+def _start_entry(start: Start | str) -> Entry:
     stamp: Stamp | None = None
     if isinstance(start, str):
         stamp = read_stamp(start)
@@ -38,156 +221,19 @@ def start_entry(start: Start | str) -> Entry:
         stamp = stamp_of(start)
     elif isinstance(start, time):
         stamp = stamp_of(datetime.combine(ANY_DAY, start))._replace(days={})
-    if stamp is None or (not stamp.days and (stamp.clock or timedelta()) >= _DAY):
+    if stamp is None or (not stamp.days and (stamp.clock or timedelta()) >= DAY):
         raise InputError(
             f"--start takes a time such as 23:58 or '2026-03-14 23:58', not {quote(start)}"
         )
-    return Entry(stamp._replace(clock=to_millisecond(stamp.clock)), f"--start {quote(str(start))}")
+    return Entry(stamp, f"--start {quote(str(start))}")
 
 
 def to_millisecond(clock: timedelta | None) -> timedelta:
     return timedelta(milliseconds=round((clock or timedelta()) / timedelta(milliseconds=1)))
 
 
-def place(
-    entries: Sequence[Entry], start: Entry | None, order: str | None, zone: tzinfo | None
-) -> Timeline:
-    """Time 0 is `start`, or else the first release."""
-    if start is None and not any(entry.is_release for entry in entries):
-        raise InputError(
-            f"{entries[0].label} is a clock time, and no release says when the plan begins: "
-            "give that with --start"
-        )
-    dated = [entry for entry in entries if entry.stamp.days]
-    undated = [entry for entry in entries if not entry.stamp.days]
-    if dated and undated:
-        raise InputError(
-            f"{undated[0].label} has no date, but {dated[0].label} has one: "
-            "give all times a date, or none"
-        )
-    dated_start = [start] if start and start.stamp.days else []
-    order = _date_order([*dated, *dated_start], order)
-    if dated:
-        return _place_dates(dated, start, order, zone)
-    return _place_times_of_day(undated, start, order, zone)
-
-
-def _date_order(entries: Sequence[Entry], given: str | None) -> str:
-    orders = [given] if given else list(DATE_ORDERS)
-    for entry in entries:
-        if not (orders := [order for order in orders if order in entry.stamp.days]):
-            cause = f"under --date-order {given}" if given else "in the order of the other dates"
-            raise InputError(f"{entry.label} is not a date {cause}")
-    for entry in entries:
-        readings = {entry.stamp.days[order]: order for order in reversed(orders)}
-        if len(readings) > 1:
-            choices = (f"{o} for {_spelt(day)}" for day, o in readings.items())
-            raise InputError(
-                f"{entry.label} is ambiguous: give --date-order {', or '.join(sorted(choices))}"
-            )
-    return orders[0]
-
-
 def _spelt(day: Day) -> str:
     return f"{day.day} {date(2000, day.month, 1):%B} {day.year or ''}".strip()
-
-
-def _place_dates(
-    entries: Sequence[Entry], start: Entry | None, order: str, zone: tzinfo | None
-) -> Timeline:
-    near = _reading(start, order, None) if start and start.stamp.days else None
-    zoned = [entry for entry in entries if entry.stamp.zone]
-    if zone is None and (any_zoned := zoned or ([start] if start and start.stamp.zone else [])):
-        for entry in entries:
-            if not entry.stamp.zone:
-                raise InputError(
-                    f"{entry.label} has no time zone, but {any_zoned[0].label} has one: "
-                    f"{_ASK_FOR_ZONE}"
-                )
-    moments = [_in_zone(entry, _reading(entry, order, near), zone) for entry in entries]
-    releases = [moment for moment, entry in zip(moments, entries, strict=True) if entry.is_release]
-    zero = min(releases or moments, key=_absolute)
-    if start is not None:
-        local = zone
-        if zoned and zone is None and not start.stamp.zone:
-            local = _only_zone(moments, start)
-        zero = _in_zone(start, near, local) if near else _on_the_day_of(zero, start, local)
-    return _counted_from(zero.astimezone(zone) if zone else zero, moments)
-
-
-def _only_zone(moments: Sequence[datetime], start: Entry) -> tzinfo | None:
-    """A list in UTC does not say what the planner's own clock shows."""
-    zones = {moment.tzinfo for moment in moments}
-    if len(zones) > 1 or zones == {UTC}:
-        raise InputError(f"{start.label} has no time zone, but the list has: {_ASK_FOR_ZONE}")
-    return zones.pop()
-
-
-def _on_the_day_of(first: datetime, start: Entry, zone: tzinfo | None) -> datetime:
-    """The last time that the clock shows `start` before `first`, or shortly after it."""
-    if own := start.stamp.zone if isinstance(start.stamp.zone, tzinfo) else zone:
-        first = first.astimezone(own)
-    latest = first.replace(tzinfo=None) + _LOOK_BACK
-    reading = datetime.combine(latest.date(), time()) + to_millisecond(start.stamp.clock)
-    return _in_zone(start, reading if reading <= latest else reading - _DAY, zone)
-
-
-def _place_times_of_day(
-    entries: Sequence[Entry], start: Entry | None, order: str, zone: tzinfo | None
-) -> Timeline:
-    clocks = [to_millisecond(entry.stamp.clock) for entry in entries]
-    dated_start = start if start and start.stamp.days else None
-    for entry in [] if dated_start else [*entries, *filter(None, [start])]:
-        if entry.stamp.zone:
-            raise InputError(f"{entry.label} has a time zone but no date: give one with --start")
-    counts_days = bool(clocks) and max(clocks) > _DAY  # as in 25:10
-    if start is None:
-        if max(clocks) - min(clocks) > _DAY / 2 and not counts_days:
-            early, late = (entries[clocks.index(pick(clocks))].label for pick in (min, max))
-            raise InputError(
-                f"{early} and {late} are more than 12 hours apart, so the list may pass midnight: "
-                "give the time at which the plan begins with --start"
-            )
-        begin = min(c for c, entry in zip(clocks, entries, strict=True) if entry.is_release)
-    else:
-        begin = to_millisecond(start.stamp.clock)
-        if clocks and not counts_days:
-            clocks = _around(begin, clocks, entries)
-    if dated_start is None:
-        return Timeline((_MIDNIGHT + begin).time(), [(c - begin).total_seconds() for c in clocks])
-    reading = _reading(dated_start, order, None)
-    zero = _in_zone(dated_start, reading, zone)
-    for entry in entries:
-        if entry.stamp.zone and zero.tzinfo is None:
-            raise InputError(
-                f"{entry.label} has a time zone, but --start has none: {_ASK_FOR_ZONE}"
-            )
-    moments = [
-        _in_zone(entry, reading - begin + clock, zone or zero.tzinfo)
-        for entry, clock in zip(entries, clocks, strict=True)
-    ]
-    return _counted_from(zero.astimezone(zone) if zone else zero, moments)
-
-
-def _around(
-    begin: timedelta, clocks: Sequence[timedelta], entries: Sequence[Entry]
-) -> list[timedelta]:
-    """Times of day follow the start, but for those just before it that come after a long pause."""
-    ahead = [(clock - begin) % _DAY for clock in clocks]
-    pauses = pairwise(sorted({timedelta(), *ahead}))
-    past = next((b for a, b in pauses if min(b - a, b - _DAY + 2 * _LOOK_BACK) >= _LOOK_BACK), _DAY)
-    coming = {
-        e.job: span for e, span in zip(entries, ahead, strict=True) if e.is_release and span < past
-    }
-
-    def is_past(entry: Entry, span: timedelta) -> bool:
-        # A due time follows its job's release, unless that would put it almost a day later.
-        return span >= past and (entry.job not in coming or span - coming[entry.job] > _LATEST_DUE)
-
-    return [
-        begin + span - _DAY * is_past(entry, span)
-        for entry, span in zip(entries, ahead, strict=True)
-    ]
 
 
 def _reading(entry: Entry, order: str, near: datetime | None) -> datetime:
@@ -199,7 +245,7 @@ def _reading(entry: Entry, order: str, near: datetime | None) -> datetime:
         year = near.year + round((near.month - month) / 12)
     try:
         if year is not None and year in YEARS:
-            return datetime(year, month, day) + to_millisecond(entry.stamp.clock)
+            return datetime(year, month, day) + entry.clock
     except ValueError:
         pass
     raise InputError(f"{entry.label} is not a date that a plan can have")
@@ -229,7 +275,3 @@ def _in_zone(entry: Entry, reading: datetime, local: tzinfo | None) -> datetime:
 
 def _absolute(moment: datetime) -> datetime:
     return moment.astimezone(UTC) if moment.tzinfo else moment
-
-
-def _counted_from(zero: datetime, moments: Sequence[datetime]) -> Timeline:
-    return Timeline(zero, [(_absolute(m) - _absolute(zero)).total_seconds() for m in moments])

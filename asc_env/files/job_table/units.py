@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from asc_env.errors import InputError
@@ -10,10 +11,12 @@ from asc_env.files.job_table.words import UNITS, plain
 from asc_env.model.job import MAX_TIME
 
 SECONDS_IN = {"ms": 0.001, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
-TIME_UNITS = (*SECONDS_IN, "hhmm", "excel")
+TIME_UNITS = (*SECONDS_IN, "hhmm", "excel", "window")
 _UNIX_SECONDS = 1e9, 2.5e9  # the years 2001 to 2049; 2603142358 is more likely 14 March 2026
 _UNIX_EPOCH, _EXCEL_EPOCH = datetime(1970, 1, 1, tzinfo=UTC), datetime(1899, 12, 30)
 _EXCEL_DAYS = 36_526, 73_051  # the years 2000 to 2099
+_CLOCK = re.compile(r"(?:[01][0-9]|2[0-4])(?:[0-5][0-9]){1,2}")
+_WRITTEN_AS_CLOCK = re.compile(r"[0-9]{3,4}|[0-9]{6}|(?:[0-9]{2}|[1-9])[.,][0-9]{2}")
 
 
 def unit_at_end(heading: str) -> str | None:
@@ -49,16 +52,38 @@ def stamp_in_number(value: float, unit: str | None) -> Stamp | None:
     return read_stamp(digits) if re.fullmatch("20[0-9]{6}(?:[0-9]{4}|[0-9]{6})?", digits) else None
 
 
-def stamp_in_digits(text: str) -> Stamp:
-    """758, 0758 or 075800 as a clock time."""
-    digits = text.zfill(4 if len(text) <= 4 else 6)
-    clock = ":".join(re.findall("..", digits))
-    if not (re.fullmatch("[0-9]{1,6}", text) and clock[:2] <= "24" and (s := read_stamp(clock))):
-        raise InputError(f"must be a clock time such as 0758, not {text}")
-    return s
+def clock_digits(texts: Sequence[str], values: Sequence[float]) -> list[str]:
+    """Numbers as the digits of a clock, all in one layout: 8.15, 0815 or 081500."""
+    if max(values, default=0) < 25 and any(re.search("[.,]", text) for text in texts):
+        return [f"{round(value * 100, 6):04g}" for value in values]
+    pairs = zip(texts, values, strict=True)
+    digits = [text if re.fullmatch("0[0-9]+", text) else str(value) for text, value in pairs]
+    width = 6 if max(map(len, digits), default=0) > 4 else 4
+    return [text.zfill(4 if len(text) == 4 and text[0] == "0" else width) for text in digits]
 
 
-def look_like_excel_days(values: list[float]) -> bool:
-    """Whether all could be a spreadsheet's dates, or its times of day, that lost their format."""
+def stamp_in_digits(digits: str) -> Stamp | None:
+    return read_stamp(":".join(re.findall("..", digits))) if _CLOCK.fullmatch(digits) else None
+
+
+def other_unit(texts: Sequence[str], values: Sequence[float]) -> tuple[str, int, bool] | None:
+    """A unit besides seconds that suits all these numbers.
+
+    With it come the index of a number that shows it, and whether it is the likelier one.
+    """
+    if not any(values):
+        return None
     low, high = min(values), max(values)
-    return low >= 0 and (high < 1 or (_EXCEL_DAYS[0] <= low and high < low + 30 < _EXCEL_DAYS[1]))
+    fine = [index for index, value in enumerate(values) if round(value, 3) != round(value, 9)]
+    is_dates = _EXCEL_DAYS[0] <= low and high < low + 30 < _EXCEL_DAYS[1]
+    if (is_dates and any(value % 1 for value in values)) or (fine and low >= 0 and high < 1):
+        return "excel", (fine or [0])[0], bool(fine)
+    digits = clock_digits(texts, values)
+    # 30 or 2.5 alone is no clock time, but may be one beside 2358 or 8.15.
+    if not (all(map(_CLOCK.fullmatch, digits)) and any(map(_WRITTEN_AS_CLOCK.fullmatch, texts))):
+        return None
+    if 100 <= high < 1_000 and low < 100 and all(len(text) < 4 for text in texts):
+        return None
+    padded = [i for i, text in enumerate(texts) if re.match("0[0-9]", text) and values[i]]
+    from_zero = min(digits) < "01" and max(digits) < "12"  # as padded seconds are
+    return "hhmm", (padded or [values.index(high)])[0], bool(padded) and not from_zero

@@ -1,7 +1,8 @@
-"""The words in a job table's cells, in English and in simplified and traditional Chinese."""
+"""The words in a job table's cells, in the languages that are understood."""
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
 def _meanings(**spellings: str) -> dict[str, str]:
@@ -13,8 +14,8 @@ TYPES = _meanings(
     retrieval="retrieval retrieve r r型 取 取箱 提箱 取箱操作 取箱作业 取箱作業 提箱作业 提箱作業",
 )
 SIDES = _meanings(
-    sea="sea seaside waterside 海 海侧 海側",
-    land="land landside 陆 陸 陆侧 陸側",
+    sea="sea seaside waterside vessel ship 海 海侧 海側",
+    land="land landside truck gate 陆 陸 陆侧 陸側",
 )
 NEVER = frozenset(
     {"inf", "+inf", "infinity", "∞", "+∞", "never", "none", "无", "無", "无限", "無限"}
@@ -37,30 +38,19 @@ BLOCKS = frozenset(
     {"block", "blockid", "blockno", "blockname", "blockcode", "blk", "yardblock", "stackblock"}
     | {"箱区", "箱區", "箱区号", "箱區號", "街区", "街區", "堆区", "堆區", "场区", "場區"}
 )
-TOTALS = frozenset(
-    {
-        "total",
-        "totals",
-        "subtotal",
-        "grandtotal",
-        "sum",
-        "合计",
-        "合計",
-        "总计",
-        "總計",
-        "小计",
-        "小計",
-    }
+_TOTALS = "total totals subtotal grandtotal sum 合计 合計 总计 總計 小计 小計"
+TOTALS = frozenset(_TOTALS.split())
+# Also within a longer label, as in "Total: 2 moves", "A3 Ergebnis" or "Eindtotaal".
+TOTAL_LABEL = re.compile(
+    r"\b(?:(?:sub|grand|eind)?totaa?ls?|sum|(?:zwischen|gesamt|end)?summe|gesamt|insgesamt"
+    r"|(?:teil|gesamt)?ergebnis)\b|[合总總小共][计計]|汇总",
+    re.IGNORECASE,
 )
 # Not understood, but likely in ids and titles, where they give away a Chinese code page.
 YARD_WORDS = frozenset({"集装箱", "集裝箱", "貨櫃", "进口", "進口", "出口", "堆场", "堆場", "箱"})
 
 
-def more_like_it(count: int) -> str:
-    """The end of a notice that names the first of `count` cases."""
-    return f" (and {count - 1:,} more like it)" * (count > 1)
-
-
+@lru_cache(maxsize=10_000)
 def plain(text: str) -> str:
     """`text` without case, width, spaces or the punctuation that joins words."""
     return re.sub(r"[\s_.:*#\-\u200b\ufeff]", "", unicodedata.normalize("NFKC", text).casefold())

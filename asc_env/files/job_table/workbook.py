@@ -28,6 +28,7 @@ from asc_env.files.job_table.workbook_archive import WorkbookArchive
 
 _MERGE = re.compile(rb"mergeCell\s+ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
 _VALUE = re.compile(rb"<(\w+:)?(v|is|f)[\s>]")
+_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row(?=[^<>]*\shidden=.[1t])[^<>]*\sr=.(\d{1,7})")
 _FIRST_YEAR = 366  # days
 _NOT_CALCULATED = Unusable(
     "is a formula with no saved value: open the workbook, recalculate it "
@@ -51,7 +52,7 @@ def read_sheet(content: bytes, settings: TableSettings) -> Sheet:
             others = [other for other in book.sheets if other != name and book.may_hold_data(other)]
         require_choice("sheet", name, book.sheets)
         with naming(f"sheet {quote(name)}"):
-            return Sheet(name, take_rows(book.rows(name), bool(settings.only)), others)
+            return Sheet(name, take_rows(book.rows(name), settings.picks_rows), others)
 
 
 @contextmanager
@@ -101,7 +102,7 @@ class _Workbook:
     def rows(self, name: str) -> Iterator[Row]:
         sheet = self.sheets[name]
         xml = self._archive.part(sheet._worksheet_path)  # read-only sheets do not list merges
-        merges = _merges(xml)
+        merges, hidden = _merges(xml), set(map(int, _HIDDEN_ROW.findall(xml)))
         has_formulas = re.search(rb"<(\w+:)?f[\s>/]", xml)
         saved = self._saved_values[name].iter_rows() if has_formulas else repeat(None)
         merged: dict[int, tuple[int, Cell]] = {}
@@ -123,7 +124,7 @@ class _Workbook:
                 if last_row := merges.get((number, column)):
                     merged[column] = last_row, cell
             self._cells_read += len(cells) - len(written)
-            yield Row(number, cells)
+            yield Row(number, cells, number in hidden)
 
     def _cell(self, written: Any, saved: Any) -> Cell:
         value = saved.value

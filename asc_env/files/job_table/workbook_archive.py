@@ -49,26 +49,26 @@ class WorkbookArchive:
             raise InputError(
                 f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
             )
-        self._survey, file = _Survey(), io.BytesIO()
+        self._scan, file = _XmlScan(), io.BytesIO()
         with zipfile.ZipFile(file, "w") as plain:
             for name in dict.fromkeys(source.namelist()):
                 if _NEVER_READ.match(name):
                     continue
                 part = source.read(name)
                 if not name.startswith("xl/media/"):
-                    self._survey.read(name, part)
+                    self._scan.read(name, part)
                 if name != _STYLES:
                     plain.writestr(name, _plain(part))
-        self.content, self.awaits_calculation = file.getvalue(), self._survey.awaits_calculation
+        self.content, self.awaits_calculation = file.getvalue(), self._scan.awaits_calculation
         self._plain = zipfile.ZipFile(file)
 
     def part(self, name: str) -> bytes:
         return self._plain.read(name)
 
     def number_format(self, style: int) -> str:
-        survey = self._survey
-        code = survey.format_of_style[style] if style < len(survey.format_of_style) else 0
-        return survey.own_formats.get(code) or _built_in_format(code)
+        scan = self._scan
+        code = scan.format_of_style[style] if style < len(scan.format_of_style) else 0
+        return scan.own_formats.get(code) or _built_in_format(code)
 
 
 @lru_cache
@@ -83,7 +83,7 @@ def _plain(part: bytes) -> bytes:
     return _BOOLEAN_IN_WORDS.sub(lambda cell: cell[1] + b"%d" % (cell[2] == b"true"), part)
 
 
-class _Survey:
+class _XmlScan:
     """One pass over the XML that builds no tree. It keeps the limits, and notes the formats."""
 
     def __init__(self) -> None:

@@ -1,5 +1,6 @@
 """A plan as one HTML page that works offline."""
 
+from collections.abc import Iterable
 from importlib.resources import files
 
 from asc_env.errors import InputError
@@ -12,7 +13,9 @@ from asc_env.plots.report.tables import crane_table, key_figures, late_table, pr
 REPORT_SUFFIXES = (".html", ".htm")
 
 
-def save_report(result: Result, path: StrPath, *, title: str | None = None) -> None:
+def save_report(
+    result: Result, path: StrPath, *, title: str | None = None, notices: Iterable[object] = ()
+) -> None:
     """Write a page with a plan's key figures, charts that zoom, late jobs and work lists.
 
     The file holds all that it needs, so it opens with no network and can be sent on.
@@ -21,6 +24,8 @@ def save_report(result: Result, path: StrPath, *, title: str | None = None) -> N
         result: A result that has a schedule.
         path: A name that ends in `.html`.
         title: By default, the instance's name.
+        notices: Texts or warnings to show at the top, such as those of `load_instance`. They follow
+            the notices that `asc solve` stored in the result.
 
     Raises:
         InputError: If there is no schedule, the name has another ending, or the file cannot be
@@ -42,6 +47,8 @@ def save_report(result: Result, path: StrPath, *, title: str | None = None) -> N
     jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     page = jinja.from_string(_part("page.html")).render(
         title=title or (f"Crane plan for {name}" if name else "Crane plan"),
+        notices=list(dict.fromkeys([*_stored(result, "notices"), *_texts(notices)])),
+        understood=_stored(result, "understood"),
         figures=key_figures(schedule),
         proof=proof(result),
         cranes=crane_table(schedule),
@@ -54,6 +61,16 @@ def save_report(result: Result, path: StrPath, *, title: str | None = None) -> N
     )
     # Text from a JSON file or a file's name may hold half of a surrogate pair.
     write_atomically(path, page.encode(errors="replace"))
+
+
+def _stored(result: Result, key: str) -> list[str]:
+    lines = result.details.get(key)  # any program may have written these
+    return _texts(lines) if isinstance(lines, list) else []
+
+
+def _texts(notices: Iterable[object]) -> list[str]:
+    given = [notices] if isinstance(notices, str) else notices
+    return [str(getattr(notice, "message", notice)) for notice in given]
 
 
 def _part(name: str) -> str:

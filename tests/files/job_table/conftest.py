@@ -17,6 +17,8 @@ def as_typed(text):
         return datetime.fromisoformat(text)
     if re.fullmatch(r"(1?\d|0\d|2[0-3])(:[0-5]\d){1,2}", text):
         return time(*map(int, text.split(":")))
+    if re.fullmatch(r"\d\d\.\d\d", text):
+        return float(text)
     return int(text) if re.fullmatch(r"0|[1-9]\d{,14}", text) else text or None
 
 
@@ -57,7 +59,8 @@ def load(table):
             table.write_text(text, "utf-8")
         else:
             book = Workbook()
-            for row in csv.reader(io.StringIO(text)):
+            separator = ";" if ";" in text.partition("\n")[0] else ","
+            for row in csv.reader(io.StringIO(text), delimiter=separator):
                 book.active.append(list(map(as_typed, row)))
             book.save(table)
         return load_with_notices(table, options)

@@ -51,7 +51,7 @@ def test_what_only_changes_is_pointed_out(load):
     assert notices[:3] == [
         "--only: no row has 'A5' under 'Block'",
         "'Block' names the blocks 'A3', 'A4', which are planned as one",
-        "row 4, column F (after): --only leaves out 'b', so nothing waits for it",
+        "row 4, column F (after): 'b' is left out, so nothing waits for it",
     ]
 
 
@@ -93,16 +93,15 @@ def test_a_wrong_choice_is_refused(load, options, cause):
         load(YARD, **options)
 
 
-def test_slots_of_two_blocks_are_planned_together_only_on_request(load):
+def test_slots_of_two_blocks_are_never_planned_together(load):
     text = "id,from,to\na,sea,A3-05-1-1\nb,sea,B1-05-1-2\nc,sea,land"
     with pytest.raises(InputError, match=r"blocks 'A3', 'B1'.*--only block=A3"):
         load(text, slot_format=SLOTS)
     instance, [notice] = load(text, slot_format=SLOTS, only={"block": "B1"})
     assert [job.id for job in instance.jobs] == ["b"]
-    assert notice == "--only leaves out 1 of the rows since they name no slot, from row 4"
-    instance, notices = load(text, slot_format=SLOTS, only={"block": "A3,B1"})
-    assert [job.after for job in instance.jobs] == [(), ()]
-    assert notices[1] == "the blocks 'A3', 'B1' are planned as one"
+    assert notice == "--only leaves out row 4, where no slot is named"
+    with pytest.raises(InputError, match="a plan is for one block"):
+        load(text, slot_format=SLOTS, only={"block": "A3,B1"})
 
 
 @pytest.mark.parametrize(

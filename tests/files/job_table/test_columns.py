@@ -128,7 +128,7 @@ def test_a_table_at_the_limits_is_read(read):
         (["0758", "0760"], False),
         (["0100", "2500"], False),
         (["007", "120"], False),
-        (["1200", "1430"], False),
+        (["1200", "1430"], True),
         (["0000", "0000"], False),
         (["0000", "0130"], True),
     ],
@@ -136,4 +136,4 @@ def test_a_table_at_the_limits_is_read(read):
 def test_padded_seconds_stay_seconds(read, times, doubted):
     jobs, notices = read("from,to,release\n" + "".join(f"0,5,{time}\n" for time in times))
     assert [job.release for job in jobs] == list(map(int, times))
-    assert ["could be a clock time" in notice for notice in notices] == [True] * doubted
+    assert ["read as seconds" in notice for notice in notices] == [True] * doubted

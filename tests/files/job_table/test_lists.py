@@ -31,7 +31,8 @@ def test_each_gives_the_clean_result(load, name, options, start):
     assert [(job.id, job.release, job.due) for job in instance.jobs] == list(
         zip("ABCDEF", [0, 60, 60, 120, 180, 240], [None, 180, None, 300, None, 420], strict=True)
     )
-    assert (baselines.solve(instance).value, str(instance.start), notices) == (34.5, start, [])
+    assert (baselines.solve(instance).value, str(instance.start)) == (34.5, start)
+    assert ["on the next day" in notice for notice in notices] == [True] * (name == "midnight")
 
 
 @pytest.mark.parametrize(("name", "makespan"), [("same-container", 59), ("same-bay", 53)])

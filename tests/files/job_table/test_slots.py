@@ -1,5 +1,5 @@
 import pytest
-from yards import assert_stacks_hold, yard_list
+from yards import assert_long_ones_hold, assert_stacks_hold, long_yard_list, yard_list
 
 from asc_env import InputError, load_instance
 
@@ -107,16 +107,27 @@ def test_any_order_that_after_allows_can_be_worked(tmp_path, shuffled):
         text, stacks = yard_list(seed, shuffled)
         (path := tmp_path / "jobs.csv").write_text(text)
         jobs = load_instance(path, slot_format=SLOTS, keep="container").jobs
-        done = []
-        while len(done) < len(jobs):  # always the last that may go, which works against the list
-            ids = {job.id for job in done}
-            done.append([j for j in jobs if j.id not in ids and ids >= set(j.after)][-1])
-        assert_stacks_hold(stacks, done)
+        assert_stacks_hold(stacks, against_the_list(jobs))
+
+
+def test_any_order_that_after_allows_can_be_worked_with_long_containers(tmp_path):
+    for seed in range(100):
+        text, stacks = long_yard_list(seed)
+        (path := tmp_path / "jobs.csv").write_text(text)
+        jobs = load_instance(path, odd_even_bays=True, keep="container").jobs
+        assert_long_ones_hold(stacks, against_the_list(jobs))
+
+
+def against_the_list(jobs):
+    """Always the last job that may go."""
+    done = []
+    while len(done) < len(jobs):
+        ids = {job.id for job in done}
+        done.append([j for j in jobs if j.id not in ids and ids >= set(j.after)][-1])
+    return done
 
 
 def test_a_row_that_is_left_out_of_a_planned_stack_is_pointed_out(load):
     table = "from,to,line\n12-4-2,0,X\n12-4-1,40,Y\n12-5-1,40,X"
     [notice] = load(table, slot_format=SLOTS, only={"line": "Y"})[1]
-    assert notice.endswith(
-        "row 2, which shares a stack with a planned job, so nothing waits for it"
-    )
+    assert notice.startswith("row 2 is left out but shares a stack with a planned job")

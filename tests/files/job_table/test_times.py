@@ -22,7 +22,9 @@ SPELLINGS = {
         20260314235800 | 20260314T235800 | 20260314 2358 | 2026-03-14 23:58:00,000
         2026年3月14日 23:58 | 2026年03月14日23时58分00秒 | 2026年3月14日 星期六 下午11点58分
         2026/3/14 下午 11:58:00 | 2026年3月14日 晚上11:58 | Sat 14/03/2026 23h58
-        23:58 14/03/2026 | March 14th, 2026 at 11:58 PM""",
+        23:58 14/03/2026 | March 14th, 2026 at 11:58 PM | Sat Mar 14 23:58:00 2026
+        14. März 2026 um 23:58 Uhr | Sa, 14.03.2026 23.58 Uhr | 14-Mrz-26 2358 | 14.03.2026 23.58
+        za 14 mrt. 2026 23:58 | zaterdag 14 maart 2026 om 23.58 uur | 14/03/2026 235800""",
     "2026-03-14 23:58:00+00:00": """
         2026-03-14T23:58:00Z | 2026-03-14 23:58 UTC | 2026-03-14 23:58:00+00 | 1773532680
         1773532680000 | 1773532680000000 | 20260314T235800Z | Sat, 14 Mar 2026 23:58:00 GMT""",
@@ -34,7 +36,7 @@ SPELLINGS = {
     "2026-03-15 00:00:00": "2026-03-14 24:00 | 15 Mar 2026 12:00 AM",
     "00:05:00": "0:05 | 12:05 AM | 上午12:05 | 凌晨0点5分",
     "12:30:00": "12:30:00 | 12:30 pm | 中午12点半 | 下午12:30",
-    "20:00:00": "8 PM | 20点 | 晚上8点 | 20\uff1a00",
+    "20:00:00": "8 PM | 20 Uhr | 20:00 Uhr | 20点 | 晚上8点 | 20\uff1a00",
 }
 
 
@@ -70,9 +72,10 @@ def test_a_moment_is_read_as_people_write_it(load, start):
         ),
         (["8:10", "8:00", "", "0"], {}, [600, 0, 0, 0], "08:00"),
         (["10:00", "25:10"], {}, [0, 54_600], "10:00"),
-        (["6:00", "13:00", "22:00", "3:00"], {"start": "6:00"}, [0, 25_200, 57_600, 75_600], "06"),
         (["90"], {"start": "8:00"}, [90], "08:00"),
         (["758", "1002"], {"time_unit": "hhmm"}, [0, 7_440], "07:58"),
+        (["235800", "235930"], {"time_unit": "hhmm"}, [0, 90], "23:58"),
+        (["8", "8.3", "09.05"], {"time_unit": "hhmm"}, [0, 1_800, 3_900], "08:00"),
         (["0758", "0812"], {"time_unit": "s"}, [758, 812], "None"),
         (["46095.998611", "46096"], {"time_unit": "excel"}, [0, 120], "2026-03-14 23:58"),
         (["NULL", "5"], {}, [0, 5], "None"),
@@ -113,6 +116,9 @@ def test_releases_count_from_time_0(load, releases, options, seconds, start):
         (["Mar 2026 8:00"], [], {}, "not a date"),
         (["May"], [], {}, "must be a number"),
         (["875"], [], {"time_unit": "hhmm"}, "such as 0758"),
+        (["8.75"], [], {"time_unit": "hhmm"}, "such as 0758"),
+        (["8:00"], [], {"day_start": "early"}, "--day-start takes"),
+        (["26-Mar-02 8:00", "26-Mar-03 8:00"], [], {}, "after time 0.*--date-order ymd"),
         (["0"], [], {"start": "soon"}, "--start takes"),
         (["0"], [], {"start": "25:00"}, "--start takes"),
         (["0"], [], {"time_zone": "Berlin"}, "unknown time zone"),
@@ -133,8 +139,70 @@ def test_times_before_time_0_count_from_it(load, day):
 
 
 def test_a_due_time_in_the_small_hours_follows_its_release(load):
-    instance, notices = load(table_of(["7:00"], ["2:00"]), start="6:00")
-    assert (instance.jobs[0].due, notices) == (20 * 3_600, [])
+    instance, [notice] = load(table_of(["7:00"], ["2:00"]), start="6:00")
+    assert (instance.jobs[0].due, "on the next day" in notice) == (20 * 3_600, True)
+
+
+@pytest.mark.parametrize(
+    ("releases", "options", "hours", "moves"),
+    [
+        ("6:00 13:00 22:00 3:00", {"start": "6:00"}, [0, 7, 16, 21], True),
+        ("6:00 10:00 14:00 18:00 21:00", {"start": "17:00"}, [0, 0, 0, 1, 4], False),
+        ("18:00 0:00 2:00", {"start": "1:00"}, [0, 0, 1], True),
+        ("21:00 23:00 4:00 11:00", {"start": "22:00"}, [0, 1, 6, 13], True),
+        ("6:00 13:00 22:00 3:00", {"start": "6:00", "day_start": "0:00"}, [0, 7, 16, 0], False),
+        ("6:00 14:00", {"start": "13:00", "day_start": "13:00"}, [17, 1], True),
+        ("23:00 1:00 14:00", {"day_start": "22:00"}, [0, 2, 15], True),
+    ],
+)
+def test_a_job_changes_its_day_only_with_a_notice(load, releases, options, hours, moves):
+    instance, notices = load(table_of(releases.split()), **options)
+    assert [job.release / 3_600 for job in instance.jobs] == hours
+    assert any("is taken to be on the" in notice for notice in notices) == moves
+    assert ("--day-start" in "".join(notices)) == ("day_start" not in options)
+
+
+@pytest.mark.parametrize(
+    ("releases", "start", "zero", "is_open"),
+    [
+        ("02T06:10 02T14:00 02T21:00", "19:00", "03-02 19:00", False),
+        ("02T23:50 03T05:00", "0:10", "03-03 00:10", False),
+        ("02T06:05 03T09:00 04T05:00", "6:00", "03-02 06:00", True),
+    ],
+)
+def test_a_start_with_no_date_falls_on_the_lists_first_day(load, releases, start, zero, is_open):
+    instance, notices = load(table_of([f"2026-03-{at}" for at in releases.split()]), start=start)
+    assert f"{instance.start:%m-%d %H:%M}" == zero
+    assert any("give a whole date" in notice for notice in notices) == is_open
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "minutes", "flag"),
+    [
+        ("@08:00-09:00|@09:00-10:00|@23:00-00:30", {}, [(0, 60), (60, 120), (900, 990)], ""),
+        ("08:00 - 08:30|8.15 bis 9.00 Uhr|0900\u20131000", {}, [(0, 30), (15, 60), (60, 120)], ""),
+        ("@08:00-09:00", {}, [(0, 60)], "--time-zone=-09:00"),
+        ("@08:00-09:00", {"time_zone": "-09:00"}, [(0, None)], ""),
+        ("@03:00-05:00|@03:10-05:00", {}, [(0, None), (10, None)], "--time-unit window"),
+        ("@03:00-05:00|@03:10-05:00", {"time_unit": "window"}, [(0, 120), (10, 120)], ""),
+        ("@03:00-05:00|@14:00-05:00", {}, [(0, None), (660, None)], ""),
+    ],
+)
+def test_a_column_holds_either_windows_or_zones(load, cells, options, minutes, flag):
+    table = table_of(cells.replace("@", "2026-03-02 ").split("|"), headings="ETA,due")
+    instance, notices = load(table, **options)
+    assert [(job.release / 60, job.due and job.due / 60) for job in instance.jobs] == minutes
+    assert [flag in notice for notice in notices] == [True] * bool(flag)
+
+
+def test_a_rows_own_due_time_wins_over_its_window(load):
+    instance, [notice] = load(table_of(["8:00-9:00", "8:00-9:00"], ["8:30"]))
+    assert ([job.due for job in instance.jobs], "has its own" in notice) == ([1_800, 3_600], True)
+
+
+def test_a_year_that_may_be_first_is_pointed_out(load):
+    instance, [notice] = load(table_of(["26-Mar-02 08:00"]))
+    assert (instance.start.year, "--date-order ymd for 2 March 2026" in notice) == (2002, True)
 
 
 def test_a_due_time_shortly_before_its_release_is_overdue(load):

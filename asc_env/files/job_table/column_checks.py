@@ -1,0 +1,62 @@
+"""Whether the cells under a heading that may mean something else suit the column."""
+
+from collections.abc import Mapping
+
+from asc_env.errors import InputError
+from asc_env.files.job_table import columns as col
+from asc_env.files.job_table.ids import are_sizes, container_in, id_in, split_ids
+from asc_env.files.job_table.numerals import readings
+from asc_env.files.job_table.rows import text_of
+from asc_env.files.job_table.slots import read_tier
+from asc_env.files.job_table.table import Table
+from asc_env.files.job_table.times import kinds_of_time
+from asc_env.model.instance import Instance
+from asc_env.model.job import Job
+
+_NO_TIMES = {"date", "other"}  # a day is too coarse to say when a crane may start
+
+
+def why_not(
+    table: Table, column: col.Column, place: int, found: Mapping[col.Column, int]
+) -> str | None:
+    """Why the cells at `place` cannot be `column`'s, beside those `found`, or `None`."""
+    cells = [row.cell(place) for row in table.rows]
+    if column.in_seconds:
+        values = {value for cell in cells for value in readings(str(cell)).values()}
+        kinds = kinds_of_time(cells)
+        # 1 may stand for yes.
+        if (kinds <= _NO_TIMES and 0 not in values) or values - {0} == {1}:
+            return f"it holds no times to read as {column.field}"
+        if not column.is_moment and kinds - {"number"}:
+            return f"it holds no lengths of time to read as {column.field}"
+        other = col.RELEASE if column is col.DUE else col.DUE
+        theirs = kinds_of_time([row.cell(found[other]) for row in table.rows if other in found])
+        if column.is_moment and theirs - _NO_TIMES and kinds and not theirs & kinds:
+            return f"its times are not written like those of {other.field}"
+        if (
+            column is col.DUE
+            and kinds
+            and not ("number" in kinds or theirs or table.settings.start)
+        ):
+            return "its clock times need a --start"
+        return None
+    names = [container_in(cell) for cell in cells]
+    if column is col.ID and cells:
+        try:
+            Instance([Job(0, 1, id=table.readable(id_in(cell))) for cell in cells])
+        except InputError:
+            return "it does not give each job an id of its own"
+    if column is col.CONTAINER:
+        named = [name.casefold() for name in names if name]
+        if len(set(named)) == len(named) or are_sizes(names):
+            return "it names no container twice"
+    if column is col.AFTER:
+        known = {container_in(row.cell(found[col.ID])) for row in table.rows if col.ID in found}
+        if not any(known.intersection(split_ids(name, known)) for name in names if name):
+            return "it holds no job's id"
+    if column in col.TIERS and not any(read_tier(text_of(cell)) for cell in cells):
+        return "it holds no tiers"
+    if column in col.ROWS and not found.keys() & set(col.TIERS):
+        has_tiers = table.slot_format and "tier" in table.slot_format.parts
+        return None if has_tiers else "no column gives the tiers"
+    return None
