@@ -1,11 +1,10 @@
 """PPO agents: `load` a trained one, or `train` your own. Only training needs PyTorch."""
 
 from dataclasses import asdict, replace
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from agents.agent import Agent, load, starting_point
+from agents.agent import Agent, load, require_installed, starting_point
 from agents.own_code import missing, name_of, same_name
 from agents.problem import kept_instances, room_for, take_problem
 from agents.settings import SB3_NAMES, Settings
@@ -172,6 +171,4 @@ def __getattr__(name: str) -> Any:
 
 
 def _require_torch() -> None:
-    for module in ("torch", "sb3_contrib", "tensorboard"):
-        if find_spec(module) is None:
-            raise InputError(f"training needs {module}: install asc-env with its 'train' extra")
+    require_installed("training", "torch", "sb3_contrib", "tensorboard")

@@ -43,7 +43,7 @@ class Actor(nn.ModuleDict):
         """
         parts = {"actions": actions, "cranes": cranes, "action_mask": action_mask}
         parts.update({} if observation is None else observation)
-        weight: Any = self["score"].weight
+        weight: Any = self["encode"].weight
         actions, cranes, mask = (
             (x if isinstance(x, Tensor) else torch.tensor(x)).to(weight.device, weight.dtype)
             for x in (parts["actions"], parts["cranes"], parts["action_mask"])

@@ -208,7 +208,7 @@ class Agent:
         """
         if not isinstance(self._network, Network):
             return copy.deepcopy(self._network.module)
-        _require_torch("to_torch")
+        require_installed("to_torch", "torch")
         from agents.actor import Actor
 
         return Actor.with_weights(self._tensors, self._network.floor)
@@ -351,15 +351,16 @@ def _network_of(
         raise missing("network", settings.network)
     if not same_name(name, settings.network):
         warn(f"the agent was trained with the network {settings.network}, not with {name}")
-    _require_torch("a network of your own")
+    require_installed("a network of your own", "torch", "sb3_contrib")
     from agents.own_network import OwnNetwork
 
     return OwnNetwork(make, settings, tensors)
 
 
-def _require_torch(what: str) -> None:
-    if find_spec("torch") is None:
-        raise InputError(f"{what} needs PyTorch: install asc-env with its 'train' extra")
+def require_installed(user: str, *modules: str) -> None:
+    for module in modules:
+        if find_spec(module) is None:
+            raise InputError(f"{user} needs {module}: install asc-env with its 'train' extra")
 
 
 def require_playable(online: bool, samples: int = 1, beam: int = 1) -> None:

@@ -29,8 +29,8 @@ class Attention(nn.Module):
             for layer in self.layers:
                 tokens = layer(tokens, present)
             tokens = self.norm(tokens)
-            logits[chosen] = self.logit(tokens[:, 2:])[..., 0]
-            values[part] = self.value(tokens[:, :2].flatten(1))[:, 0]
+            logits[chosen] = self.logit(tokens[:, 2:])[..., 0].float()
+            values[part] = self.value(tokens[:, :2].flatten(1))[:, 0].float()
         return logits, values
 
 

@@ -166,7 +166,7 @@ def test_the_stored_command_repeats_the_run_and_serves_seeds_in_workers(run, tmp
 
 def test_the_attention_example_scores_a_list_alike_in_any_order_and_padding(tmp_path):
     network = runpy.run_path(str(ROOT / "examples/attention.py"))["Attention"]
-    agent = agents.train(tmp_path, network=network, observation="raw", **TINY)
+    agent = agents.train(tmp_path, network=network, observation="raw", bfloat16=True, **TINY)
 
     def logits(jobs, room):
         env = gymnasium.make("TwinASC-v0", n_jobs=room, observation="raw")
