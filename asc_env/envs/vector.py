@@ -97,7 +97,7 @@ class TwinASCVectorEnv(VectorEnv):
             views, report = simulator.step_and_report(actions, ended)
             self._steps = np.where(ended, 0, self._steps + 1)
             truncated = self._steps >= self._step_limit
-        infos = _infos(report.mask, report.invalid, self._everyone.copy())
+        infos = _infos(views.action_mask.copy(), report.invalid, self._everyone.copy())
         summarised = self._everyone if simulator.constant_info else report.over
         if np.count_nonzero(summarised):
             _add_figures(infos, simulator.summaries(report), summarised)

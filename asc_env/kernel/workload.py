@@ -11,7 +11,6 @@ import numpy as np
 
 from asc_env.kernel.dispatch import duration, handover_gap
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
-from asc_env.kernel.lanes import Lanes, gather
 from asc_env.kernel.transition import travel
 from asc_env.kernel.yard import NEVER, SEA, Yard, record
 from asc_env.model.block import MAX_BAYS
@@ -205,19 +204,6 @@ def regret(load: Workload, yard: Yard, job: Record) -> int:
         if total.subtasks > 1 and _least_tail(block, job.target, job.destination) <= shortest:
             empty = second
     return travel(block, yard.cranes[job.crane].bay, job.bay) + (empty >> _END_BITS) - total.empty
-
-
-@inlined
-def rises_from_picks(load: Workload, block: Record, crane: int, jobs: Record) -> Lanes:
-    """`regret` without the empty move to the pick, for gathered jobs and the fixed bay."""
-    total, picks = load.totals[crane], gather(load.bays[crane], jobs.bay)
-    empty = math.floor(picks.best / 2**_END_BITS)
-    second = math.floor(picks.second_best / 2**_END_BITS)
-    shortest = 0 if load.bays[crane, block.handshake].finals else total.tail
-    onward = abs(jobs.destination - jobs.target) * block.pace
-    tail = (onward > 0) * (handover_gap(block) + block.handling + block.least_drop + onward)
-    ends_tour = (picks.best == empty * 2**_END_BITS + jobs.target) * (shortest >= tail)
-    return empty + ends_tour * (total.subtasks > 1) * (second - empty) - total.empty
 
 
 @inlined

@@ -159,7 +159,7 @@ class Dispatcher:
             if not _run(self._batch):
                 break
             views = blank_views(1, *self._shapes)
-            variant_with_id(self._env_id).advance(self._batch, np.full(1, LOOK), views)
+            variant_with_id(self._env_id).advance(self._batch, np.full(1, LOOK), views, 0, 1)
             self.time = max(self.time, to_seconds(shift["now"]))
             observation = first_observation(views)
             action = int(self._policy(observation))

@@ -159,6 +159,6 @@ class Shortlist(Simulator):
         yards = batch.yards._replace(block=self._block, jobs=self._jobs[:, :count])
         shape = variant.action_count(count, self._land_end), self.action_shape[1]
         views = blank_views(1, shape, self.crane_shape)
-        variant.advance(batch._replace(yards=yards), _LOOK, views)
+        variant.advance(batch._replace(yards=yards), _LOOK, views, 0, 1)
         self.weights = self._kinds.sizes[:count].repeat(self._per_job)
         return views

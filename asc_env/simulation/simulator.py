@@ -7,7 +7,8 @@ from typing import Any, cast
 import numpy as np
 
 from asc_env.errors import InputError, quote, warn
-from asc_env.kernel.jit import Array, Shortcut
+from asc_env.kernel.jit import Array
+from asc_env.kernel.numba_internals import CachedEntryPoint
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import booked_handling, read_instance, read_schedule
 from asc_env.kernel.yard import NEVER, Yard, yard_at
@@ -19,12 +20,12 @@ from asc_env.problems.handling import with_handling
 from asc_env.problems.supply import Problem, Supply, new_supply
 from asc_env.simulation import snapshots
 from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
-from asc_env.simulation.crew import Crew
 from asc_env.simulation.futures import Futures
 from asc_env.simulation.hurry import finish_in_order
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
 from asc_env.simulation.raw_views import raw_shapes, raw_views
+from asc_env.simulation.step_threads import in_parts
 from asc_env.simulation.summary import (
     Report,
     blank_report,
@@ -70,8 +71,7 @@ class Simulator:
         if (threads := whole_number("threads", threads, 1)) > self.count == 1:
             warn(f"threads={threads} is not used: it takes two environments or more")
         threads = min(threads, self.count)
-        self._crew = Crew(threads, self.count) if threads > 1 else None
-        self._to_advance, self._to_report = Shortcut(), Shortcut()
+        self._to_advance, self._to_report = CachedEntryPoint(), CachedEntryPoint()
         self._batch = new_batch(variant, self.count, needed, supply, threads)
         self._restricted = _restricts(supply)
         self._batch.progress["problem"] = NOT_SUPPLIED
@@ -148,7 +148,7 @@ class Simulator:
 
     def step_and_report(self, actions: Array, ended: Array | None = None) -> tuple[View, Report]:
         """Like `step`. For a large batch, the report is quicker than asking afterwards."""
-        report = blank_report(self._batch, self.count, self.action_count)
+        report = blank_report(self._batch)
         return self._advance(self._codes(actions, ended), report=report), report
 
     def step_unfinished(self, actions: Array) -> View:
@@ -313,15 +313,18 @@ class Simulator:
     ) -> View:
         views = views or blank_views(self.count, self.action_shape, self.crane_shape)
         batch, actions = self._batch, np.ascontiguousarray(actions, np.int64)
-        if self._crew:
-            wanted = report or blank_report(batch, 0, 0)
-            self._crew.advance(self.variant.advance, batch, actions, views, wanted)
+        given, threads = (batch, actions, views), len(batch.scratch)
+        advance = self._to_advance.of(self.variant.advance, *given, 0, 0)
+        if threads > 1 and len(actions) == self.count:
+            in_parts(
+                advance, given, [-(-part * self.count // threads) for part in range(threads + 1)]
+            )
         else:
-            self._to_advance.call(self.variant.advance, batch, actions, views)
-            if report:
-                known = batch.yards, batch.progress, views.action_mask
-                self._to_report.call(fill_report, *known, report, 0, self.count)
-        self._mask = report.kept_mask if report else views.action_mask.copy()
+            advance(*given, 0, len(actions))
+        if report:
+            known = batch.yards, batch.progress, report
+            self._to_report.of(fill_report, *known)(*known)
+        self._mask = views.action_mask.copy()
         if self.raw_shapes:  # it has a view's three arrays, and two more
             raw = raw_views(self.variant, self._batch, views.action_mask, self.raw_shapes)
             return cast(View, raw)

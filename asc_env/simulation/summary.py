@@ -7,7 +7,6 @@ import numpy as np
 from asc_env.kernel.bound import tour_bound, yard_bound
 from asc_env.kernel.dispatch import cost
 from asc_env.kernel.jit import Array, Record, inlined, kernel
-from asc_env.kernel.processor import copy, erase
 from asc_env.kernel.tour import ARC, BAY
 from asc_env.kernel.translation import as_realised
 from asc_env.kernel.yard import LAND, MAKESPAN, SEA, Yard, record, yard_at
@@ -25,41 +24,37 @@ _UNKNOWN = -1.0
 
 
 class Report(NamedTuple):
-    """What a batch's step tells. Each thread fills in its own episodes, which are in its cache."""
+    """What a batch's step tells."""
 
     rewards: Array
     over: Array
     invalid: Array
-    mask: Array  # two copies of the observation's: one to hand out, and one to keep
-    kept_mask: Array
     summaries: Array
     lacks_bounds: Array  # one flag: whether `figures_of` has any left to compute
-    # Room for the tour bound, for each thread.
+    # Room for the tour bound.
     arcs: Array
-    lines: Array
+    line: Array
     no_sequels: Array
 
 
-def blank_report(batch: Batch, count: int, action_count: int) -> Report:
-    threads, n_jobs = len(batch.scratch), batch.yards.jobs.shape[1]
+def blank_report(batch: Batch) -> Report:
+    count, n_jobs = batch.yards.jobs.shape
     return Report(
         np.empty(count),
         np.empty(count, bool),
         np.empty(count, bool),
-        np.empty((count, action_count), np.int8),
-        np.empty((count, action_count), np.int8),
-        np.empty(count, _SUMMARY),
+        np.zeros(count, _SUMMARY),
         np.zeros(1, bool),
-        np.empty((threads, n_jobs), ARC),
-        np.empty((threads, batch.loads.bays.shape[2]), BAY),
+        np.empty(n_jobs, ARC),
+        np.empty(batch.loads.bays.shape[2], BAY),
         np.zeros(n_jobs, np.int64),
     )
 
 
 def summarise(batch: Batch, with_rare_waits: bool) -> dict[str, Array]:
     """The figures of the episodes that are over, and zeros for the others."""
-    report = blank_report(batch, len(batch.progress), 0)
-    fill_report(batch.yards, batch.progress, report.mask, report, 0, len(report.over))
+    report = blank_report(batch)
+    fill_report(batch.yards, batch.progress, report)
     return figures_of(report, batch, with_rare_waits)
 
 
@@ -75,14 +70,8 @@ def figures_of(report: Report, batch: Batch, with_rare_waits: bool) -> dict[str,
 
 
 @kernel
-def fill_report(
-    yards: Yard, progresses: Array, masks: Array, report: Report, first: int, end: int
-) -> None:
-    """For the episodes from `first` to before `end`, as far as the report has rows for them."""
-    copy(masks[first:end], report.mask[first:end])
-    copy(masks[first:end], report.kept_mask[first:end])
-    erase(report.summaries[first:end])
-    for index in range(first, min(end, len(report.over))):
+def fill_report(yards: Yard, progresses: Array, report: Report) -> None:
+    for index in range(len(progresses)):
         progress = progresses[index]
         report.rewards[index], report.over[index] = progress.reward, progress.over
         report.invalid[index] = progress.invalid
@@ -109,9 +98,7 @@ def _summarise(yard: Yard, progress: Record, report: Report, index: int) -> None
     for job in jobs:
         plain = plain and job.release == 0
     if plain:
-        thread = index * len(report.arcs) // len(report.over)
-        arcs, line = report.arcs[thread], report.lines[thread]
-        bound = tour_bound(block, jobs, report.no_sequels, arcs, line)
+        bound = tour_bound(block, jobs, report.no_sequels, report.arcs, report.line)
         summary.lower_bound = bound / TICKS_PER_SECOND
     else:
         summary.lower_bound, report.lacks_bounds[0] = _UNKNOWN, True

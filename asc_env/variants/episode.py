@@ -13,7 +13,6 @@ from asc_env.kernel.dispatch import (
     start_over,
 )
 from asc_env.kernel.jit import Array, Record, inlined, template
-from asc_env.kernel.processor import erase, prefetch
 from asc_env.kernel.random_numbers import below, uniform
 from asc_env.kernel.transition import room_from, travel
 from asc_env.kernel.workload import Workload
@@ -29,7 +28,7 @@ FINISH = -4  # play it to its end with the nearest open actions, observing none 
 START_AS_DEALT = -5  # start an episode on the jobs that are in its yard
 START_ON = -6  # minus k: start one on the k-th problem of its menu
 NOT_SUPPLIED = -1
-_SPACER = 32  # keeps two threads' scratch rows out of one cache line, and has room for spare lanes
+_SPACER = 32  # keeps two threads' scratch rows out of one cache line
 
 # How an environment starts its next episodes: on one of `count` problems of the supply.
 MENU = record("first", "count", shaped=np.bool_, slack_weight=np.float64, noise=np.float64)
@@ -96,18 +95,21 @@ def job_queues(jobs: int) -> Array:
 
 @template
 def advance_batch(
-    batch: Batch, actions: Array, views: View, begin: Any, is_open: Any, act: Any, observe: Any
+    batch: Batch,
+    actions: Array,
+    views: View,
+    first: int,
+    end: int,
+    begin: Any,
+    is_open: Any,
+    act: Any,
+    observe: Any,
 ) -> None:
     """Step each episode, or start the next one where the last is over, and observe it."""
-    first = 0
-    while first < len(actions) and actions[first] == SKIP:  # the episodes of other threads
-        first += 1
-    for index in range(first, len(actions)):
+    for index in range(first, end):
         episode, action = episode_at(batch, index), actions[index]
         if action == SKIP:
             continue
-        if index + 1 < len(actions):
-            _fetch_ahead(batch, index + 1)
         progress, hurried = episode.progress, action == FINISH
         if (action >= 0 or hurried) and not progress.over:
             progress.invalid = hurried or not is_open(episode, action)
@@ -130,19 +132,17 @@ def advance_batch(
 
 
 @inlined
-def _fetch_ahead(batch: Batch, index: int) -> None:
-    """A large batch does not fit the cache, and a step would wait for each array in turn."""
-    prefetch(batch.yards.jobs[index])
-    for crane in range(2):
-        booked = batch.yards.cranes[index, crane].booked
-        prefetch(batch.yards.operations[index, crane, max(0, booked - 4) : booked + 3])
+def _erase(array: Array) -> None:
+    items = array.flat
+    for index in range(array.size):
+        items[index] = 0
 
 
 @template
 def erased_view(views: View, index: int) -> View:
     """One episode's part of the views, ready for a variant to describe its open actions in."""
-    erase(views.actions[index])
-    erase(views.action_mask[index])
+    _erase(views.actions[index])
+    _erase(views.action_mask[index])
     return View(views.actions[index], views.cranes[index], views.action_mask[index])
 
 

@@ -1,12 +1,9 @@
 """The kernels of `TwinASC-v0`: an action is a job, and dispatches its next subtask."""
 
-import numpy as np
-
-from asc_env.kernel.dispatch import handover_gap, is_open, tail
-from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.lanes import LANES, Lanes, gather, indices_from, scatter_scaled
-from asc_env.kernel.transition import clearance, has_room, room_from
-from asc_env.kernel.workload import clear, crane_bound, replan, rises_from_picks, tally, tally_next
+from asc_env.kernel.dispatch import handover_gap, is_open, pick_length, tail
+from asc_env.kernel.jit import Array, inlined, subroutine, threaded_kernel
+from asc_env.kernel.transition import clearance, has_room, room_from, travel
+from asc_env.kernel.workload import clear, crane_bound, regret, replan, tally, tally_next
 from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, record
 from asc_env.model.instance import OBJECTIVES
 from asc_env.variants import features
@@ -15,6 +12,7 @@ from asc_env.variants.episode import (
     Episode,
     View,
     advance_batch,
+    available_at,
     dispatch_and_account,
     offline_score,
 )
@@ -23,6 +21,7 @@ from asc_env.variants.scales import (
     SHORT,
     Feature,
     few,
+    flag,
     flattened,
     row_type,
     scales_of,
@@ -31,7 +30,7 @@ from asc_env.variants.scales import (
 )
 from asc_env.variants.variant import Curriculum, Variant
 
-_Spans = tuple[float, float, float, float]
+_Spans = tuple[int, int, int, int]
 
 _ACTION_FEATURES = (
     features.CRANE,
@@ -116,11 +115,11 @@ def _blocked_starts(yard: Yard, crane: int) -> _Spans:
                 break
             opens, closes, next_opens = next_opens, next_closes, since - state.clock
         next_closes = until - state.clock
-    return float(opens), float(closes), float(next_opens), float(next_closes)
+    return opens, closes, next_opens, next_closes
 
 
 @inlined
-def _delay(start: Lanes, depth: Lanes, gap: float, blocked: _Spans) -> Lanes:
+def _delay(start: int, depth: int, gap: int, blocked: _Spans) -> int:
     """The wait of an operation that is `depth` ticks from the handshake bay.
 
     This is much quicker than the transition's `preview`, and differs from it only for a crane
@@ -128,35 +127,26 @@ def _delay(start: Lanes, depth: Lanes, gap: float, blocked: _Spans) -> Lanes:
     """
     opens, closes, next_opens, next_closes = blocked
     until = max((start - depth > opens) * closes, (start - depth > next_opens) * next_closes)
-    return max(0.0, min(until - depth - start, (gap - depth) * NEVER))
+    return max(0, until - depth - start) * (depth < gap)
 
 
 @inlined
 def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None:
-    """Much of a step's time is spent here, so it takes several jobs at once, as exact floats."""
     yard, per_tick = episode.yard, 1 / episode.yard.block.typical_subtask
     block, state, blocked = yard.block, yard.cranes[crane], _blocked_starts(yard, crane)
-    pace, handshake = float(block.pace), float(block.handshake)
-    handling, gap = float(block.handling), float(handover_gap(block))
-    position, clock = float(state.bay), float(state.clock)
-    room = room_from(yard, crane) - clock
-    queue = episode.scratch[crane]
-    last = queue[max(0, count - 1)]
-    for spare in range(LANES):
-        queue[np.uint64(count + spare)] = last
-    for first in range(0, count, LANES):
-        indices = indices_from(queue, first)
-        job = gather(yard.jobs, indices)
-        pick_depth, drop_depth = abs(job.bay - handshake) * pace, abs(job.target - handshake) * pace
-        onward = abs(job.destination - job.target)
-        takes_over, hands_over = min(abs(job.origin - job.bay), 1.0), min(onward, 1.0)
-        empty = abs(job.bay - position) * pace
-        pick = max(empty, job.ready - clock + takes_over * gap)
-        drop = pick + job.pick + takes_over * (handling - job.pick) + abs(pick_depth - drop_depth)
-        nearest = pick + (pick_depth >= drop_depth) * (drop - pick)
+    gap, room = handover_gap(block), room_from(yard, crane) - state.clock
+    for index in episode.scratch[crane, :count]:
+        job = yard.jobs[index]
+        pick_depth = travel(block, job.bay, block.handshake)
+        drop_depth = travel(block, job.target, block.handshake)
+        # Times count from the crane's clock.
+        empty = travel(block, state.bay, job.bay)
+        pick = max(empty, available_at(block, job) - state.clock)
+        drop = pick + pick_length(block, job, job.bay) + travel(block, job.bay, job.target)
+        nearest = drop if pick_depth >= drop_depth else pick
         delay = _delay(nearest, min(pick_depth, drop_depth), gap, blocked)
-        if room > 0 and blocked[3] > 0:
-            delay = max(delay, hands_over * (room + gap - drop))
+        if room > 0 and blocked[3] > 0 and job.target != job.destination:
+            delay = max(delay, room + gap - drop)
         row = _ActionRow(
             crane=float(crane),
             empty_travel=empty * per_tick,
@@ -164,14 +154,13 @@ def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None
             interference=delay * per_tick,
             pick_depth=pick_depth * per_tick,
             drop_depth=drop_depth * per_tick,
-            takes_over=takes_over,
-            tail=(onward * pace + hands_over * (gap + handling + job.drop)) * per_tick,
-            time_to_due=(job.due - clock - drop) * per_tick,
-            regret=(empty + rises_from_picks(episode.load, block, crane, job)) * per_tick,
+            takes_over=flag(job.bay != job.origin),
+            tail=tail(block, job, job.target) * per_tick,
+            time_to_due=(job.due - state.clock - drop) * per_tick,
+            regret=regret(episode.load, yard, job) * per_tick,
         )
-        scatter_scaled(view.actions, indices, row, _ACTION_SCALES)
-        for index in indices:
-            view.action_mask[index] = 1
+        write(view.actions[index], row, _ACTION_SCALES)
+        view.action_mask[index] = 1
 
 
 @inlined
@@ -223,9 +212,9 @@ def _observe(episode: Episode, view: View) -> None:
         write(view.cranes[crane], row, _CRANE_SCALES)
 
 
-@kernel
-def _advance(batch: Batch, actions: Array, views: View) -> None:
-    advance_batch(batch, actions, views, _begin, _is_open, _act, _observe)
+@threaded_kernel
+def _advance(batch: Batch, actions: Array, views: View, first: int, end: int) -> None:
+    advance_batch(batch, actions, views, first, end, _begin, _is_open, _act, _observe)
 
 
 VARIANT = Variant(

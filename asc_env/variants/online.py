@@ -9,7 +9,7 @@ from asc_env.kernel.dispatch import (
     soonest_finish,
     tail,
 )
-from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.jit import Array, inlined, kernel, subroutine, threaded_kernel
 from asc_env.kernel.transition import travel
 from asc_env.kernel.workload import regret, replan
 from asc_env.kernel.yard import DONE, NEVER, SEA
@@ -208,9 +208,9 @@ def observe(episode: Episode, view: View) -> None:
         write(view.cranes[crane], row, _CRANE_SCALES)
 
 
-@kernel
-def _advance(batch: Batch, actions: Array, views: View) -> None:
-    advance_batch(batch, actions, views, begin, is_open, act, observe)
+@threaded_kernel
+def _advance(batch: Batch, actions: Array, views: View, first: int, end: int) -> None:
+    advance_batch(batch, actions, views, first, end, begin, is_open, act, observe)
 
 
 @inlined

@@ -6,7 +6,7 @@ of `TwinASC-Online-v0`, and nothing else differs.
 
 import numpy as np
 
-from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
 from asc_env.variants import online
 from asc_env.variants.episode import Batch, Episode, View, advance_batch
 from asc_env.variants.online import act, begin, observe
@@ -76,9 +76,9 @@ def _observe(episode: Episode, view: View) -> None:
         write(view.cranes[crane][-len(row) :], row, _CRANE_SCALES)
 
 
-@kernel
-def _advance(batch: Batch, actions: Array, views: View) -> None:
-    advance_batch(batch, actions, views, begin, is_open, act, _observe)
+@threaded_kernel
+def _advance(batch: Batch, actions: Array, views: View, first: int, end: int) -> None:
+    advance_batch(batch, actions, views, first, end, begin, is_open, act, _observe)
 
 
 VARIANT = online.VARIANT._replace(

@@ -15,7 +15,7 @@ from asc_env.kernel.dispatch import (
     reaches,
     route_directly,
 )
-from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine, threaded_kernel
 from asc_env.kernel.transition import clearance, travel
 from asc_env.kernel.workload import (
     added_travel,
@@ -278,9 +278,9 @@ def _observe(episode: Episode, view: View) -> None:
         write(view.cranes[crane], row, _CRANE_SCALES)
 
 
-@kernel
-def _advance(batch: Batch, actions: Array, views: View) -> None:
-    advance_batch(batch, actions, views, _begin, _is_open, _act, _observe)
+@threaded_kernel
+def _advance(batch: Batch, actions: Array, views: View, first: int, end: int) -> None:
+    advance_batch(batch, actions, views, first, end, _begin, _is_open, _act, _observe)
 
 
 @inlined

@@ -9,7 +9,6 @@ from collections import namedtuple
 from typing import Any, NamedTuple
 
 from asc_env.kernel.jit import Array, inlined
-from asc_env.kernel.processor import store_scaled
 
 LIMIT = 8.0  # every feature lies within ±LIMIT
 
@@ -51,9 +50,6 @@ def scales_of(features: tuple[Feature, ...]) -> tuple[Scale, ...]:
 @inlined
 def write(row: Array, quantities: tuple[float, ...], scales: tuple[Scale, ...]) -> None:
     """Fill a row, which is shorter where the features that come from the bound are left out."""
-    if len(row) == len(quantities):
-        store_scaled(row, quantities, scales)
-        return
     for column in range(len(quantities)):
         if column < len(row):
             gain, limit = scales[column]

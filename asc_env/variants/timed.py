@@ -19,7 +19,7 @@ from asc_env.kernel.dispatch import (
     soonest_finish,
     tail,
 )
-from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
 from asc_env.kernel.transition import travel
 from asc_env.kernel.yard import DONE, NEVER, SEA, TARDINESS, Yard, record
 from asc_env.variants import features
@@ -357,9 +357,9 @@ def _observe(episode: Episode, view: View) -> None:
         _describe_crane(episode, crane, view.cranes[crane])
 
 
-@kernel
-def _advance(batch: Batch, actions: Array, views: View) -> None:
-    advance_batch(batch, actions, views, _begin, _is_open, _act, _observe)
+@threaded_kernel
+def _advance(batch: Batch, actions: Array, views: View, first: int, end: int) -> None:
+    advance_batch(batch, actions, views, first, end, _begin, _is_open, _act, _observe)
 
 
 VARIANT = Variant(

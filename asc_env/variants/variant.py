@@ -38,7 +38,7 @@ class Variant(NamedTuple):
     crane_features: tuple[Feature, ...]
     action_count: Callable[[int, int], int]  # from the most jobs and the largest `land_end`
     own_state: np.dtype
-    advance: Callable[[Batch, Array, View], None]
+    advance: Callable[[Batch, Array, View, int, int], None]
     curriculum: Curriculum
     has_clock: bool = False  # whether `own_state` has the present as `now`, for a discount by time
     # Whether a job is unknown until its release. Such a variant gets its jobs in order of release,

@@ -111,16 +111,6 @@ def test_steps_are_the_same_beside_the_threads_of_pytorch():
     assert products == {256}
 
 
-def test_idle_threads_end_and_come_back():
-    env = batch(2)
-    expected = play(env)
-    for thread in threading.enumerate():
-        if thread.name == "asc-env":
-            thread.join(30)
-            assert not thread.is_alive()
-    assert play(env) == expected
-
-
 @pytest.mark.parametrize("threads", [0, 1.5, "two"])
 def test_a_bad_number_of_threads_is_refused(threads):
     with pytest.raises(InputError, match="threads"):

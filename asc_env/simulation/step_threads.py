@@ -1,0 +1,25 @@
+"""One step of a batch, shared between threads."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+
+def in_parts(advance: Callable[..., None], arguments: tuple[Any, ...], edges: list[int]) -> None:
+    """Call `advance(*arguments, first, end)` side by side, for each two neighbouring `edges`."""
+    own, *others = pairwise(edges)
+    futures = [_pool(os.getpid()).submit(advance, *arguments, *part) for part in others]
+    try:
+        advance(*arguments, *own)
+    finally:
+        for future in futures:
+            future.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(thread_name_prefix="asc-env")
