@@ -35,8 +35,8 @@ from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.block import RELAY_NAMES
 from asc_env.model.values import number, valid_seed, whole_number
+from asc_env.simulation.job_groups import JobGroups
 from asc_env.simulation.rollout import play, play_batch
-from asc_env.simulation.shortlist import Shortlist
 from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants import variant_for, variant_named
 from asc_env.variants.episode import View
@@ -305,7 +305,7 @@ class Agent:
         settings, network, is_long = self.settings, self._network, len(instance.jobs) >= _LONG_LIST
         has_kinds = variant_named(settings.variant).actions_per_job
         if is_long and has_kinds and isinstance(network, Network):
-            kinds = Shortlist(settings.env_id, instance=instance, **settings.observation_options)
+            kinds = JobGroups(settings.env_id, instance=instance, **settings.observation_options)
 
             def best_kind(seen: Observation) -> Any:
                 return network.logits(batch_of(seen), kinds.weights).argmax()

@@ -10,7 +10,7 @@ from typing import Any
 
 from asc_env.errors import InputError, require_choice, warn
 from asc_env.files.json_io import to_json
-from asc_env.model.instance import OBJECTIVES, Objective
+from asc_env.model.objectives import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, list_of, number, switch, valid_seed, whole_number
 from asc_env.problems.generator import Generator
 from asc_env.simulation.options import OBSERVATIONS

@@ -216,8 +216,8 @@ class _Run:
         if not all(weights.isfinite().all() for weights in self.policy.parameters()):
             raise InputError("training has diverged: try a lower learning_rate")
         agent = Agent(self.settings, checkpoint.actor_of(self.policy), network=self.network)
-        wishes = {index: index for index in indices} if self.instances else None
-        play_batch(self.validation, lambda views: agent(views._asdict()), wishes=wishes)
+        targets = {index: index for index in indices} if self.instances else None
+        play_batch(self.validation, lambda views: agent(views._asdict()), targets=targets)
         summary = self.validation.summaries()
         # The bound on tardiness is often 0, so measure that against the makespan.
         scale = summary["makespan" if self.settings.objective == "tardiness" else "lower_bound"]

@@ -7,7 +7,7 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from asc_env.envs.member import Member, set_attribute, wish_of
+from asc_env.envs.env_view import EnvView, reset_target, set_attribute
 from asc_env.envs.rendering import Renderer
 from asc_env.kernel.jit import Array
 from asc_env.simulation.simulator import Observation, Simulator
@@ -22,7 +22,7 @@ class BatchedVecEnv(VecEnv):
     ) -> None:
         self.simulator = Simulator(env_id.removeprefix("asc_env:"), num_envs, **options)
         self._renderer = Renderer(render_mode)
-        self._members = [Member(self.simulator, i, self._renderer) for i in range(num_envs)]
+        self._members = [EnvView(self.simulator, i, self._renderer) for i in range(num_envs)]
         first = self._members[0]
         super().__init__(num_envs, first.observation_space, first.action_space)
         self.metadata = dict(first.metadata)
@@ -34,11 +34,13 @@ class BatchedVecEnv(VecEnv):
         seeds, options = self._seeds, self._options
         self._reset_seeds()
         self._reset_options()
-        wishes = {index: wish_of(self.simulator, given) for index, given in enumerate(options)}
+        targets = {
+            index: reset_target(self.simulator, given) for index, given in enumerate(options)
+        }
         for index, seed in enumerate(seeds):
             if seed is not None:
                 self.simulator.seed(index, seed)
-        views = self.simulator.start(wishes)
+        views = self.simulator.start(targets)
         self._note_resets(views, range(self.num_envs))
         return views._asdict()
 

@@ -16,7 +16,7 @@ import asc_env
 from asc_cli.own_code import import_named, source_of
 from asc_env import InputError, Instance, Result
 from asc_env.errors import MisfitError
-from asc_env.simulation.seating import Request, seat
+from asc_env.simulation.env_for_policy import Request, env_for_policy
 
 _NAMED = re.compile(r"([^=/\\]+)=(.+)", re.DOTALL)
 
@@ -31,13 +31,13 @@ class OwnPolicy:
         return asc_env.rollout(instance, self._policy(), **self.request._asdict(), **noise)
 
     def is_online(self, instance: Instance) -> bool:
-        return seat(self._policy(), instance, self.request).variant.hides_future
+        return env_for_policy(self._policy(), instance, self.request).variant.hides_future
 
     def refusal(self, instance: Instance) -> str | None:
         """Why it leaves this instance out. If it could play none at all, this raises."""
         policy = self._policy()
         try:
-            seat(policy, instance, self.request)
+            env_for_policy(policy, instance, self.request)
         except MisfitError as error:
             return f"{self.source}: {error}"
         except InputError as error:

@@ -14,10 +14,11 @@ from asc_env import InputError, Instance
 from asc_env.deadline import Deadline
 from asc_env.errors import require_choice
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.dispatch import cost, new_yard, rewind
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.objectives import cost
 from asc_env.kernel.orders import follow, new_holds
 from asc_env.kernel.random_numbers import below, new_stream, uniform
+from asc_env.kernel.routing import new_yard, rewind
 from asc_env.kernel.translation import read_schedule
 from asc_env.kernel.yard import Yard
 from asc_env.model.values import number, whole_number

@@ -16,7 +16,7 @@ from asc_env.model.values import whole_number
 from asc_env.simulation.futures import Futures
 from asc_env.simulation.rollout import Policy
 from asc_env.simulation.simulator import Observation, Simulator
-from asc_env.variants.stage import MOST_COMING
+from asc_env.variants.rollout_rule import MOST_COMING
 from baselines.online import blend
 
 _USUAL_BACKLOG = 16  # with more known jobs a future costs more to play, and matters less

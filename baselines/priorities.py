@@ -2,9 +2,9 @@
 
 import math
 
-from asc_env.kernel.dispatch import dispatch, duration, is_open, preview, soonest_finish
 from asc_env.kernel.jit import Record, inlined, kernel
-from asc_env.kernel.transition import travel
+from asc_env.kernel.timing import arrival_at, duration, soonest_finish
+from asc_env.kernel.transition import dispatch, is_open, preview
 from asc_env.kernel.yard import DONE, NEVER, Yard
 
 NEAREST, EARLIEST_DUE_DATE, APPARENT_TARDINESS_COST = range(3)
@@ -41,8 +41,7 @@ def _nearest(yard: Yard) -> tuple[int, int]:
 
 @inlined
 def _arrival(yard: Yard, job: Record) -> int:
-    state = yard.cranes[job.crane]
-    return max(state.clock + travel(yard.block, state.bay, job.bay), job.ready)
+    return max(arrival_at(yard, job.crane, job.bay), job.ready)
 
 
 @inlined

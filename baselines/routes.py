@@ -3,9 +3,11 @@
 import numpy as np
 
 from asc_env import Instance
-from asc_env.kernel.dispatch import handshake_route, is_route, new_yard, route_directly
+from asc_env.kernel.assumptions import may_use
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.random_numbers import below, between, uniform
+from asc_env.kernel.routing import handshake_route, is_route, new_yard, route_directly
+from asc_env.kernel.timing import duration, tail
 from asc_env.kernel.yard import JOB, LAND, SEA, Yard
 
 
@@ -26,9 +28,9 @@ def detours_may_pay(block: Record, pick: int, drop: int) -> bool:
     """Whether a bound that ignores interference must allow handovers outside the job's ends.
 
     One crane then passes both ends. Carrying the job directly costs it no more, unless the
-    handover spares it a longer pick or drop.
+    handover spares it a longer pick or drop, or its stop on the way takes time.
     """
-    return bool(max(pick, drop) > block["handling"])
+    return bool(max(pick, drop) > block["handling"]) or not may_use(block, "no detours")
 
 
 def routes_between(block: Record, origin: int, destination: int, detours: bool) -> list[int]:
@@ -47,6 +49,14 @@ def _list_routes(block: Record, job: Record, low: int, high: int, routes: Array)
             if is_route(block, job, crane, stop):
                 routes[count], count = 2 * stop + crane, count + 1
     return count
+
+
+@kernel
+def leg_times(block: Record, job: Record, stop: int) -> tuple[int, int, int]:
+    """For a route over `stop`: the ticks of each subtask, and the least for the whole job."""
+    first = duration(block, job, job.origin, stop)
+    second = 0 if stop == job.destination else duration(block, job, stop, job.destination)
+    return first, second, first + tail(block, job, stop)
 
 
 def direct_yard(instance: Instance) -> Yard:

@@ -4,10 +4,11 @@ import numpy as np
 
 from asc_env import Instance
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.dispatch import dispatch, is_open, new_yard, rewind
 from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.orders import release_order, run_order
 from asc_env.kernel.random_numbers import below, new_stream
+from asc_env.kernel.routing import new_yard, rewind
+from asc_env.kernel.transition import dispatch, is_open
 from asc_env.kernel.translation import read_schedule
 from asc_env.kernel.yard import DONE, NEVER, Yard
 from baselines.outcome import Outcome

@@ -10,7 +10,7 @@ import baselines
 from asc_env import Block, Instance, Job
 from asc_env.evaluation.statistics import estimate
 from asc_env.model.block import RELAYS
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from benchmarks.common import Figure, certified_gap, proofs, unseen
 from benchmarks.suites import TERMINAL
 

@@ -21,9 +21,9 @@ class Container(NamedTuple):
     relayed: bool = False
 
 
-def optimal_cost(instance):
-    """The least `Schedule.cost` of any valid schedule, in ticks."""
-    rules = _Rules(instance)
+def optimal_cost(instance, trip=None):
+    """The least `Schedule.cost` of any valid schedule, in ticks. `trip` takes bays to ticks."""
+    rules = _Rules(instance, trip or (lambda bays: bays * _ticks(instance.block.seconds_per_bay)))
     tie = itertools.count(0, -1)
     heap = [(0, next(tie), tuple(Container(job.origin) for job in instance.jobs), rules.start, 0)]
     expanded = defaultdict(list)
@@ -50,14 +50,14 @@ class _Rules:
     `free["job", index]` the earliest at which that job could be picked.
     """
 
-    def __init__(self, instance):
+    def __init__(self, instance, trip):
         block = instance.block
         self.jobs, self.objective, self.safety = (
             instance.jobs,
             instance.objective,
             block.safety_bays,
         )
-        self.pace, self.handling = _ticks(block.seconds_per_bay), _ticks(block.handling_seconds)
+        self.trip, self.handling = trip, _ticks(block.handling_seconds)
         self.releases = [_ticks(job.release) for job in self.jobs]
         low = high = block.handshake_bay
         if block.relay != "fixed":
@@ -72,7 +72,7 @@ class _Rules:
         self.earlier = [[names.index(name) for name in job.after] for job in self.jobs]
         ends = {bay for job in self.jobs for bay in (job.origin, job.destination)}
         self.start = {
-            (crane, bay): abs(bay - block.start_bays[crane]) * self.pace
+            (crane, bay): trip(abs(bay - block.start_bays[crane]))
             for crane in (SEA, LAND)
             for bay in sorted(ends.union(self.shared))
             if (bay <= high if crane == SEA else bay >= low)
@@ -129,9 +129,9 @@ class _Rules:
             if who == "job":
                 continue
             if who == crane:
-                later[who, where] = max(time, end + abs(where - bay) * self.pace)
+                later[who, where] = max(time, end + self.trip(abs(where - bay)))
             elif (overlap := self.safety - (where - bay if crane == SEA else bay - where)) > 0:
-                later[who, where] = max(time, end + overlap * self.pace)
+                later[who, where] = max(time, end + self.trip(overlap))
         return later
 
     def charged(self, cost, index, end):
@@ -156,6 +156,6 @@ class _Rules:
                 pick = min(free[who, bay] for who in cranes if (who, bay) in free)
                 drop = max(pick, free["job", index])
                 drop += self.picks[index] if crane is None else self.handling
-                drop += abs(destination - bay) * self.pace
+                drop += self.trip(abs(destination - bay))
             cost = self.charged(cost, index, drop + self.drops[index])
         return cost

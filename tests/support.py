@@ -8,11 +8,11 @@ import numpy as np
 from hypothesis import strategies as st
 
 from asc_env import Block, Instance, Job, Schedule, Subtask, variants
-from asc_env.kernel.dispatch import new_yard
 from asc_env.kernel.orders import run_order
+from asc_env.kernel.routing import new_yard
 from asc_env.kernel.translation import read_schedule
 from asc_env.model.block import RELAYS
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from asc_env.model.paths import crane_paths
 
 ENV_IDS = list(variants.ENV_IDS.values())

@@ -138,7 +138,7 @@ def evaluate(
     from asc_cli.solvers import began_with_papers_ga, open_study
     from asc_cli.unused_flags import point_out_unused
     from asc_env.problems.handling import valid_noise
-    from asc_env.simulation.seating import Request
+    from asc_env.simulation.env_for_policy import Request
     from baselines.ga import has_spread_releases
 
     noise = valid_noise(handling_noise or 0, "--handling-noise")

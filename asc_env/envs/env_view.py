@@ -19,7 +19,7 @@ from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of, whole_number
 from asc_env.simulation.options import DEFAULTS, read_problem
-from asc_env.simulation.simulator import Simulator, Wish
+from asc_env.simulation.simulator import ResetTarget, Simulator
 from asc_env.variants import raw
 from asc_env.variants.scales import LIMIT
 
@@ -152,7 +152,7 @@ for _name in DEFAULTS.keys() - {"instance"}:
     setattr(EnvView, _name, _option(_name))
 
 
-def reset_target(simulator: Simulator, options: Mapping[str, Any] | None) -> Wish:
+def reset_target(simulator: Simulator, options: Mapping[str, Any] | None) -> ResetTarget:
     """What the options of one environment's reset ask it to play."""
     given, known = keys_of("options", options or {}, []), ("instance", "index")
     for key in given:

@@ -14,7 +14,7 @@ from asc_env.errors import InputError
 from asc_env.kernel.jit import Array
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of, valid_seed, whole_number
-from asc_env.simulation.simulator import Observation, Simulator, Wish
+from asc_env.simulation.simulator import Observation, ResetTarget, Simulator
 from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import View
 
@@ -142,7 +142,7 @@ class TwinASCVectorEnv(VectorEnv):
         super().reset(seed=(first := valid_seed(seed)))
         return [first + index for index in range(self.num_envs)]
 
-    def _targets(self, options: dict[str, Any]) -> list[Wish]:
+    def _targets(self, options: dict[str, Any]) -> list[ResetTarget]:
         instances = options.get("instance")
         if isinstance(instances, list | tuple):
             return [

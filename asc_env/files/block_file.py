@@ -10,7 +10,7 @@ from asc_env.files.atomic import StrPath
 from asc_env.files.job_table import SETTING_NAMES, TableSettings
 from asc_env.files.json_io import read_json
 from asc_env.model.block import RELAY_NAMES, RELAYS, Block
-from asc_env.model.instance import OBJECTIVES, Objective
+from asc_env.model.objectives import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, require_format
 
 FORMAT = 1  # block files count their formats apart from instances

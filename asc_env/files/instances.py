@@ -25,7 +25,8 @@ from asc_env.files.table_writer import TABLE_SUFFIXES
 from asc_env.model import result
 from asc_env.model.block import Block
 from asc_env.model.clock import Start, start_text
-from asc_env.model.instance import FORMAT, OBJECTIVES, Instance, Objective
+from asc_env.model.instance import FORMAT, Instance
+from asc_env.model.objectives import OBJECTIVES, Objective
 from asc_env.model.values import keys_of, require_format
 
 INSTANCE_SUFFIXES = (".json", *TABLE_SUFFIXES)  # what can be saved; ".txt" can also be loaded

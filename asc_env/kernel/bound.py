@@ -5,25 +5,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from asc_env.kernel.dispatch import (
-    duration,
-    handover_gap,
-    handshake_route,
-    new_yard,
-    reaches,
-    start_bay,
-    tail,
-)
+from asc_env.kernel.assumptions import may_use
 from asc_env.kernel.jit import Array, Record, inlined, kernel
+from asc_env.kernel.objectives import COUNTS_FROM, MAKESPAN, job_cost
+from asc_env.kernel.routing import handshake_route, new_yard, reaches, start_bay
+from asc_env.kernel.timing import duration, handover_gap, tail, travel
 from asc_env.kernel.tour import ARC, new_line, tour_time
-from asc_env.kernel.transition import travel
-from asc_env.kernel.yard import FLOW_TIME, LAND, MAKESPAN, NEVER, NO_LINK, SEA, Yard, record
+from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, followers, record
 from asc_env.model.instance import Instance
 
-# The best that each job can hope for if only the jobs that it comes after are in its way. `head`
-# is its earliest pick, `work` its crane time, and `sequel` what its followers need after its end.
-# The `last_` fields describe its last subtask under the fixed bay.
-_OUTLOOK = record("head", "work", "finish", "sequel", "last_crane", "last_work", "blockers", "turn")
+# The best that each job can hope for if only the jobs that it comes after are in its way.
+_OUTLOOK = record(
+    "head",  # its earliest pick
+    "work",  # its crane time
+    "finish",
+    "cost",
+    "tail_time",  # what its followers need after its end
+    # Its subtasks under the fixed bay, and the time from the end of the first to its own.
+    "first_work",
+    "onward",
+    "last_crane",
+    "last_work",
+    "blockers",
+    "turn",
+)
 
 
 def cost_bound(instance: Instance) -> int:
@@ -60,14 +65,17 @@ def look_ahead(yard: Yard) -> Array:
 
 def yard_bound(yard: Yard) -> int:
     block, outlooks = yard.block, look_ahead(yard)
-    jobs, sequels = yard.jobs[: len(outlooks)], outlooks["sequel"].copy()
+    jobs, tail_times = yard.jobs[: len(outlooks)], outlooks["tail_time"].copy()
+    if not may_use(block, "the cranes' work"):
+        alone = outlooks["cost"].sum() if block["is_mean"] else outlooks["cost"].max()
+        return int(alone) if may_use(block, "each job alone") else 0
     if block["objective"] != MAKESPAN:
         return _sum_bound(block, jobs, outlooks)
     if block["flexible"]:
         bound = _shared_work(block, jobs, outlooks)
     else:
         arcs, line = np.empty(len(jobs), ARC), new_line(block["land_end"])
-        bound = tour_bound(block, jobs, sequels, arcs, line)
+        bound = tour_bound(block, jobs, tail_times, arcs, line)
     if block["flexible"] or block["n_links"]:
         bound = max(bound, int(outlooks["finish"].max()))
     waits = block["n_links"] or jobs["release"].any()
@@ -85,18 +93,16 @@ def _look_ahead(block: Record, jobs: Array, links: Array, outlooks: Array) -> No
     for turn in range(len(jobs)):
         job, outlook = jobs[outlooks[turn].turn], outlooks[outlooks[turn].turn]
         _look_at(block, job, outlook)
-        place = job.first_link
-        while place != NO_LINK:
-            follower, place = links[place].follower, links[place].next
+        for follower in followers(links, job):
             outlooks[follower].head = max(outlooks[follower].head, outlook.finish)
             outlooks[follower].blockers -= 1
             if outlooks[follower].blockers == 0:
                 outlooks[listed].turn, listed = follower, listed + 1
     for turn in range(len(jobs) - 1, -1, -1):
-        outlook, place = outlooks[outlooks[turn].turn], jobs[outlooks[turn].turn].first_link
-        while place != NO_LINK:
-            later, place = outlooks[links[place].follower], links[place].next
-            outlook.sequel = max(outlook.sequel, later.finish - later.head + later.sequel)
+        outlook = outlooks[outlooks[turn].turn]
+        for follower in followers(links, jobs[outlooks[turn].turn]):
+            later = outlooks[follower]
+            outlook.tail_time = max(outlook.tail_time, later.finish - later.head + later.tail_time)
 
 
 @inlined
@@ -109,7 +115,12 @@ def _look_at(block: Record, job: Record, outlook: Record) -> None:
             arrival = min(arrival, travel(block, start_bay(block, picker), job.origin))
     outlook.head = max(outlook.head, job.release, arrival)
     outlook.work = duration(block, job, job.origin, job.destination) + relayed * 2 * block.handling
+    outlook.first_work = duration(block, job, job.origin, stop)
+    outlook.onward = tail(block, job, stop)
+    if relayed and not block.flexible:
+        outlook.work = outlook.first_work + duration(block, job, stop, job.destination)
     outlook.finish = outlook.head + outlook.work + relayed * handover_gap(block)
+    outlook.cost = job_cost(block, job, outlook.finish)
     outlook.last_crane = 1 - crane if relayed else crane
     outlook.last_work = duration(block, job, stop if relayed else job.origin, job.destination)
 
@@ -120,7 +131,7 @@ def _can_carry(block: Record, crane: int, job: Record) -> bool:
 
 
 @kernel
-def tour_bound(block: Record, jobs: Array, sequels: Array, arcs: Array, line: Array) -> int:
+def tour_bound(block: Record, jobs: Array, tail_times: Array, arcs: Array, line: Array) -> int:
     """The fixed bay gives each crane its subtasks, and neither is faster than it is alone."""
     bound = 0
     for crane in range(2):
@@ -135,7 +146,7 @@ def tour_bound(block: Record, jobs: Array, sequels: Array, arcs: Array, line: Ar
             else:
                 continue
             arc.count, arc.work = 1, duration(block, job, arc.origin, arc.destination)
-            arc.tail = tail(block, job, arc.destination) + sequels[index]
+            arc.tail = tail(block, job, arc.destination) + tail_times[index]
             count += 1
             pick = max(job.release, travel(block, start, arc.origin))
             bound = max(bound, pick + arc.work + arc.tail)
@@ -170,7 +181,7 @@ def _late_work(block: Record, outlooks: Array) -> int:
 
 def _sum_bound(block: Record, jobs: Array, outlooks: Array) -> int:
     """Relax the cranes to machines that may interrupt a job and never travel empty."""
-    since = jobs["release" if block["objective"] == FLOW_TIME else "due"]
+    since = jobs[COUNTS_FROM[block["objective"]]]
 
     def lateness(chosen: Array, finishes: Array) -> int:
         # Matching the k-th finish with the k-th due time is the best that any order can do.

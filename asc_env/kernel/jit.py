@@ -7,11 +7,16 @@ Python calls a `kernel`. An `inlined` function or a `subroutine` stays a plain f
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from asc_env.kernel.numba_internals import OPTIONS, dispatcher_for, register_jitable
 
 # One row of a structured array. Kernels read its fields as attributes, and Python by name.
 Record = Any
 Array = Any
+
+# Numba's `int` leaves a narrow field as it is, and each width would be compiled anew.
+as_int64 = cast(Callable[[Any], int], np.int64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -42,7 +47,7 @@ def subroutine(function: _Function) -> _Function:
 
 
 def template(function: _Function) -> _Function:
-    """Like `inlined`, for one that takes compiled functions, or returns a tuple with records."""
+    """Like `inlined`, for one that takes compiled functions, or returns arrays or records."""
     return kernel(function, inline="always")
 
 

@@ -6,12 +6,13 @@ order is a valid plan, whatever jobs come after which and however small the hand
 
 import numpy as np
 
-from asc_env.kernel.dispatch import cost, dispatch, is_open, rewind
-from asc_env.kernel.jit import Array, inlined, kernel, subroutine
-from asc_env.kernel.yard import DONE, LAND, NEVER, NO_LINK, SEA, Yard, record
+from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.objectives import cost
+from asc_env.kernel.routing import rewind
+from asc_env.kernel.transition import dispatch, is_open
+from asc_env.kernel.yard import DONE, LAND, NEVER, NOBODY, SEA, Yard, followers, record
 
 _HOLD = record("turns", "next")  # how many turns a job has missed, and its place in a list
-_NOBODY = -1
 
 
 def new_holds(yard: Yard) -> Array:
@@ -71,32 +72,32 @@ def follow(yard: Yard, order: Array, holds: Array) -> bool:
 
 @inlined
 def _follow_holding_back(yard: Yard, order: Array, holds: Array) -> bool:
-    first = last = _NOBODY  # of the queue for a place at the handshake bay
+    first = last = NOBODY  # of the queue for a place at the handshake bay
     for turn in order:
         holds[turn].turns += 1
         if holds[turn].turns > 1:
             continue
-        top, holds[turn].next = turn, _NOBODY  # of the stack of jobs to try now
-        while top != _NOBODY:
+        top, holds[turn].next = turn, NOBODY  # of the stack of jobs to try now
+        while top != NOBODY:
             index, job, hold = top, yard.jobs[top], holds[top]
             top = hold.next
             while hold.turns and is_open(yard, job):
                 makes_room = job.bay != job.origin
                 dispatch(yard, index)
                 hold.turns -= 1
-                if makes_room and first != _NOBODY:
+                if makes_room and first != NOBODY:
                     woken, first = first, holds[first].next
                     holds[woken].next, top = top, woken
                 if job.crane == DONE:
-                    top = _wake_followers(yard, job.first_link, holds, top)
+                    top = _wake_followers(yard, job, holds, top)
             if job.crane == DONE:
                 hold.turns = 0
             elif hold.turns and not job.blockers:
-                if first == _NOBODY:
+                if first == NOBODY:
                     first = index
                 else:
                     holds[last].next = index
-                last, hold.next = index, _NOBODY
+                last, hold.next = index, NOBODY
     complete = True
     for turn in order:
         complete &= holds[turn].turns == 0
@@ -105,9 +106,8 @@ def _follow_holding_back(yard: Yard, order: Array, holds: Array) -> bool:
 
 
 @inlined
-def _wake_followers(yard: Yard, place: int, holds: Array, top: int) -> int:
-    while place != NO_LINK:
-        follower, place = yard.links[place].follower, yard.links[place].next
+def _wake_followers(yard: Yard, job: Record, holds: Array, top: int) -> int:
+    for follower in followers(yard.links, job):
         if holds[follower].turns and not yard.jobs[follower].blockers:
             holds[follower].next, top = top, follower
     return top

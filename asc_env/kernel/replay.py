@@ -4,9 +4,11 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from asc_env.kernel.dispatch import cost, new_yard, pick_up, rewind, set_down
 from asc_env.kernel.jit import Array, kernel
-from asc_env.kernel.transition import turn_from
+from asc_env.kernel.objectives import cost
+from asc_env.kernel.routing import new_yard, rewind
+from asc_env.kernel.timing import after_conflicts
+from asc_env.kernel.transition import pick_up, set_down
 from asc_env.kernel.translation import read_schedule
 from asc_env.kernel.yard import Yard, record
 from asc_env.model.block import CRANES
@@ -70,8 +72,9 @@ def _take_turns(yard: Yard, turns: Array, finishes: Array) -> int:
     rewind(yard)
     for turn in turns:
         job = yard.jobs[turn.job]
+        ready = after_conflicts(yard, job.crane, job.target if turn.is_drop else job.bay)
         if turn.is_drop:
-            finishes[turn.job] = set_down(yard, turn.job, turn_from(yard, job.crane, job.target))
+            finishes[turn.job] = set_down(yard, turn.job, ready)
         else:
-            pick_up(yard, turn.job, turn_from(yard, job.crane, job.bay))
+            pick_up(yard, turn.job, ready)
     return cost(yard)

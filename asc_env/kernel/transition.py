@@ -1,47 +1,13 @@
-"""The one transition: book operations as early as the interference rule allows.
+"""The one transition: book a job's picks and drops, each as early as `timing.py` allows.
 
 Whatever is booked first has the right of way, and an operation may fill a gap before one that
-the other crane has already booked. A drop that adds to the stock at the handshake bay also waits
-for room there. Nothing here knows about jobs or objectives.
+the other crane has already booked.
 """
 
 from asc_env.kernel.jit import Record, inlined
-from asc_env.kernel.yard import LAND, NEVER, SEA, Yard
-
-
-@inlined
-def travel(block: Record, origin: int, destination: int) -> int:
-    return abs(destination - origin) * block.pace
-
-
-@inlined
-def clearance(block: Record, crane: int, bay: int, other_bay: int) -> int:
-    """The ticks that must pass between two cranes' operations. They conflict if it is positive."""
-    apart = other_bay - bay if crane == SEA else bay - other_bay
-    return (block.safety - apart) * block.pace
-
-
-@inlined
-def earliest(
-    yard: Yard, crane: int, bay: int, start: int, length: int, passed: int
-) -> tuple[int, int]:
-    """When `crane` can work at `bay` for `length` ticks, from `start` on, and its new `passed`.
-
-    A crane needs as long to travel as the clearance can change, so both ends of the windows that
-    the other crane's operations forbid only grow. One pass from `passed` is therefore enough.
-    """
-    block, other = yard.block, 1 - crane
-    for index in range(passed, yard.cranes[other].booked):
-        booked = yard.operations[other, index]
-        gap = clearance(block, crane, bay, booked.bay)
-        cleared = booked.end + gap
-        if cleared <= start:
-            passed = index + 1
-        elif start + length + gap <= booked.start:
-            break
-        elif gap > 0:
-            start, passed = cleared, index + 1
-    return start, passed
+from asc_env.kernel.objectives import combined, job_cost
+from asc_env.kernel.timing import Operation, arrival_at, drop_at, earliest, pick_at, travel
+from asc_env.kernel.yard import DONE, LAND, SEA, Yard, followers
 
 
 @inlined
@@ -51,37 +17,67 @@ def has_room(yard: Yard) -> bool:
 
 
 @inlined
-def room_from(yard: Yard, crane: int) -> int:
-    """When the handshake bay is last full, as far as that is ahead of the crane's clock."""
-    if yard.block.capacity != NEVER:
-        stock, other = yard.cranes[SEA].stock + yard.cranes[LAND].stock, 1 - crane
-        for index in range(yard.cranes[other].booked - 1, yard.cranes[crane].passed - 1, -1):
-            stock -= yard.operations[other, index].stock
-            if stock >= yard.block.capacity:
-                return yard.operations[other, index].end
-    return 0
+def is_open(yard: Yard, job: Record) -> bool:
+    """Whether the job's next subtask may be dispatched. While jobs are left, one always may."""
+    needs_room = job.target != job.destination
+    return (job.crane != DONE) & (job.blockers == 0) & (has_room(yard) | (not needs_room))
 
 
 @inlined
-def book(yard: Yard, crane: int, bay: int, ready: int, length: int, stock: int, label: int) -> int:
-    """Send `crane` to `bay` for one pick or drop, not before `ready`. Returns when it ends."""
-    state = yard.cranes[crane]
-    start = max(state.clock + travel(yard.block, state.bay, bay), ready)
-    if yard.block.capacity != NEVER and stock > 0:
-        start = max(start, room_from(yard, crane))
-    start, state.passed = earliest(yard, crane, bay, start, length, state.passed)
-    operation = yard.operations[crane, state.booked]
-    operation.start, operation.end = start, start + length
-    operation.bay, operation.stock, operation.job = bay, stock, label
+def dispatch(yard: Yard, index: int) -> None:
+    """Run the next subtask of an open job."""
+    pick_up(yard, index, 0)
+    set_down(yard, index, 0)
+
+
+@inlined
+def pick_up(yard: Yard, index: int, not_before: int) -> int:
+    """Book the pick of a job's next subtask. Returns when it ends."""
+    job = yard.jobs[index]
+    pick = pick_at(yard.block, job, job.crane, job.bay)
+    return book(yard, index, pick, max(job.ready, not_before))
+
+
+@inlined
+def set_down(yard: Yard, index: int, not_before: int) -> int:
+    """Book the drop of a job that has been picked. Returns when it ends."""
+    block, job = yard.block, yard.jobs[index]
+    end = book(yard, index, drop_at(block, job, job.crane, job.target), not_before)
+    job.bay, job.ready = job.target, end
+    if job.target != job.destination:
+        job.crane, job.target = 1 - job.crane, job.destination
+        return end
+    state, job.crane = yard.cranes[job.crane], DONE
+    state.cost = combined(block, state.cost, job_cost(block, job, end))
+    for later in followers(yard.links, job):
+        yard.jobs[later].ready = max(yard.jobs[later].ready, end)
+        yard.jobs[later].blockers -= 1
+    return end
+
+
+@inlined
+def book(yard: Yard, index: int, operation: Operation, ready: int) -> int:
+    """Send a crane for one operation of a job, not before `ready`. Returns when it ends."""
+    state, arrival = yard.cranes[operation.crane], arrival_at(yard, operation.crane, operation.bay)
+    start, state.passed = earliest(yard, yard.jobs[index], operation, arrival, ready, state.passed)
+    booked = yard.operations[operation.crane, state.booked]
+    booked.start, booked.end = start, start + operation.length
+    booked.bay, booked.stock, booked.job = operation.bay, operation.stock, index
     state.booked += 1
-    state.stock += stock
-    state.bay, state.clock = bay, start + length
+    state.stock += operation.stock
+    state.bay, state.clock = operation.bay, start + operation.length
     return state.clock
 
 
 @inlined
-def turn_from(yard: Yard, crane: int, bay: int) -> int:
-    """A `ready` for `book` that fills no gap, as an operation of unknown length cannot."""
-    state = yard.cranes[crane]
-    arrival = state.clock + travel(yard.block, state.bay, bay)
-    return earliest(yard, crane, bay, arrival, NEVER, state.passed)[0]
+def preview(yard: Yard, job: Record, crane: int, stop: int) -> tuple[int, int, int]:
+    """When the pick and the drop would start if `crane` took the job to `stop` now.
+
+    The third number is how long the crane would wait between the two.
+    """
+    block, arrival = yard.block, arrival_at(yard, crane, job.bay)
+    pick, drop = pick_at(block, job, crane, job.bay), drop_at(block, job, crane, stop)
+    pick_start, passed = earliest(yard, job, pick, arrival, job.ready, yard.cranes[crane].passed)
+    arrival = pick_start + pick.length + travel(block, job.bay, stop)
+    drop_start, _ = earliest(yard, job, drop, arrival, 0, passed)
+    return pick_start, drop_start, drop_start - arrival

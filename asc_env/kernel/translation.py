@@ -6,25 +6,31 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from asc_env.gc_pause import collector_paused
+from asc_env.kernel.assumptions import Problem, kept_by
 from asc_env.kernel.jit import Array, Record
-from asc_env.kernel.yard import BLOCK, JOB, LINK, NEVER, NO_LINK, OPERATION, Yard
+from asc_env.kernel.timing import trip_table
+from asc_env.kernel.yard import BLOCK, JOB, LINK, NEVER, OPERATION, Yard
 from asc_env.model.block import CRANES, Block
-from asc_env.model.instance import OBJECTIVES, Instance, Objective
+from asc_env.model.instance import Instance
 from asc_env.model.job import Job
+from asc_env.model.objectives import DEFINITIONS, OBJECTIVES, Objective
 from asc_env.model.schedule import Schedule, Subtask, Waypoint
 from asc_env.model.values import to_seconds, to_ticks
 
 
-def block_row(block: Block, objective: Objective) -> Record:
-    """The row of a block that has no jobs yet."""
+def block_row(block: Block, objective: Objective, jobs: Sequence[Job] | None = None) -> Record:
+    """The row of a block that has no jobs yet, and is for these or else for any."""
     row = np.zeros(1, BLOCK)[0]
     row["land_end"], row["handshake"] = block.land_end, block.handshake_bay
-    row["pace"], row["safety"] = to_ticks(block.seconds_per_bay), block.safety_bays
+    row["ticks_per_bay"], row["safety"] = to_ticks(block.seconds_per_bay), block.safety_bays
+    trips = trip_table(block)
+    row["trips"][: len(trips)], row["pace"] = trips, np.diff(trips).min()
     row["handling"] = row["least_drop"] = to_ticks(block.handling_seconds)
     row["sea_start"], row["land_start"] = block.start_bays
     row["flexible"], row["relays"] = block.relay != "fixed", block.relay != "none"
     row["capacity"] = block.handshake_capacity or NEVER
-    row["objective"] = OBJECTIVES.index(objective)
+    row["objective"], row["is_mean"] = OBJECTIVES.index(objective), DEFINITIONS[objective].is_mean
+    row["keeps"] = kept_by(Problem(block, objective, jobs))
     row["typical_subtask"] = block.typical_subtask_ticks
     return row
 
@@ -39,13 +45,12 @@ def job_rows(jobs: Sequence[Job], block: Block) -> Array:
     usual = to_ticks(block.handling_seconds)
     rows["pick"] = [usual if j.pick_seconds is None else to_ticks(j.pick_seconds) for j in jobs]
     rows["drop"] = [usual if j.drop_seconds is None else to_ticks(j.drop_seconds) for j in jobs]
-    rows["first_link"] = NO_LINK
     return rows
 
 
 def instance_rows(instance: Instance) -> tuple[Record, Array, Array]:
     """Its block, its jobs and their links."""
-    block = block_row(instance.block, instance.objective)
+    block = block_row(instance.block, instance.objective, instance.jobs)
     jobs = job_rows(instance.jobs, instance.block)
     pairs = [(name, later) for later, job in enumerate(instance.jobs) for name in job.after]
     indices = {job.id: index for index, job in enumerate(instance.jobs)} if pairs else {}
@@ -57,24 +62,34 @@ def instance_rows(instance: Instance) -> tuple[Record, Array, Array]:
 
 def link(jobs: Array, pairs: Sequence[tuple[int, int]]) -> Array:
     """Make these pairs, each of an earlier and a later job, the jobs' only ones."""
-    firsts, rows = [NO_LINK] * len(jobs), []
-    for earlier, later in pairs:
-        rows.append((later, firsts[earlier]))
-        firsts[earlier] = len(rows) - 1
-    links = np.array(rows, LINK)
-    jobs["first_link"], jobs["n_after"] = firsts, np.bincount(links["follower"], None, len(jobs))
-    return links
+    earlier, later = np.array(pairs[::-1], LINK).reshape(-1, 2).T
+    jobs["n_followers"], jobs["n_after"] = (
+        np.bincount(ends, None, len(jobs)) for ends in (earlier, later)
+    )
+    jobs["first_link"] = jobs["n_followers"].cumsum() - jobs["n_followers"]
+    return later[np.argsort(earlier, kind="stable")]
+
+
+def add_link(yard: Yard, earlier: int, later: int) -> None:
+    """One more pair, in a yard that has room for it and lists its links in the jobs' order."""
+    place, end = yard.jobs["first_link"][earlier], yard.block["n_links"]
+    yard.links[place + 1 : end + 1] = yard.links[place:end]
+    yard.links[place] = later
+    yard.jobs["n_followers"][earlier] += 1
+    yard.jobs["first_link"][earlier + 1 : later + 1] += 1
+    yard.block["n_links"] += 1
+
+
+def followers_of(yard: Yard, index: int) -> list[int]:
+    first = yard.jobs["first_link"][index]
+    return yard.links[first : first + yard.jobs["n_followers"][index]].tolist()
 
 
 def linked_pairs(yard: Yard, indices: Iterable[int]) -> list[tuple[int, int]]:
     """Each of these jobs with each job that comes after it."""
-    pairs, firsts = [], yard.jobs["first_link"]
-    for earlier in indices if yard.block["n_links"] else ():
-        place = firsts[earlier]
-        while place != NO_LINK:
-            later, place = yard.links.item(place)
-            pairs.append((earlier, later))
-    return pairs
+    if not yard.block["n_links"]:
+        return []
+    return [(earlier, later) for earlier in indices for later in followers_of(yard, earlier)]
 
 
 def read_instance(yard: Yard, name: str = "") -> Instance:
@@ -82,7 +97,7 @@ def read_instance(yard: Yard, name: str = "") -> Instance:
     block = Block(
         bays=row["land_end"] - 1,
         handshake_bay=row["handshake"],
-        seconds_per_bay=to_seconds(row["pace"]),
+        seconds_per_bay=to_seconds(row["ticks_per_bay"]),
         handling_seconds=to_seconds(row["handling"]),
         safety_bays=row["safety"],
         start_bays=(row["sea_start"], row["land_start"]),

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import duration, handover_gap
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
-from asc_env.kernel.transition import travel
+from asc_env.kernel.timing import duration, onward_time, travel
 from asc_env.kernel.yard import NEVER, SEA, Yard, record
 from asc_env.model.block import MAX_BAYS
 
@@ -182,8 +181,7 @@ def _handover_tails(load: Workload, block: Record, crane: int) -> tuple[int, int
 @inlined
 def _least_tail(block: Record, stop: int, destination: int) -> int:
     """The tail of any job with these ends. Containers are counted by bay, not one by one."""
-    onward = handover_gap(block) + block.handling + travel(block, stop, destination)
-    return 0 if stop == destination else onward + block.least_drop
+    return onward_time(block, stop, destination, block.least_drop)
 
 
 @inlined

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.jit import Array, Record
+from asc_env.kernel.jit import Array, Record, template
+from asc_env.model.block import MAX_BAYS
 
 SEA, LAND = 0, 1
 DONE = -1  # in place of a crane, for a job that needs none any more
-MAKESPAN, FLOW_TIME, TARDINESS = range(3)
+NOBODY = -1  # in place of the index of a job, a crane or a row
 NEVER = 2**60
-NO_LINK = -1
 
 
 def record(*fields: str, **other_fields: Any) -> np.dtype:
@@ -21,7 +21,8 @@ def record(*fields: str, **other_fields: Any) -> np.dtype:
 BLOCK = record(
     "land_end",  # the landside I/O point
     "handshake",
-    "pace",  # ticks per bay
+    "ticks_per_bay",  # as the block gives it; only `trips` says how long a trip takes
+    "pace",  # the least that one more bay adds to a trip, for bounds and as a unit
     "handling",
     "safety",
     "sea_start",
@@ -30,17 +31,20 @@ BLOCK = record(
     "relays",  # whether a job may be handed over
     "capacity",  # of the handshake bay, or NEVER
     "objective",
+    "is_mean",  # of the jobs' costs, and otherwise the greatest
+    "keeps",  # which of the assumptions hold
     "n_jobs",
     "n_links",
     "least_drop",  # the shortest last drop of any job, or `handling` if that is shorter
     typical_subtask=np.float64,
+    trips=(np.int32, MAX_BAYS + 2),  # ticks, by distance
 )
 CRANE = record(
     "bay",
     "clock",  # when it is free, at `bay`
     "booked",  # how many operations it has
     "passed",  # how many of the other crane's operations can never delay it again
-    "cost",  # the flow time or tardiness of the jobs that it has finished
+    "cost",  # of the jobs that it has finished
     "stock",  # the containers that it has handed over, less those that it has taken over
 )
 # `stock` is 1 for the drop of a handover, -1 for its pick, and otherwise 0.
@@ -60,12 +64,12 @@ JOB = record(
     "ready",
     pick=np.int32,  # the ticks of its first pick
     drop=np.int32,  # and of its last drop
-    first_link=np.int32,  # of those that come after it
+    first_link=np.int32,  # where the links list the jobs that come after it
+    n_followers=np.int32,
     n_after=np.int16,  # how many jobs it comes after
     blockers=np.int16,  # how many of those are unfinished
 )
-# One pair of jobs, in a list of those that follow the same job.
-LINK = record(follower=np.int32, next=np.int32)
+LINK = np.dtype(np.int64)  # the index of a job that follows another
 
 
 class Yard(NamedTuple):
@@ -76,6 +80,12 @@ class Yard(NamedTuple):
     operations: Array  # (2, 2 * capacity) OPERATION: a pick and a drop for each subtask
     jobs: Array  # (capacity,) JOB, of which the first `block.n_jobs` count
     links: Array  # LINK, of which the first `block.n_links` count
+
+
+@template
+def followers(links: Array, job: Record) -> Array:
+    """The indices of the jobs that come after this one."""
+    return links[job.first_link : job.first_link + job.n_followers]
 
 
 def empty_yards(count: int, capacity: int, links: int = 0) -> Yard:

@@ -13,6 +13,7 @@ from asc_env.gc_pause import collector_paused
 from asc_env.model.block import CRANES, Block
 from asc_env.model.job import Job
 from asc_env.model.schedule import Schedule, Subtask, Visit
+from asc_env.model.timing import Timing
 from asc_env.model.values import to_seconds, to_ticks
 
 # A schedule with everything at time 0 breaks the interference rule for every pair.
@@ -230,10 +231,10 @@ def _one_container_at_a_time(schedule: Schedule) -> Iterator[str]:
 
 
 def _travel(schedule: Schedule) -> Iterator[str]:
-    pace = to_ticks(schedule.instance.block.seconds_per_bay)
+    timing = Timing(schedule.instance.block)
     for crane in CRANES:
         for earlier, later in pairwise(schedule.visits(crane)):
-            arrival = earlier.end + abs(later.bay - earlier.bay) * pace
+            arrival = earlier.end + timing.travel(earlier.bay, later.bay)
             if later.start < arrival:
                 yield (
                     f"{crane}'s {_describe(later)} cannot start before {to_seconds(arrival)} s, "
@@ -242,15 +243,13 @@ def _travel(schedule: Schedule) -> Iterator[str]:
 
 
 def _interference(schedule: Schedule) -> Iterator[str]:
-    block = schedule.instance.block
-    pace = to_ticks(block.seconds_per_bay)
-    land_visits = schedule.visits("land")
+    timing, land_visits = Timing(schedule.instance.block), schedule.visits("land")
     starts = [visit.start for visit in land_visits]
     ended = list(accumulate((visit.end for visit in land_visits), max))
     lowest = min(visit.bay for visit in land_visits)
     for sea in schedule.visits("sea"):
-        longest_clearance = (block.safety_bays + sea.bay - lowest) * pace
-        if longest_clearance <= 0:
+        longest_clearance = timing.clearance("sea", sea.bay, lowest)
+        if not longest_clearance:
             continue
         # No visit further away in time can be too close.
         nearby = slice(
@@ -258,8 +257,8 @@ def _interference(schedule: Schedule) -> Iterator[str]:
             bisect_right(starts, sea.end + longest_clearance),
         )
         for land in land_visits[nearby]:
-            clearance = (block.safety_bays - (land.bay - sea.bay)) * pace
-            if clearance > 0 and max(sea.start - land.end, land.start - sea.end) < clearance:
+            clearance = timing.clearance("sea", sea.bay, land.bay)
+            if clearance and max(sea.start - land.end, land.start - sea.end) < clearance:
                 yield (
                     f"sea's {_describe(sea)} and land's {_describe(land)} "
                     f"must be {to_seconds(clearance)} s apart"

@@ -3,12 +3,13 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any
 
 from asc_env.errors import InputError, JobError, quote, require_choice
 from asc_env.model.block import Block
 from asc_env.model.clock import Start, start_text, valid_start
 from asc_env.model.job import Job, has_control_characters, validate_job
+from asc_env.model.objectives import DEFINITIONS, OBJECTIVES, Objective
 from asc_env.model.precedence import require_consistent
 from asc_env.model.values import (
     keys_of,
@@ -20,8 +21,6 @@ from asc_env.model.values import (
 FORMAT = 2  # the newest; an instance is written in the oldest one that can hold it
 MAX_JOBS = 10_000
 
-Objective = Literal["makespan", "flow_time", "tardiness"]
-OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 _OPTIONAL_JOB_KEYS = [field.name for field in dataclasses.fields(Job)][2:]
 
 
@@ -86,9 +85,9 @@ class Instance:
 
     def value_of(self, cost: int) -> float:
         """The objective in seconds for a `cost`, as `Schedule.cost` gives it."""
-        if self.objective == "makespan":
-            return to_seconds(cost)
-        return to_seconds(cost) / len(self.jobs)
+        if DEFINITIONS[self.objective].is_mean:
+            return to_seconds(cost) / len(self.jobs)
+        return to_seconds(cost)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":

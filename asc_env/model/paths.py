@@ -2,7 +2,7 @@
 
 Each crane drives off as early as it can, and waits short of the bays that the other one needs
 meanwhile. Where two such paths still come too close, they are pushed apart: sea gives way to
-what land must do, and land to what is left of sea's path.
+what land must do, and land to what is left of sea's path. They are drawn at top speed.
 """
 
 from bisect import bisect_left, bisect_right

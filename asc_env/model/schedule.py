@@ -10,6 +10,7 @@ from asc_env.errors import InputError, quote, require_choice
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
+from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.values import keys_of, list_of, number, to_seconds, to_ticks, whole_number
 
 
@@ -149,27 +150,23 @@ class Schedule:
     @property
     def flow_times(self) -> list[float]:
         """Seconds from release to the end of the last drop, for each job that has been run."""
-        return [to_seconds(ticks) for ticks in self._ticks_after("release")]
+        return [to_seconds(end - to_ticks(job.release)) for job, end in self._finished_jobs()]
 
     @cached_property
     def cost(self) -> int:
         """The objective as a whole number: in milliseconds, and as a sum in place of a mean."""
-        if self.instance.objective == "makespan":
-            return to_ticks(self.makespan)
-        moment = "release" if self.instance.objective == "flow_time" else "due"
-        return sum(max(0, ticks) for ticks in self._ticks_after(moment))
+        objective = DEFINITIONS[self.instance.objective]
+        costs = [objective.job_cost(job, finish) for job, finish in self._finished_jobs()]
+        return sum(costs) if objective.is_mean else max(costs, default=0)
 
     @property
     def value(self) -> float:
         """The instance's objective, in seconds."""
         return self.instance.value_of(self.cost)
 
-    def _ticks_after(self, moment: str) -> list[int]:
-        return [
-            self._finish_ticks[job.id] - to_ticks(getattr(job, moment))
-            for job in self.instance.jobs
-            if job.id in self._finish_ticks and getattr(job, moment) is not None
-        ]
+    def _finished_jobs(self) -> list[tuple[Job, int]]:
+        ends = self._finish_ticks
+        return [(job, ends[job.id]) for job in self.instance.jobs if job.id in ends]
 
     def to_dict(self) -> dict[str, Any]:
         """The schedule and its instance as JSON values, which `from_dict` reads back."""

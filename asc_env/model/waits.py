@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, get_args
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.schedule import Schedule, Visit
 from asc_env.model.stock import StockChange, handover_stock
+from asc_env.model.timing import Timing
 from asc_env.model.values import to_seconds, to_ticks
 
 Cause = Literal["release", "after", "handover", "capacity", "interference"]
@@ -49,9 +50,9 @@ def waits(schedule: Schedule) -> list[Wait]:
 
 def utilisation(schedule: Schedule, crane: Crane) -> float:
     """The share of the makespan that `crane` spends handling and travelling."""
-    pace = to_ticks(schedule.instance.block.seconds_per_bay)
+    timing = Timing(schedule.instance.block)
     busy = sum(
-        abs(later.bay - earlier.bay) * pace + later.end - later.start
+        timing.travel(earlier.bay, later.bay) + later.end - later.start
         for earlier, later in pairwise(schedule.visits(crane))
         if to_seconds(later.end) <= schedule.makespan
     )
@@ -67,30 +68,30 @@ def _reliefs(schedule: Schedule) -> list[StockChange]:
 
 def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
     block = schedule.instance.block
-    pace = to_ticks(block.seconds_per_bay)
+    timing = Timing(block)
     jobs, finishes = {job.id: job for job in schedule.instance.jobs}, schedule.finishes
     reliefs = _reliefs(schedule)
     others = [v for v in schedule.visits("land" if crane == "sea" else "sea") if v.subtask]
     drops = {(v.subtask.job, v.bay): v for v in others if v.subtask and v.kind == "drop"}
 
     def clearance(own: Visit, other: Visit) -> int:
-        apart = other.bay - own.bay if crane == "sea" else own.bay - other.bay
-        return (block.safety_bays - apart) * pace
+        return timing.clearance(crane, own.bay, other.bay)
 
     def blocker(own: Visit, since: int) -> Visit | None:
         """The other crane's last conflicting operation, if it kept `own` waiting past `since`."""
         for index in reversed(range(bisect_right(others, own.start, key=lambda v: v.start))):
-            if others[index].end + clearance(own, others[index]) <= since:
+            other = others[index]
+            if clearance(own, other):
+                return other if other.end + clearance(own, other) > since else None
+            if other.end <= since:  # and it has come from any earlier conflict in good time
                 break
-            if clearance(own, others[index]) > 0:
-                return others[index]
         return None
 
     for previous, visit in pairwise(schedule.visits(crane)):
         if visit.subtask is None:
             continue
         job = visit.subtask.job
-        time = previous.end + abs(visit.bay - previous.bay) * pace
+        time = previous.end + timing.travel(previous.bay, visit.bay)
         holds: list[tuple[int, Cause, str | None]] = []
         if visit.kind == "pick":
             if drop := drops.get((job, visit.bay)):
@@ -103,7 +104,7 @@ def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
         elif visit.bay != jobs[job].destination:
             count = bisect_right(reliefs, to_seconds(visit.start), key=lambda relief: relief.time)
             if count and reliefs[count - 1].crane != crane:
-                cleared = to_ticks(reliefs[count - 1].time) + block.safety_bays * pace
+                cleared = to_ticks(reliefs[count - 1].time) + timing.trip(block.safety_bays)
                 holds.append((cleared, "capacity", None))
         if other := blocker(visit, time):
             mode = _MODE_LETTER[other.kind] + _MODE_LETTER[visit.kind]

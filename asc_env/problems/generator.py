@@ -11,8 +11,9 @@ from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import block_row, read_instance
 from asc_env.kernel.yard import empty_yards, yard_at
 from asc_env.model.block import MAX_DURATION, Block
-from asc_env.model.instance import MAX_JOBS, OBJECTIVES, Instance, Objective
+from asc_env.model.instance import MAX_JOBS, Instance
 from asc_env.model.job import MAX_TIME
+from asc_env.model.objectives import OBJECTIVES, Objective
 from asc_env.model.tiers import TIERS
 from asc_env.model.values import list_of, number, time_in_seconds, to_ticks, whole_number
 from asc_env.problems.random_jobs import RECIPE, draw_jobs

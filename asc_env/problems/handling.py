@@ -4,8 +4,8 @@ import dataclasses
 
 import numpy as np
 
+from asc_env.kernel.handling_noise import draw_handling
 from asc_env.kernel.jit import Array
-from asc_env.kernel.luck import draw_handling
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import job_rows
 from asc_env.model.instance import Instance
@@ -37,17 +37,19 @@ def realise(instance: Instance, handling_noise: float, seed: int = 0) -> Instanc
         >>> asc_env.realise(planned, 0.3, seed=1).jobs[0].pick_seconds != 3
         True
     """
-    noise, luck = valid_noise(handling_noise), new_stream(seed)[0]
+    noise, noise_seed = valid_noise(handling_noise), new_stream(seed)[0]
     if not noise:
         return instance
-    return with_handling(instance, real_ticks(job_rows(instance.jobs, instance.block), noise, luck))
+    return with_handling(
+        instance, real_ticks(job_rows(instance.jobs, instance.block), noise, noise_seed)
+    )
 
 
-def real_ticks(jobs: Array, noise: float, luck: np.uint64) -> Array:
+def real_ticks(jobs: Array, noise: float, noise_seed: np.uint64) -> Array:
     """For each of a yard's jobs, the ticks of its first pick and of its last drop."""
     by_release = np.argsort(jobs["release"], kind="stable")
     drawn, ticks = np.empty((2, len(jobs), 2), np.int64)
-    draw_handling(jobs[by_release], noise, luck, drawn)
+    draw_handling(jobs[by_release], noise, noise_seed, drawn)
     ticks[by_release] = drawn
     return ticks
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
-from asc_env.kernel.yard import NEVER, NO_LINK
+from asc_env.kernel.yard import NEVER
 from asc_env.model.tiers import TIERS
 from asc_env.model.values import TICKS_PER_SECOND
 
@@ -52,7 +52,7 @@ def draw_jobs(recipe: Record, block: Record, jobs: Array, links: Array, stream: 
             allowance = between(stream, recipe.min_allowance, recipe.max_allowance)
             job.due = job.release + allowance * TICKS_PER_SECOND
         job.pick = job.drop = block.handling
-        job.first_link, job.n_after = NO_LINK, 0
+        job.first_link = job.n_followers = job.n_after = 0
     # These draw last, so that a seed gives the same moves with and without them.
     block.n_links = 0
     if recipe.buried > 0:
@@ -71,8 +71,8 @@ def _bury(recipe: Record, block: Record, jobs: Array, links: Array, stream: Arra
         pile = pile + 1 if in_stack and pile < TIERS and uniform(stream) < recipe.buried else 1
         if pile > 1:
             top.origin = top.destination = wanted.origin
-            top.due, top.first_link, wanted.n_after = NEVER, block.n_links, 1
-            links[block.n_links].follower, links[block.n_links].next = index, NO_LINK
+            top.due, top.first_link, top.n_followers = NEVER, block.n_links, 1
+            links[block.n_links], wanted.n_after = index, 1
             block.n_links += 1
 
 
@@ -82,7 +82,7 @@ def _time_operations(recipe: Record, block: Record, jobs: Array, stream: Array) 
     for index in range(block.n_jobs):
         job = jobs[index]
         below_it = 0
-        while jobs[index + below_it].first_link != NO_LINK:
+        while jobs[index + below_it].n_followers:
             below_it += 1
         depth = depth + 1 if job.n_after else below(stream, TIERS - below_it)
         job.pick = _operation(recipe, block, job.origin, depth)

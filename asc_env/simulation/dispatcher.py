@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asc_env.errors import InputError, quote
-from asc_env.kernel.dispatch import handshake_route, rewind_job
 from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.random_numbers import new_stream
-from asc_env.kernel.translation import block_row, booked_handling, job_rows, read_schedule
-from asc_env.kernel.yard import DONE, LAND, NEVER, SEA, yard_at
+from asc_env.kernel.routing import handshake_route, rewind_job
+from asc_env.kernel.translation import add_link, block_row, booked_handling, job_rows, read_schedule
+from asc_env.kernel.yard import DONE, LAND, NEVER, NOBODY, SEA, yard_at
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.instance import Instance
 from asc_env.model.job import MAX_TIME, Job, validate_job
@@ -17,21 +17,14 @@ from asc_env.model.schedule import Schedule
 from asc_env.model.values import time_in_seconds, to_seconds, to_ticks, valid_seed
 from asc_env.problems.handling import valid_noise, with_handling
 from asc_env.problems.supply import new_supply
-from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
+from asc_env.simulation.batch import ArraySizes, blank_views, new_batch, with_room
+from asc_env.simulation.env_for_policy import online_variant
 from asc_env.simulation.rollout import Policy, first_observation
-from asc_env.simulation.seating import online_variant
 from asc_env.variants import variant_with_id
-from asc_env.variants.episode import LOOK, Batch, episode_at, restart
-from asc_env.variants.hauls import catch_up
-from asc_env.variants.shift import (
-    ACTIONS,
-    NOBODY,
-    WAIT,
-    decide,
-    next_event,
-    open_shift,
-    run_to_decision,
-)
+from asc_env.variants.episode import Batch, episode_at, restart
+from asc_env.variants.shift import ACTIONS, WAIT, decide, next_event, open_shift, run_to_decision
+from asc_env.variants.step import LOOK
+from asc_env.variants.subtasks_under_way import catch_up
 
 
 class Move(NamedTuple):
@@ -100,10 +93,10 @@ class Dispatcher:
         variant = online_variant(policy, env_id)
         self._env_id = variant.env_id  # a variant's kernels cannot be pickled
         variant.require_supported(self._block, self._objective)
-        self._batch = new_batch(variant, 1, Room(64, 0, self._block.land_end), new_supply([]))
+        self._batch = new_batch(variant, 1, ArraySizes(64, 0, self._block.land_end), new_supply([]))
         self._batch.yards.block[0] = block_row(self._block, self._objective)
         self._batch.progress["noise"] = valid_noise(handling_noise)
-        self._batch.progress["luck"] = new_stream(valid_seed(seed))
+        self._batch.progress["noise_seed"] = new_stream(valid_seed(seed))
         actions, cranes = variant.feature_names(bound_features)
         self._shapes = (ACTIONS, len(actions)), (2, len(cranes))
         self._moves: list[Move] = []  # kept for the next call, should the policy fail
@@ -131,12 +124,19 @@ class Dispatcher:
         for name in job.after:
             if name not in self._indices:
                 raise InputError(f"job {quote(job.id)} comes after {quote(name)}: add that first")
-        room, links = Room.of(self._batch), self._batch.yards.block["n_links"][0] + len(job.after)
+        room, links = (
+            ArraySizes.of(self._batch),
+            self._batch.yards.block["n_links"][0] + len(job.after),
+        )
         if index == room.n_jobs or links > room.n_links:
-            room = Room(2 * index, 2 * links, 0)
+            room = ArraySizes(2 * index, 2 * links, 0)
             self._batch = with_room(variant_with_id(self._env_id), self._batch, room)
-        self._batch.yards.jobs[0, index] = job_rows([job], self._block)[0]
-        _admit(self._batch, np.array([self._indices[name] for name in job.after], np.int64))
+        yard, after = yard_at(self._batch.yards, 0), [self._indices[name] for name in job.after]
+        yard.jobs[index] = job_rows([job], self._block)[0]
+        yard.jobs["first_link"][index] = yard.block["n_links"]
+        for earlier in after:
+            add_link(yard, earlier, index)
+        _admit(self._batch, np.array(after, np.int64))
         self._jobs.append(job)
         self._indices[job.id] = index
         self.time = job.release
@@ -225,10 +225,7 @@ def _admit(batch: Batch, after: Array) -> None:
     job.first_crane, job.first_stop = handshake_route(block, job)
     rewind_job(job)
     for index in after:
-        earlier, link = batch.yards.jobs[0, index], batch.yards.links[0, block.n_links]
-        link.follower, link.next = block.n_jobs, earlier.first_link
-        earlier.first_link = block.n_links
-        block.n_links += 1
+        earlier = batch.yards.jobs[0, index]
         if earlier.crane == DONE:
             job.ready = max(job.ready, earlier.ready)
         else:

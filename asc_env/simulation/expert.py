@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from asc_env.errors import InputError, quote
-from asc_env.kernel.dispatch import new_yard
 from asc_env.kernel.jit import Array
 from asc_env.kernel.orders import orders_like
+from asc_env.kernel.routing import new_yard
 from asc_env.kernel.translation import book_as_given
 from asc_env.kernel.yard import NEVER
 from asc_env.model.checker import check
 from asc_env.model.result import InvalidScheduleError, Result
 from asc_env.model.schedule import Schedule
+from asc_env.simulation.env_for_policy import choose_variant, require_room
 from asc_env.simulation.rollout import play
-from asc_env.simulation.seating import choose_variant, require_room
 from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants.raw import JOB_COLUMNS, NONE
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from asc_env.kernel.dispatch import handshake_route, rewind_job
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
-from asc_env.kernel.yard import NEVER, NO_LINK
+from asc_env.kernel.routing import handshake_route, rewind_job
+from asc_env.kernel.yard import NEVER
 from asc_env.variants.episode import Batch, Episode, episode_at
+from asc_env.variants.rollout_rule import MOST_KNOWN, ROLLOUT, copy_decision, play_out
 from asc_env.variants.shift import REMEMBERED, release_gap
-from asc_env.variants.stage import MOST_KNOWN, STAGE, play_out, set_stage
 
 _PRIOR_JOBS = 12  # the paper's mix of jobs counts for as many of the remembered ones
 
@@ -17,7 +17,7 @@ class Futures:
     """Each has `coming` jobs beyond the known ones, drawn from `stream`."""
 
     def __init__(self, coming: int, stream: Array) -> None:
-        self._coming, self._stream, self._stage = coming, stream, np.zeros(1, STAGE)
+        self._coming, self._stream, self._rollout = coming, stream, np.zeros(1, ROLLOUT)
 
     def costs(self, batch: Batch, index: int, actions: Array, count: int) -> Array:
         """For each of an episode's open `actions`, the sum of its costs over `count` futures.
@@ -25,7 +25,7 @@ class Futures:
         All actions meet the same futures, so that chance mostly cancels out.
         """
         totals = np.zeros(len(actions))
-        _try(batch, index, self._stage, actions, count, self._coming, self._stream, totals)
+        _try(batch, index, self._rollout, actions, count, self._coming, self._stream, totals)
         return totals
 
 
@@ -33,28 +33,28 @@ class Futures:
 def _try(
     batch: Batch,
     index: int,
-    stages: Array,
+    rollouts: Array,
     actions: Array,
     count: int,
     coming: int,
     stream: Array,
     totals: Array,
 ) -> None:
-    source, stage = episode_at(batch, index), stages[0]
-    set_stage(stage, source, MOST_KNOWN)
-    stage.n_jobs += coming
+    source, rollout = episode_at(batch, index), rollouts[0]
+    copy_decision(rollout, source, MOST_KNOWN)
+    rollout.n_jobs += coming
     for _ in range(count):
-        _imagine(stage, source, stream)
+        _draw_coming_jobs(rollout, source, stream)
         for place, action in enumerate(actions):
-            totals[place] += play_out(stage, source, action)
+            totals[place] += play_out(rollout, source, action)
 
 
 @inlined
-def _imagine(stage: Record, source: Episode, stream: Array) -> None:
+def _draw_coming_jobs(rollout: Record, source: Episode, stream: Array) -> None:
     """Make up the coming jobs. Before the first release they are all the paper's."""
     block, known, release = source.yard.block, source.own.known, source.own.now
     past, gap = source.yard.jobs[max(0, known - REMEMBERED) : known], release_gap(source)
-    for job in stage.jobs_now[stage.shift_now.known : stage.n_jobs]:
+    for job in rollout.jobs_now[rollout.shift_now.known : rollout.n_jobs]:
         release += 1 + int(exponential(stream) * gap)
         job.release, job.due, job.pick, job.drop = release, NEVER, block.handling, block.handling
         if len(past):
@@ -65,6 +65,6 @@ def _imagine(stage: Record, source: Episode, stream: Array) -> None:
         if uniform(stream) * (len(past) + _PRIOR_JOBS) < _PRIOR_JOBS:
             ends = below(stream, 2) * block.land_end, between(stream, 1, block.land_end - 1)
             job.origin, job.destination = ends if below(stream, 2) else (ends[1], ends[0])
-        job.first_link, job.n_after = NO_LINK, 0
+        job.n_followers = job.n_after = 0
         job.first_crane, job.first_stop = handshake_route(block, job)
         rewind_job(job)

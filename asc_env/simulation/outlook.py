@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import duration
 from asc_env.kernel.jit import Array, Record, kernel
+from asc_env.kernel.timing import duration
 from asc_env.kernel.translation import excerpt
 from asc_env.kernel.yard import DONE, NEVER, Yard
 from asc_env.variants.episode import Batch

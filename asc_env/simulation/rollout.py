@@ -14,9 +14,9 @@ from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import valid_seed
+from asc_env.simulation.env_for_policy import Request, env_for_policy, is_model
 from asc_env.simulation.models import ModelPolicy
-from asc_env.simulation.seating import Request, is_model, seat
-from asc_env.simulation.simulator import Observation, Simulator, Wish
+from asc_env.simulation.simulator import Observation, ResetTarget, Simulator
 from asc_env.variants import variant_for
 from asc_env.variants.episode import View
 from asc_env.variants.raw import RawView
@@ -66,7 +66,7 @@ def rollout(
     """
     started = clock()
     request = Request(env_id, n_jobs, observation, online, bound_features)
-    variant, room, options = seat(policy, instance, request)
+    variant, room, options = env_for_policy(policy, instance, request)
     options["handling_noise"] = handling_noise
     simulator = Simulator(variant.env_id, 1, room, instance=instance, **options)
     simulator.seed(0, valid_seed(seed))
@@ -115,13 +115,13 @@ def play_batch(
     simulator: Simulator,
     policy: Callable[[View], Array],
     deadline: Deadline | None = None,
-    wishes: Mapping[int, Wish] | None = None,
+    targets: Mapping[int, ResetTarget] | None = None,
 ) -> None:
     """Start one episode in each place of the batch, and play all to their end.
 
     At the deadline it gives up, and `simulator.over` says which episodes have ended.
     """
-    views = simulator.start(wishes)
+    views = simulator.start(targets)
     while not (simulator.over.all() or (deadline and deadline.passed)):
         views = simulator.step_unfinished(policy(views))
 

@@ -19,9 +19,9 @@ from asc_env.model.values import whole_number
 from asc_env.problems.handling import with_handling
 from asc_env.problems.supply import Problem, Supply, new_supply
 from asc_env.simulation import snapshots
-from asc_env.simulation.batch import Room, blank_views, new_batch, with_room
+from asc_env.simulation.batch import ArraySizes, blank_views, new_batch, with_room
+from asc_env.simulation.finish_in_order import finish_in_order
 from asc_env.simulation.futures import Futures
-from asc_env.simulation.hurry import finish_in_order
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work
 from asc_env.simulation.raw_views import raw_shapes, raw_views
@@ -35,21 +35,13 @@ from asc_env.simulation.summary import (
     summarise,
 )
 from asc_env.variants import variant_with_id
-from asc_env.variants.episode import (
-    FINISH,
-    LOOK,
-    NOT_SUPPLIED,
-    SKIP,
-    START,
-    START_AS_DEALT,
-    START_ON,
-    View,
-)
+from asc_env.variants.episode import NOT_SUPPLIED, View
+from asc_env.variants.step import FINISH, LOOK, SKIP, START, START_AS_DEALT, START_ON
 from asc_env.variants.variant import Variant
 
 Observation = dict[str, Array]
 # What an episode starts on: any of its problems, the one with this index, or this instance.
-Wish = int | Instance | None
+ResetTarget = int | Instance | None
 
 
 class Simulator:
@@ -66,7 +58,7 @@ class Simulator:
         variant = self.variant
         shared = Options(variant, options)
         supply = self._supply(shared.problems)
-        needed = Room.needed_by(supply)
+        needed = ArraySizes.needed_by(supply)
         needed = needed._replace(n_jobs=max(room, needed.n_jobs))
         if (threads := whole_number("threads", threads, 1)) > self.count == 1:
             warn(f"threads={threads} is not used: it takes two environments or more")
@@ -75,7 +67,7 @@ class Simulator:
         self._batch = new_batch(variant, self.count, needed, supply, threads)
         self._restricted = _restricts(supply)
         self._batch.progress["problem"] = NOT_SUPPLIED
-        self._batch.menus[:] = _menu(shared, 0)
+        self._batch.options[:] = _episode_options(shared, 0)
         self._options, self._problems = [shared] * self.count, shared.problems
         self._raises = np.flatnonzero([shared["invalid_action"] == "raise"] * self.count)
         self._own_problems: list[Problem | None] = [None] * self.count  # where not supplied
@@ -105,7 +97,10 @@ class Simulator:
         """Change an option of the environments with these indices, from their next episodes on."""
         options, changed = list(self._options), {}
         for index, value in values.items():
-            key = id(options[index]), id(value)  # those that were alike stay so, and share a menu
+            key = (
+                id(options[index]),
+                id(value),
+            )  # those that were alike stay so, and share their problems
             if key not in changed:
                 changed[key] = options[index].changed(self.variant, name, value)
             options[index] = changed[key]
@@ -119,22 +114,24 @@ class Simulator:
         self._own_problems = [self._problem(index) for index in range(self.count)]
         self._batch.progress["problem"] = NOT_SUPPLIED
         self._batch = self._batch._replace(supply=supply)
-        self._batch.menus[:] = [_menu(each, firsts[each]) for each in options]
+        self._batch.options[:] = [_episode_options(each, firsts[each]) for each in options]
         self._options, self._problems = options, problems
         self._raises = np.flatnonzero([each["invalid_action"] == "raise" for each in options])
 
-    def start(self, wishes: Mapping[int, Wish] | None = None) -> View:
-        """Start new episodes: all, or those with a wish. If one is refused, none starts."""
-        if wishes is None:
+    def start(self, targets: Mapping[int, ResetTarget] | None = None) -> View:
+        """Start new episodes: all, or those with a target. If one is refused, none starts."""
+        if targets is None:
             return self._advance(np.full(self.count, START))
         codes, dealt = np.full(self.count, LOOK), {}
-        for index, wish in wishes.items():
-            if isinstance(wish, Instance):
-                instance = self._options[index].adopt(self.variant, wish)
+        for index, target in targets.items():
+            if isinstance(target, Instance):
+                instance = self._options[index].adopt(self.variant, target)
                 codes[index], dealt[index] = START_AS_DEALT, (instance, self._supply([instance]))
                 self._make_room(dealt[index][1])
             else:
-                codes[index] = START if wish is None else START_ON - self._valid_index(index, wish)
+                codes[index] = (
+                    START if target is None else START_ON - self._valid_index(index, target)
+                )
         for index, (instance, supply) in dealt.items():
             self._batch.yards.block[index] = supply.blocks[0]
             self._batch.yards.jobs[index, : len(supply.jobs)] = supply.jobs
@@ -337,7 +334,7 @@ class Simulator:
 
     def _restore_resized(self, index: int, snapshot: snapshots.Snapshot) -> None:
         # Where actions depend on both the jobs and the bays, equal counts may still differ.
-        rooms = snapshot.room, Room.of(self._batch)
+        rooms = snapshot.room, ArraySizes.of(self._batch)
         theirs, ours = (self.variant.action_count(room.n_jobs, 0) for room in rooms)
         if snapshot.action_shape != self.action_shape or theirs != ours:
             raise InputError(
@@ -347,7 +344,7 @@ class Simulator:
         self._batch = with_room(self.variant, self._batch, snapshot.room)
         alone = new_batch(self.variant, 1, snapshot.room, self._batch.supply)
         snapshots.Memory(alone).write(0, snapshot.rows)
-        resized = with_room(self.variant, alone, Room.of(self._batch))
+        resized = with_room(self.variant, alone, ArraySizes.of(self._batch))
         self._memory().write(index, snapshots.Memory(resized).read(0))
 
     def _blank_views(self, count: int) -> View:
@@ -370,8 +367,12 @@ class Simulator:
 
     def _make_room(self, supply: Supply) -> None:
         """The arrays can grow, but not the spaces."""
-        needed, action_count = Room.needed_by(supply), self.variant.action_count
-        n_jobs, land_end, capacity = needed.n_jobs, needed.land_end, Room.of(self._batch).n_jobs
+        needed, action_count = ArraySizes.needed_by(supply), self.variant.action_count
+        n_jobs, land_end, capacity = (
+            needed.n_jobs,
+            needed.land_end,
+            ArraySizes.of(self._batch).n_jobs,
+        )
         lacks = f"the spaces of this {self.env_id} have no room for"
         if action_count(n_jobs, land_end) > action_count(capacity, land_end):
             raise InputError(f"{lacks} {n_jobs} jobs, only for {capacity}: make it with more")
@@ -380,11 +381,11 @@ class Simulator:
         self._batch = with_room(self.variant, self._batch, needed)
         self._restricted |= _restricts(supply)
 
-    def _valid_index(self, index: int, wish: int) -> int:
+    def _valid_index(self, index: int, target: int) -> int:
         problems = self._options[index].problems
         if not isinstance(problems[0], Instance):
             raise InputError("the option 'index' needs an instance or a suite")
-        return whole_number("index", wish, 0, len(problems) - 1)
+        return whole_number("index", target, 0, len(problems) - 1)
 
 
 def _restricts(supply: Supply) -> bool:
@@ -392,6 +393,6 @@ def _restricts(supply: Supply) -> bool:
     return bool(supply.blocks["n_links"].any() or (supply.blocks["capacity"] != NEVER).any())
 
 
-def _menu(options: Options, first: int) -> tuple[int, int, bool, float, float]:
+def _episode_options(options: Options, first: int) -> tuple[int, int, bool, float, float]:
     rewards = options["reward"] == "shaped", options["slack_weight"]
     return first, len(options.problems), *rewards, options["handling_noise"]

@@ -10,7 +10,7 @@ import numpy as np
 from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import DONE
 from asc_env.model.instance import Instance
-from asc_env.simulation.batch import Room, episode_arrays
+from asc_env.simulation.batch import ArraySizes, episode_arrays
 from asc_env.variants.episode import Batch, View
 
 
@@ -20,7 +20,7 @@ class Snapshot:
 
     env_id: str
     action_shape: tuple[int, int]
-    room: Room = field(repr=False)
+    room: ArraySizes = field(repr=False)
     layout: int = field(repr=False)
     rows: tuple[bytes, ...] = field(repr=False)
     instance: Instance | None = field(repr=False)  # None for one that was drawn at random
@@ -33,7 +33,7 @@ class Memory:
     """The bytes of a batch's episodes, which are much quicker to copy than its records."""
 
     def __init__(self, batch: Batch) -> None:
-        self.batch, self.room, arrays = batch, Room.of(batch), episode_arrays(batch)
+        self.batch, self.room, arrays = batch, ArraySizes.of(batch), episode_arrays(batch)
         # This differs between releases whose bytes mean different things.
         self.layout = zlib.crc32(repr([array.dtype.descr for array in arrays]).encode())
         self._rows = cache(lambda index: [_bytes_of(array, index) for array in arrays])
@@ -69,8 +69,9 @@ def situations(batch: Batch, count: int) -> Array:
     Equal jobs can stand in for each other, so their order does not count.
     """
     jobs, cranes = batch.yards.jobs[:count], batch.yards.cranes[:count]
-    fields = "bay", "destination", "release", "due", "pick", "drop", "first_link", "blockers"
-    left = (_hashed(*(jobs[name] for name in fields)) * (jobs["crane"] != DONE)).sum(axis=1)
+    fields = "bay", "destination", "release", "due", "pick", "drop", "blockers"
+    leads = (jobs["first_link"] + 1) * (jobs["n_followers"] > 0)  # such a job is like no other
+    left = (_hashed(leads, *(jobs[name] for name in fields)) * (jobs["crane"] != DONE)).sum(axis=1)
     return _hashed(left, *cranes["bay"].T, *cranes["clock"].T)
 
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asc_env.kernel.assumptions import SHORTCUTS
 from asc_env.kernel.bound import tour_bound, yard_bound
-from asc_env.kernel.dispatch import cost
 from asc_env.kernel.jit import Array, Record, inlined, kernel
+from asc_env.kernel.objectives import MAKESPAN, cost
 from asc_env.kernel.tour import ARC, BAY
 from asc_env.kernel.translation import as_realised
-from asc_env.kernel.yard import LAND, MAKESPAN, SEA, Yard, record, yard_at
+from asc_env.kernel.yard import LAND, SEA, Yard, record, yard_at
 from asc_env.model.block import CRANES
 from asc_env.model.schedule import Waypoint
 from asc_env.model.values import TICKS_PER_SECOND, to_seconds
@@ -21,6 +22,7 @@ _RARE_WAITS = ("after_seconds", "capacity_seconds")
 _KEYS = (*_TIMES, *_WAITS, "interferences")
 _SUMMARY = record("interferences", **dict.fromkeys(_TIMES + _WAITS + _RARE_WAITS, float))
 _UNKNOWN = -1.0
+_TOURS_ASSUME = SHORTCUTS["the cranes' work"]
 
 
 class Report(NamedTuple):
@@ -31,10 +33,10 @@ class Report(NamedTuple):
     invalid: Array
     summaries: Array
     lacks_bounds: Array  # one flag: whether `figures_of` has any left to compute
-    # Room for the tour bound.
+    # ArraySizes for the tour bound.
     arcs: Array
     line: Array
-    no_sequels: Array
+    no_tail_times: Array
 
 
 def blank_report(batch: Batch) -> Report:
@@ -64,7 +66,7 @@ def figures_of(report: Report, batch: Batch, with_rare_waits: bool) -> dict[str,
         for index in np.flatnonzero(summaries["lower_bound"] == _UNKNOWN):
             yard = yard_at(batch.yards, int(index))
             yard = as_realised(yard) if batch.progress["noise"][index] else yard
-            jobs = 1 if yard.block["objective"] == MAKESPAN else yard.block["n_jobs"]
+            jobs = yard.block["n_jobs"] if yard.block["is_mean"] else 1
             summaries["lower_bound"][index] = yard_bound(yard) / TICKS_PER_SECOND / jobs
     return {name: summaries[name] for name in _KEYS + _RARE_WAITS * with_rare_waits}
 
@@ -85,7 +87,7 @@ def _summarise(yard: Yard, progress: Record, report: Report, index: int) -> None
     summary, block, jobs = report.summaries[index], yard.block, yard.jobs[: yard.block.n_jobs]
     summary.makespan = max(yard.cranes[SEA].clock, yard.cranes[LAND].clock) / TICKS_PER_SECOND
     summary.value = cost(yard) / TICKS_PER_SECOND
-    if block.objective != MAKESPAN:
+    if block.is_mean:
         summary.value /= block.n_jobs
     summary.interferences = progress.interferences
     summary.interference_seconds = progress.interference / TICKS_PER_SECOND
@@ -95,10 +97,11 @@ def _summarise(yard: Yard, progress: Record, report: Report, index: int) -> None
     summary.capacity_seconds = progress.capacity / TICKS_PER_SECOND
 
     plain = block.objective == MAKESPAN and not (block.flexible or block.n_links)
+    plain = plain and block.keeps & _TOURS_ASSUME == _TOURS_ASSUME
     for job in jobs:
         plain = plain and job.release == 0
     if plain:
-        bound = tour_bound(block, jobs, report.no_sequels, report.arcs, report.line)
+        bound = tour_bound(block, jobs, report.no_tail_times, report.arcs, report.line)
         summary.lower_bound = bound / TICKS_PER_SECOND
     else:
         summary.lower_bound, report.lacks_bounds[0] = _UNKNOWN, True

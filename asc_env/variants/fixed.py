@@ -1,21 +1,21 @@
 """The kernels of `TwinASC-v0`: an action is a job, and dispatches its next subtask."""
 
-from asc_env.kernel.dispatch import handover_gap, is_open, pick_length, tail
 from asc_env.kernel.jit import Array, inlined, subroutine, threaded_kernel
-from asc_env.kernel.transition import clearance, has_room, room_from, travel
+from asc_env.kernel.timing import (
+    available_at,
+    clearance,
+    handover_gap,
+    pick_length,
+    room_from,
+    tail,
+    travel,
+)
+from asc_env.kernel.transition import has_room, is_open
 from asc_env.kernel.workload import clear, crane_bound, regret, replan, tally, tally_next
 from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, record
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from asc_env.variants import features
-from asc_env.variants.episode import (
-    Batch,
-    Episode,
-    View,
-    advance_batch,
-    available_at,
-    dispatch_and_account,
-    offline_score,
-)
+from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account, offline_score
 from asc_env.variants.scales import (
     FINE,
     SHORT,
@@ -28,6 +28,7 @@ from asc_env.variants.scales import (
     within,
     write,
 )
+from asc_env.variants.step import advance_batch
 from asc_env.variants.variant import Curriculum, Variant
 
 _Spans = tuple[int, int, int, int]
@@ -185,18 +186,17 @@ def _queue_open_jobs(yard: Yard, of_sea: Array, of_land: Array) -> tuple[int, in
 def _observe(episode: Episode, view: View) -> None:
     yard, load, queues = episode.yard, episode.load, episode.scratch
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
-    per_bay = block.pace * per_tick
     sea, land = _queue_open_jobs(yard, queues[SEA], queues[LAND])
     for crane in range(2):
         state, total = yard.cranes[crane], load.totals[crane]
         to_come = load.totals[1 - crane].to_hand_over
         bound_lead = crane_bound(load, yard, crane) - crane_bound(load, yard, 1 - crane)
         _describe_jobs(episode, crane, sea if crane == SEA else land, view)
-        own_half = block.handshake if crane == SEA else block.land_end - block.handshake
+        io_point = 0 if crane == SEA else block.land_end
         row = _CraneRow(
-            depth=abs(state.bay - block.handshake) * per_bay,
+            depth=travel(block, state.bay, block.handshake) * per_tick,
             lead=(state.clock - yard.cranes[1 - crane].clock) * per_tick,
-            half_length=own_half * per_bay,
+            half_length=travel(block, io_point, block.handshake) * per_tick,
             handling=block.handling * per_tick,
             clearance=handover_gap(block) * per_tick,
             subtasks=few(total.subtasks),
@@ -207,7 +207,7 @@ def _observe(episode: Episode, view: View) -> None:
             bound_lead=bound_lead * per_tick,
             bound_lead_coarse=bound_lead * per_tick,
             needed_empty_travel=few(total.empty * per_tick),
-            end_depth=abs(total.end - block.handshake) * per_bay,
+            end_depth=travel(block, total.end, block.handshake) * per_tick,
         )
         write(view.cranes[crane], row, _CRANE_SCALES)
 

@@ -1,26 +1,18 @@
 """The kernels of `TwinASC-Online-v0`: an idle crane dispatches a known job, waits or moves."""
 
-from asc_env.kernel.dispatch import (
-    cost,
+from asc_env.kernel.jit import Array, inlined, kernel, subroutine, threaded_kernel
+from asc_env.kernel.objectives import cost
+from asc_env.kernel.timing import (
     drop_length,
     handover_gap,
-    job_cost,
-    preview,
-    soonest_finish,
     tail,
+    travel,
 )
-from asc_env.kernel.jit import Array, inlined, kernel, subroutine, threaded_kernel
-from asc_env.kernel.transition import travel
+from asc_env.kernel.transition import preview
 from asc_env.kernel.workload import regret, replan
-from asc_env.kernel.yard import DONE, NEVER, SEA
+from asc_env.kernel.yard import NEVER, NOBODY, SEA
 from asc_env.variants import features
-from asc_env.variants.episode import (
-    Batch,
-    Episode,
-    View,
-    advance_batch,
-    available_at,
-)
+from asc_env.variants.episode import Batch, Episode, View, least_cost
 from asc_env.variants.raw import NONE, RawView, name_batch, next_subtask
 from asc_env.variants.scales import (
     SHORT,
@@ -34,7 +26,6 @@ from asc_env.variants.scales import (
 )
 from asc_env.variants.shift import (
     ACTIONS,
-    NOBODY,
     SHIFT,
     WAIT,
     WAYPOINTS_PER_JOB,
@@ -42,9 +33,11 @@ from asc_env.variants.shift import (
     decide,
     idle_target,
     is_open,
+    next_gap,
     open_shift,
     run_to_decision,
 )
+from asc_env.variants.step import advance_batch
 from asc_env.variants.variant import Curriculum, Variant
 
 _ACTION_FEATURES = (
@@ -99,25 +92,7 @@ def act(episode: Episode, action: int) -> float:
     if not episode.progress.shaped:
         # A running mean, since dividing by the number of all jobs would reveal that number.
         return cost(yard) / max(shift.finished, 1)
-    delay = cost(yard) - shift.unavoidable
-    for job in yard.jobs[shift.oldest : shift.known]:
-        if job.crane != DONE:
-            pick = max(available_at(yard.block, job), yard.cranes[job.crane].clock)
-            delay += job_cost(yard.block, job, soonest_finish(yard.block, job, pick))
-    return float(delay)
-
-
-@inlined
-def _next_gap(episode: Episode, slot: int, free_at: int) -> int:
-    """How long after this subtask the crane could pick another one of its window."""
-    yard, shift = episode.yard, episode.own
-    bay, gap = yard.jobs[shift.window[slot]].target, int(episode.yard.block.typical_subtask)
-    for other in range(shift.queued):
-        job = yard.jobs[shift.window[other]]
-        if other != slot:
-            ready_in = available_at(yard.block, job) - free_at
-            gap = min(gap, max(travel(yard.block, bay, job.bay), ready_in))
-    return gap
+    return float(least_cost(yard, shift.oldest, shift.known) - shift.unavoidable)
 
 
 @inlined
@@ -141,7 +116,7 @@ def _describe_subtask(episode: Episode, slot: int, row: Array) -> None:
         tail=tail(block, job, job.target) * per_tick,
         age=few((shift.now - job.release) * per_tick),
         time_to_due=(job.due - drop) * per_tick,
-        next_gap=_next_gap(episode, slot, drop + drop_length(block, job, job.target)) * per_tick,
+        next_gap=next_gap(episode, slot, drop + drop_length(block, job, job.target)) * per_tick,
         regret=regret(episode.load, yard, job) * per_tick,
     )
     write(row, quantities, _ACTION_SCALES)

@@ -4,7 +4,7 @@ from collections import namedtuple
 from typing import Any, NamedTuple
 
 from asc_env.kernel.jit import Array, inlined, kernel, template
-from asc_env.kernel.yard import DONE, NEVER, NO_LINK, Yard
+from asc_env.kernel.yard import DONE, NEVER, Yard, followers
 from asc_env.model.values import TICKS_PER_SECOND
 from asc_env.variants.episode import Batch, Episode, episode_at, yard_in
 
@@ -123,10 +123,8 @@ def _write_jobs(yard: Yard, rows: Array, table: Array) -> None:
             blocked=1.0 if job.blockers else 0.0,
         )
         _write(table[rows[index]], values)
-        place = job.first_link if job.crane != DONE else NO_LINK
-        while place != NO_LINK:
-            follower, place = yard.links[place].follower, yard.links[place].next
-            if follower < len(rows) and rows[follower] != _HIDDEN:
+        for follower in followers(yard.links, job):
+            if job.crane != DONE and follower < len(rows) and rows[follower] != _HIDDEN:
                 _append(table[rows[follower], _FIRST_AFTER:], rows[index])
 
 
@@ -136,7 +134,7 @@ def _write_block(yard: Yard, now: int, not_shown: int, row: Array) -> None:
     values = _Block(
         bays=block.land_end - 1.0,
         handshake_bay=float(block.handshake),
-        seconds_per_bay=_seconds(block.pace),
+        seconds_per_bay=_seconds(block.ticks_per_bay),
         handling_seconds=_seconds(block.handling),
         safety_bays=float(block.safety),
         handshake_capacity=float(NONE if block.capacity == NEVER else block.capacity),

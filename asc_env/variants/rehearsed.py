@@ -7,12 +7,14 @@ of `TwinASC-Online-v0`, and nothing else differs.
 import numpy as np
 
 from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
+from asc_env.kernel.yard import NOBODY
 from asc_env.variants import online
-from asc_env.variants.episode import Batch, Episode, View, advance_batch
+from asc_env.variants.episode import Batch, Episode, View
 from asc_env.variants.online import act, begin, observe
+from asc_env.variants.rollout_rule import ROLLOUT, copy_decision, play_out
 from asc_env.variants.scales import Feature, few, row_type, scales_of, within, write
-from asc_env.variants.shift import ACTIONS, NOBODY, is_open, release_gap
-from asc_env.variants.stage import STAGE, play_out, set_stage
+from asc_env.variants.shift import ACTIONS, is_open, release_gap
+from asc_env.variants.step import advance_batch
 
 _MOST_KNOWN = 12  # of each crane's jobs
 
@@ -31,20 +33,20 @@ _CRANE_FEATURES = (
 _ActionRow, _ACTION_SCALES = row_type(_ACTION_FEATURES), scales_of(_ACTION_FEATURES)
 _CraneRow, _CRANE_SCALES = row_type(_CRANE_FEATURES), scales_of(_CRANE_FEATURES)
 _COST = 2  # in an outcome, after the two cranes' ends
-_SCRATCH = np.dtype([("stage", STAGE), ("outcomes", np.int64, (ACTIONS, 3))], align=True)
+_SCRATCH = np.dtype([("rollout", ROLLOUT), ("outcomes", np.int64, (ACTIONS, 3))], align=True)
 
 
 @inlined
-def _rehearse(episode: Episode, stage: Record, outcomes: Array) -> int:
+def _rehearse(episode: Episode, rollout: Record, outcomes: Array) -> int:
     """Note the outcome of each open action, and return the best one."""
-    set_stage(stage, episode, _MOST_KNOWN)
+    copy_decision(rollout, episode, _MOST_KNOWN)
     best = NOBODY
     for action in range(ACTIONS):
         if is_open(episode, action):
-            outcomes[action, _COST] = play_out(stage, episode, action)
+            outcomes[action, _COST] = play_out(rollout, episode, action)
             for crane in range(2):
-                booked = stage.cranes[crane].booked
-                last = stage.operations[crane, booked - 1].end if booked else 0
+                booked = rollout.cranes[crane].booked
+                last = rollout.operations[crane, booked - 1].end if booked else 0
                 outcomes[action, crane] = max(0, last - episode.own.now)
             if best == NOBODY or outcomes[action, _COST] < outcomes[best, _COST]:
                 best = action
@@ -55,8 +57,8 @@ def _rehearse(episode: Episode, stage: Record, outcomes: Array) -> int:
 def _observe(episode: Episode, view: View) -> None:
     observe(episode, view)
     per_tick, crane = 1 / episode.yard.block.typical_subtask, episode.own.crane
-    stage, outcomes = episode.scratch[0].stage, episode.scratch[0].outcomes
-    best = NOBODY if crane == NOBODY else _rehearse(episode, stage, outcomes)
+    rollout, outcomes = episode.scratch[0].rollout, episode.scratch[0].outcomes
+    best = NOBODY if crane == NOBODY else _rehearse(episode, rollout, outcomes)
     for action in range(ACTIONS):
         if view.action_mask[action]:
             outcome, least = outcomes[action], outcomes[best]

@@ -5,18 +5,17 @@ and the next step then chooses its bay, as action `4 * capacity + bay`. Until a 
 the workloads count it for the crane that would most plainly carry it.
 """
 
-from asc_env.kernel.dispatch import (
+from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine, threaded_kernel
+from asc_env.kernel.routing import is_route, reaches, route_directly
+from asc_env.kernel.timing import (
+    clearance,
     drop_length,
     duration,
     handover_gap,
-    is_route,
     pick_length,
-    preview,
-    reaches,
-    route_directly,
+    travel,
 )
-from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine, threaded_kernel
-from asc_env.kernel.transition import clearance, travel
+from asc_env.kernel.transition import preview
 from asc_env.kernel.workload import (
     added_travel,
     clear,
@@ -28,17 +27,10 @@ from asc_env.kernel.workload import (
     saved_travel,
     tally,
 )
-from asc_env.kernel.yard import DONE, LAND, SEA, record
-from asc_env.model.instance import OBJECTIVES
+from asc_env.kernel.yard import DONE, LAND, NOBODY, SEA, record
+from asc_env.model.objectives import OBJECTIVES
 from asc_env.variants import features
-from asc_env.variants.episode import (
-    Batch,
-    Episode,
-    View,
-    advance_batch,
-    dispatch_and_account,
-    offline_score,
-)
+from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account, offline_score
 from asc_env.variants.raw import NONE, RawView, name_batch
 from asc_env.variants.scales import (
     FINE,
@@ -51,9 +43,9 @@ from asc_env.variants.scales import (
     within,
     write,
 )
+from asc_env.variants.step import advance_batch
 from asc_env.variants.variant import Curriculum, Variant
 
-_NONE = -1
 # Moving work to the other crane costs about a quarter of the imbalance that it removes.
 _REBALANCING_COST = 0.25
 
@@ -99,7 +91,7 @@ def _begin(episode: Episode) -> float:
     for job in yard.jobs[: yard.block.n_jobs]:
         route_directly(yard.block, job)
         tally(episode.load, yard.block, job, 1)
-    episode.own.handover = _NONE
+    episode.own.handover = NOBODY
     return _score(episode)
 
 
@@ -113,7 +105,7 @@ def _relay_bays(block: Record, job: Record) -> tuple[int, int]:
 @inlined
 def _is_open(episode: Episode, action: int) -> bool:
     block, jobs = episode.yard.block, episode.yard.jobs
-    if episode.own.handover != _NONE:
+    if episode.own.handover != NOBODY:
         low, high = _relay_bays(block, jobs[episode.own.handover // 4])
         return low <= action - 4 * len(jobs) <= high
     if action // 4 >= block.n_jobs:
@@ -137,15 +129,15 @@ def _is_open(episode: Episode, action: int) -> bool:
 @inlined
 def _act(episode: Episode, action: int) -> float:
     yard, own = episode.yard, episode.own
-    if own.handover == _NONE and action % 2:
+    if own.handover == NOBODY and action % 2:
         own.handover = action
         return episode.progress.score
-    choice = action if own.handover == _NONE else own.handover
+    choice = action if own.handover == NOBODY else own.handover
     job = yard.jobs[choice // 4]
     tally(episode.load, yard.block, job, -1)
     job.crane = choice // 2 % 2
-    job.target = job.destination if own.handover == _NONE else action - 4 * len(yard.jobs)
-    own.handover = _NONE
+    job.target = job.destination if own.handover == NOBODY else action - 4 * len(yard.jobs)
+    own.handover = NOBODY
     dispatch_and_account(episode, choice // 4)
     if job.crane != DONE:
         tally(episode.load, yard.block, job, 1)
@@ -226,7 +218,7 @@ def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) 
     quantities = _ActionRow(
         crane=float(crane),
         hands_over=flag(stop != job.destination),
-        chooses_bay=flag(episode.own.handover != _NONE),
+        chooses_bay=flag(episode.own.handover != NOBODY),
         takes_over=flag(job.bay != job.origin),
         empty_travel=empty * per_tick,
         loaded_travel=loaded * per_tick,
@@ -251,9 +243,9 @@ def _observe(episode: Episode, view: View) -> None:
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
     for action in range(len(view.action_mask)):
         if _is_open(episode, action):
-            choice = action if handover == _NONE else handover
+            choice = action if handover == NOBODY else handover
             job, crane = yard.jobs[choice // 4], choice // 2 % 2
-            if handover != _NONE:
+            if handover != NOBODY:
                 stop = action - 4 * len(yard.jobs)
             else:
                 stop = _likely_stop(episode, job, crane) if action % 2 else job.destination
@@ -286,7 +278,7 @@ def _advance(batch: Batch, actions: Array, views: View, first: int, end: int) ->
 @inlined
 def _name(episode: Episode, action: int) -> tuple[int, int, int]:
     jobs, handover = episode.yard.jobs, episode.own.handover
-    if handover != _NONE:
+    if handover != NOBODY:
         return handover // 4, handover // 2 % 2, action - 4 * len(jobs)
     return action // 4, action // 2 % 2, NONE if action % 2 else jobs[action // 4].destination
 

@@ -53,7 +53,9 @@ def write(row: Array, quantities: tuple[float, ...], scales: tuple[Scale, ...]) 
     for column in range(len(quantities)):
         if column < len(row):
             gain, limit = scales[column]
-            row[column] = min(max(quantities[column] * gain, -limit), limit)
+            value = quantities[column] * gain
+            value = value if value > -limit else -limit  # quicker than `max`, which minds NaN
+            row[column] = value if value < limit else limit
 
 
 @inlined

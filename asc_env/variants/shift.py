@@ -10,20 +10,33 @@ import math
 
 import numpy as np
 
-from asc_env.kernel.dispatch import is_open as may_dispatch
-from asc_env.kernel.dispatch import job_cost, soonest_finish
 from asc_env.kernel.jit import Record, inlined, subroutine
-from asc_env.kernel.transition import has_room, travel
+from asc_env.kernel.objectives import job_cost
+from asc_env.kernel.timing import (
+    arrival_at,
+    available_at,
+    bays_driven,
+    soonest_finish,
+    travel,
+    trip,
+)
+from asc_env.kernel.transition import has_room
+from asc_env.kernel.transition import is_open as may_dispatch
 from asc_env.kernel.workload import clear, tally, tally_next
-from asc_env.kernel.yard import DONE, LAND, NEVER, NO_LINK, SEA
+from asc_env.kernel.yard import DONE, LAND, NEVER, NOBODY, SEA, followers
 from asc_env.variants.episode import Episode, dispatch_and_account
-from asc_env.variants.hauls import HAUL, NONE, catch_up, clear_hauls, real_end, start_haul
+from asc_env.variants.subtasks_under_way import (
+    UNDER_WAY,
+    catch_up,
+    clear_under_way,
+    real_end,
+    start_subtask,
+)
 
 WINDOW = 16  # actions 0 to 15 dispatch the deciding crane's oldest open subtasks
 WAIT = WINDOW
 POSTS = 5  # the last actions move it to evenly spaced posts, from its I/O point inwards
 ACTIONS = WAIT + 1 + POSTS
-NOBODY = -1
 PATIENCE = 2  # how many typical subtasks' time a crane with work may stay idle
 MAX_SKIPS = 64  # how often in a row a crane may pass over its oldest subtask
 RATE_MEMORY = 8  # in typical subtasks
@@ -50,7 +63,7 @@ SHIFT = np.dtype(
         ("skips", np.int64, 2),
         ("last_pinned", np.int64, 2),  # the time of its last waypoint or drop
         ("recent_jobs", np.float64, 2),  # releases that it picks first, fading with time
-        ("hauls", HAUL, 2),  # with uncertain handling
+        ("under_way", UNDER_WAY, 2),  # with uncertain handling
     ],
     align=True,
 )
@@ -60,7 +73,7 @@ SHIFT = np.dtype(
 def open_shift(episode: Episode, horizon: int) -> None:
     shift = episode.own
     clear(episode.load)
-    clear_hauls(episode)
+    clear_under_way(episode)
     shift.now = shift.known = shift.oldest = shift.finished = 0
     shift.unavoidable = shift.waypoints = 0
     shift.horizon, shift.crane = horizon, NOBODY
@@ -127,13 +140,13 @@ def _dispatch_slot(episode: Episode, crane: int, slot: int) -> None:
     was_full = not has_room(yard)
     tally_next(episode.load, yard.block, job, -1)
     if episode.progress.noise:
-        start_haul(episode, shift.window[slot])
+        start_subtask(episode, shift.window[slot])
     else:
         dispatch_and_account(episode, shift.window[slot])
     shift.free_at[crane] = shift.last_pinned[crane] = state.clock
     for each in range(2):
-        if shift.hauls[each].job != NONE:
-            shift.free_at[each] = shift.last_pinned[each] = real_end(shift.hauls[each])
+        if shift.under_way[each].job != NOBODY:
+            shift.free_at[each] = shift.last_pinned[each] = real_end(shift.under_way[each])
     shift.heading[crane], shift.work_since[crane] = state.bay, NEVER
     shift.skips[crane] = shift.skips[crane] + 1 if slot else 0
     shift.finished += job.crane == DONE
@@ -145,12 +158,10 @@ def _dispatch_slot(episode: Episode, crane: int, slot: int) -> None:
 @inlined
 def _frees_work(episode: Episode, job: Record) -> bool:
     """Whether a job that has just been finished was the last one that a known job waited for."""
-    yard, place = episode.yard, job.first_link
-    while place != NO_LINK:
-        follower, place = yard.links[place].follower, yard.links[place].next
-        if follower < episode.own.known and not yard.jobs[follower].blockers:
-            return True
-    return False
+    yard, frees = episode.yard, False
+    for follower in followers(yard.links, job):
+        frees |= follower < episode.own.known and not yard.jobs[follower].blockers
+    return frees
 
 
 @subroutine
@@ -186,6 +197,19 @@ def next_event(episode: Episode, sea_free: int, land_free: int) -> int:
         busy = shift.free_at[crane] > shift.now
         event = min(event, free_at if busy else _out_of_patience_at(episode, crane))
     return event
+
+
+@inlined
+def next_gap(episode: Episode, slot: int, free_at: int) -> int:
+    """How long after a subtask of its window, which ends at `free_at`, a crane can pick another."""
+    yard, shift = episode.yard, episode.own
+    bay, gap = yard.jobs[shift.window[slot]].target, int(yard.block.typical_subtask)
+    for other in range(shift.queued):
+        job = yard.jobs[shift.window[other]]
+        if other != slot:
+            ready_in = available_at(yard.block, job) - free_at
+            gap = min(gap, max(travel(yard.block, bay, job.bay), ready_in))
+    return gap
 
 
 @inlined
@@ -231,11 +255,11 @@ def _drive_until_now(episode: Episode, crane: int) -> None:
     """Follow an idle crane to the next whole bay, where it can change its plan."""
     block, state = episode.yard.block, episode.yard.cranes[crane]
     distance = episode.own.heading[crane] - state.bay
-    bays = min(abs(distance), -((state.clock - episode.own.now) // block.pace))
+    bays = bays_driven(block, episode.own.now - state.clock, abs(distance))
     if bays > 0:
         _pin(episode, crane, state.bay, state.clock)
         state.bay += bays if distance > 0 else -bays
-        state.clock += bays * block.pace
+        state.clock += trip(block, bays)
         _pin(episode, crane, state.bay, state.clock)
     state.clock = max(state.clock, episode.own.now)
 
@@ -250,12 +274,7 @@ def close_shift(episode: Episode) -> None:
         state, heading = episode.yard.cranes[crane], episode.own.heading[crane]
         if heading != state.bay:
             _pin(episode, crane, state.bay, state.clock)
-            _pin(
-                episode,
-                crane,
-                heading,
-                state.clock + travel(episode.yard.block, state.bay, heading),
-            )
+            _pin(episode, crane, heading, arrival_at(episode.yard, crane, heading))
 
 
 @inlined

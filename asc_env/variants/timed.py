@@ -8,38 +8,32 @@ import math
 
 import numpy as np
 
-from asc_env.kernel.dispatch import (
-    cost,
+from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
+from asc_env.kernel.objectives import TARDINESS, cost, job_cost, value_of
+from asc_env.kernel.timing import (
+    arrival_at,
+    available_at,
     drop_length,
     duration,
     handover_gap,
-    is_open,
-    job_cost,
-    preview,
     soonest_finish,
     tail,
+    travel,
 )
-from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
-from asc_env.kernel.transition import travel
-from asc_env.kernel.yard import DONE, NEVER, SEA, TARDINESS, Yard, record
+from asc_env.kernel.transition import is_open, preview
+from asc_env.kernel.yard import DONE, NEVER, SEA, Yard, record
 from asc_env.variants import features
-from asc_env.variants.episode import (
-    Batch,
-    Episode,
-    View,
-    advance_batch,
-    available_at,
-    dispatch_and_account,
-)
-from asc_env.variants.pilot import MOST_JOBS, PILOT_FIELDS, fly
+from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account, least_cost
+from asc_env.variants.rollout_cost import MOST_JOBS, ROLLOUT_FIELDS, rollout_cost
 from asc_env.variants.scales import SHORT, Feature, few, flag, row_type, scales_of, within, write
+from asc_env.variants.step import advance_batch
 from asc_env.variants.variant import Curriculum, Variant
 
 # In typical subtasks after the soonest pick: a job is open if it could start within the first,
 # and is in sight if it could within the second.
 _OPEN, _SIGHT = 1.5, 6.0
 _OUTLOOK = 24  # typical subtasks, within which a job counts in a crane's features
-_BREVITIES = (0.1, 0.6)  # of the two pilots' rules
+_BREVITIES = (0.1, 0.6)  # of the two rollouts' rules
 _MOST_IN_SIGHT = MOST_JOBS // 2  # for each crane
 _LONGEST_GAP = 1.5  # typical subtasks
 
@@ -95,8 +89,8 @@ _OWN = record(
     in_sight=(np.int64, (2, _MOST_IN_SIGHT)),  # jobs with a subtask left for each crane
     keys=(np.int64, (2, _MOST_IN_SIGHT)),  # by which they are ordered
     listed=(np.int64, MOST_JOBS),  # the jobs in either crane's sight
-    pilots=(np.int64, (2, _MOST_IN_SIGHT, 3)),  # for each of those: two costs, and the end
-    **PILOT_FIELDS,
+    outcomes=(np.int64, (2, _MOST_IN_SIGHT, 3)),  # for each of those: two costs, and the end
+    **ROLLOUT_FIELDS,
 )
 
 
@@ -111,29 +105,25 @@ def _next_for(yard: Yard, job: Record, crane: int) -> tuple[int, int, int]:
 
 @inlined
 def _soonest_pick(yard: Yard, job: Record) -> int:
-    state = yard.cranes[job.crane]
-    return max(state.clock + travel(yard.block, state.bay, job.bay), available_at(yard.block, job))
+    return max(arrival_at(yard, job.crane, job.bay), available_at(yard.block, job))
 
 
 @inlined
 def _begin(episode: Episode) -> float:
     episode.own.oldest = 0
-    return _look_round(episode)
+    return _find_jobs_in_sight(episode)
 
 
 @subroutine
-def _look_round(episode: Episode) -> float:
-    """Find the jobs in sight. Returns the score."""
+def _find_jobs_in_sight(episode: Episode) -> float:
+    """Returns the score."""
     yard, own, block = episode.yard, episode.own, episode.yard.block
-    own.now, first, total = NEVER, DONE, cost(yard)
+    own.now, first = NEVER, DONE
     while own.oldest < block.n_jobs and yard.jobs[own.oldest].crane == DONE:
         own.oldest += 1
     for index, job in enumerate(yard.jobs[own.oldest : block.n_jobs], own.oldest):
-        if job.crane != DONE:
-            pick = max(available_at(block, job), yard.cranes[job.crane].clock)
-            total += job_cost(block, job, soonest_finish(block, job, pick))
-            if is_open(yard, job) and _soonest_pick(yard, job) < own.now:
-                own.now, first = _soonest_pick(yard, job), index
+        if is_open(yard, job) and _soonest_pick(yard, job) < own.now:
+            own.now, first = _soonest_pick(yard, job), index
     if first == DONE:
         own.now = max(yard.cranes[0].clock, yard.cranes[1].clock)
     own.counts[0] = own.counts[1] = own.distant = 0
@@ -159,7 +149,9 @@ def _look_round(episode: Episode) -> float:
         )
         for leg in range(1 + (job.target != job.destination)):
             _keep_in_sight(own, job.crane ^ leg, index, key + leg * int(block.typical_subtask))
-    return float(total) if episode.progress.shaped else cost(yard) / block.n_jobs
+    if episode.progress.shaped:
+        return float(least_cost(yard, own.oldest, block.n_jobs))
+    return value_of(block, cost(yard))
 
 
 @inlined
@@ -197,7 +189,7 @@ def _is_open(episode: Episode, action: int) -> bool:
 @inlined
 def _act(episode: Episode, action: int) -> float:
     dispatch_and_account(episode, action)
-    return _look_round(episode)
+    return _find_jobs_in_sight(episode)
 
 
 @inlined
@@ -226,14 +218,13 @@ def _delays(
 
     The third number counts the subtasks that could follow, each for less the later it starts.
     """
-    block, state = yard.block, yard.cranes[crane]
-    count, total, wave = 0, 0, 0.0
+    block, count, total, wave = yard.block, 0, 0, 0.0
     for index in others:
         if index != done:
             job = yard.jobs[index]
             origin, target, there = _next_for(yard, job, crane)
             rest = duration(block, job, origin, target) + tail(block, job, target)
-            before = max(there, state.clock + travel(block, state.bay, origin))
+            before = max(there, arrival_at(yard, crane, origin))
             after = max(there, free + travel(block, bay, origin))
             rise = job_cost(block, job, after + rest) - job_cost(block, job, before + rest)
             count, total = count + (rise > 0), total + rise
@@ -242,33 +233,35 @@ def _delays(
 
 
 @inlined
-def _fly_pilots(episode: Episode) -> tuple[int, int]:
-    """Fill in `pilots` for the open actions. Returns their least cost, and their soonest end."""
+def _roll_out(episode: Episode) -> tuple[int, int]:
+    """Fill in `outcomes` for the open actions. Returns their least cost, and their soonest end."""
     yard, own, count = episode.yard, episode.own, 0
     for crane in range(2):
         for index in own.in_sight[crane, : own.counts[crane]]:
             own.listed[count] = index
             count += yard.jobs[index].crane == crane
-    least_cost = least_end = NEVER
+    best_cost = least_end = NEVER
     for crane in range(2):
         for place, index in enumerate(own.in_sight[crane, : own.counts[crane]]):
-            job, pilot = yard.jobs[index], own.pilots[crane, place]
+            job, outcome = yard.jobs[index], own.outcomes[crane, place]
             if job.crane == crane and _could_start_soon(episode, job):
-                drop, pilot[2] = preview(yard, job, crane, job.target)[1], NEVER
+                drop, outcome[2] = preview(yard, job, crane, job.target)[1], NEVER
                 for rule, brevity in enumerate(_BREVITIES):
-                    pilot[rule], end = fly(yard, own, own.listed[:count], index, drop, brevity)
-                    pilot[2], least_cost = min(pilot[2], end), min(least_cost, pilot[rule])
-                least_end = min(least_end, pilot[2])
-    return least_cost, least_end
+                    outcome[rule], end = rollout_cost(
+                        yard, own, own.listed[:count], index, drop, brevity
+                    )
+                    outcome[2], best_cost = min(outcome[2], end), min(best_cost, outcome[rule])
+                least_end = min(least_end, outcome[2])
+    return best_cost, least_end
 
 
 @inlined
 def _describe_jobs(
-    episode: Episode, crane: int, least_cost: int, least_end: int, view: View
+    episode: Episode, crane: int, best_cost: int, least_end: int, view: View
 ) -> None:
     yard, own = episode.yard, episode.own
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
-    state, other = yard.cranes[crane], yard.cranes[1 - crane]
+    state = yard.cranes[crane]
     in_sight = own.in_sight[crane, : own.counts[crane]]
     for place, index in enumerate(in_sight):
         job = yard.jobs[index]
@@ -278,9 +271,9 @@ def _describe_jobs(
         end, empty = drop + drop_length(block, job, job.target), travel(block, state.bay, job.bay)
         overtaken, delay, wave = _delays(yard, in_sight, crane, index, job.target, end)
         one, two = _gaps(yard, in_sight, crane, index, job.target, end)
-        near, short = own.pilots[crane, place, 0], own.pilots[crane, place, 1]
+        near, short = own.outcomes[crane, place, 0], own.outcomes[crane, place, 1]
         onward = tail(block, job, job.target)
-        taker = other.clock + travel(block, other.bay, job.target)
+        taker = arrival_at(yard, 1 - crane, job.target)
         row = _ActionRow(
             crane=float(crane),
             empty_travel=empty * per_tick,
@@ -299,10 +292,10 @@ def _describe_jobs(
             taker_gap=min(2.0, (end - taker) * per_tick) * flag(onward > 0),
             overtaken=few(overtaken),
             delay=few(max(delay, 0) * per_tick),
-            near_pilot=(near - least_cost) * per_tick,
-            short_pilot=(short - least_cost) * per_tick,
-            best_pilot=few(2 * (min(near, short) - least_cost) * per_tick),
-            pilot_end=(own.pilots[crane, place, 2] - least_end) * per_tick,
+            near_pilot=(near - best_cost) * per_tick,
+            short_pilot=(short - best_cost) * per_tick,
+            best_pilot=few(2 * (min(near, short) - best_cost) * per_tick),
+            pilot_end=(own.outcomes[crane, place, 2] - least_end) * per_tick,
         )
         write(view.actions[index], row, _ACTION_SCALES)
         view.action_mask[index] = 1
@@ -351,9 +344,9 @@ def _describe_crane(episode: Episode, crane: int, row: Array) -> None:
 
 @inlined
 def _observe(episode: Episode, view: View) -> None:
-    least_cost, least_end = _fly_pilots(episode)
+    best_cost, least_end = _roll_out(episode)
     for crane in range(2):
-        _describe_jobs(episode, crane, least_cost, least_end, view)
+        _describe_jobs(episode, crane, best_cost, least_end, view)
         _describe_crane(episode, crane, view.cranes[crane])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from asc_env.errors import InputError
 from asc_env.kernel.jit import Array
 from asc_env.model.block import RELAY_NAMES, Block, Relay
-from asc_env.model.instance import Objective
+from asc_env.model.objectives import Objective
 from asc_env.problems.handling import valid_noise
 from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import Batch, View, job_queues
@@ -48,7 +48,7 @@ class Variant(NamedTuple):
     weighs_slack: bool = False  # whether its shaped reward uses `slack_weight`
     name_actions: Callable[[Batch, RawView], None] = name_jobs  # for the raw observation
     # If not 0, each job in turn has so many actions, and the observation reads nothing of a job but
-    # to describe its own. A long list is then played by kinds of job, as a `Shortlist`.
+    # to describe its own. A long list is then played by kinds of job, as `JobGroups`.
     actions_per_job: int = 0
     scratch: Callable[[int], Array] = job_queues  # one thread's, for so many jobs
 

@@ -3,7 +3,6 @@
 from asc_env import InputError, Instance
 from asc_env.model.block import RELAY_NAMES
 from asc_env.model.instance import real_moves
-from baselines.milp.objectives import OBJECTIVES
 
 # Variables and rows grow with the square of the jobs.
 MAX_JOBS = {"fixed": 100, "flexible": 10, "none": 50}
@@ -17,8 +16,11 @@ def require_modellable(instance: Instance, *, strengthened: bool) -> None:
     beyond_paper = ([RELAY_NAMES[relay]] if relay == "flexible" else []) + real_moves(instance)
     if beyond_paper and not strengthened:
         raise InputError(f"milp-paper does not support {' or '.join(beyond_paper)}: use milp")
-    if instance.objective not in OBJECTIVES:
-        raise InputError(f"{method} does not support the objective {instance.objective}")
+    from asc_env.kernel.assumptions import IN_MILP, Problem, rules_of  # Numba is slow to import
+
+    for rule, keeps in rules_of(Problem(instance.block, instance.objective, instance.jobs)).items():
+        if not keeps & IN_MILP:
+            raise InputError(f"{method} does not support {rule}: use search")
     if len(instance.jobs) > MAX_JOBS[relay]:
         raise InputError(
             f"there are {len(instance.jobs):,} jobs, and {method} models at most "

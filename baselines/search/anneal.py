@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import cost, is_route
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine
+from asc_env.kernel.objectives import MAKESPAN, cost
 from asc_env.kernel.orders import follow, new_holds
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
-from asc_env.kernel.yard import LAND, MAKESPAN, NEVER, SEA, Yard, record
+from asc_env.kernel.routing import is_route
+from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, record
 from baselines.routes import random_route
 
 # What the work after an excerpt makes of each crane's clock: it adds `rest` to it for the
 # makespan, and for the two means each tick costs `weight`.
-_SEQUEL = record("rest", weight=np.float64)
+_AFTERWARDS = record("rest", weight=np.float64)
 _SCORES = record("best_cost", "movable", energy=np.float64, best_energy=np.float64)
 # Where a job starts from, and its route from there. Only a job with `choice` may take another.
 _OUTSET = record("crane", "bay", "target", "ready", "blockers", "choice")
@@ -42,7 +43,7 @@ class Chain(NamedTuple):
     best_outsets: Array
     order: Array  # the jobs of the trial's genes
     holds: Array
-    sequels: Array  # (2,) _SEQUEL
+    afterwards: Array  # (2,) _AFTERWARDS
     scores: Array  # (1,) _SCORES
     stream: Array
 
@@ -52,7 +53,7 @@ def new_chain(
     order: Array,
     stream: Array,
     frozen: int = 0,
-    sequels: Sequence[tuple[int, float]] = ((0, 0), (0, 0)),
+    afterwards: Sequence[tuple[int, float]] = ((0, 0), (0, 0)),
 ) -> Chain:
     """Start from the yard as it stands, and an order with an entry for each subtask to dispatch.
 
@@ -81,7 +82,7 @@ def new_chain(
         outsets.copy(),
         genes.copy(),
         new_holds(yard),
-        np.array(list(sequels), _SEQUEL),
+        np.array(list(afterwards), _AFTERWARDS),
         scores,
         stream,
     )
@@ -184,13 +185,13 @@ def _book(chain: Chain, genes: Array, outsets: Array) -> bool:
 @inlined
 def _energy(chain: Chain) -> float:
     """Book the trial plan. The makespan alone would not reward progress by the faster crane."""
-    yard, sequels = chain.yard, chain.sequels
+    yard, afterwards = chain.yard, chain.afterwards
     if not _book(chain, chain.trial, chain.outsets):
         return np.inf  # an excerpt has filled the handshake bay for good
     sea, land = yard.cranes[SEA].clock, yard.cranes[LAND].clock
     if yard.block.objective != MAKESPAN:
-        return cost(yard) + sea * sequels[SEA].weight + land * sequels[LAND].weight
-    sea, land = sea + sequels[SEA].rest, land + sequels[LAND].rest
+        return cost(yard) + sea * afterwards[SEA].weight + land * afterwards[LAND].weight
+    sea, land = sea + afterwards[SEA].rest, land + afterwards[LAND].rest
     return max(sea, land) + FASTER_SHARES[yard.block.flexible] * min(sea, land)
 
 

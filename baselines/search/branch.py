@@ -17,26 +17,20 @@ A second tree works backwards. It proves much sooner that a wait near the end is
 import numpy as np
 
 from asc_env import Instance
-from asc_env.kernel.dispatch import (
-    drop_length,
-    is_open,
-    pick_length,
-    pick_up,
-    set_down,
-)
 from asc_env.kernel.jit import Record, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import mix, scramble
-from asc_env.kernel.transition import clearance
-from asc_env.kernel.yard import DONE, LAND, NEVER, NO_LINK, SEA, Yard
+from asc_env.kernel.timing import Operation, clearance, drop_at, pick_at
+from asc_env.kernel.transition import is_open, pick_up, set_down
+from asc_env.kernel.yard import DONE, LAND, NEVER, NOBODY, SEA, Yard, followers
 from baselines.search.moves import booked_yard
 from baselines.search.node_bound import arc_of, held_by, node_bound, soonest
-from baselines.search.tree import NOTHING, Tree
+from baselines.search.tree import Tree
 
 _BUCKET = 4
 
 
 def is_exhausted(tree: Tree) -> bool:
-    return bool(tree.cursor[0]["depth"] == NOTHING)
+    return bool(tree.cursor[0]["depth"] == NOBODY)
 
 
 def proven_bound(tree: Tree) -> int:
@@ -59,7 +53,7 @@ def restart(tree: Tree, target: int) -> None:
 def explore(tree: Tree, visits: int) -> None:
     """Go on depth first. Each schedule that is found lowers the target below its cost."""
     cursor = tree.cursor[0]
-    while visits and (cursor.depth != NOTHING or cursor.restarts):
+    while visits and (cursor.depth != NOBODY or cursor.restarts):
         node = tree.nodes[max(cursor.depth, 0)]
         if node.next_child < node.end_of_children and not cursor.restarts:
             node.next_child += 1
@@ -71,7 +65,7 @@ def explore(tree: Tree, visits: int) -> None:
         elif cursor.restarts:
             _open_root(tree)
         else:
-            cursor.depth = NOTHING
+            cursor.depth = NOBODY
             return
         _visit(tree)
 
@@ -81,7 +75,7 @@ def _open_root(tree: Tree) -> None:
     cursor, root = tree.cursor[0], tree.nodes[0]
     cursor.depth, cursor.least_pruned, cursor.restarts = 0, NEVER, False
     cursor.salt += 1
-    root.unfinished, root.sea_holds, root.land_holds = tree.yard.block.n_jobs, NOTHING, NOTHING
+    root.unfinished, root.sea_holds, root.land_holds = tree.yard.block.n_jobs, NOBODY, NOBODY
     root.key = root.place = scramble(np.uint64(cursor.salt))
     root.next_child = root.end_of_children = 0
 
@@ -116,16 +110,14 @@ def _list_children(tree: Tree, node: Record) -> None:
     yard = tree.yard
     for crane in range(2):
         held = held_by(node, crane)
-        if held == NOTHING:
+        if held == NOBODY:
             for index in range(yard.block.n_jobs):
                 job = yard.jobs[index]
                 if job.crane == crane and not job.blockers:
-                    length = pick_length(yard.block, job, job.bay)
-                    _add_child(tree, node, crane, index, job.bay, job.ready, length)
+                    _add_child(tree, node, index, pick_at(yard.block, job, crane, job.bay))
         elif is_open(yard, yard.jobs[held]):
             job = yard.jobs[held]
-            length = drop_length(yard.block, job, job.target)
-            _add_child(tree, node, crane, held, job.target, job.ready, length)
+            _add_child(tree, node, held, drop_at(yard.block, job, crane, job.target))
 
 
 @inlined
@@ -134,23 +126,23 @@ def _should_follow_drop(
 ) -> bool:
     """Whether the other crane's drop fits in before this move, so putting it off gains nothing."""
     block, held = tree.yard.block, held_by(node, 1 - crane)
-    if held == NOTHING:
+    if held == NOBODY:
         return False
     job = tree.yard.jobs[held]
     if block.capacity != NEVER and job.target != job.destination:
         return False  # it would take a place that this crane may need first
-    drop, gap = soonest(tree, node, 1 - crane, job.target), clearance(block, crane, bay, job.target)
-    cleared = drop + drop_length(block, job, job.target) + gap
+    operation = drop_at(block, job, 1 - crane, job.target)
+    drop, gap = soonest(tree, node, job, operation, 0), clearance(block, crane, bay, job.target)
+    cleared = drop + operation.length + gap
     return cleared < start if gap > 0 else drop < start and cleared <= end
 
 
 @subroutine
-def _add_child(
-    tree: Tree, node: Record, crane: int, index: int, bay: int, ready: int, length: int
-) -> None:
+def _add_child(tree: Tree, node: Record, index: int, operation: Operation) -> None:
     """Insert a move among the node's others, by start time."""
-    start = max(soonest(tree, node, crane, bay), ready)
-    if _should_follow_drop(tree, node, crane, bay, start, start + length):
+    job, crane, bay = tree.yard.jobs[index], operation.crane, operation.bay
+    start = soonest(tree, node, job, operation, job.ready)
+    if _should_follow_drop(tree, node, crane, bay, start, start + operation.length):
         return
     place = node.end_of_children
     while place > node.next_child and tree.children[place - 1].start > start:
@@ -172,44 +164,42 @@ def _apply(tree: Tree, move: Record) -> None:
     node = tree.nodes[cursor.depth]
     node.crane, node.job, node.next_child = move.crane, move.job, node.end_of_children
 
-    is_pick = held_by(node, move.crane) == NOTHING
-    key = _job_key(tree, move.job, NOTHING if is_pick else move.crane)
+    is_pick = held_by(node, move.crane) == NOBODY
+    key = _job_key(tree, move.job, NOBODY if is_pick else move.crane)
     node.key, node.place = node.key - key, node.place - scramble(key)
     if is_pick:
         arc_of(tree, move.job).count -= 1
         pick_up(yard, move.job, node.now)
     else:
-        place = job.first_link
-        while place != NO_LINK:
-            tree.saved_readies[place] = yard.jobs[yard.links[place].follower].ready
-            place = yard.links[place].next
+        for place, follower in enumerate(followers(yard.links, job), job.first_link):
+            tree.saved_readies[place] = yard.jobs[follower].ready
         end, note = set_down(yard, move.job, node.now), tree.notes[move.job]
-        sequel = note.sequel if job.crane == DONE else note.after_handover
-        node.cost = max(node.cost, end + sequel)
+        tail_time = note.tail_time if job.crane == DONE else note.after_handover
+        node.cost = max(node.cost, end + tail_time)
     node.now = yard.operations[move.crane, yard.cranes[move.crane].booked - 1].start
     if job.crane == DONE:
         node.unfinished -= 1
     else:
-        key = _job_key(tree, move.job, move.crane if is_pick else NOTHING)
+        key = _job_key(tree, move.job, move.crane if is_pick else NOBODY)
         node.key, node.place = node.key + key, node.place + scramble(key)
     if move.crane == SEA:
-        node.sea_holds = move.job if is_pick else NOTHING
+        node.sea_holds = move.job if is_pick else NOBODY
     else:
-        node.land_holds = move.job if is_pick else NOTHING
+        node.land_holds = move.job if is_pick else NOBODY
 
 
 @subroutine
 def _undo(tree: Tree) -> None:
     yard, cursor = tree.yard, tree.cursor[0]
     node = tree.nodes[cursor.depth]
-    place = yard.jobs[node.job].first_link if yard.jobs[node.job].crane == DONE else NO_LINK
-    while place != NO_LINK:
-        follower = yard.jobs[yard.links[place].follower]
-        follower.ready, follower.blockers = tree.saved_readies[place], follower.blockers + 1
-        place = yard.links[place].next
+    job = yard.jobs[node.job]
+    if job.crane == DONE:
+        for place, follower in enumerate(followers(yard.links, job), job.first_link):
+            yard.jobs[follower].ready = tree.saved_readies[place]
+            yard.jobs[follower].blockers += 1
     yard.cranes[node.crane] = tree.saved_cranes[cursor.depth]
     yard.jobs[node.job] = tree.saved_jobs[cursor.depth]
-    if held_by(node, node.crane) != NOTHING:
+    if held_by(node, node.crane) != NOBODY:
         arc_of(tree, node.job).count += 1
     cursor.depth -= 1
 
@@ -218,9 +208,9 @@ def _undo(tree: Tree) -> None:
 def _job_key(tree: Tree, index: int, holder: int) -> np.uint64:
     """A hash of all that matters about an unfinished job from now on."""
     job = tree.yard.jobs[index]
-    name = index if job.n_after or job.first_link != NO_LINK else NOTHING
+    name = index if job.n_after or job.n_followers else NOBODY
     key = mix(mix(np.uint64(0), job.bay + (job.destination << 16) + (holder << 32)), name)
-    key = mix(mix(key, job.drop + (job.crane << 32)), tree.notes[index].sequel)
+    key = mix(mix(key, job.drop + (job.crane << 32)), tree.notes[index].tail_time)
     return key if job.bay != job.origin else mix(mix(key, job.release), job.pick)
 
 
@@ -229,9 +219,9 @@ def _last_job(yard: Yard, crane: int, now: int) -> int:
     """The job that the crane is still at work on, if others come after it."""
     state = yard.cranes[crane]
     if not state.booked:
-        return NOTHING - 1
+        return NOBODY - 1
     index = yard.operations[crane, state.booked - 1].job
-    return index if yard.jobs[index].first_link != NO_LINK and state.clock > now else NOTHING
+    return index if yard.jobs[index].n_followers and state.clock > now else NOBODY
 
 
 @inlined

@@ -5,8 +5,8 @@ from collections.abc import Generator
 import numpy as np
 
 from asc_env.kernel.bound import look_ahead
-from asc_env.kernel.dispatch import start_over
 from asc_env.kernel.jit import Array
+from asc_env.kernel.routing import start_over
 from asc_env.kernel.translation import excerpt
 from asc_env.kernel.yard import LAND, NEVER, SEA, Yard
 from baselines.search import branch
@@ -61,25 +61,23 @@ def _raising(state: SearchState, tree: Tree) -> Generator[None, None, None]:
             cursor["target"] = min(cursor["target"], state.cost - 1)
             branch.explore(tree, per_slice)
             if exhausted := branch.is_exhausted(tree):
-                state.raise_bound(branch.proven_bound(tree))
+                state.raise_bound(branch.proven_bound(tree), "branch and bound")
             yield
 
 
 def _busiest_moments(yard: Yard, heads: Array) -> list[int]:
     """The heads after which a crane has work until latest, with the empty travel that it forces."""
     block, order = yard.block, np.argsort(-heads, kind="stable")
-    jobs, rows = yard.jobs[order], np.arange(len(order))
+    jobs, outlooks, rows = yard.jobs[order], look_ahead(yard)[order], np.arange(len(order))
     ends = np.zeros(len(jobs))
     for crane in (SEA, LAND):
         first, split = jobs["first_crane"] == crane, jobs["first_stop"] != jobs["destination"]
         origin = np.where(first, jobs["origin"], jobs["first_stop"])
         target = np.where(first, jobs["first_stop"], jobs["destination"])
-        work = np.where(first, jobs["pick"] + np.where(split, block["handling"], jobs["drop"]), 0)
-        work += (~first & split) * (block["handling"] + jobs["drop"])
+        work = np.where(first, outlooks["first_work"], split * outlooks["last_work"])
         leaving = np.zeros((len(jobs), block["land_end"] + 1), np.int16)
         leaving[rows, origin] += 1
         leaving[rows, target] -= 1
         empty = abs(leaving.cumsum(axis=1).cumsum(axis=0)).sum(axis=1)
-        travel = abs(target - origin).cumsum() + empty
-        ends = np.maximum(ends, heads[order] + work.cumsum() + travel * block["pace"])
+        ends = np.maximum(ends, heads[order] + work.cumsum() + empty * block["pace"])
     return list(dict.fromkeys(heads[order][np.argsort(-ends, kind="stable")].tolist()))[:_ENDINGS]

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import (
-    dispatch,
-    drop_length,
-    is_open,
-    pick_length,
-    preview,
-    rewind,
-)
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import below, exponential, new_stream, uniform
-from asc_env.kernel.transition import clearance, travel
+from asc_env.kernel.routing import rewind
+from asc_env.kernel.timing import (
+    arrival_at,
+    clearance,
+    drop_length,
+    handover_gap,
+    pick_length,
+)
+from asc_env.kernel.transition import dispatch, is_open, preview
 from asc_env.kernel.workload import (
     Workload,
     clear,
@@ -108,7 +108,7 @@ def _choose(dive: Dive, target: int, noise: float) -> int:
         return max(sea, land)
     block = dive.yard.block
     # A near tie goes to the crane with the larger bound.
-    near = block.handling + block.safety * block.pace
+    near = block.handling + handover_gap(block)
     sea_lead = crane_bound(dive.load, dive.yard, SEA) - crane_bound(dive.load, dive.yard, LAND)
     favour = min(max(sea_lead, -near), near) + (uniform(dive.stream) - 0.5) * noise * near
     return sea if sea_time - favour <= land_time else land
@@ -140,7 +140,7 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
         if score >= best_score:
             continue
         pick, drop, waits = preview(yard, job, crane, job.target)
-        waits += pick - state.clock - travel(block, state.bay, job.bay)
+        waits += pick - arrival_at(yard, crane, job.bay)
         score += waits
         time = drop if job.target == block.handshake else pick
         if dive.far_weight:

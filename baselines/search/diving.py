@@ -47,7 +47,7 @@ def diving_with_routes(state: SearchState) -> Worker:
         from baselines.search.routing_bound import best_routing  # SciPy is slow to import
 
     routing, rng = best_routing(state.new_yard(), state.deadline.left / 3), state.rng
-    state.raise_bound(routing.bound if routing else 0)
+    state.raise_bound(routing.bound if routing else 0, "routing programme")
     while True:
         yield
         yard = state.new_yard(routing.routes if routing else None)

@@ -1,9 +1,9 @@
 """A plan as a list of single picks and drops. Unlike an order of jobs, it can express any plan."""
 
 from asc_env import Instance
-from asc_env.kernel.dispatch import new_yard, pick_up, set_down
-from asc_env.kernel.jit import Array, Record, kernel
-from asc_env.kernel.transition import travel
+from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.routing import new_yard
+from asc_env.kernel.transition import pick_up, set_down
 from asc_env.kernel.yard import Yard, record
 
 MOVE = record("crane", "job", "bay", "start")
@@ -14,12 +14,6 @@ def booked_yard(instance: Instance, moves: Array) -> Yard:
     yard = new_yard(instance)
     _book_all(yard, moves.copy())
     return yard
-
-
-@kernel
-def crossing_time(block: Record) -> int:
-    """So long after all operations have ended, either crane can start one at any of its bays."""
-    return travel(block, 0, block.land_end)
 
 
 @kernel

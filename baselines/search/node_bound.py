@@ -1,11 +1,21 @@
 """Lower bounds on every schedule below a node of the tree."""
 
-from asc_env.kernel.dispatch import drop_length, duration, handover_gap, tail
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
+from asc_env.kernel.timing import (
+    Operation,
+    arrival_at,
+    cleared_at,
+    drop_at,
+    duration,
+    handover_gap,
+    pick_at,
+    start_from,
+    tail,
+    travel,
+)
 from asc_env.kernel.tour import tour_time
-from asc_env.kernel.transition import clearance, travel
-from asc_env.kernel.yard import DONE, NEVER, SEA
-from baselines.search.tree import NOTHING, Tree
+from asc_env.kernel.yard import DONE, NEVER, NOBODY, SEA
+from baselines.search.tree import Tree
 
 
 @subroutine
@@ -31,22 +41,23 @@ def arc_of(tree: Tree, index: int) -> Record:
 
 
 @inlined
-def soonest(tree: Tree, node: Record, crane: int, bay: int) -> int:
-    """When the crane could start at `bay`. Only the other's last operation can still be felt."""
-    yard = tree.yard
-    state, other = yard.cranes[crane], yard.cranes[1 - crane]
-    start = max(node.now, state.clock + travel(yard.block, state.bay, bay))
-    gap = clearance(yard.block, crane, bay, other.bay)
-    return max(start, other.clock + gap) if gap > 0 and other.booked else start
+def soonest(tree: Tree, node: Record, job: Record, operation: Operation, ready: int) -> int:
+    """When an operation could start. Only the other crane's last one can still be felt."""
+    yard, crane, bay = tree.yard, operation.crane, operation.bay
+    other = yard.cranes[1 - crane]
+    ready = max(ready, node.now, cleared_at(yard.block, crane, bay, other.bay, other.clock))
+    return start_from(yard.block, job, operation, arrival_at(yard, crane, bay), ready)
 
 
 @inlined
-def _next_drop(tree: Tree, node: Record, index: int, crane: int, bay: int) -> int:
-    """When `crane` could at best have put a job down at `bay`."""
+def _next_drop(tree: Tree, node: Record, index: int) -> int:
+    """When a job's next subtask could end at best."""
     block, job = tree.yard.block, tree.yard.jobs[index]
-    if held_by(node, crane) == index:
-        return soonest(tree, node, crane, bay) + drop_length(block, job, bay)
-    return max(soonest(tree, node, crane, job.bay), job.ready) + duration(block, job, job.bay, bay)
+    if held_by(node, job.crane) == index:
+        drop = drop_at(block, job, job.crane, job.target)
+        return soonest(tree, node, job, drop, 0) + drop.length
+    pick = soonest(tree, node, job, pick_at(block, job, job.crane, job.bay), job.ready)
+    return pick + duration(block, job, job.bay, job.target)
 
 
 @inlined
@@ -56,8 +67,8 @@ def _jobs_alone(tree: Tree, node: Record) -> int:
     for index in range(block.n_jobs):
         job = tree.yard.jobs[index]
         if job.crane != DONE:
-            dropped = _next_drop(tree, node, index, job.crane, job.target)
-            bound = max(bound, dropped + tail(block, job, job.target) + tree.notes[index].sequel)
+            dropped = _next_drop(tree, node, index)
+            bound = max(bound, dropped + tail(block, job, job.target) + tree.notes[index].tail_time)
     return bound
 
 
@@ -68,9 +79,9 @@ def _crane_alone(tree: Tree, node: Record, crane: int, target: int, look_ahead: 
     block, held = yard.block, held_by(node, crane)
     arcs = tree.arcs[: tree.sea_arcs] if crane == SEA else tree.arcs[tree.sea_arcs :]
     bay, free = yard.cranes[crane].bay, yard.cranes[crane].clock
-    if held != NOTHING:
+    if held != NOBODY:
         bay = yard.jobs[held].target
-        free = _next_drop(tree, node, held, crane, bay)
+        free = _next_drop(tree, node, held)
     if not look_ahead:
         return free + tour_time(block, arcs, tree.line, bay, target - free)
 
@@ -81,12 +92,11 @@ def _crane_alone(tree: Tree, node: Record, crane: int, target: int, look_ahead: 
             arc, pick = arc_of(tree, index), job.ready
         elif job.crane == 1 - crane and job.target != job.destination:
             arc = tree.arcs[tree.notes[index].second_arc]
-            pick = _next_drop(tree, node, index, job.crane, job.target) + handover_gap(block)
+            pick = _next_drop(tree, node, index) + handover_gap(block)
         else:
             continue
-        arrival = free + travel(block, bay, arc.origin)
-        pick = max(pick, arrival, soonest(tree, node, crane, arc.origin))
-        end = pick + arc.work
+        pick = max(pick, free + travel(block, bay, arc.origin))
+        end = soonest(tree, node, job, pick_at(block, job, crane, arc.origin), pick) + arc.work
         best = min(best, end + _after(block, arcs, tree.line, arc, target - end))
         if best <= target:
             break

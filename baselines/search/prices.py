@@ -7,8 +7,9 @@ schedule is one of the cranes' choices, and earns each price once, which leaves 
 price of a subtask that nobody runs is raised, and that of one which is run twice is lowered.
 
 Tolls keep a job's two subtasks in order: the first pays a toll that grows with its delay, and the
-second is paid the same for its own. Time runs in steps of one bay's travel, rounded in the bound's
-favour. A job that is delayed beyond a window leaves the problem, for its cost at the window's end.
+second is paid the same for its own. Time runs in steps of one bay's travel at top speed, rounded in
+the bound's favour. A job that is delayed beyond a window leaves the problem, for its cost at the
+window's end.
 """
 
 from typing import Literal, NamedTuple
@@ -17,8 +18,9 @@ import numpy as np
 
 from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array, Record, inlined, kernel
-from asc_env.kernel.yard import FLOW_TIME, Yard, record
-from baselines.routes import detours_may_pay, routes_between
+from asc_env.kernel.objectives import COUNTS_FROM
+from asc_env.kernel.yard import Yard, record
+from baselines.routes import detours_may_pay, leg_times, routes_between
 
 # Where a job may be handed over, with flexible relay. Only the first leaves out routes that the
 # bound needs, since the second includes the detours that may pay.
@@ -133,12 +135,12 @@ def _legs_and_routes(
     yard: Yard, priced: Array, heads: Array, start: int, stops: Stops
 ) -> tuple[Array, Array]:
     block = yard.block
-    step, handling, gap = int(block["pace"]), int(block["handling"]), int(block["safety"])
+    step = int(block["pace"])
     legs: list[tuple[int, ...]] = []
     cranes: list[int] = []
     routes: list[tuple[float, ...]] = []
     fields = ["origin", "destination", "pick", "drop", "first_crane", "first_stop"]
-    fields.append("release" if block["objective"] == FLOW_TIME else "due")
+    fields.append(COUNTS_FROM[block["objective"]])
     for index, job in zip(priced.tolist(), yard.jobs[fields][priced].tolist(), strict=True):
         origin, destination, pick, drop, crane, stop, since = job
         if origin == destination and pick + drop < step:
@@ -152,20 +154,17 @@ def _legs_and_routes(
         if stops == "handshake":
             own = [route for route in own if route // 2 in (destination, block["handshake"])]
         for stop, crane in (divmod(route, 2) for route in own):
-            work = first = pick + drop + abs(destination - origin) * step
+            first, second, work = leg_times(block, yard.jobs[index], stop)
             if stop == destination:
                 legs.append((head, work // step, origin, stop, DIRECT, len(routes), 0, 0, 0))
                 cranes.append(crane)
             else:
-                first = pick + abs(stop - origin) * step + handling
-                second = handling + abs(destination - stop) * step + drop
                 legs.append((head, first // step, origin, stop, FIRST, len(routes), 0, 0, 0))
-                lag = first // step + gap
+                lag = (work - second) // step
                 legs.append(
                     (head + lag, second // step, stop, destination, SECOND, len(routes), 0, 0, 0)
                 )
                 cranes += [crane, 1 - crane]
-                work = first + gap * step + second
             on_grid = work if stop == destination else lag * step + second
             lateness, least = (head + start) * step + on_grid - since, earliest + work - since
             share = 0 if stop == destination else first / work

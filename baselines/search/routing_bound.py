@@ -15,10 +15,10 @@ from scipy.sparse import coo_array
 
 from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array
+from asc_env.kernel.timing import crossing_time
 from asc_env.kernel.yard import Yard
 from asc_env.model.values import TICKS_PER_SECOND
-from baselines.routes import detours_may_pay, routes_between
-from baselines.search.moves import crossing_time
+from baselines.routes import detours_may_pay, leg_times, routes_between
 
 _MAX_ROUTES = 60_000
 _SET_UP_SECONDS_PER_ROUTE = 15e-6
@@ -42,31 +42,31 @@ def best_routing(yard: Yard, time_limit: float) -> Routing | None:
     if size > min(_MAX_ROUTES, time_limit / _SET_UP_SECONDS_PER_ROUTE):
         return None
     # Rows: each crane's time, its balance at each bay, and then each kind of job.
-    bays, pace, handling = (int(block[name]) for name in ("land_end", "pace", "handling"))
-    bays += 1
+    bays, pace = int(block["land_end"]) + 1, int(block["pace"])
     first_kind = 2 + 2 * bays
     columns: list[_Column] = [[(0, -1), (1, -1)]]  # the makespan
 
     def balance(crane: int, bay: int) -> int:
         return 2 + crane * bays + bay
 
-    def move(crane: int, origin: int, target: int, work: int) -> _Column:
-        seconds = (work + abs(target - origin) * pace) / TICKS_PER_SECOND
+    def move(crane: int, origin: int, target: int, ticks: int) -> _Column:
+        seconds = ticks / TICKS_PER_SECOND
         return [(crane, seconds), (balance(crane, origin), 1), (balance(crane, target), -1)]
 
     for crane in range(2):
         columns.append([(crane, 1)])  # its idle time
         columns.extend([(balance(crane, bay), 1)] for bay in range(bays))  # where it ends
         for bay in range(bays - 1):
-            columns += [move(crane, bay, bay + 1, 0), move(crane, bay + 1, bay, 0)]
+            columns += [move(crane, bay, bay + 1, pace), move(crane, bay + 1, bay, pace)]
     choices = []
-    for row, (origin, destination, pick, drop) in enumerate(kinds, first_kind):
+    for row, ((origin, destination, pick, drop), alike) in enumerate(kinds.items(), first_kind):
         detours = detours_may_pay(block, pick, drop)
         choices.append((len(columns), routes_between(block, origin, destination, detours)))
         for stop, crane in (divmod(route, 2) for route in choices[-1][1]):
-            legs = move(crane, origin, stop, pick + (drop if stop == destination else handling))
+            first, second, _ = leg_times(block, yard.jobs[alike[0]], stop)
+            legs = move(crane, origin, stop, first)
             if stop != destination:
-                legs += move(1 - crane, stop, destination, handling + drop)
+                legs += move(1 - crane, stop, destination, second)
             columns.append([(row, 1), *legs])
 
     totals = np.concatenate([np.zeros(first_kind), [len(jobs) for jobs in kinds.values()]])

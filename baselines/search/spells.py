@@ -21,10 +21,10 @@ import numpy as np
 from asc_env import Instance
 from asc_env.deadline import Deadline
 from asc_env.kernel.bound import look_ahead
-from asc_env.kernel.dispatch import job_cost
 from asc_env.kernel.jit import Array, kernel
-from asc_env.kernel.yard import LAND, MAKESPAN, OPERATION, SEA, Yard
-from baselines.search.moves import crossing_time
+from asc_env.kernel.objectives import MAKESPAN, job_cost
+from asc_env.kernel.timing import crossing_time
+from asc_env.kernel.yard import LAND, OPERATION, SEA, Yard
 from baselines.search.state import SearchState
 from baselines.search.workers import work
 
@@ -48,6 +48,8 @@ def busy_spells(state: SearchState, prompt: Yard) -> list[Spell]:
 
     Each spell starts from its part of that plan, or of the best one.
     """
+    if not state.may_use("busy spells"):
+        return []
     block, outlooks = prompt.block, look_ahead(prompt)
     order = np.argsort(outlooks["head"], kind="stable")
     heads, ends = outlooks["head"][order], _finishes(prompt, _plan_of(prompt))[order]
@@ -102,7 +104,7 @@ def search_spells(state: SearchState, spells: list[Spell]) -> None:
             spells = _joined(state.best, spells)
             state.offer(_booked(state, np.concatenate([spell.plan for spell in spells])))
             bounds = [spell.bound for spell in spells]
-            state.raise_bound(max(bounds) if is_makespan else sum(bounds))
+            state.raise_bound(max(bounds) if is_makespan else sum(bounds), "busy spells")
         most *= _GROWTH
 
 
@@ -114,7 +116,7 @@ def _search(state: SearchState, spell: Spell, share: float, most: float) -> None
     plan = spell.plan.copy()
     plan["job"] = spell.jobs.searchsorted(plan["job"])
     own.offer(_booked(own, plan))
-    own.raise_bound(spell.bound)
+    own.raise_bound(spell.bound, "busy spells")
     state.slices -= 1
     try:
         for _ in work(own):
@@ -186,10 +188,8 @@ def _finishes(yard: Yard, plan: Array) -> Array:
 
 
 def _costs(yard: Yard, finishes: Array) -> Array:
-    """What each job adds to a mean if it ends then. For the makespan, that is its end itself."""
-    costs = finishes.copy()
-    if yard.block["objective"] != MAKESPAN:
-        _charge(yard, costs)
+    """What each job costs if it ends then."""
+    _charge(yard, costs := finishes.copy())
     return costs
 
 

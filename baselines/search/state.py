@@ -1,6 +1,5 @@
 """What the search's workers share: the best schedule, the best bound and the budget."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,10 +7,12 @@ import numpy as np
 
 from asc_env import Instance, Schedule
 from asc_env.deadline import Deadline
+from asc_env.kernel.assumptions import may_use
 from asc_env.kernel.bound import yard_bound
-from asc_env.kernel.dispatch import cost as yard_cost
 from asc_env.kernel.jit import Array
+from asc_env.kernel.objectives import cost as yard_cost
 from asc_env.kernel.orders import orders_like, release_order, run_order
+from asc_env.kernel.timing import trip_table
 from asc_env.kernel.translation import read_schedule
 from asc_env.kernel.yard import NEVER, Yard
 from baselines.routes import direct_yard, routes_of, set_routes
@@ -41,17 +42,17 @@ class SearchState:
 
         jobs, timed = yard.jobs, instance.objective == "tardiness"
         times = [
+            trip_table(instance.block),
+            [yard.block["handling"]],
             jobs["release"],
             jobs["pick"],
             jobs["drop"],
             jobs["due"][timed & (jobs["due"] != NEVER)],
         ]
         # An optimal cost is a multiple of this.
-        self.grain = math.gcd(
-            yard.block["pace"], yard.block["handling"], np.gcd.reduce(np.concatenate(times))
-        )
+        self.grain = int(np.gcd.reduce(np.concatenate(times))) if self.may_use("rounding up") else 1
         self.bound = 0
-        self.raise_bound(yard_bound(yard))
+        self.raise_bound(yard_bound(yard), "each job alone")
 
     @property
     def cost(self) -> int:
@@ -88,8 +89,13 @@ class SearchState:
             run_order(yard, np.zeros(0, np.int64))
         return yard
 
-    def raise_bound(self, bound: int) -> None:
-        self.bound = max(self.bound, -(-int(bound) // self.grain) * self.grain)
+    def may_use(self, shortcut: str) -> bool:
+        return may_use(self._yard.block, shortcut)
+
+    def raise_bound(self, bound: int, shortcut: str) -> None:
+        """Take a bound, if what its `shortcut` assumes holds for this instance."""
+        if self.may_use(shortcut):
+            self.bound = max(self.bound, -(-int(bound) // self.grain) * self.grain)
 
     def offer(self, yard: Yard) -> None:
         """Keep a completely booked yard, if it is the best."""

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from asc_env.kernel.bound import look_ahead
-from asc_env.kernel.dispatch import start_over
 from asc_env.kernel.jit import Array
+from asc_env.kernel.routing import start_over
+from asc_env.kernel.timing import crossing_time, trip_times
 from asc_env.kernel.tour import ARC, new_line
 from asc_env.kernel.translation import link, linked_pairs
 from asc_env.kernel.yard import CRANE, JOB, LAND, NEVER, SEA, Yard, record
 from baselines.search.moves import MOVE
 
-NOTHING = -1
 _CURSOR = record(
-    "depth",  # how many operations are booked, or NOTHING once the tree is exhausted
+    "depth",  # how many operations are booked, or NOBODY once the tree is exhausted
     "target",  # only schedules that cost no more than this are looked for
     "least_pruned",
     "found",  # the cost of the schedule in `best`
@@ -40,7 +40,7 @@ _NODE = np.dtype(
     align=True,
 )
 # The makespan is at least so much later than the job's last drop, and than its handover.
-_NOTE = record("sequel", "after_handover", "first_arc", "second_arc")
+_NOTE = record("tail_time", "after_handover", "first_arc", "second_arc")
 _SEEN = record("sea", "land", "now", "cost", key=np.uint64)
 
 
@@ -68,19 +68,19 @@ def new_tree(yard: Yard, backwards: bool, table: int = 2**20) -> Tree:
     """
     block, jobs = yard.block, yard.jobs
     notes, outlooks = np.zeros(len(jobs), _NOTE), look_ahead(yard)
-    notes["sequel"] = outlooks["head" if backwards else "sequel"]
+    notes["tail_time"] = outlooks["head" if backwards else "tail_time"]
     if backwards:
         takers = yard.cranes["bay"][LAND - jobs["first_crane"]]
-        notes["after_handover"] = abs(block["handshake"] - takers) * block["pace"]
+        notes["after_handover"] = trip_times(block, abs(block["handshake"] - takers))
         for one, other in (("origin", "destination"), ("pick", "drop")):
             jobs[one], jobs[other] = jobs[other].copy(), jobs[one].copy()
-        jobs["release"] = outlooks["sequel"]
+        jobs["release"] = outlooks["tail_time"]
         pairs = linked_pairs(yard, range(len(jobs)))
         yard = yard._replace(links=link(jobs, [pair[::-1] for pair in pairs]))
         start_over(yard)
-        yard.cranes["clock"] = -block["land_end"] * block["pace"]
+        yard.cranes["clock"] = -crossing_time(block)
     elif block["n_links"]:
-        jobs["release"] = jobs["ready"] = outlooks["head"]
+        jobs["ready"] = outlooks["head"]
     arcs, sea_arcs = _arcs(yard, notes)
     length = 4 * len(jobs) + 1
     return Tree(
@@ -101,16 +101,13 @@ def new_tree(yard: Yard, backwards: bool, table: int = 2**20) -> Tree:
 
 
 def _arcs(yard: Yard, notes: Array) -> tuple[Array, int]:
-    block, jobs = yard.block, yard.jobs
+    jobs, outlooks = yard.jobs, look_ahead(yard)
     crane, stop, destination = jobs["first_crane"], jobs["first_stop"], jobs["destination"]
     split = stop != destination
-    first = jobs["pick"] + abs(stop - jobs["origin"]) * block["pace"]
-    first += np.where(split, block["handling"], jobs["drop"])
-    second = block["handling"] + abs(destination - stop) * block["pace"] + jobs["drop"]
-    onward = block["safety"] * block["pace"] + second
-    tail = np.maximum(notes["sequel"] + split * onward, split * notes["after_handover"])
+    first, second = outlooks["first_work"], outlooks["last_work"]
+    tail = np.maximum(notes["tail_time"] + outlooks["onward"], split * notes["after_handover"])
     firsts = np.stack([crane, jobs["origin"], stop, first, tail], axis=1)
-    seconds = np.stack([LAND - crane, stop, destination, second, notes["sequel"]], axis=1)[split]
+    seconds = np.stack([LAND - crane, stop, destination, second, notes["tail_time"]], axis=1)[split]
     kinds, arc_of, counts = np.unique(
         np.concatenate([firsts, seconds]), axis=0, return_inverse=True, return_counts=True
     )

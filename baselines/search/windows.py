@@ -8,12 +8,12 @@ from collections.abc import Generator
 
 import numpy as np
 
-from asc_env.kernel.dispatch import cost
 from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.objectives import MAKESPAN, cost
 from asc_env.kernel.orders import follow, new_holds, run_order
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import excerpt
-from asc_env.kernel.yard import MAKESPAN, Yard
+from asc_env.kernel.yard import Yard
 from baselines.routes import routes_of, set_routes
 from baselines.search.anneal import (
     FASTER_SHARES,
@@ -81,19 +81,19 @@ def _chain_for(
 ) -> tuple[Chain, Array]:
     """A chain for a part of the order that the yard has booked, and its jobs' indices."""
     ends, total, holds = yard.cranes["clock"].copy(), cost(yard), new_holds(yard)
-    sequels = [(0, 0.0), (0, 0.0)]
+    afterwards = [(0, 0.0), (0, 0.0)]
     for crane in range(2 * (stop < len(order))):
         run_order(yard, order[:stop])
         if yard.block["objective"] == MAKESPAN:
-            sequels[crane] = ends[crane] - yard.cranes[crane]["clock"], 0
+            afterwards[crane] = ends[crane] - yard.cranes[crane]["clock"], 0
         else:
             delay = int(_PROBE * yard.block["typical_subtask"]) + 1
             yard.cranes[crane]["clock"] += delay
-            sequels[crane] = 0, max(0, _go_on(yard, order[stop:], holds) - total) / delay
+            afterwards[crane] = 0, max(0, _go_on(yard, order[stop:], holds) - total) / delay
     run_order(yard, order[:start])
     members, window = np.unique(order[start:stop], return_inverse=True)
     frozen = _FROZEN if stop < len(order) else 0
-    return new_chain(excerpt(yard, members), window, stream, frozen, sequels), members
+    return new_chain(excerpt(yard, members), window, stream, frozen, afterwards), members
 
 
 def _energy(yard: Yard, order: Array) -> float:

@@ -19,7 +19,12 @@ from baselines.search.anneal import (
     temperatures,
 )
 from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
-from baselines.search.beam.worker import beams_by_prices, beams_by_work, bounding_by_prices
+from baselines.search.beam.worker import (
+    beams_by_jobs,
+    beams_by_prices,
+    beams_by_work,
+    bounding_by_prices,
+)
 from baselines.search.branching import MAX_JOBS, branching, branching_endings
 from baselines.search.dive import Dive, new_dive
 from baselines.search.diving import diving, diving_with_routes, first_dive, following_rules
@@ -52,7 +57,9 @@ def _workers_for(state: SearchState, dive: Dive) -> list[Worker]:
     """A worker that is listed several times gets as many turns."""
     instance, size = state.instance, len(state.instance.jobs)
     workers: list[Worker] = []
-    if instance.objective != "makespan":
+    if not state.may_use("the cranes' work"):
+        workers += [beams_by_jobs(state)] * (4 if size <= _MAX_JOBS_FOR_WORK_BEAMS else 0)
+    elif instance.objective != "makespan":
         workers += [beams_by_prices(state)] * (12 if size <= 100 else 6)
         if (
             instance.block.relay == "flexible"
@@ -62,9 +69,13 @@ def _workers_for(state: SearchState, dive: Dive) -> list[Worker]:
     elif instance.block.relay == "fixed":
         # The larger the instance, the more turns go to the dives, which scale best.
         workers += [diving(state, dive)] * (1 + size // 200)
-        if size <= MAX_JOBS:
-            workers += [branching(state, backwards) for backwards in (False, True)]
-        if any(job.release for job in instance.jobs):
+        if not state.may_use("branch and bound"):
+            workers += [beams_by_work(state)] * (2 if size <= _MAX_JOBS_FOR_WORK_BEAMS else 0)
+        elif size <= MAX_JOBS:
+            workers.append(branching(state, backwards=False))
+        if state.may_use("backwards") and size <= MAX_JOBS:
+            workers.append(branching(state, backwards=True))
+        if state.may_use("backwards") and any(job.release for job in instance.jobs):
             workers += [branching_endings(state)] * 3
     else:
         workers += [diving_with_routes(state)] * (1 + size // 100)

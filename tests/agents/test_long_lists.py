@@ -9,7 +9,7 @@ from agents.agent import SHIPPED
 from agents.network import Network
 from agents.storage import load_tensors
 from asc_env import Block, check, generate
-from asc_env.simulation.shortlist import Shortlist
+from asc_env.simulation.job_groups import JobGroups
 from asc_env.simulation.simulator import Simulator
 from asc_env.variants import ENV_IDS, variant_named
 
@@ -34,7 +34,7 @@ def open_rows(views, weights=None):
 def test_the_kinds_show_what_the_whole_observation_shows(variant, settings):
     capacity = 2 if "buried" in settings and variant.relays[0] == "fixed" else None
     block = Block(bays=15, relay=variant.relays[0], handshake_capacity=capacity)
-    kinds = Shortlist(variant.env_id, instance=generate(150, 0, block=block, **settings))
+    kinds = JobGroups(variant.env_id, instance=generate(150, 0, block=block, **settings))
     tensors = load_tensors(SHIPPED / variant.name / "agent.safetensors")[0]
     network = Network(agents.load(variant.name).settings, tensors)
     views = kinds.start()

@@ -6,7 +6,7 @@ from support import EXPECTED, assert_drivable, case, instances, random_moves
 
 import baselines
 from asc_env import Block, InputError, Instance, Job, Result, check, generate
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 
 QUICK = {
     "random": {},

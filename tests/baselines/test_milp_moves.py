@@ -10,7 +10,7 @@ from support import MOVES, case, random_moves
 
 from asc_env import Block, InputError, Instance, Job, check
 from asc_env.model.block import RELAYS
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from baselines.milp import export_milp, require_modellable, solve_milp
 from baselines.milp.symmetry import swappable_pairs
 

@@ -11,7 +11,7 @@ from milp_support import any_schedule
 
 from asc_env import Block, Instance, Job
 from asc_env.model.block import CRANES
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from baselines.milp import timing
 from baselines.milp.constraints import add_constraints
 from baselines.milp.model import Model

@@ -8,7 +8,7 @@ from support import EXPECTED, case
 import baselines
 from asc_env import Block, InputError, Study, check, generate
 from asc_env.deadline import Deadline
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from baselines.search import diving, workers
 from baselines.search.state import SearchState
 from baselines.search.windows import annealing_windows

@@ -14,7 +14,7 @@ from support import CASES, random_moves
 import baselines
 from asc_env import Block, Instance, Job, generate, load_instance
 from asc_env.model.block import RELAYS
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from baselines.search import spells
 
 pytestmark = pytest.mark.filterwarnings(f"error:{FAILURE}")

@@ -13,12 +13,12 @@ import baselines
 from asc_env import Block, Instance, Job, Schedule, Subtask, check
 from asc_env.deadline import Deadline
 from asc_env.kernel.bound import cost_bound
-from asc_env.kernel.dispatch import new_yard
 from asc_env.kernel.orders import release_order, run_order
+from asc_env.kernel.routing import new_yard
 from asc_env.kernel.translation import book_as_given, read_schedule
 from asc_env.kernel.yard import NEVER
 from asc_env.model.block import RELAYS
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from asc_env.problems.generator import generate
 from baselines.routes import direct_yard
 from baselines.search import branch, windows

@@ -8,7 +8,7 @@ from support import EXPECTED, case, instances
 
 from asc_env import Block, Instance, Job, lower_bound
 from asc_env.kernel.bound import cost_bound
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 
 
 @pytest.mark.parametrize("name", EXPECTED)

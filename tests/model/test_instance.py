@@ -7,7 +7,7 @@ from hypothesis import given
 from support import instances
 
 from asc_env import Block, InputError, Instance, Job
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 
 
 def test_the_default_block_is_the_papers():

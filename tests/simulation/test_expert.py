@@ -8,7 +8,7 @@ from support import ENV_IDS, dug_out, instances, random_moves, run_episode, scri
 import asc_env
 import baselines
 from asc_env import Block, InputError, Instance, Job, Result, Schedule, Subtask, expert_actions
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from asc_env.variants import variant_with_id
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 import baselines
 from asc_env import Schedule
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from soak.cases import case_numbered, instance_of
 
 EFFORT = 2_500  # and no time limit, so that a crash can be repeated

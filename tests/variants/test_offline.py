@@ -7,7 +7,7 @@ from support import EXPECTED, assert_drivable, case, instances, random_moves, ru
 
 import asc_env
 from asc_env import Block, Generator, InputError, Instance, Job, Subtask, check, lower_bound
-from asc_env.model.instance import OBJECTIVES
+from asc_env.model.objectives import OBJECTIVES
 from asc_env.model.waits import CAUSES, waits
 
 FLEXIBLE = Block(relay="flexible")

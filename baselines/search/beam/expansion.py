@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
 from asc_env.kernel.jit import Array, inlined, template
-from asc_env.kernel.random_numbers import mix
-from asc_env.kernel.yard import MAKESPAN, NEVER, NO_LINK
+from asc_env.kernel.objectives import MAKESPAN
+from asc_env.kernel.random_numbers import mix, to_unit
+from asc_env.kernel.yard import NEVER, NOBODY, followers
 from baselines.search.beam.layers import admit, keep_as_best, promote
-from baselines.search.beam.states import ASLEEP, FREE, FRESH, NOBODY, Beam, copy_state
+from baselines.search.beam.states import ASLEEP, FREE, FRESH, Beam, copy_state
 from baselines.search.beam.steps import add_options, commit, forget, next_to_go, operate
 
 # On a longer list than this, a crane considers only so many jobs that are not released yet.
@@ -54,10 +53,8 @@ def expand(beam: Beam, guide: Any, work: int, survey: Any, judge: Any) -> bool:
                     forget(beam.yard.block, cranes, freed)
                     bound, rank = judge(beam, guide, child, cranes, job_status, freed)
                     # Ties are broken at random, or else the first parent's children fill the layer.
-                    tie_break = mix(child.jobs_key, option.job + (cursor.work << 16)) >> np.uint64(
-                        40
-                    )
-                    child.bound, child.rank = max(child.bound, bound), rank + tie_break * 2.0**-24
+                    tie_break = to_unit(mix(child.jobs_key, option.job + (cursor.work << 16)))
+                    child.bound, child.rank = max(child.bound, bound), rank + tie_break
                     cursor.work += 1
                     if child.bound >= cursor.ceiling:
                         continue
@@ -127,13 +124,11 @@ def _list_wakings(beam: Beam, top: int, job_status: Array, freed: int) -> int:
     options[0].job, count = NOBODY, 1
     if cranes[1 - freed].job != ASLEEP or state.job == NOBODY:
         return count
-    job, links = beam.followers.jobs[state.job], beam.followers.links
+    job, links = beam.forwards.jobs[state.job], beam.forwards.links
     if cranes[freed].bay != job.destination:
         options[1].job, options[1].origin = state.job, cranes[freed].bay
         options[1].target = job.destination
         return 2
-    place = job.first_link
-    while place != NO_LINK:
-        follower, place = links[place].follower, links[place].next
+    for follower in followers(links, job):
         count = add_options(beam.yard, job_status, follower, 1 - freed, state.job, options, count)
     return count

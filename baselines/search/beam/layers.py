@@ -4,16 +4,8 @@ import numpy as np
 
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
 from asc_env.kernel.random_numbers import mix, scramble
-from asc_env.kernel.yard import Yard
-from baselines.search.beam.states import (
-    CLAIMED,
-    FINISHED,
-    NOBODY,
-    Beam,
-    Pool,
-    copy_state,
-    lying_at,
-)
+from asc_env.kernel.yard import NOBODY, Yard
+from baselines.search.beam.states import CLAIMED, FINISHED, Beam, Pool, copy_state, lying_at
 
 
 @inlined

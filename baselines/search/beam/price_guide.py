@@ -10,20 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import duration, handover_gap, job_cost, reaches, tail
 from asc_env.kernel.jit import Array, Record, inlined, kernel
-from asc_env.kernel.transition import travel
-from asc_env.kernel.yard import record
+from asc_env.kernel.objectives import job_cost
+from asc_env.kernel.routing import reaches
+from asc_env.kernel.timing import crossing_time, duration, handover_gap, tail, travel
+from asc_env.kernel.yard import NOBODY, record
 from baselines.search.beam.expansion import expand
-from baselines.search.beam.states import (
-    ASLEEP,
-    FREE,
-    FRESH,
-    LYING,
-    NOBODY,
-    Beam,
-    bay_of,
-)
+from baselines.search.beam.states import ASLEEP, FREE, FRESH, LYING, Beam, bay_of
 from baselines.search.beam.steps import subtask_end
 from baselines.search.prices import Prices, route_cost
 
@@ -179,7 +172,7 @@ def _survey(beam: Beam, guide: PriceGuide, state: Record, cranes: Array, job_sta
         summary.not_before = cranes[freed].clock if own.job == ASLEEP else 0
         if own.job >= 0:
             summary.free, summary.bay = subtask_end(beam.yard, own), own.target
-    soon = max(guide.cranes[0].free, guide.cranes[1].free) + block.land_end * block.pace
+    soon = max(guide.cranes[0].free, guide.cranes[1].free) + crossing_time(block)
     rest, index = 0.0, state.first
     while index < len(job_status) and (index < state.beyond or beam.notes[index].head < soon):
         status, term = job_status[index], 0.0

@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asc_env.kernel.assumptions import may_use
 from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array, Record, inlined
 from asc_env.kernel.translation import link, linked_pairs
-from asc_env.kernel.yard import NEVER, NO_LINK, Yard, record
+from asc_env.kernel.yard import NEVER, NOBODY, Yard, record
 from baselines.search.moves import MOVE
 
 # What has become of a job. A container that waits for a crane at a bay is `LYING + 2 * bay +
 # crane`.
 FRESH, CLAIMED, FINISHED, LYING = range(4)
 # In place of a crane's job. A crane sleeps if its next subtask depends on the other's work.
-FREE, ASLEEP, NOBODY = -1, -2, -3
+FREE, ASLEEP = NOBODY - 1, NOBODY - 2
 LONG_AGO = -(2**50)
 
 CRANE_STATE = record(
@@ -51,8 +52,8 @@ TRAIL = record(
     **dict.fromkeys(["before", "job", "crane", "bay", "pick_turn", "drop_turn"], np.int32)
 )
 OPTION = record("job", "origin", "target")
-# `sequel` is the least time after the job's end, and `twin` an earlier job that is just the same.
-_NOTE = record("index", "head", "sequel", "twin")
+# `tail_time` is the least time after the job's end, and `twin` an earlier job just like it.
+_NOTE = record("index", "head", "tail_time", "twin")
 _CURSOR = record(
     "width",
     "parents",
@@ -78,15 +79,13 @@ class Pool(NamedTuple):
 
 class Beam(NamedTuple):
     yard: Yard  # with the jobs in order of their heads, and its links leading to earlier jobs
-    followers: Yard  # the same, with its links leading to later jobs
+    forwards: Yard  # the same, with its links leading to later jobs
     notes: Array  # (jobs,) _NOTE
     cursor: Array  # (1,) _CURSOR
     parents: Pool
     children: Pool
     stack: Pool  # states between a parent and its children
-    job_status: (
-        Array  # (2, width, jobs) int16: what has become of the parents' jobs, and spare room
-    )
+    job_status: Array  # (2, width, jobs) int16: of the parents' jobs, and spare room
     table: Array  # int32: by key, the first of a list of children
     ranks: Array
     options: Array  # (2, most) OPTION: of the free crane, and of one that wakes
@@ -114,11 +113,10 @@ def sorted_yards(yard: Yard) -> tuple[Yard, Yard, Array]:
     notes = np.zeros(len(order), _NOTE)
     last_of_kind: dict[tuple[int, ...], int] = {}
     notes["index"], notes["twin"] = order, NOBODY
-    notes["head"], notes["sequel"] = outlooks["head"][order], outlooks["sequel"][order]
+    notes["head"], notes["tail_time"] = outlooks["head"][order], outlooks["tail_time"][order]
     kinds = forwards[["origin", "destination", "release", "due", "pick", "drop"]].tolist()
-    for job in np.flatnonzero(
-        (forwards["first_link"] == NO_LINK) & (forwards["n_after"] == 0)
-    ).tolist():
+    unlinked = (forwards["n_followers"] == 0) & (forwards["n_after"] == 0)
+    for job in np.flatnonzero(unlinked & may_use(yard.block, "twins in order")).tolist():
         notes["twin"][job], last_of_kind[kinds[job]] = last_of_kind.get(kinds[job], NOBODY), job
     return earlier, later, notes
 

@@ -1,16 +1,27 @@
 """From a state to its children: the free crane chooses, and time runs until a subtask ends."""
 
-from asc_env.kernel.dispatch import drop_length, is_route, job_cost, pick_length, reaches
-from asc_env.kernel.jit import Array, Record, inlined
-from asc_env.kernel.transition import clearance, travel
-from asc_env.kernel.yard import LAND, MAKESPAN, NEVER, NO_LINK, SEA, Yard
+from asc_env.kernel.jit import Array, Record, as_int64, inlined
+from asc_env.kernel.objectives import MAKESPAN, combined, job_cost
+from asc_env.kernel.routing import is_route, reaches
+from asc_env.kernel.timing import (
+    Operation,
+    clearance,
+    cleared_at,
+    crossing_time,
+    drop_at,
+    drop_length,
+    pick_at,
+    pick_length,
+    start_from,
+    travel,
+)
+from asc_env.kernel.yard import LAND, NEVER, NOBODY, SEA, Yard, followers
 from baselines.search.beam.states import (
     ASLEEP,
     FINISHED,
     FREE,
     FRESH,
     LONG_AGO,
-    NOBODY,
     Pool,
     bay_of,
     copy_state,
@@ -29,9 +40,7 @@ def add_options(
     block, job = yard.block, yard.jobs[index]
     low, high, stride = job.destination, job.destination, 1
     if job_status[index] == FRESH:
-        place = job.first_link
-        while place != NO_LINK:
-            earlier, place = yard.links[place].follower, yard.links[place].next
+        for earlier in followers(yard.links, job):  # these links are turned round
             if earlier != ended and job_status[earlier] != FINISHED:
                 return count
         if not block.flexible:
@@ -58,20 +67,27 @@ def commit(yard: Yard, cranes: Array, crane: int, option: Record) -> None:
         return
     job = yard.jobs[option.job]
     own.origin, own.target = option.origin, option.target
-    start = max(own.start, own.clock + travel(block, own.bay, option.origin), job.release)
-    place = job.first_link if option.origin == job.origin else NO_LINK
-    while place != NO_LINK:
-        if yard.links[place].follower == other.ended:
-            start = max(start, other.clock)
-        place = yard.links[place].next
-    own.start = _clear_of(block, crane, option.origin, start, other)
+    ready = max(own.start, job.release)
+    for earlier in followers(yard.links, job):
+        if earlier == other.ended and option.origin == job.origin:
+            ready = max(ready, other.clock)
+    _set_start(yard, cranes, crane, own.clock + travel(block, own.bay, option.origin), ready)
 
 
 @inlined
-def _clear_of(block: Record, crane: int, bay: int, start: int, other: Record) -> int:
+def _next_operation(yard: Yard, own: Record, crane: int) -> Operation:
+    if own.pick_turn == NOBODY:
+        return pick_at(yard.block, yard.jobs[own.job], crane, as_int64(own.origin))
+    return drop_at(yard.block, yard.jobs[own.job], crane, as_int64(own.target))
+
+
+@inlined
+def _set_start(yard: Yard, cranes: Array, crane: int, arrival: int, ready: int) -> None:
     """No operation starts before an earlier one, so only the other's last can still be felt."""
-    gap = clearance(block, crane, bay, other.bay)
-    return max(start, other.clock + gap) if gap > 0 else start
+    own, other = cranes[crane], cranes[1 - crane]
+    operation = _next_operation(yard, own, crane)
+    ready = max(ready, cleared_at(yard.block, crane, operation.bay, other.bay, other.clock))
+    own.start = start_from(yard.block, yard.jobs[own.job], operation, arrival, ready)
 
 
 @inlined
@@ -95,6 +111,25 @@ def subtask_end(yard: Yard, own: Record) -> int:
         end += travel(yard.block, own.origin, own.target)
         end += drop_length(yard.block, yard.jobs[own.job], own.target)
     return end
+
+
+@inlined
+def free_at(yard: Yard, own: Record) -> tuple[int, int]:
+    """When and where a crane is free for an unclaimed job."""
+    if own.job >= 0:
+        return subtask_end(yard, own), as_int64(own.target)
+    return own.clock, as_int64(own.bay)
+
+
+@inlined
+def soonest_arrival(yard: Yard, cranes: Array, bay: int) -> int:
+    """When either crane could be at `bay` for an unclaimed job."""
+    soonest = NEVER
+    for crane in range(2):
+        if reaches(yard.block, crane, bay):
+            free, position = free_at(yard, cranes[crane])
+            soonest = min(soonest, free + travel(yard.block, position, bay))
+    return soonest
 
 
 @inlined
@@ -145,12 +180,11 @@ def operate(yard: Yard, state: Record, cranes: Array, crane: int) -> bool:
     job, now = yard.jobs[own.job], own.start
     own.bay, own.clock, own.ended = _next_bay(own), _next_end(yard, own), NOBODY
     if other.job >= 0:
-        other.start = _clear_of(block, 1 - crane, _next_bay(other), max(other.start, now), own)
+        _set_start(yard, cranes, 1 - crane, other.start, now)
     state.turns += 1
     if own.pick_turn == NOBODY:
-        arrival = own.clock + travel(block, own.origin, own.target)
-        own.start = _clear_of(block, crane, own.target, arrival, other)
         own.pick_turn = state.turns - 1
+        _set_start(yard, cranes, crane, own.clock + travel(block, own.origin, own.target), 0)
         state.stock -= own.origin != job.origin
         return False
     state.job, state.crane, state.pick_turn = own.job, crane, own.pick_turn
@@ -158,9 +192,9 @@ def operate(yard: Yard, state: Record, cranes: Array, crane: int) -> bool:
         state.stock += 1
     else:
         state.unfinished -= 1
-        own.ended = own.job if job.n_after else NOBODY  # these links are turned round
-        if block.objective != MAKESPAN:
-            state.cost += job_cost(block, job, own.clock)
+        own.ended = own.job if job.n_after else NOBODY
+        if block.objective != MAKESPAN:  # the clocks have that, and more states are then equal
+            state.cost = combined(block, state.cost, job_cost(block, job, own.clock))
     own.job, own.start = FREE, 0
     return True
 
@@ -176,9 +210,9 @@ def forget(block: Record, cranes: Array, crane: int) -> None:
         other.ended = NOBODY
     if other.job == ASLEEP:
         other.origin = other.target = other.start = 0
-        if other.clock + block.land_end * block.pace <= own.clock:
+        if other.clock + crossing_time(block) <= own.clock:
             other.bay = 0 if crane == LAND else block.land_end
-            other.clock = own.clock - block.land_end * block.pace
+            other.clock = own.clock - crossing_time(block)
         return
     if other.pick_turn != NOBODY:
         other.origin = NOBODY

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.dispatch import duration, pick_length, reaches, tail
 from asc_env.kernel.jit import Array, Record, inlined, kernel
-from asc_env.kernel.transition import travel
-from asc_env.kernel.yard import NEVER, Yard, record
+from asc_env.kernel.timing import duration, pick_length, tail
+from asc_env.kernel.yard import LAND, NOBODY, SEA, Yard, record
 from baselines.search.beam.expansion import expand
-from baselines.search.beam.states import ASLEEP, CLAIMED, FINISHED, FRESH, NOBODY, Beam, bay_of
-from baselines.search.beam.steps import subtask_end
+from baselines.search.beam.states import ASLEEP, CLAIMED, FINISHED, FRESH, Beam, bay_of
+from baselines.search.beam.steps import free_at, soonest_arrival
 
 _BAY = record(
     "leaving",  # loaded moves that start here, less those that end here
@@ -55,23 +54,20 @@ def _survey(beam: Beam, guide: WorkGuide, state: Record, cranes: Array, job_stat
     guide.work[0] = bound = 0
     for bay in guide.bays:
         bay.leaving = bay.opening = bay.ends = bay.handling = 0
-    soonest = min(_position(yard, cranes, 0)[0], _position(yard, cranes, 1)[0])
+    soonest = min(free_at(yard, cranes[SEA])[0], free_at(yard, cranes[LAND])[0])
     fresh_work = 0
     for index in range(len(job_status) - 1, state.first - 1, -1):
         job, status, note = yard.jobs[index], job_status[index], beam.notes[index]
         if status in (CLAIMED, FINISHED):
             continue
-        bay, pick = bay_of(job, status), NEVER
+        bay = bay_of(job, status)
+        pick = soonest_arrival(yard, cranes, bay)
         _tally(block, guide, job, bay, 1)
         guide.bays[bay].handling += pick_length(block, job, bay)
         guide.bays[job.destination].handling += job.drop
-        for crane in range(2):
-            if reaches(block, crane, bay):
-                free, position = _position(yard, cranes, crane)
-                pick = min(pick, free + travel(block, position, bay))
         work = duration(block, job, bay, job.destination)
         fresh_work += work * (status == FRESH)
-        bound = max(bound, max(pick, note.head) + work + note.sequel)
+        bound = max(bound, max(pick, note.head) + work + note.tail_time)
         bound = max(bound, note.head + (fresh_work + 1) // 2 if status == FRESH else 0)
     # Within the safety distance only one crane works at a time.
     crowded = 0
@@ -81,13 +77,6 @@ def _survey(beam: Beam, guide: WorkGuide, state: Record, cranes: Array, job_stat
         bound = max(bound, soonest + crowded)
     beam.cursor[0].work += len(job_status) // 4
     return bound
-
-
-@inlined
-def _position(yard: Yard, cranes: Array, crane: int) -> tuple[int, int]:
-    """When and where the crane is free for an unclaimed job."""
-    own = cranes[crane]
-    return (subtask_end(yard, own), own.target + 0) if own.job >= 0 else (own.clock, own.bay + 0)
 
 
 @inlined
@@ -105,10 +94,10 @@ def _judge(
     beam: Beam, guide: WorkGuide, state: Record, cranes: Array, job_status: Array, freed: int
 ) -> tuple[int, float]:
     yard, block, own, other = beam.yard, beam.yard.block, cranes[freed], cranes[1 - freed]
-    free, position = _position(yard, cranes, 1 - freed)
+    free, position = free_at(yard, other)
     bound = max(own.clock, free)
     if other.job >= 0:
-        onward = tail(block, yard.jobs[other.job], position) + beam.notes[other.job].sequel
+        onward = tail(block, yard.jobs[other.job], position) + beam.notes[other.job].tail_time
         bound = max(bound, free + onward)
     total = 0
     for count in (1, -1):

@@ -8,6 +8,7 @@ import numpy as np
 from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import NEVER, Yard
+from baselines.search.beam.job_guide import expand_by_jobs
 from baselines.search.beam.price_guide import expand_by_prices, new_price_guide
 from baselines.search.beam.states import Beam, new_beam, sorted_yards, widest
 from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
@@ -23,10 +24,17 @@ _AVERAGED = 20  # paths, from the last fifth of the rounds
 
 
 def beams_by_work(state: SearchState) -> Worker:
-    yards = sorted_yards(state.new_yard())
-    guide, width = new_work_guide(yards[0]), 4
+    yield from _widening(state, expand_by_work, new_work_guide(state.best))
+
+
+def beams_by_jobs(state: SearchState) -> Worker:
+    yield from _widening(state, expand_by_jobs, None)
+
+
+def _widening(state: SearchState, expand: Callable[[Beam, Any, int], bool], guide: Any) -> Worker:
+    yards, width = sorted_yards(state.new_yard()), 4
     while True:
-        yield from _run(state, yards, width, expand_by_work, guide)
+        yield from _run(state, yards, width, expand, guide)
         if width == widest(len(yards[0].jobs)):
             return
         width = min(_GROWTH * width, widest(len(yards[0].jobs)))
@@ -50,7 +58,7 @@ def beams_by_prices(state: SearchState) -> Worker:
             candidate, bound = new_price_guide(prices, values)
             if bound > best:
                 guide, best = candidate, bound
-                state.raise_bound(int(bound) if _is_exact(state) else 0)
+                state.raise_bound(int(bound) if _is_exact(state) else 0, "prices")
             yield
         searched = yield from _run(state, yards, width, expand_by_prices, guide)
         if width == widest(n_jobs):
@@ -70,7 +78,7 @@ def bounding_by_prices(state: SearchState) -> Worker:
     rounds, rate = 100, 2 * yard.block["typical_subtask"]
     while prices is not None:
         values, _ = yield from _improve_prices(prices, rounds, rate)
-        state.raise_bound(int(new_price_guide(prices, values)[1]))
+        state.raise_bound(int(new_price_guide(prices, values)[1]), "prices")
         rounds, rate = 2 * rounds, max(0.45 * rate, yard.block["pace"])
         yield
 
@@ -115,7 +123,7 @@ def _run(
         if cursor["found"] < state.cost:
             state.offer(booked_yard(state.instance, beam.best[: cursor["best_length"]]))
         if ended and _is_exact(state):
-            state.raise_bound(min(cursor["given_up"], state.cost))
+            state.raise_bound(min(cursor["given_up"], state.cost), "beam")
         slices += 1
         yield
     return slices

@@ -1,23 +1,25 @@
-"""Where an action leads if a rule finishes the jobs in sight, with no interference."""
+"""Where an action leads if a rule finishes the jobs in sight, with no interference.
+
+It is much quicker than `rollout_rule.py`, since it books nothing and has no clock to run.
+"""
 
 import numpy as np
 
-from asc_env.kernel.dispatch import drop_length, duration, handover_gap, job_cost, tail
 from asc_env.kernel.jit import Array, inlined
-from asc_env.kernel.transition import travel
-from asc_env.kernel.yard import NEVER, SEA, TARDINESS, Yard
-from asc_env.variants.episode import available_at
+from asc_env.kernel.objectives import TARDINESS, job_cost
+from asc_env.kernel.timing import available_at, drop_length, duration, handover_gap, tail, travel
+from asc_env.kernel.yard import NEVER, SEA, Yard
 
 MOST_JOBS = 40
-# What `fly` needs in a variant's own state: each job's index, and its next subtask.
-PILOT_FIELDS = dict.fromkeys(
+# What `rollout_cost` needs in a variant's own state: each job's index, and its next subtask.
+ROLLOUT_FIELDS = dict.fromkeys(
     ["job", "crane", "bay", "ready", "work", "latest"], (np.int64, MOST_JOBS)
 )
 _URGENCY = 4  # typical subtasks of slack count as one of waiting, up to as many
 
 
 @inlined
-def fly(
+def rollout_cost(
     yard: Yard, own: Array, jobs: Array, first: int, drop: int, brevity: float
 ) -> tuple[int, int]:
     """The cost of `jobs` and the sum of the cranes' clocks, if job `first` is dropped next.

@@ -1,6 +1,6 @@
 """Uncertain handling: how long a job's first pick and last drop really take.
 
-A draw depends on the shift's `luck` and on the job alone, so every policy meets the same one.
+A draw depends on the shift's `noise_seed` and on the job alone, so every policy meets the same one.
 """
 
 import math
@@ -16,7 +16,7 @@ _LONGEST = MAX_DURATION * TICKS_PER_SECOND  # what a valid instance may have
 
 
 @inlined
-def real_handling(jobs: Array, index: int, noise: float, luck: np.uint64) -> tuple[int, int]:
+def real_handling(jobs: Array, index: int, noise: float, noise_seed: np.uint64) -> tuple[int, int]:
     """The ticks of a job's first pick and last drop. `jobs` are in order of release."""
     job, twins = jobs[index], 0
     for earlier in range(index - 1, -1, -1):
@@ -24,7 +24,7 @@ def real_handling(jobs: Array, index: int, noise: float, luck: np.uint64) -> tup
         if other.release != job.release:
             break
         twins += other.origin == job.origin and other.destination == job.destination
-    key = mix(mix(mix(mix(luck, job.origin), job.destination), job.release), twins)
+    key = mix(mix(mix(mix(noise_seed, job.origin), job.destination), job.release), twins)
     # Box and Muller's pair of independent normal variates.
     radius = math.sqrt(-2 * math.log(1 - to_unit(mix(key, 0))))
     angle = 2 * math.pi * to_unit(mix(key, 1))
@@ -47,10 +47,10 @@ def expected_length(planned: int, noise: float, elapsed: int) -> int:
 
 
 @kernel
-def draw_handling(jobs: Array, noise: float, luck: np.uint64, ticks: Array) -> None:
+def draw_handling(jobs: Array, noise: float, noise_seed: np.uint64, ticks: Array) -> None:
     """Fill a row of `ticks` with each job's `real_handling`."""
     for index in range(len(jobs)):
-        ticks[index, 0], ticks[index, 1] = real_handling(jobs, index, noise, luck)
+        ticks[index, 0], ticks[index, 1] = real_handling(jobs, index, noise, noise_seed)
 
 
 @inlined

@@ -13,11 +13,14 @@ from typing import Any
 import numpy as np
 
 from asc_env.kernel.jit import Array
-from asc_env.kernel.yard import DONE, JOB, NEVER, NO_LINK, Yard
+from asc_env.kernel.timing import trip_times
+from asc_env.kernel.translation import followers_of
+from asc_env.kernel.yard import DONE, JOB, NEVER, Yard
 from asc_env.simulation.batch import blank_views
 from asc_env.simulation.simulator import Simulator
 from asc_env.simulation.snapshots import opaque
-from asc_env.variants.episode import LOOK, START, View
+from asc_env.variants.episode import View
+from asc_env.variants.step import LOOK, START
 
 # In typical subtasks. Beyond these, the features of a wait and of a due time are at their limits.
 _WAIT_HORIZON, _DUE_HORIZON = 34, 72
@@ -33,7 +36,7 @@ class Kinds:
 
     def __init__(self, yard: Yard) -> None:
         self._yard, block = yard, yard.block
-        self._gap = int(block["safety"] * block["pace"])
+        self._gap = int(trip_times(block, block["safety"]))
         self._wait_horizon = int(_WAIT_HORIZON * block["typical_subtask"])
         self._due_horizon = int(_DUE_HORIZON * block["typical_subtask"])
         self._shared = bool(block["flexible"])  # then either crane may take a job
@@ -58,9 +61,7 @@ class Kinds:
         clocks = yard.cranes["clock"].tolist()
         self._clocks = sorted(clocks) if self._shared else clocks
         self._file(index)
-        place = NO_LINK if index in self._filed else yard.jobs["first_link"][index]
-        while place != NO_LINK:
-            follower, place = yard.links.item(place)
+        for follower in () if index in self._filed else followers_of(yard, index):
             self._file(follower)
         for clock, changes in zip(self._clocks, self._changes, strict=True):
             while changes and changes[0][0] <= clock:
@@ -116,7 +117,7 @@ class Kinds:
         self.firsts[place], self.sizes[place] = members[0][1], len(members)
 
 
-class Shortlist(Simulator):
+class JobGroups(Simulator):
     """Its observations and actions have a job of each kind in place of every job.
 
     The variant must have `actions_per_job`. `weights` says how many actions each one stands for,
@@ -128,7 +129,7 @@ class Shortlist(Simulator):
         self.weights: Array | None = None
         self._unobserved, self._per_job = self._blank_views(0), self.variant.actions_per_job
 
-    def start(self, wishes: Any = None) -> View:
+    def start(self, targets: Any = None) -> View:
         self._advance(np.full(1, START), self._unobserved)
         yards = self._batch.yards
         self._kinds = Kinds(self._yard(0))

@@ -1,13 +1,15 @@
-"""The stage: a small copy of what is known in a shift, on which a rule plays an action out.
+"""Where an action of a shift leads if a rule finishes the known jobs after it.
 
-Its handling times are the planned ones, and it has no job that has not been released.
+The rollout plays by the shift's own rules, on a small copy of what is known. Its handling times are
+the planned ones, and it has no job that has not been released.
 """
 
 import numpy as np
 
-from asc_env.kernel.dispatch import drop_length, duration, preview, tail
 from asc_env.kernel.jit import Record, inlined, subroutine, template
-from asc_env.kernel.transition import travel
+from asc_env.kernel.objectives import TARDINESS
+from asc_env.kernel.timing import drop_length, duration, tail, travel
+from asc_env.kernel.transition import preview
 from asc_env.kernel.workload import WORKLOAD_FIELDS, Workload
 from asc_env.kernel.yard import (
     BLOCK,
@@ -16,22 +18,21 @@ from asc_env.kernel.yard import (
     JOB,
     LINK,
     NEVER,
-    NO_LINK,
+    NOBODY,
     OPERATION,
     SEA,
-    TARDINESS,
     Yard,
+    followers,
     record,
 )
 from asc_env.variants.episode import PROGRESS, WAYPOINT, Episode
-from asc_env.variants.hauls import NONE
 from asc_env.variants.shift import (
-    NOBODY,
     SHIFT,
     WAIT,
     WAYPOINTS_PER_JOB,
     decide,
     is_open,
+    next_gap,
     run_to_decision,
 )
 
@@ -41,7 +42,7 @@ _JOBS = 2 * MOST_KNOWN + MOST_COMING
 _LINKS = 256
 _LAST_OPERATIONS = 6  # of each crane; earlier ones are too long ago to be in the way
 
-STAGE = record(
+ROLLOUT = record(
     "n_jobs",
     sources=(np.int64, _JOBS),  # each known job's index in the shift
     # The present, which every play starts from.
@@ -62,91 +63,92 @@ STAGE = record(
 
 
 @template
-def episode_on(stage: Record, source: Episode) -> Episode:
-    yard = Yard(stage.block, stage.cranes[:], stage.operations[:], stage.jobs[:], stage.links[:])
-    load = Workload(stage.totals[:], stage.bays[:])
-    return Episode(yard, load, stage.progress, stage.shift, stage.trail[:], source.scratch)
+def episode_on(rollout: Record, source: Episode) -> Episode:
+    yard = Yard(
+        rollout.block, rollout.cranes[:], rollout.operations[:], rollout.jobs[:], rollout.links[:]
+    )
+    load = Workload(rollout.totals[:], rollout.bays[:])
+    return Episode(yard, load, rollout.progress, rollout.shift, rollout.trail[:], source.scratch)
 
 
 @subroutine
-def set_stage(stage: Record, source: Episode, most_known: int) -> None:
+def copy_decision(rollout: Record, source: Episode, most_known: int) -> None:
     """Copy a decision, with the deciding crane's window and each crane's oldest jobs."""
-    yard, shift = source.yard, stage.shift_now
-    stage.block, stage.shift_now = yard.block, source.own
+    yard, shift = source.yard, rollout.shift_now
+    rollout.block, rollout.shift_now = yard.block, source.own
     for crane in range(2):
-        stage.cranes_now[crane] = yard.cranes[crane]
-        state = stage.cranes_now[crane]
+        rollout.cranes_now[crane] = yard.cranes[crane]
+        state = rollout.cranes_now[crane]
         first = max(yard.cranes[1 - crane].passed, state.booked - _LAST_OPERATIONS)
         state.booked, state.passed, state.cost = state.booked - first, 0, 0
         for place in range(state.booked):
-            stage.operations[crane, place] = yard.operations[crane, first + place]
+            rollout.operations[crane, place] = yard.operations[crane, first + place]
         # The true end of an operation that is under way must not show.
         shift.free_at[crane] = state.clock if shift.free_at[crane] > shift.now else shift.now
-        shift.hauls[crane].job = NONE
-    _copy_jobs(stage, source, most_known)
-    _copy_links(stage, yard)
-    shift.oldest, shift.known, shift.horizon = 0, stage.n_jobs, NEVER - 1
+        shift.under_way[crane].job = NOBODY
+    _copy_jobs(rollout, source, most_known)
+    _copy_links(rollout, yard)
+    shift.oldest, shift.known, shift.horizon = 0, rollout.n_jobs, NEVER - 1
 
 
 @inlined
-def _copy_jobs(stage: Record, source: Episode, most_known: int) -> None:
+def _copy_jobs(rollout: Record, source: Episode, most_known: int) -> None:
     shift, slot, ours, theirs = source.own, 0, 0, 0
-    stage.n_jobs = 0
+    rollout.n_jobs = 0
     for index in range(shift.oldest, shift.known):
         job = source.yard.jobs[index]
         if job.crane == DONE:
             continue
         if slot < shift.queued and shift.window[slot] == index:
-            stage.shift_now.window[slot] = stage.n_jobs
+            rollout.shift_now.window[slot] = rollout.n_jobs
             slot += 1
         elif job.crane == shift.crane and shift.queued + ours < most_known:
             ours += 1
         elif job.crane != shift.crane and theirs < most_known:
             theirs += 1
         else:
-            # Nothing on the stage would ever free its place at the handshake bay.
-            stage.cranes_now[SEA].stock -= job.bay != job.origin
+            # Nothing in the copy would ever free its place at the handshake bay.
+            rollout.cranes_now[SEA].stock -= job.bay != job.origin
             continue
-        stage.jobs_now[stage.n_jobs], stage.sources[stage.n_jobs] = job, index
-        stage.jobs_now[stage.n_jobs].blockers = 0
-        stage.n_jobs += 1
+        rollout.jobs_now[rollout.n_jobs], rollout.sources[rollout.n_jobs] = job, index
+        rollout.jobs_now[rollout.n_jobs].blockers = 0
+        rollout.n_jobs += 1
 
 
 @inlined
-def _copy_links(stage: Record, yard: Yard) -> None:
-    """Only those between jobs on the stage."""
+def _copy_links(rollout: Record, yard: Yard) -> None:
+    """Only those between jobs in the copy."""
     count = 0
-    for job in stage.jobs_now[: stage.n_jobs]:
-        place, job.first_link = job.first_link, NO_LINK
-        while place != NO_LINK and count < _LINKS:
-            for follower in range(stage.n_jobs):
-                if stage.sources[follower] == yard.links[place].follower:
-                    stage.links[count].follower, stage.links[count].next = follower, job.first_link
-                    stage.jobs_now[follower].blockers += 1
-                    job.first_link, count = count, count + 1
-            place = yard.links[place].next
+    for job in rollout.jobs_now[: rollout.n_jobs]:
+        first = count
+        for source in followers(yard.links, job):
+            for follower in range(rollout.n_jobs):
+                if rollout.sources[follower] == source and count < _LINKS:
+                    rollout.links[count], count = follower, count + 1
+                    rollout.jobs_now[follower].blockers += 1
+        job.first_link, job.n_followers = first, count - first
 
 
 @subroutine
-def play_out(stage: Record, source: Episode, action: int) -> int:
-    """What the jobs on the stage cost if the rule goes on after this action."""
-    episode = episode_on(stage, source)
-    stage.shift = stage.shift_now
-    stage.progress.unfinished = stage.block.n_jobs = stage.n_jobs
+def play_out(rollout: Record, source: Episode, action: int) -> int:
+    """What the jobs in the copy cost if the rule goes on after this action."""
+    episode = episode_on(rollout, source)
+    rollout.shift = rollout.shift_now
+    rollout.progress.unfinished = rollout.block.n_jobs = rollout.n_jobs
     for crane in range(2):
-        stage.cranes[crane] = stage.cranes_now[crane]
-    for index in range(stage.n_jobs):
-        stage.jobs[index] = stage.jobs_now[index]
-    while stage.progress.unfinished:
-        stage.shift.waypoints = 0
-        if stage.shift.crane != NOBODY:
+        rollout.cranes[crane] = rollout.cranes_now[crane]
+    for index in range(rollout.n_jobs):
+        rollout.jobs[index] = rollout.jobs_now[index]
+    while rollout.progress.unfinished:
+        rollout.shift.waypoints = 0
+        if rollout.shift.crane != NOBODY:
             decide(episode, action)
-        else:  # no event is to come, as the job that held the others up is not on the stage
-            stage.shift.undecided[0] = stage.shift.undecided[1] = True
-        if stage.progress.unfinished:
+        else:  # no event is to come, as the job that held the others up is not in the copy
+            rollout.shift.undecided[0] = rollout.shift.undecided[1] = True
+        if rollout.progress.unfinished:
             run_to_decision(episode)
             action = _rule(episode)
-    return stage.cranes[0].cost + stage.cranes[1].cost
+    return rollout.cranes[0].cost + rollout.cranes[1].cost
 
 
 @inlined
@@ -169,11 +171,8 @@ def _priority(episode: Episode, slot: int) -> float:
     block, job, state = yard.block, yard.jobs[shift.window[slot]], yard.cranes[shift.crane]
     pick, drop, drop_wait = preview(yard, job, job.crane, job.target)
     empty, onward = travel(block, state.bay, job.bay), tail(block, job, job.target)
-    next_gap = int(block.typical_subtask)
-    for other in range(shift.queued):
-        if other != slot:
-            next_gap = min(next_gap, travel(block, job.target, yard.jobs[shift.window[other]].bay))
-    key = empty + 1.4 * (pick - state.clock - empty) + drop_wait + 0.4 * next_gap + 0.1 * onward
+    gap = next_gap(episode, slot, NEVER)  # as if all containers were there
+    key = empty + 1.4 * (pick - state.clock - empty) + drop_wait + 0.4 * gap + 0.1 * onward
     key += 0.33 * duration(block, job, job.bay, job.target)
     key -= 0.08 * travel(block, job.bay, block.handshake)
     if block.objective == TARDINESS:

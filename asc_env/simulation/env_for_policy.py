@@ -13,7 +13,7 @@ from asc_env.variants import ENV_IDS, variant_for, variant_named, variant_with_i
 from asc_env.variants.variant import Variant
 
 
-class Seat(NamedTuple):
+class PolicyEnv(NamedTuple):
     variant: Variant
     room: int  # in jobs
     options: dict[str, Any]  # of the environment
@@ -34,12 +34,12 @@ def is_model(policy: Any) -> bool:
     return hasattr(policy, "predict") and hasattr(policy, "observation_space")
 
 
-def seat(policy: Any, instance: Instance, request: Request) -> Seat:
+def env_for_policy(policy: Any, instance: Instance, request: Request) -> PolicyEnv:
     """Raises `MisfitError` where the policy could play other instances, but not this one."""
     if request.observation is not None:
         require_choice("observation", request.observation, OBSERVATIONS)
     if is_model(policy):
-        return _seat_model(_shapes_of(policy), instance, request)
+        return _env_for_model(_shapes_of(policy), instance, request)
     if not callable(policy):
         raise InputError(
             f"policy must be a function or a stable-baselines3 model, not {quote(policy)}"
@@ -50,7 +50,7 @@ def seat(policy: Any, instance: Instance, request: Request) -> Seat:
         "observation": request.observation or OBSERVATIONS[0],
         "bound_features": request.bound_features,
     }
-    return Seat(variant, require_room(variant, instance, request.n_jobs), options)
+    return PolicyEnv(variant, require_room(variant, instance, request.n_jobs), options)
 
 
 def choose_variant(instance: Instance, env_id: str | None, online: bool = False) -> Variant:
@@ -99,7 +99,7 @@ def _shapes_of(model: Any) -> Shapes:
     return {key: tuple(space.shape) for key, space in spaces.items() if key != "action_mask"}
 
 
-def _seat_model(shapes: Shapes, instance: Instance, request: Request) -> Seat:
+def _env_for_model(shapes: Shapes, instance: Instance, request: Request) -> PolicyEnv:
     """A model's observation space tells what it was trained on."""
     variants = [v for v in map(variant_named, ENV_IDS) if v.hides_future or not request.online]
     if request.env_id is not None:
@@ -130,7 +130,7 @@ def _seat_model(shapes: Shapes, instance: Instance, request: Request) -> Seat:
         raise InputError(f"the model was not trained for {room} jobs")
     if variant.action_count(room, end) > actions:
         raise MisfitError("it was trained on a shorter block")
-    return Seat(variant, room, options)
+    return PolicyEnv(variant, room, options)
 
 
 def _options_giving(variant: Variant, shapes: Shapes) -> dict[str, Any] | None:

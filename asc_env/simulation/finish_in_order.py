@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asc_env.kernel.dispatch import is_open
 from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.transition import is_open
 from asc_env.variants.episode import Batch, dispatch_and_account, episode_at
 
 

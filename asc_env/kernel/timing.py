@@ -1,0 +1,205 @@
+"""The one owner of time: how long trips and operations take, and when an operation can start.
+
+Booking, previews, bounds and the search all ask this module. To add a rule that puts operations
+off, edit `start_from`. To change how long a trip takes, edit `trip_table`. The checker has its own
+account of both, and `assumptions.py` says which bounds still hold.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asc_env.kernel.jit import Array, Record, as_int64, inlined, kernel
+from asc_env.kernel.yard import LAND, NEVER, SEA, Yard
+from asc_env.model.block import Block
+from asc_env.model.values import to_ticks
+
+
+class Operation(NamedTuple):
+    """A pick or a drop that has no time yet."""
+
+    crane: int
+    bay: int
+    length: int
+    is_drop: bool
+    stock: int  # 1 for the drop of a handover, -1 for its pick, and otherwise 0
+
+
+def trip_table(block: Block) -> Array:
+    """The ticks of a trip over 0, 1, 2 and more bays, up to the block's length.
+
+    Each bay more must take longer, and no trip may take longer than two that add up to it.
+    """
+    return np.arange(block.land_end + 1) * to_ticks(block.seconds_per_bay)
+
+
+def trip_times(block: Record, bays: Array) -> Array:
+    """`trip`, for Python and for any number of distances."""
+    return block["trips"][bays].astype(np.int64)
+
+
+@inlined
+def trip(block: Record, bays: int) -> int:
+    return as_int64(block.trips[np.uint64(bays)])
+
+
+@inlined
+def travel(block: Record, origin: int, destination: int) -> int:
+    return trip(block, abs(destination - origin))
+
+
+@kernel
+def crossing_time(block: Record) -> int:
+    """So long after all operations have ended, either crane can be clear and at any of its bays."""
+    return trip(block, block.land_end)
+
+
+@inlined
+def bays_driven(block: Record, ticks: int, most: int) -> int:
+    """The shortest trip, of at most `most` bays, that is not over before `ticks` have passed."""
+    bays = min(most, -(-ticks // block.pace))
+    while bays > 0 and trip(block, bays - 1) >= ticks:
+        bays -= 1
+    return bays
+
+
+@inlined
+def clearance(block: Record, crane: int, bay: int, other_bay: int) -> int:
+    """The ticks that must pass between two cranes' operations. They conflict if it is positive.
+
+    Otherwise it is minus the least time in which the cranes could use up the room between them.
+    """
+    too_near = block.safety - (other_bay - bay if crane == SEA else bay - other_bay)
+    return trip(block, too_near) if too_near > 0 else too_near * block.pace
+
+
+@inlined
+def handover_gap(block: Record) -> int:
+    """The least ticks between the end of a job's first drop and its second pick."""
+    return trip(block, block.safety)
+
+
+@inlined
+def pick_length(block: Record, job: Record, bay: int) -> int:
+    return job.pick if bay == job.origin else block.handling
+
+
+@inlined
+def drop_length(block: Record, job: Record, bay: int) -> int:
+    return job.drop if bay == job.destination else block.handling
+
+
+@inlined
+def pick_at(block: Record, job: Record, crane: int, bay: int) -> Operation:
+    return Operation(crane, bay, pick_length(block, job, bay), False, -1 * (bay != job.origin))
+
+
+@inlined
+def drop_at(block: Record, job: Record, crane: int, bay: int) -> Operation:
+    return Operation(crane, bay, drop_length(block, job, bay), True, 1 * (bay != job.destination))
+
+
+@inlined
+def start_from(block: Record, job: Record, operation: Operation, arrival: int, ready: int) -> int:
+    """The soonest start of an operation whose crane is at the bay from `arrival` on.
+
+    `ready` is when its container, the other crane and the handshake bay allow it. Every start goes
+    through here, and again whenever the other crane has put it off.
+    """
+    return max(arrival, ready)
+
+
+@inlined
+def cleared_at(block: Record, crane: int, bay: int, other_bay: int, other_end: int) -> int:
+    """The soonest start after an operation of the other crane, or 0 if they do not conflict."""
+    gap = clearance(block, crane, bay, other_bay)
+    return other_end + gap if gap > 0 else 0
+
+
+@inlined
+def earliest(
+    yard: Yard, job: Record, operation: Operation, arrival: int, ready: int, passed: int
+) -> tuple[int, int]:
+    """The soonest start that disturbs nothing booked, and the crane's new `passed`.
+
+    A crane needs as long to travel as the clearance can change, so both ends of the windows that
+    the other crane's operations forbid only grow. One pass from `passed` is therefore enough.
+    """
+    block, other = yard.block, 1 - operation.crane
+    if block.capacity != NEVER and operation.stock > 0:
+        ready = max(ready, room_from(yard, operation.crane))
+    start = start_from(block, job, operation, arrival, ready)
+    for index in range(passed, yard.cranes[other].booked):
+        booked = yard.operations[other, index]
+        gap = clearance(block, operation.crane, operation.bay, booked.bay)
+        if booked.end + gap <= start:
+            passed = index + 1
+        elif start + operation.length + gap <= booked.start:
+            break
+        elif gap > 0:
+            start, passed = start_from(block, job, operation, start, booked.end + gap), index + 1
+    return start, passed
+
+
+@inlined
+def after_conflicts(yard: Yard, crane: int, bay: int) -> int:
+    """A `ready` that fills no gap, as an operation of unknown length cannot."""
+    ready, other = 0, 1 - crane
+    for index in range(yard.cranes[crane].passed, yard.cranes[other].booked):
+        booked = yard.operations[other, index]
+        ready = max(ready, cleared_at(yard.block, crane, bay, booked.bay, booked.end))
+    return ready
+
+
+@inlined
+def room_from(yard: Yard, crane: int) -> int:
+    """When the handshake bay is last full, as far as that is ahead of the crane's clock."""
+    if yard.block.capacity != NEVER:
+        stock, other = yard.cranes[SEA].stock + yard.cranes[LAND].stock, 1 - crane
+        for index in range(yard.cranes[other].booked - 1, yard.cranes[crane].passed - 1, -1):
+            stock -= yard.operations[other, index].stock
+            if stock >= yard.block.capacity:
+                return yard.operations[other, index].end
+    return 0
+
+
+@inlined
+def arrival_at(yard: Yard, crane: int, bay: int) -> int:
+    """When the crane can be at `bay`, after all that it has booked."""
+    state = yard.cranes[crane]
+    return state.clock + travel(yard.block, state.bay, bay)
+
+
+# What follows are least times: they hold if nothing makes the job wait.
+
+
+@inlined
+def duration(block: Record, job: Record, origin: int, target: int) -> int:
+    """The ticks of a subtask's pick, loaded travel and drop."""
+    handling = pick_length(block, job, origin) + drop_length(block, job, target)
+    return handling + travel(block, origin, target)
+
+
+@inlined
+def onward_time(block: Record, stop: int, destination: int, last_drop: int) -> int:
+    """From the end of a drop at `stop` to the end of a job whose last drop takes so long."""
+    onward = handover_gap(block) + block.handling + travel(block, stop, destination) + last_drop
+    return 0 if stop == destination else onward
+
+
+@inlined
+def tail(block: Record, job: Record, stop: int) -> int:
+    """From the end of a drop at `stop` to the end of that job."""
+    return onward_time(block, stop, job.destination, job.drop)
+
+
+@inlined
+def available_at(block: Record, job: Record) -> int:
+    """When the job's container can be picked."""
+    return job.ready if job.bay == job.origin else job.ready + handover_gap(block)
+
+
+@inlined
+def soonest_finish(block: Record, job: Record, pick: int) -> int:
+    """When a job ends if its next pick starts at `pick`."""
+    return pick + duration(block, job, job.bay, job.target) + tail(block, job, job.target)

@@ -1,0 +1,22 @@
+"""The checker's account of how long a trip and a clearance take. It shares none with the kernel."""
+
+from asc_env.model.block import Block, Crane
+from asc_env.model.values import to_ticks
+
+
+class Timing:
+    """Times in ticks, for one block."""
+
+    def __init__(self, block: Block) -> None:
+        self._block, self._per_bay = block, to_ticks(block.seconds_per_bay)
+
+    def trip(self, bays: int) -> int:
+        return bays * self._per_bay
+
+    def travel(self, origin: int, destination: int) -> int:
+        return self.trip(abs(destination - origin))
+
+    def clearance(self, crane: Crane, bay: int, other_bay: int) -> int:
+        """What must pass between two cranes' operations, or 0 if they do not conflict."""
+        apart = other_bay - bay if crane == "sea" else bay - other_bay
+        return self.trip(max(0, self._block.safety_bays - apart))
