@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: evaluate train test soak lint bench paper
+.PHONY: evaluate train test soak lint docs bench paper
 
 evaluate: $(VENV)/.core
 	$(BIN)/python evaluate.py $(ARGS)
@@ -23,6 +23,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: $(VENV)/.dev
+	$(BIN)/sphinx-build -q -E -W --keep-going docs build/docs
+
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -34,6 +37,15 @@ $(VENV)/.core: setup.cfg constraints.txt
 	$(INSTALL) --editable .
 	touch $@
 
+# PyTorch's usual build for Linux brings gigabytes of GPU libraries, which the tests do not need.
+$(VENV)/.cpu-torch: $(VENV)/.core
+	$(BIN)/pip show --quiet torch 2>/dev/null || \
+		$(INSTALL) '$(shell grep ^torch== constraints.txt)+cpu' 2>/dev/null || \
+		$(INSTALL) --retries 1 --no-deps --index-url https://download.pytorch.org/whl/cpu torch || \
+		echo "No CPU build of PyTorch could be had, so the usual one is installed."
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.cpu-torch
 $(VENV)/.train $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.core
 	$(INSTALL) --editable '.[$*]'
 	touch $@
