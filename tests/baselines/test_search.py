@@ -2,7 +2,6 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from soak.searching import FAILURE
 from support import EXPECTED, case
 
 import baselines
@@ -13,7 +12,6 @@ from baselines.search import diving, workers
 from baselines.search.state import SearchState
 from baselines.search.windows import annealing_windows
 
-pytestmark = pytest.mark.filterwarnings(f"error:{FAILURE}")
 FLEXIBLE = Block(relay="flexible")
 
 

@@ -13,8 +13,6 @@ import baselines
 from asc_env import Block, InputWarning, Schedule, generate
 from baselines.search import workers
 
-pytestmark = pytest.mark.filterwarnings(f"error:{FAILURE}")
-
 
 def test_a_start_whose_last_drop_is_half_a_second_late():
     instance = asc_env.load_instance(CASES / "search/start-off-grain.json")

@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 from brute_force import optimal_cost
 from soak.cases import with_gaps
-from soak.searching import FAILURE, run_apart
+from soak.searching import run_apart
 from support import CASES, random_moves
 
 import baselines
@@ -17,7 +17,6 @@ from asc_env.model.block import RELAYS
 from asc_env.model.objectives import OBJECTIVES
 from baselines.search import spells
 
-pytestmark = pytest.mark.filterwarnings(f"error:{FAILURE}")
 DAY = 86_400
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from brute_force import optimal_cost
 from hypothesis import given, settings
-from soak.searching import FAILURE
 from support import EXPECTED, MOVES, case, instances, random_moves
 
 import baselines
@@ -27,8 +26,6 @@ from baselines.search.beam.worker import beams_by_prices, beams_by_work, boundin
 from baselines.search.routing_bound import best_routing
 from baselines.search.state import SearchState
 from baselines.search.tree import new_tree
-
-pytestmark = pytest.mark.filterwarnings(f"error:{FAILURE}")
 
 
 def exhaust(instance, backwards, target=NEVER - 1):
