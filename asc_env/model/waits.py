@@ -1,6 +1,6 @@
 """Why the cranes of a valid schedule stand still."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Literal, NamedTuple, get_args
@@ -102,7 +102,8 @@ def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
                     ended = max(finishes.get(name, 0) for name in jobs[job].after)
                     holds.append((to_ticks(ended), "after", None))
         elif visit.bay != jobs[job].destination:
-            count = bisect_right(reliefs, to_seconds(visit.start), key=lambda relief: relief.time)
+            # A pick that ends at this very tick comes after the drop.
+            count = bisect_left(reliefs, to_seconds(visit.start), key=lambda relief: relief.time)
             if count and reliefs[count - 1].crane != crane:
                 cleared = to_ticks(reliefs[count - 1].time) + timing.trip(block.safety_bays)
                 holds.append((cleared, "capacity", None))

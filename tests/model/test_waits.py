@@ -1,7 +1,7 @@
 import pytest
 from support import EXPECTED, case, replay
 
-from asc_env import Instance, Job
+from asc_env import Block, Instance, Job, Schedule, Subtask
 from asc_env.model.waits import Wait, utilisation, waits
 
 
@@ -32,3 +32,19 @@ def test_waiting_for_a_release_is_told_apart():
 
 def test_the_papers_cplex_plan_has_no_interference():
     assert waits(replay(case("paper-10"), EXPECTED["paper-10"]["plans"]["cplex"]["dispatch"])) == []
+
+
+def test_a_drop_waits_for_room_although_its_crane_picks_at_the_same_tick():
+    """The bay is full from 7 s until sea takes `a` at 19 s. Land is there from 18 s on."""
+    block = Block(bays=11, handling_seconds=0, handshake_capacity=2)
+    jobs = [Job(10, 0, id="a"), Job(3, 12, id="b"), Job(12, 3, release=12, id="c")]
+    subtasks = [
+        Subtask("a", "land", 10, 6, 2, 6),
+        Subtask("b", "sea", 3, 6, 3, 7),
+        Subtask("c", "land", 12, 6, 12, 20),
+        Subtask("a", "sea", 6, 0, 19, 25),
+        Subtask("b", "land", 6, 12, 20, 26),
+        Subtask("c", "sea", 6, 3, 31, 34),
+    ]
+    found = waits(Schedule(Instance(jobs, block), tuple(subtasks)))
+    assert [(w.time, w.seconds, w.cause) for w in found if w.job == "c"] == [(18, 2, "capacity")]

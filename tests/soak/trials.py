@@ -21,6 +21,7 @@ from agents.agent import shipped_names
 from asc_cli.main import main
 from asc_env import InputError, InputWarning, Result
 from asc_env.deadline import clock
+from asc_env.model.waits import CAUSES
 from asc_env.variants import ENV_IDS, variant_named
 from baselines.methods import require_supported
 from soak.cases import with_slack
@@ -158,15 +159,9 @@ def by_chance(case):
             rewards, info = run_episode(env, seed=case.number)
             result = Result("chance", instance, env.unwrapped.schedule, info["lower_bound"])
             assert -sum(rewards) == pytest.approx(result.value, abs=1e-6) == info["value"]
-            # A later booking can fill the handshake bay during what was booked as interference.
-            capped = instance.block.handshake_capacity
-            for cause in ("handover", "interference"):
+            for cause in () if variant.hides_future else CAUSES:
                 waited = sum(wait.seconds for wait in result.waits if wait.cause == cause)
-                assert (
-                    variant.hides_future
-                    or capped
-                    or info[f"{cause}_seconds"] == pytest.approx(waited)
-                )
+                assert info.get(f"{cause}_seconds", 0) == pytest.approx(waited), cause
             yield result
 
 

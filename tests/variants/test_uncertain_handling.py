@@ -62,7 +62,7 @@ def play_with_other_luck(instance, noise, seed, options, changed_step):
     """Its steps with their times, and its operations. One step's subtask gets other lengths."""
     env, rng = env_for(instance, noise, **options), np.random.default_rng(seed)
     step, history = (env.reset(seed=seed)[0], 0, False), []
-    luck = env.simulator._batch.progress["luck"]
+    luck = env.simulator._batch.progress["noise_seed"]
     usual = luck[0]
     while not step[2]:
         luck[0] = usual ^ np.uint64(len(history) == changed_step)
