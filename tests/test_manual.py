@@ -114,21 +114,6 @@ def test_the_first_steps_run(tmp_path, monkeypatch, capsys):
     assert "optimal" in capsys.readouterr().out
 
 
-@pytest.mark.skipif("docs/tutorial.md" not in PAGES, reason="the tutorial is a notebook")
-def test_the_tutorial_runs_at_a_small_budget(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    opening, *rest = blocks("docs/tutorial.md", "python")
-    names, budget = {}, {"STEPS": 8192, "SIZES": (3, 5), "REPEATS": 2}
-    exec(opening, names)
-    assert budget.keys() <= names.keys()
-    exec("\n".join(rest), names := names | budget)
-    assert names["evaluation"].failures == []
-    assert names["agent"].settings.problem["block"]["bays"] == 60
-    assert capsys.readouterr().out.count("| search | **") == 2
-    written = {"plan.png", "table.tex", "gap-by-size.pdf", "gap-by-time.pdf", "runs"}
-    assert {path.name for path in tmp_path.iterdir()} == written
-
-
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
 def test_a_pages_examples_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

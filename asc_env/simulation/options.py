@@ -1,4 +1,4 @@
-"""The options that every environment takes. docs/environments.md describes them."""
+"""The options that every environment takes. docs/reference/options.md describes them."""
 
 import dataclasses
 from collections.abc import Mapping
