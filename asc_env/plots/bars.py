@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from asc_env.model.block import Crane
 from asc_env.model.schedule import Schedule
-from asc_env.model.values import to_seconds, to_ticks
+from asc_env.model.timing import Timing
+from asc_env.model.values import to_seconds
 from asc_env.model.waits import Wait
 
 
@@ -19,11 +20,11 @@ class Bar(NamedTuple):
 
 def bars_of(schedule: Schedule, crane: Crane, delays: list[Wait]) -> list[Bar]:
     """Travel comes first and waiting after it, as `waits` counts them."""
-    pace = to_ticks(schedule.instance.block.seconds_per_bay)
+    timing = Timing(schedule.instance.block)
     bars = []
     carried = ""
     for here, there in pairwise(schedule.visits(crane)):
-        travel = abs(there.bay - here.bay) * pace
+        travel = timing.travel(here.bay, there.bay)
         dropping = there.end - there.start if there.start == here.end + travel else 0
         margins = to_seconds(here.end - here.start), to_seconds(dropping)
         kind = "loaded" if carried else "empty"

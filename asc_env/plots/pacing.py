@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from asc_env.model.paths import crane_paths
 from asc_env.model.schedule import Schedule
+from asc_env.model.timing import Timing
+from asc_env.model.values import to_seconds
 from asc_env.plots.times import TimeRange
 
 MAX_FRAMES = 3000
@@ -21,7 +23,7 @@ def frame_times(schedule: Schedule, shown: TimeRange) -> NDArray[np.float64]:
     corners = np.unique(np.concatenate([shown, *(path.times for path in paths)]))
     corners = corners[(shown.start <= corners) & (corners <= shown.end)]
     travelling = np.any([np.abs(np.diff(path.at(corners))) > 1e-6 for path in paths], axis=0)
-    crossing = block.land_end * block.seconds_per_bay
+    crossing = to_seconds(Timing(block).travel(0, block.land_end))
 
     def frames_until_corners(per_crossing: float) -> NDArray[np.float64]:
         frames = np.diff(corners) / crossing * per_crossing
