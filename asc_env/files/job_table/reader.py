@@ -28,6 +28,8 @@ from asc_env.model.block import Block
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
 
+_MAX_WITH_IDS, _MAX_SKIPPED_LISTED = 10, 500
+
 
 class Reading(NamedTuple):
     instance: Instance
@@ -101,14 +103,12 @@ def _account_for_rows(table: Table, left_out: LeftOut) -> str:
     """Counts the rows, and names those that a planner may not expect to be left out, or in."""
     filtered, totals, incomplete = left_out
     if incomplete:
-        ids = [id_in(table.cell(row, col.ID)) for row in incomplete]
-        names = (
-            f"{row.number} {quote(name) * bool(name)}".strip()
-            for row, name in zip(incomplete, ids, strict=True)
-        )
+        names = [str(row.number) for row in incomplete]
+        if len(incomplete) <= _MAX_WITH_IDS and col.ID in table.places:
+            names = [f"{row.number} {quote(table.text(row, col.ID))}" for row in incomplete]
         table.notices.append(
-            f"{NO_SLOT_IS_CHOSEN}, so --skip-incomplete leaves out {counted(len(ids), 'row')}: "
-            f"{listing(names)}. The first is {why_incomplete(table, incomplete[0])}"
+            f"{why_incomplete(table, incomplete[0])}. {NO_SLOT_IS_CHOSEN}, so --skip-incomplete "
+            f"leaves out {counted(len(names), 'row')}: {listing(names, _MAX_SKIPPED_LISTED)}"
         )
     if hidden := [row for row in table.rows if row.hidden]:
         table.notices.append(

@@ -48,10 +48,10 @@ def select_rows(table: Table) -> LeftOut:
     incomplete = [row for row in table.rows if why_incomplete(table, row)]
     if incomplete and not (table.settings.skip_incomplete and len(incomplete) < len(table.rows)):
         advice = f"--skip-incomplete leaves out {counted(len(incomplete), 'row')} with such an end"
-        raise InputError(
-            f"{why_incomplete(table, incomplete[0])}. {NO_SLOT_IS_CHOSEN}, and {advice}"
-            + ", which leaves no jobs" * (len(incomplete) == len(table.rows))
-        )
+        if len(incomplete) == len(table.rows):
+            advice = "--skip-incomplete leaves no jobs here"
+        cause = why_incomplete(table, incomplete[0])
+        raise InputError(f"{cause}. {NO_SLOT_IS_CHOSEN}, and {advice}")
     table.rows = _without(table.rows, incomplete)
     _require_one_block(table, {v for c in only if plain(c.heading) in BLOCKS for v in c.wanted})
     return LeftOut(filtered, totals, incomplete)

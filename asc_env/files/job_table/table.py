@@ -52,9 +52,6 @@ class Table:
         letters = column_letters(self.places[column] if place is None else place)
         return f"row {row.number}, column {letters} ({column.field})"
 
-    def label(self, row: Row, column: Column) -> str:
-        return f"{self.name(row, column)}: {quote(self.text(row, column))}"
-
     def at(
         self, row: Row, column: Column, place: int | None = None
     ) -> AbstractContextManager[None]:

@@ -18,6 +18,7 @@ from asc_env.files.job_table.stamps import (
 from asc_env.model.clock import ANY_DAY, YEARS, Start
 
 _LATEST_DUE = timedelta(hours=20)  # after its release; any later is rather just before it
+_LIKE_THE_OTHERS = "in the order of the other dates"
 _ASK_FOR_ZONE = "give the local zone with --time-zone, such as Asia/Shanghai or UTC"
 
 
@@ -71,27 +72,22 @@ class Calendar:
         dated_start = [start] if start and start.stamp.days else []
         order = self._date_order([*dated, *dated_start])
         near = _reading(dated_start[0], order, None) if dated_start else None
-        if dated:
-            zero, moments = self._dates(dated, order, near)
-        else:
+        zone = self.zone
+        if not dated:
             begin, clocks = self._times_of_day(undated)
-            zoned = [entry for entry in (*undated, start) if entry and entry.stamp.zone]
             if start is None or near is None:
-                for entry in zoned:
+                if zoned := [entry for entry in (*undated, start) if entry and entry.stamp.zone]:
                     raise InputError(
-                        f"{entry.label} has a time zone but no date: give one with --start"
+                        f"{zoned[0].label} has a zone but no date: give one with --start"
                     )
-                midnight = datetime.combine(ANY_DAY, time())
-                return (midnight + begin).time(), [(c - begin).total_seconds() for c in clocks]
-            zero = _in_zone(start, near, self.zone)
-            if zoned and zero.tzinfo is None:
-                raise InputError(
-                    f"{zoned[0].label} has a time zone, but --start has none: {_ASK_FOR_ZONE}"
-                )
-            moments = [
-                _in_zone(entry, near - begin + clock, self.zone or zero.tzinfo)
+                return (datetime.min + begin).time(), [(c - begin).total_seconds() for c in clocks]
+            # They are now dates like any others, in the start's zone if they name none.
+            zone = zone or _in_zone(start, near, None).tzinfo
+            dated = [
+                entry._replace(stamp=stamp_of(near - begin + clock)._replace(zone=entry.stamp.zone))
                 for entry, clock in zip(undated, clocks, strict=True)
             ]
+        zero, moments = self._dates(dated, order, near, zone)
         seconds = [(_absolute(moment) - _absolute(zero)).total_seconds() for moment in moments]
         return zero.astimezone(self.zone) if self.zone else zero, seconds
 
@@ -99,11 +95,7 @@ class Calendar:
         orders = [self._order] if self._order else list(DATE_ORDERS)
         for entry in entries:
             if not (orders := [order for order in orders if order in entry.stamp.days]):
-                cause = (
-                    f"under --date-order {self._order}"
-                    if self._order
-                    else "in the order of the other dates"
-                )
+                cause = f"under --date-order {self._order}" if self._order else _LIKE_THE_OTHERS
                 raise InputError(f"{entry.label} is not a date {cause}")
         unsure = [e for e in entries if len({e.stamp.days[order] for order in orders}) > 1]
         for entry in unsure:
@@ -124,9 +116,9 @@ class Calendar:
         return orders[0]
 
     def _dates(
-        self, entries: Sequence[Entry], order: str, near: datetime | None
+        self, entries: Sequence[Entry], order: str, near: datetime | None, zone: tzinfo | None
     ) -> tuple[datetime, list[datetime]]:
-        start, zone = self._start, self.zone
+        start = self._start
         zoned = [entry for entry in (*entries, start) if entry and entry.stamp.zone]
         for entry in entries if zoned and zone is None else ():
             if not entry.stamp.zone:
@@ -135,9 +127,8 @@ class Calendar:
                 )
         moments = [_in_zone(entry, _reading(entry, order, near), zone) for entry in entries]
         releases = [m for m, entry in zip(moments, entries, strict=True) if entry.is_release]
-        first = min(releases or moments, key=_absolute)
         if start is None:
-            return first, moments
+            return min(releases, key=_absolute), moments
         if zoned and zone is None and not start.stamp.zone:
             # A list in UTC does not say what the planner's own clock shows.
             if len(zones := {moment.tzinfo for moment in moments}) > 1 or zones == {UTC}:

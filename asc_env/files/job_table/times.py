@@ -2,16 +2,18 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
 from typing import Any, NamedTuple
 
 from asc_env.errors import InputError, quote
+from asc_env.files.access import naming
 from asc_env.files.job_table import units
 from asc_env.files.job_table.columns import DUE, RELEASE, Column
 from asc_env.files.job_table.header import remark_of
 from asc_env.files.job_table.numerals import is_number, readings
-from asc_env.files.job_table.rows import Cell, Unusable, is_empty, text_of
+from asc_env.files.job_table.rows import Cell, is_empty, text_of
 from asc_env.files.job_table.settings import flag_of
 from asc_env.files.job_table.stamps import DAY, Stamp, read_stamp, read_window
 from asc_env.files.job_table.table import Table
@@ -23,17 +25,13 @@ from asc_env.model.job import MAX_TIME
 _NULLS = ("NULL", "\\N")  # how databases export an empty cell
 _CLOCK_REMARK = re.compile(r"(?:[dmyhs/t]|am|pm){4,}|(?:utc|gmt).*|local(?:time)?|lt|unix|epoch")
 _MINUTES_AND_SECONDS = re.compile(r"([0-9]{1,6}):([0-5][0-9](?:\.[0-9]+)?)")
+_DIGITS = re.compile(r"[\d.,' eE+]+")
 _WESTERN_ZONES = {timezone(timedelta(hours=-hours)) for hours in (*range(1, 13), 2.5, 3.5, 9.5)}
 _LOOKS = {"hhmm": "a clock time", "excel": "a spreadsheet's date or time that lost its format"}
-_At = tuple[int, Column]  # a job and one of its cells
-_Window = tuple[Stamp, Stamp]
-
-
-class _Time(NamedTuple):
-    job: int
-    column: Column  # where it stands
-    field: Column  # what it gives: a window gives both the release and the due time
-    value: Stamp | float
+_WHEN_EARLY = {
+    RELEASE: "the job counts as released then",
+    DUE: "the job's lateness is counted from then",
+}
 
 
 class Times(NamedTuple):
@@ -43,72 +41,65 @@ class Times(NamedTuple):
     extremes: list[str]  # the first and the last time, as typed and as read
 
 
+@dataclass
+class _Time:
+    """A filled cell. It gets a `stamp` if it shows a clock, and in the end its `seconds`."""
+
+    job: int
+    column: Column
+    cell: Cell
+    place: str
+    unit: str | None
+    stamp: Stamp | None = None
+    seconds: float = 0
+
+    @property
+    def text(self) -> str:
+        return text_of(self.cell)
+
+    @property
+    def label(self) -> str:
+        return f"{self.place}: {quote(self.text)}"
+
+
 def read_times(table: Table) -> Times:
-    def label(time: _Time) -> str:
-        return table.label(table.rows[time.job], time.column)
-
-    stated = {column: _unit(table, column) for column in table.places if column.in_seconds}
-    cells = {column: _filled_cells(table, column) for column in stated}
-    moments = {(job, c): cell for c in stated if c.is_moment for job, cell in cells[c].items()}
-    at = [at for at, cell in moments.items() if stated[at[1]] == "hhmm" and is_number(cell)]
-    digits = dict(zip(at, units.clock_digits(*_numerals(table, at)), strict=True))
-    windows = _windows(table, {at: text_of(cell) for at, cell in moments.items()})
-    times = [
-        t for c in stated for t in _read_column(table, c, cells[c], stated[c], digits, windows)
-    ]
-    own = {(time.job, time.field) for time in times if time.column is time.field}
-    spare = [t for t in times if t.column is not t.field and (t.job, t.field) in own]
-    table.notice([f"{label(t)} gives no {t.field.field} time: the row has its own" for t in spare])
-    times = [t for t in times if t.column is t.field or (t.job, t.field) not in own]
-
-    stamped = [time for time in times if isinstance(time.value, Stamp)]
-    counts = [t for t in times if t.field.is_moment and not isinstance(t.value, Stamp)]
-    if not stamped:
-        _check_unit(table, [time for time in counts if not stated[time.column]])
-    elif plain_number := next((time for time in counts if time.value), None):
-        raise InputError(
-            f"{label(plain_number)} is a plain number, but {label(stamped[0])} is a date or a "
-            "clock time: write all times in one way"
-        )
-    else:
-        zeros = [f"{label(t)} is no clock time" for t in counts if t.field is DUE]
-        table.notice(zeros, ", so the job has no due time: write a time if it is due at once")
-
-    values: list[dict[str, float]] = [{} for _ in table.rows]
-    rounded, whole_days, entries = [], [], []
+    times = [time for c in table.places if c.in_seconds for time in _filled_cells(table, c)]
+    _read_clock_digits(table, [t for t in times if t.unit == "hhmm" and is_number(t.cell)])
+    times = _with_windows(table, times)
     for time in times:
-        if isinstance(value := time.value, Stamp):
-            entries.append(Entry(value, label(time), time.job, time.field is RELEASE))
-            exact = value.clock in (None, to_millisecond(value.clock))
-            whole_days += [f"{label(time)} has no time"] if value.clock is None else []
-        else:
-            exact = math.isclose(value, round(value, 3), rel_tol=1e-14, abs_tol=1e-9)
-            if not (stamped and time.field.is_moment):
-                values[time.job][time.field.field] = round(value, 3)
-        rounded += [] if exact else [f"{label(time)} is rounded to a millisecond"]
-    start, seconds = _place(table, entries)
-    for time, since in zip(stamped, seconds, strict=True):
-        values[time.job][time.field.field] = max(since, 0)
-    table.notice(whole_days, ", and is read as 00:00")
-    table.notice(rounded)
-
-    shown = stamped or counts
-    seconds = seconds or [values[time.job][time.field.field] for time in counts]
-    texts = [table.text(table.rows[time.job], time.column) for time in shown]
-    overdue = {t.job: texts[i] for i, t in enumerate(stamped) if t.field is DUE and seconds[i] < 0}
+        with naming(time.place):
+            time.stamp = time.stamp or _read_cell(table, time)
+    for column in table.places:
+        if column.in_seconds:
+            _apply_heading(table, column, [time for time in times if time.column is column])
+    times = _of_one_kind(table, [time for time in times if not _is_in_the_year_9999(time)])
+    table.notice([f"{t.label} is rounded to a millisecond" for t in times if _is_too_fine(t)])
+    moments = [time for time in times if time.column.is_moment]
+    start = _place(table, [time for time in moments if time.stamp])
+    _name_unused_settings(table, moments, start)
+    values: list[dict[str, Any]] = [{} for _ in table.rows]
+    for time in times:
+        seconds = max(time.seconds, 0) if time.stamp else time.seconds
+        values[time.job][time.column.field] = round(seconds, 3)
     extremes = [
-        f"{which} time: {quote(texts[i])} in row {table.rows[shown[i].job].number}, "
-        f"read as {_spelt(start if stamped else None, seconds[i])}"
+        f"{which} time: {quote(time.text)} in row {table.rows[time.job].number}, "
+        f"read as {_spelt(start if time.stamp else None, time.seconds)}"
         for which, pick in (("first", min), ("last", max))
-        if shown
-        for i in [seconds.index(pick(seconds))]
+        for time in ([pick(moments, key=lambda time: time.seconds)] if moments else [])
     ]
+    overdue = {time.job: time.text for time in moments if time.column is DUE and time.seconds < 0}
     return Times(values, start, overdue, extremes)
 
 
-def _filled_cells(table: Table, column: Column) -> dict[int, Cell]:
-    cells = (table.cell(row, column) for row in table.rows)
-    return {job: cell for job, cell in enumerate(cells) if _is_filled(cell, column is DUE)}
+def _filled_cells(table: Table, column: Column) -> Iterator[_Time]:
+    heading, given = table.text(table.top, column), table.settings.time_unit
+    unit = UNITS.get(remark_of(heading)) or units.unit_at_end(heading)
+    if column.is_moment and given and unit not in (None, given):
+        table.notices.append(f"--time-unit {given} replaces the unit in {quote(heading)}")
+    unit = (given or unit) if column.is_moment else None if unit == "hhmm" else unit
+    for job, row in enumerate(table.rows):
+        if _is_filled(cell := table.cell(row, column), column is DUE):
+            yield _Time(job, column, cell, table.name(row, column), unit)
 
 
 def _is_filled(cell: Cell, may_be_never: bool) -> bool:
@@ -117,160 +108,175 @@ def _is_filled(cell: Cell, may_be_never: bool) -> bool:
     return not (is_empty(cell) or text in _NULLS or never)
 
 
-def _unit(table: Table, column: Column) -> str | None:
-    heading, given = table.text(table.top, column), table.settings.time_unit
-    stated = UNITS.get(remark_of(heading)) or units.unit_at_end(heading)
-    if not column.is_moment:
-        return stated if stated != "hhmm" else None
-    if given and stated and given != stated:
-        table.notices.append(f"--time-unit {given} replaces the unit in {quote(heading)}")
-    return given or stated
+def _numerals(table: Table, times: Sequence[_Time]) -> tuple[list[str], list[float]]:
+    values = []
+    for time in times:
+        with naming(time.place):
+            values.append(table.number(time.cell))
+    return [time.text.removeprefix("'") for time in times], values
 
 
-def _numerals(table: Table, at: Sequence[_At]) -> tuple[list[str], list[float]]:
-    """Cells that are numbers, as they are written and as their values."""
-    texts, values = [], []
-    for job, column in at:
-        with table.at(row := table.rows[job], column):
-            values.append(table.number(table.cell(row, column)))
-        texts.append(table.text(row, column).removeprefix("'"))
-    return texts, values
+def _read_clock_digits(table: Table, times: Sequence[_Time]) -> None:
+    for time, digits in zip(times, units.clock_digits(*_numerals(table, times)), strict=True):
+        time.stamp = units.stamp_in_digits(digits)
+        if time.stamp is None:
+            raise InputError(f"{time.label} must be a clock time such as 0758 or 7.58")
 
 
-def _check_unit(table: Table, counts: Sequence[_Time]) -> None:
-    """Numbers are seconds, but not in silence if all of them suit another unit too."""
-    # A bare 0 is "at once" in any unit.
-    at = [(t.job, t.column) for t in counts if table.text(table.rows[t.job], t.column) != "0"]
-    if other := units.other_unit(*_numerals(table, at)):
+def _with_windows(table: Table, times: list[_Time]) -> list[_Time]:
+    """A window gives its own column's time, and the other one if the row lacks that."""
+    found = [(t, window) for t in times if t.column.is_moment and (window := read_window(t.text))]
+    if not found or _are_offsets(table, found):
+        return times
+    filled, unused = {(time.job, time.column) for time in times}, []
+    for time, window in found:
+        for column, stamp in zip((RELEASE, DUE), window, strict=True):
+            if column is time.column:
+                time.stamp = stamp
+            elif (time.job, column) in filled:
+                unused.append(f"{time.label} gives no {column.field} time: the row has its own")
+            else:
+                times.append(replace(time, column=column, stamp=stamp))
+    table.notice(unused)
+    return times
+
+
+def _are_offsets(table: Table, windows: Sequence[tuple[_Time, tuple[Stamp, Stamp]]]) -> bool:
+    """Whether the -09:00 in each of these is rather the offset of a time zone."""
+    zones = {s.zone if (s := read_stamp(time.text)) and s.days else None for time, _ in windows}
+    if table.settings.time_unit == "window" or not zones <= _WESTERN_ZONES:
+        return False
+    spans = {(to_millisecond(a.clock), to_millisecond(b.clock)) for _, (a, b) in windows}
+    first, local = windows[0][0], table.settings.calendar().zone
+    if zones == {local} or any(end - begin > DAY / 2 for begin, end in spans):
+        return True
+    if len(zones) > 2:  # more than summer and winter time
+        return False
+    # An offset stays while the time before it changes, and takes no heed of midnight.
+    are_offsets = len(spans) > len(zones) or max(e for _, e in spans) > DAY or "T" in first.text
+    choice = f"a window: give --time-zone={min(map(str, zones))[3:]} if that is its zone"
+    if are_offsets:
+        choice = "a time with its zone: give --time-unit window if it is a window"
+    table.notices.append(f"{first.label} is read as {choice}")
+    return are_offsets
+
+
+def _read_cell(table: Table, time: _Time) -> Stamp | None:
+    """The clock's time in a cell, or else `None`, and its seconds are set."""
+    text, is_moment = time.text, time.column.is_moment
+    if time.unit == "hhmm" and re.fullmatch(r"\d\d?\.\d\d\.\d\d", text):
+        text = text.replace(".", ":")
+    if time.unit == "mm:ss" and (parts := _MINUTES_AND_SECONDS.fullmatch(text)):
+        time.seconds = 60 * int(parts[1]) + float(parts[2])
+    elif not is_number(time.cell) and (stamp := read_stamp(text)):
+        if is_moment:
+            return stamp
+        if stamp.days or stamp.clock is None or not re.fullmatch(r"\d+:\d+:[\d.]+", text):
+            raise InputError(f"must be a length of time, such as 45 or 0:00:45, not {quote(text)}")
+        time.seconds = stamp.clock.total_seconds()
+    elif is_moment and isinstance(time.cell, str) and re.search(r"\d[:/-]\d", text):
+        raise InputError(f"{quote(text)} is not a date or a clock time")
+    else:
+        value = table.number(time.cell)
+        if is_moment and (stamp := units.stamp_in_number(value, time.unit)):
+            if re.fullmatch(r"[0-9][.,][0-9]{0,8}[eE]\+?[0-9]+", text):
+                raise InputError(f"{quote(text)} has lost digits, as spreadsheets shorten numbers")
+            return stamp
+        time.seconds = value * units.SECONDS_IN.get(time.unit or "s", 1)
+    return None
+
+
+def _apply_heading(table: Table, column: Column, times: Sequence[_Time]) -> None:
+    """Gives the times their heading's zone. A remark that is not understood may be a unit."""
+    heading, name = table.text(table.top, column), table.name(table.top, column)
+    zone, remark = units.zone_in(heading), remark_of(heading)
+    for time in times:
+        if time.stamp and time.stamp.days and not time.stamp.zone:
+            time.stamp = time.stamp._replace(zone=zone)
+    if not (remark and times) or times[0].unit or remark in column.headings:
+        return
+    if not any(time.seconds for time in times):
+        if not _CLOCK_REMARK.fullmatch(remark):
+            table.notices.append(f"{name}: the remark {quote(remark)} is not used")
+    elif column.field in table.settings.column:
+        table.notices.append(f"{name}: {quote(remark)} is not a unit, so these are seconds")
+    else:
+        flag = ", or give --time-unit" * column.is_moment
+        raise InputError(f"{name}: unknown unit {quote(remark)}: write s, min, h or ms{flag}")
+
+
+def _is_in_the_year_9999(time: _Time) -> bool:
+    days = time.stamp.days.values() if time.stamp and time.column is DUE else ()
+    return any((day.year or 0) >= YEARS.stop for day in days)
+
+
+def _is_too_fine(time: _Time) -> bool:
+    if time.stamp:
+        return time.stamp.clock not in (None, to_millisecond(time.stamp.clock))
+    return not math.isclose(time.seconds, round(time.seconds, 3), rel_tol=1e-14, abs_tol=1e-9)
+
+
+def _of_one_kind(table: Table, times: list[_Time]) -> list[_Time]:
+    """Moments are all on a clock, with 0 for none, or all plain numbers in one plausible unit."""
+    numbers = [time for time in times if time.column.is_moment and not time.stamp]
+    if on_clock := next((time for time in times if time.stamp), None):
+        if number := next((time for time in numbers if time.seconds), None):
+            raise InputError(
+                f"{number.label} is a plain number, but {on_clock.label} is a date or a clock "
+                "time: write all times in one way"
+            )
+        zeros = [f"{time.label} is no clock time" for time in numbers if time.column is DUE]
+        table.notice(zeros, ", so the job has no due time: write a time if it is due at once")
+        return [time for time in times if time.stamp or not time.column.is_moment]
+    numbers = [time for time in numbers if not time.unit and time.text != "0"]
+    if other := units.other_unit(*_numerals(table, numbers)):
         unit, index, is_likelier = other
-        looks = f"{table.label(table.rows[at[index][0]], at[index][1])} looks like {_LOOKS[unit]}"
+        looks = f"{numbers[index].label} looks like {_LOOKS[unit]}"
         advice = f"give --time-unit {unit} if it is one, or --time-unit s for seconds"
         if is_likelier:
             raise InputError(f"{looks}: {advice}")
         table.notices.append(f"{looks}, but all times are read as seconds: {advice}")
-
-
-def _read_column(
-    table: Table,
-    column: Column,
-    cells: Mapping[int, Cell],
-    unit: str | None,
-    digits: Mapping[_At, str],
-    windows: Mapping[_At, _Window],
-) -> list[_Time]:
-    heading = table.text(table.top, column)
-    times, zone = [], units.zone_in(heading)
-    for job, cell in cells.items():
-        found: dict[Column, Stamp | float]
-        if (job, column) in windows:
-            found = dict(zip((RELEASE, DUE), windows[job, column], strict=True))
-        else:
-            with table.at(table.rows[job], column):
-                found = {column: _value(table, cell, column, unit, digits.get((job, column)))}
-        for field, value in found.items():
-            if isinstance(value, Stamp) and value.days:
-                if field is DUE and any((d.year or 0) >= YEARS.stop for d in value.days.values()):
-                    continue  # the year 9999 stands for never
-                value = value._replace(zone=value.zone or zone)
-            times.append(_Time(job, column, field, value))
-    has_numbers = any(time.value and not isinstance(time.value, Stamp) for time in times)
-    # A remark that is not understood may be a unit, or a zone.
-    if (remark := remark_of(heading)) and not unit and remark not in column.headings:
-        name = table.name(table.top, column)
-        if has_numbers and column.field not in table.settings.column:
-            flag = ", or give --time-unit" * column.is_moment
-            raise InputError(f"{name}: unknown unit {quote(remark)}: write s, min, h or ms{flag}")
-        if has_numbers:
-            table.notices.append(f"{name}: {quote(remark)} is not a unit, so these are seconds")
-        elif not _CLOCK_REMARK.fullmatch(remark):
-            table.notices.append(f"{name}: the remark {quote(remark)} is not used")
     return times
 
 
-def _value(
-    table: Table, cell: Cell, column: Column, unit: str | None, digits: str | None
-) -> Stamp | float:
-    text = text_of(cell)
-    if unit == "mm:ss" and (parts := _MINUTES_AND_SECONDS.fullmatch(text)):
-        return 60 * int(parts[1]) + float(parts[2])
-    if unit == "hhmm" and re.fullmatch(r"\d\d?\.\d\d\.\d\d", text):
-        digits = text.replace(".", "").zfill(6)
-    if digits is not None:
-        if not (stamp := units.stamp_in_digits(digits)):
-            raise InputError(f"must be a clock time such as 0758 or 7.58, not {text}")
-        return stamp
-    if not is_number(cell) and (stamp := read_stamp(text)):
-        if column.is_moment:
-            return stamp
-        if stamp.days or stamp.clock is None or not re.fullmatch(r"\d+:\d+:[\d.]+", text):
-            raise InputError(f"must be a length of time, such as 45 or 0:00:45, not {quote(text)}")
-        return stamp.clock.total_seconds()
-    if column.is_moment and not isinstance(cell, Unusable) and re.search(r"\d[:/-]\d", text):
-        raise InputError(f"{quote(text)} is not a date or a clock time")
-    value = table.number(cell)
-    if column.is_moment and (stamp := units.stamp_in_number(value, unit)):
-        if re.fullmatch(r"[0-9][.,][0-9]{0,8}[eE]\+?[0-9]+", text):
-            raise InputError(f"{quote(text)} has lost digits, as a spreadsheet shortens numbers")
-        return stamp
-    return value * units.SECONDS_IN.get(unit or "s", 1)
-
-
-def _windows(table: Table, texts: Mapping[_At, str]) -> dict[_At, _Window]:
-    """The windows among `texts`, unless the -09:00 in each is the offset of a time zone."""
-    windows = {at: window for at, text in texts.items() if (window := read_window(text))}
-    zones = {s.zone if (s := read_stamp(texts[at])) and s.days else None for at in windows}
-    if not windows or table.settings.time_unit == "window" or not zones <= _WESTERN_ZONES:
-        return windows
-    spans = {(to_millisecond(a.clock), to_millisecond(b.clock)) for a, b in windows.values()}
-    if any(end - begin > DAY / 2 for begin, end in spans) or zones == {
-        table.settings.calendar().zone
-    }:
-        return {}
-    if len(zones) > 2:  # more than summer and winter time
-        return windows
-    job, column = first = next(iter(windows))
-    # An offset stays while the time before it changes, and takes no heed of midnight.
-    if len(spans) > len(zones) or max(end for _, end in spans) > DAY or "T" in texts[first]:
-        windows, choice = {}, "a time with its zone: give --time-unit window if it is a window"
-    else:
-        choice = f"a window: give --time-zone={min(map(str, zones))[3:]} if that is its zone"
-    table.notices.append(f"{table.label(table.rows[job], column)} is read as {choice}")
-    return windows
-
-
-def _place(table: Table, entries: Sequence[Entry]) -> tuple[Start | None, list[float]]:
-    settings, calendar = table.settings, table.settings.calendar()
+def _place(table: Table, times: Sequence[_Time]) -> Start | None:
+    """Time 0. Each of `times` gets its seconds since then, which are negative before it."""
+    calendar, is_chosen = table.settings.calendar(), table.settings.day_start is not None
+    entries = [Entry(t.stamp, t.label, t.job, t.column is RELEASE) for t in times if t.stamp]
     start, seconds = calendar.place(entries)
-    table.notices += calendar.notices
-    advice = ": to choose the days yourself, give the list's earliest time with --day-start"
-    table.notice(calendar.moved, advice * (settings.day_start is None))
-    zero = "" if start is None else f"time 0, {clock_time(start, 0)}"
-    for entry, since in zip(entries, seconds, strict=True):
+    if start is None or not entries:
+        return start
+    zero, advice = f"time 0, {clock_time(start, 0)}", ""
+    for time, since in zip(times, seconds, strict=True):
+        time.seconds = since
         if since > MAX_TIME:
             hints = "".join(f". {notice}" for notice in calendar.notices)
-            raise InputError(f"{entry.label} is more than {MAX_TIME:,} s after {zero}{hints}")
-    undated = any(not entry.stamp.days for entry in entries)
-    advice = ""
-    if undated and start and not settings.day_start:
+            raise InputError(f"{time.label} is more than {MAX_TIME:,} s after {zero}{hints}")
+    table.notices += calendar.notices
+    cure = ": to choose the days yourself, give the list's earliest time with --day-start"
+    table.notice(calendar.moved, "" if is_chosen else cure)
+    if not (is_chosen or entries[0].stamp.days):
         advice = f". If it is on the next day, give --day-start {start:%H:%M}"
-    early = [entry for entry, since in zip(entries, seconds, strict=True) if since < 0]
-    for is_release, outcome in (
-        (True, " counts as released then"),
-        (False, "'s lateness is counted from then"),
-    ):
-        cases = [f"{e.label} is before {zero}" for e in early if e.is_release == is_release]
-        table.notice(cases, f", so the job{outcome}{advice}")
-    texts = [table.text(row, column) for row in table.rows for column in (RELEASE, DUE)]
-    in_unit = read_window if settings.time_unit == "window" else re.compile(r"[^:]*\d$").match
+    for column, outcome in _WHEN_EARLY.items():
+        early = [
+            f"{t.label} is before {zero}" for t in times if t.seconds < 0 and t.column is column
+        ]
+        table.notice(early, f", so {outcome}{advice}")
+    days = [f"{entry.label} has no time" for entry in entries if entry.stamp.clock is None]
+    table.notice(days, ", and is read as 00:00")
+    return start
+
+
+def _name_unused_settings(table: Table, times: Sequence[_Time], start: Start | None) -> None:
+    in_unit = read_window if table.settings.time_unit == "window" else _DIGITS.fullmatch
     for name, is_used, cause in (
-        ("date_order", isinstance(start, datetime), "no time has a date"),
-        ("time_zone", isinstance(start, datetime), "no time has a date"),
-        ("time_unit", any(map(in_unit, texts)), "no release or due time is written so"),
-        ("day_start", undated, "the list has no times of day without a date"),
+        ("date_order", isinstance(start, datetime), "has a date"),
+        ("time_zone", isinstance(start, datetime), "has a date"),
+        ("time_unit", any(in_unit(time.text) for time in times), "is written in that unit"),
+        ("day_start", any(t.stamp and not t.stamp.days for t in times), "is a time of day alone"),
     ):
-        if getattr(settings, name) and not is_used:
-            table.notices.append(f"{flag_of(name)} is not used: {cause}")
-    return start, seconds
+        if getattr(table.settings, name) and not is_used:
+            table.notices.append(f"{flag_of(name)} is not used: no time {cause}")
 
 
 def _spelt(start: Start | None, seconds: float) -> str:
