@@ -102,7 +102,8 @@ def _with_rows_and_tiers(table: Table, ends: list[Ends]) -> list[Ends]:
         shared = ["" if all(in_stack) else table.text(row, c) for c in (col.ROW, col.TIER)]
         slots = list(pair)
         for i, own in enumerate(((col.FROM_ROW, col.FROM_TIER), (col.TO_ROW, col.TO_TIER))):
-            line, tier = (table.text(row, c) or text for c, text in zip(own, shared, strict=True))
+            texts = (table.text(row, c) or text for c, text in zip(own, shared, strict=True))
+            line, tier = (text.removesuffix(".0") for text in texts)
             end = slots[i]
             if in_stack[i] and None in (end.row, end.tier):
                 name = "-".join(filter(None, [end.name or str(end.bay), line, tier]))

@@ -28,7 +28,7 @@ def container_in(cell: Cell) -> str:
 
 
 def are_sizes(names: Iterable[str]) -> bool:
-    return all(_SIZE.fullmatch(plain(name)) for name in names if name)
+    return all(_SIZE.fullmatch(plain(name.removesuffix(".0"))) for name in names if name)
 
 
 def protect_id(name: str) -> str:

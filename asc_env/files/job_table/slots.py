@@ -76,15 +76,16 @@ class SlotFormat:
 
 def read_tier(text: str) -> int | None:
     """A number, or a letter from A for the ground."""
-    if re.fullmatch("[0-9]{1,9}", text):
+    if re.fullmatch("[0-9]{1,9}", text := comparable(text)):
         return int(text)
-    return int(text, 36) - 9 if re.fullmatch("[A-Za-z]", text) else None
+    return int(text, 36) - 9 if re.fullmatch("[A-Z]", text) else None
 
 
 def comparable(text: str) -> str:
-    """`text` without case, width or a number's leading zeros."""
+    """`text` without case, width or the zeros around a whole number such as 01 or 1.0."""
     text = _normal(text).upper()
-    return text.lstrip("0") or "0" if text.isdigit() else text
+    number = re.fullmatch(r"'?([0-9]+)(?:[.,]00?)?", text)
+    return number[1].lstrip("0") or "0" if number else text
 
 
 def _normal(text: str) -> str:

@@ -1,9 +1,11 @@
 """Made-up exports in the shapes of real ones, as CSV and as xlsx."""
 
+import warnings
+
 import pytest
 from support import CASES
 
-from asc_env import InputError
+from asc_env import InputError, Instance, Job, load_instance, save_instance
 
 SLOTS = {"slot_format": "{block}-{bay}-{row}-{tier}"}
 A3 = {"only": {"Block": "A3"}}
@@ -148,3 +150,14 @@ def test_a_lower_tier_takes_longer(load):
     instance, [notice] = load(text, tier_seconds=2, **SLOTS)
     handling = [(job.pick_seconds, job.drop_seconds) for job in instance.jobs]
     assert (handling, "tiers 5 to 6" in notice) == ([(11, 3), (None, 9), (3, 4)], True)
+
+
+def test_whole_numbers_may_be_written_with_a_point(load):
+    text = "id,from,to,row,tier,shift\nlow,5,0,1.0,1.0,2.0\ntop,5,0,1,2.0,2\nother,5,0,1,3,1.0"
+    assert after(load(text, only={"shift": 2})[0]) == {"low": {"top"}}
+
+
+def test_a_saved_table_leaves_no_doubt_that_it_holds_seconds(table):
+    save_instance(instance := Instance([Job(0, 5, 1405, 1430)]), table)
+    with warnings.catch_warnings(action="error"):
+        assert load_instance(table).jobs == instance.jobs
