@@ -23,14 +23,16 @@ def why_not(
     cells = [row.cell(place) for row in table.rows]
     if column.in_seconds:
         values = {value for cell in cells for value in readings(str(cell)).values()}
-        kinds = kinds_of_time(cells)
+        kinds = kinds_of_time(cells, unit := table.settings.time_unit)
         # 1 may stand for yes.
         if (kinds <= _NO_TIMES and 0 not in values) or values - {0} == {1}:
             return f"it holds no times to read as {column.field}"
         if not column.is_moment and kinds - {"number"}:
             return f"it holds no lengths of time to read as {column.field}"
         other = col.RELEASE if column is col.DUE else col.DUE
-        theirs = kinds_of_time([row.cell(found[other]) for row in table.rows if other in found])
+        theirs = kinds_of_time(
+            [row.cell(found[other]) for row in table.rows if other in found], unit
+        )
         if column.is_moment and theirs - _NO_TIMES and kinds and not theirs & kinds:
             return f"its times are not written like those of {other.field}"
         if (

@@ -48,7 +48,7 @@ class Calendar:
         self._order, self.zone = order, None if zone is None else read_zone(zone)
         stamp = None if day_start is None else read_stamp(day_start)
         self._day_start = None if stamp is None or stamp.days or stamp.zone else stamp.clock
-        if day_start is not None and self._day_start is None:
+        if day_start is not None and (self._day_start is None or self._day_start >= DAY):
             raise InputError(f"--day-start takes a time such as 06:00, not {quote(day_start)}")
         self.notices, self.moved = list[str](), list[str]()
 
@@ -161,11 +161,11 @@ class Calendar:
         """Time 0 and each entry, since the midnight before time 0."""
         typed = clocks = [entry.clock for entry in entries]
         start, given = self._start, self._day_start
-        if not typed or max(typed) > DAY:  # as in 25:10, where the list counts its own days
-            pass
-        elif given is not None:
+        if given is not None:
             begins = given if start is None else start.clock - (start.clock - given) % DAY
             clocks = [begins + (clock - begins) % DAY for clock in typed]
+        elif not typed or max(typed) > DAY:  # as in 25:10, where the list counts its own days
+            pass
         elif start is not None:
             releases = {entry.job: entry.clock for entry in entries if entry.is_release}
             leading = [releases.get(entry.job, entry.clock) for entry in entries]

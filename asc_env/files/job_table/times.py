@@ -148,7 +148,7 @@ def _are_offsets(table: Table, windows: Sequence[tuple[_Time, tuple[Stamp, Stamp
         return False
     spans = {(to_millisecond(a.clock), to_millisecond(b.clock)) for _, (a, b) in windows}
     first, local = windows[0][0], table.settings.calendar().zone
-    if zones == {local} or any(end - begin > DAY / 2 for begin, end in spans):
+    if local in zones or any(end - begin > DAY / 2 for begin, end in spans):
         return True
     if len(zones) > 2:  # more than summer and winter time
         return False
@@ -163,9 +163,7 @@ def _are_offsets(table: Table, windows: Sequence[tuple[_Time, tuple[Stamp, Stamp
 
 def _read_cell(table: Table, time: _Time) -> Stamp | None:
     """The clock's time in a cell, or else `None`, and its seconds are set."""
-    text, is_moment = time.text, time.column.is_moment
-    if time.unit == "hhmm" and re.fullmatch(r"\d\d?\.\d\d\.\d\d", text):
-        text = text.replace(".", ":")
+    text, is_moment = units.with_colons(time.text, time.unit), time.column.is_moment
     if time.unit == "mm:ss" and (parts := _MINUTES_AND_SECONDS.fullmatch(text)):
         time.seconds = 60 * int(parts[1]) + float(parts[2])
     elif not is_number(time.cell) and (stamp := read_stamp(text)):
@@ -291,7 +289,7 @@ def _spelt(start: Start | None, seconds: float) -> str:
     return f"{clock} on {names.get(days, f'day {days + 1}')}"
 
 
-def kinds_of_time(cells: Sequence[Cell]) -> set[str]:
+def kinds_of_time(cells: Sequence[Cell], unit: str | None) -> set[str]:
     """Which of "number", "time of day", "date", "date and time" and "other" are among `cells`."""
     kinds = set()
     for cell in cells:
@@ -304,7 +302,7 @@ def kinds_of_time(cells: Sequence[Cell]) -> set[str]:
                 kinds |= {"number"} if value else set()
                 continue
         else:
-            stamp = (read_window(text) or [read_stamp(text)])[0]
+            stamp = (read_window(text) or [read_stamp(units.with_colons(text, unit))])[0]
         if stamp is None or not stamp.days:
             kinds.add("time of day" if stamp else "other")
         else:

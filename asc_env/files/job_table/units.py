@@ -62,6 +62,12 @@ def clock_digits(texts: Sequence[str], values: Sequence[float]) -> list[str]:
     return [text.zfill(4 if len(text) == 4 and text[0] == "0" else width) for text in digits]
 
 
+def with_colons(text: str, unit: str | None) -> str:
+    """08.15.30 is a date, unless the unit says that it is a clock time."""
+    is_clock = unit == "hhmm" and re.fullmatch(r"\d\d?\.\d\d\.\d\d", text)
+    return text.replace(".", ":") if is_clock else text
+
+
 def stamp_in_digits(digits: str) -> Stamp | None:
     return read_stamp(":".join(re.findall("..", digits))) if _CLOCK.fullmatch(digits) else None
 

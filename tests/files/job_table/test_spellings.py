@@ -28,6 +28,7 @@ TIMES = [
     (named(DUTCH, "%d @ %Y %H.%M"), {}),
     *((form, {"start": "%H:%M"}) for form in ("%H:%M", "%I:%M %p", "%H.%M Uhr", "%H点%M分")),
     *((form, {"start": "%H:%M", "time_unit": "hhmm"}) for form in ("%H%M", "%H.%M", "%H%M%S")),
+    ("%H.%M.%S", {"start": "%H:%M", "time_unit": "hhmm"}),
     ("%d %b %H:%M", {"start": "%Y-%m-%d %H:%M"}),
     (lambda at: round(at.replace(tzinfo=UTC).timestamp()), {}),
     (lambda at: round(at.replace(tzinfo=UTC).timestamp() * 1000), {}),
