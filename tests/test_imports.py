@@ -104,10 +104,6 @@ def circle_in(imports):
 
 def test_no_modules_import_each_other_in_a_circle_lazily_or_not():
     imports = {module: [*map(module_of, imports_of(path))] for module, path in MODULES.items()}
-    # The one known circle: the package loads each variant, whose record looks up its id there.
-    imports["asc_env.variants.variant"] = {*imports["asc_env.variants.variant"]} - {
-        "asc_env.variants"
-    }
     assert circle_in(imports.items()) == []
 
 

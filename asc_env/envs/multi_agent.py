@@ -20,7 +20,7 @@ def pettingzoo_env(
     Args:
         env_id: The online environment whose shifts are played.
         render_mode: "ansi", "rgb_array" or "human".
-        **options: That environment's options, such as `n_jobs`, which docs/environments.md lists.
+        **options: That environment's options, such as `n_jobs`, as in docs/reference/options.md.
 
     Raises:
         InputError: If the id or an option is wrong, or the extra `pettingzoo` is not installed.

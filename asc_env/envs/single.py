@@ -23,7 +23,7 @@ class TwinASCEnv(EnvView, gymnasium.Env[Observation, Any]):  # type: ignore[over
     Action: in `TwinASC-v0`, the index of a job, whose next subtask is dispatched. A masked action
         is replaced by the first open one, and sets `info["invalid_action"]`.
     Reward: by default, an episode's rewards add up to minus its objective in seconds.
-    End: when every subtask has been dispatched. An episode is never truncated.
+    End: when every subtask has been dispatched. Only `max_episode_steps` truncates an episode.
     """
 
     def __init__(
@@ -48,6 +48,7 @@ class TwinASCEnv(EnvView, gymnasium.Env[Observation, Any]):  # type: ignore[over
         return self._observe(views, invalid=False, over=False)
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Carry out an `action`. `asc_env/variants/step.py` tells how."""
         if not self._running:
             raise ResetNeeded("no episode is running: call reset()")
         simulator = self.simulator

@@ -1,6 +1,6 @@
 """The variants of the problem: each one's rules of play, and its named features.
 
-A variant is a module of this package with a `VARIANT` record, and a line in `ENV_IDS`. Its kernels
+A variant is a module of this package with a `VARIANT` record, and a line in `ids.py`. Its kernels
 are imported when it is first used.
 """
 
@@ -10,17 +10,10 @@ from typing import TYPE_CHECKING
 
 from asc_env.errors import require_choice
 from asc_env.model.block import Block
+from asc_env.variants.ids import ENV_IDS as ENV_IDS
 
 if TYPE_CHECKING:
     from asc_env.variants.variant import Variant
-
-ENV_IDS = {
-    "fixed": "TwinASC-v0",
-    "relay": "TwinASC-Relay-v0",
-    "timed": "TwinASC-Timed-v0",
-    "online": "TwinASC-Online-v0",
-    "rehearsed": "TwinASC-Rehearsed-v0",
-}
 
 
 def variant_named(name: str) -> "Variant":

@@ -10,8 +10,8 @@ from asc_env.kernel.jit import Array
 from asc_env.model.block import RELAY_NAMES, Block, Relay
 from asc_env.model.objectives import Objective
 from asc_env.problems.handling import valid_noise
-from asc_env.variants import ENV_IDS
 from asc_env.variants.episode import Batch, View, job_queues
+from asc_env.variants.ids import ENV_IDS
 from asc_env.variants.raw import RawView, name_jobs
 from asc_env.variants.scales import Feature
 
