@@ -16,7 +16,6 @@ from asc_cli.commands.sweep import sweep
 from asc_cli.commands.train import train
 from asc_cli.console import complain, showing_notices
 from asc_cli.help import HELP_FLAGS, Command, Group
-from asc_cli.network_flag import with_network
 from asc_cli.own_code import prefer_our_packages
 from asc_env import InputError, __version__
 from asc_env.gc_pause import collect_seldom
@@ -29,7 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for command in (solve, check, plot, simulate, generate, sweep, train, evaluate):
-    app.command(cls=Command)(with_network(command) if command in (solve, sweep) else command)
+    app.command(cls=Command)(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -54,6 +54,10 @@ AgentPath = Annotated[
         "--agent", help="A run's folder or a shipped agent, for ppo or online-ppo.", metavar="DIR"
     ),
 ]
+Network = Annotated[
+    str | None,
+    typer.Option(help="The agent's network, if it is your own.", metavar="MODULE:CLASS"),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", help="A further setting; may be repeated.", metavar="NAME=VALUE"),

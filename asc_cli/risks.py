@@ -8,6 +8,7 @@ from asc_env.errors import counted
 from asc_env.evaluation.simulation import JobRisk, Simulation
 from asc_env.model.clock import Start, clock_time
 from asc_env.model.histogram import histogram
+from asc_env.model.objectives import DEFINITIONS
 
 _MAX_JOBS = 10
 _LEAST_SLIP = 0.05  # less would show as 0.0 s
@@ -24,7 +25,7 @@ def show_simulation(simulation: Simulation) -> None:
     measure = "makespan"
     spreads = {measure: simulation.makespan}
     if instance.objective != "makespan":
-        measure = f"mean {instance.objective.replace('_', ' ')}"
+        measure = DEFINITIONS[instance.objective].title
         spreads = {measure: simulation.value} | spreads
     rows = [[f"{title} (s)", *(f"{x:.1f}" for x in spread)] for title, spread in spreads.items()]
     if instance.start is not None:

@@ -11,7 +11,6 @@ import agents
 import baselines
 from agents.agent import MAX_BEAM, MAX_SAMPLES, require_playable, shipped_for
 from asc_cli.console import working
-from asc_cli.network_flag import AgentFlags
 from asc_cli.options import parse_settings
 from asc_cli.own_agents import AnyAgent, OwnAgent, load_agent, loaded
 from asc_env import InputError, Instance, Result, Study, __version__
@@ -55,11 +54,12 @@ class Solver:
         seed: int,
         time_limit: float | None,
         settings: list[str] | None,
-        agent: AgentFlags | Path | None,
+        agent: Path | None,
+        network: str | None,
     ) -> "Solver":
-        path, *networks = agent if isinstance(agent, AgentFlags) else (agent,)
-        method = method or ("search" if path is None else "ppo")
-        return cls(method, seed, time_limit, parse_settings(settings), load_agent(path, networks))
+        method = method or ("search" if agent is None else "ppo")
+        own = load_agent(agent, [] if network is None else [network])
+        return cls(method, seed, time_limit, parse_settings(settings), own)
 
     def __call__(self, instance: Instance, **noise: Any) -> Result:
         limits: dict[str, Any] = {"seed": self.seed, "time_limit": self.time_limit} | noise

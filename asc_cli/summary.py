@@ -10,6 +10,7 @@ from asc_env.errors import counted
 from asc_env.files.work_list import late_jobs
 from asc_env.model.block import CRANES
 from asc_env.model.clock import clock_time
+from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.stock import handover_stock
 from asc_env.model.waits import CAUSES, Cause, utilisation
 
@@ -32,10 +33,8 @@ def summarise(
     proof = "proven optimal"
     if result.status != Status.OPTIMAL:
         proof = f"not proven optimal; the lower bound is {seconds(result.lower_bound)} s"
-    if instance.objective == "makespan":
-        say(f"makespan {seconds(schedule.makespan)} s, {proof}")
-    else:
-        say(f"mean {instance.objective.replace('_', ' ')} {seconds(schedule.value)} s, {proof}")
+    say(f"{DEFINITIONS[instance.objective].title} {seconds(schedule.value)} s, {proof}")
+    if instance.objective != "makespan":
         say(f"makespan {seconds(schedule.makespan)} s")
     if (start := instance.start) is not None:
         say(f"from {clock_time(start, 0)} to {clock_time(start, schedule.makespan)}")
@@ -64,7 +63,7 @@ def _report_saving(schedule: Schedule) -> None:
     objective = schedule.instance.objective
     usual = baselines.solve(schedule.instance, "fifo").value or 0
     saved = round(usual - schedule.value, 3)
-    measure = objective if objective == "makespan" else f"mean {objective.replace('_', ' ')}"
+    measure = DEFINITIONS[objective].title
     baseline = f"first come, first served, whose {measure} is {seconds(usual)} s"
     if saved > 0:
         say(f"saves {seconds(saved)} s ({1 - schedule.value / usual:.1%}) on {baseline}")

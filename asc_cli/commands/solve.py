@@ -22,6 +22,7 @@ def solve(
     time_limit: opt.TimeLimit = None,
     seed: opt.Seed = 0,
     agent: opt.AgentPath = None,
+    network: opt.Network = None,
     settings: opt.Settings = None,
     json: opt.JsonTarget = None,
     plot: Annotated[
@@ -60,7 +61,7 @@ def solve(
     from asc_env import Study
     from baselines import sweep
 
-    solver = Solver.from_flags(method, seed, time_limit, settings, agent)
+    solver = Solver.from_flags(method, seed, time_limit, settings, agent, network)
     solver.require_supported(instance)
     point_out_unused([solver], seed, time_limit)
     with working("solving") as progress:

@@ -25,6 +25,7 @@ def sweep(
     time_limit: opt.TimeLimit = None,
     seed: opt.Seed = 0,
     agent: opt.AgentPath = None,
+    network: opt.Network = None,
     settings: opt.Settings = None,
     json: opt.JsonTarget = None,
     csv: opt.CsvPath = None,
@@ -48,7 +49,7 @@ def sweep(
     from asc_cli.solvers import Solver, open_study
     from asc_cli.unused_flags import point_out_unused
 
-    solver = Solver.from_flags(method, seed, time_limit, settings, agent)
+    solver = Solver.from_flags(method, seed, time_limit, settings, agent, network)
     solver.require_supported(instance)
     point_out_unused([solver], seed, time_limit)
     with open_study("bays", workers, scheduler, study, solver.describe()) as tasks:

@@ -16,6 +16,7 @@ from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.replay import Replay, handling_ticks
 from asc_env.model.checker import check
 from asc_env.model.clock import start_text
+from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.result import InvalidScheduleError, Result
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import TICKS_PER_SECOND, to_seconds, valid_seed, whole_number
@@ -102,7 +103,7 @@ class Simulation:
         instance, value, makespan = self.plan.instance, self.value, self.makespan
         panels = [Panel("makespan", self.makespans, *makespan[:2], makespan.p95, instance.start)]
         if instance.objective != "makespan":
-            measure = f"mean {instance.objective.replace('_', ' ')}"
+            measure = DEFINITIONS[instance.objective].title
             panels.insert(0, Panel(measure, self.values, *value[:2], value.p95))
         return distribution_chart(panels, instance.name, self.handling_noise)
 

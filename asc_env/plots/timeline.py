@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from asc_env.errors import InputError, quote
+from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import whole_number
 from asc_env.plots.activity import duration
@@ -167,5 +168,5 @@ def default_title(schedule: Schedule) -> str:
     ends = {(subtask.job, subtask.destination) for subtask in schedule.subtasks}
     finished = all((job.id, job.destination) in ends for job in instance.jobs)
     if finished and instance.objective != "makespan":
-        facts += f", mean {instance.objective.replace('_', ' ')} {schedule.value:,.1f} s"
+        facts += f", {DEFINITIONS[instance.objective].title} {schedule.value:,.1f} s"
     return f"{instance.name[:40]}: {facts}" if instance.name else facts

@@ -91,7 +91,7 @@ def test_wrong_options_are_refused(method, options, message):
 
 
 def test_the_command_passes_the_width_on():
-    solver = Solver.from_flags("ppo", 0, None, ["beam=4"], None)
+    solver = Solver.from_flags("ppo", 0, None, ["beam=4"], None, None)
     assert solver(generate(6, 0)).method == "ppo-beam-4"
 
 

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from asc_env.files.work_list import late_jobs, work_list
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.clock import clock_time
+from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.result import Result, Status
 from asc_env.model.schedule import Schedule
 from asc_env.model.stock import handover_stock
 from asc_env.model.waits import CAUSES, utilisation, waits
 from asc_env.plots.times import seconds_text
 
-_OBJECTIVES = {"makespan": "makespan", "flow_time": "mean flow time", "tardiness": "mean tardiness"}
 _RELAYS = {"flexible": "flexible relay", "none": "no handovers"}
 _MOMENTS = ("pick", "drop", "end", "release", "due")
 _DURATIONS = ("wait", "lateness")
@@ -77,7 +77,7 @@ def key_figures(schedule: Schedule) -> list[KeyFigure]:
 def proof(result: Result) -> tuple[str, str]:
     """A verdict, and the sentences that explain it."""
     assert result.value is not None
-    block, goal = result.instance.block, _OBJECTIVES[result.instance.objective]
+    block, goal = result.instance.block, DEFINITIONS[result.instance.objective].title
     value, bound = seconds_text(result.value), seconds_text(result.lower_bound)
     plan = f"plan with handshake bay {block.handshake_bay}" if block.relay == "fixed" else "plan"
     made = f"This one was made by the method {result.method}, and has passed the checker."
