@@ -55,11 +55,18 @@ def crossing_time(block: Record) -> int:
 
 
 @inlined
-def bays_driven(block: Record, ticks: int, most: int) -> int:
-    """The shortest trip, of at most `most` bays, that is not over before `ticks` have passed."""
+def bays_driven(block: Record, ticks: int, most: int, to_clear: int) -> int:
+    """The shortest trip, of at most `most` bays, that is not over before `ticks` have passed.
+
+    The other crane counts on this one clearing the first `to_clear` bays in one trip's time. So it
+    stops within those only if that loses none.
+    """
     bays = min(most, -(-ticks // block.pace))
     while bays > 0 and trip(block, bays - 1) >= ticks:
         bays -= 1
+    if 0 < bays < to_clear:
+        with_stop = trip(block, bays) + trip(block, to_clear - bays)
+        return to_clear if with_stop > trip(block, to_clear) else bays
     return bays
 
 
@@ -104,7 +111,8 @@ def start_from(block: Record, job: Record, operation: Operation, arrival: int, r
     """The soonest start of an operation whose crane is at the bay from `arrival` on.
 
     `ready` is when its container, the other crane and the handshake bay allow it. Every start goes
-    through here, and again whenever the other crane has put it off.
+    through here, and again whenever the other crane has put it off. An operation whose `stock` is 0
+    is the job's first pick or its last drop.
     """
     return max(arrival, ready)
 

@@ -13,6 +13,7 @@ class Definition(NamedTuple):
     title: str
     job_cost: Callable[[Job, int], int]  # from the end of its last drop, both in ticks
     is_mean: bool  # of the jobs' costs, and otherwise the greatest of them
+    uses_due: bool = False
 
 
 def _lateness(job: Job, finish: int) -> int:
@@ -25,6 +26,6 @@ DEFINITIONS = {
     "flow_time": Definition(
         "mean flow time", lambda job, finish: max(0, finish - to_ticks(job.release)), is_mean=True
     ),
-    "tardiness": Definition("mean tardiness", _lateness, is_mean=True),
+    "tardiness": Definition("mean tardiness", _lateness, is_mean=True, uses_due=True),
 }
 OBJECTIVES = tuple(DEFINITIONS)

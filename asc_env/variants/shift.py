@@ -255,7 +255,8 @@ def _drive_until_now(episode: Episode, crane: int) -> None:
     """Follow an idle crane to the next whole bay, where it can change its plan."""
     block, state = episode.yard.block, episode.yard.cranes[crane]
     distance = episode.own.heading[crane] - state.bay
-    bays = bays_driven(block, episode.own.now - state.clock, abs(distance))
+    to_clear = (state.bay - post(block, crane, POSTS - 1)) * (1 if crane == SEA else -1)
+    bays = bays_driven(block, episode.own.now - state.clock, abs(distance), to_clear)
     if bays > 0:
         _pin(episode, crane, state.bay, state.clock)
         state.bay += bays if distance > 0 else -bays

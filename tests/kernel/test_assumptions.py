@@ -9,7 +9,7 @@ from brute_force import optimal_cost
 from support import random_moves
 
 import baselines
-from asc_env import Block, InputError, Instance, Job, lower_bound
+from asc_env import Block, InputError, Instance, Job, check, lower_bound, rollout
 from asc_env.kernel import assumptions, translation
 from asc_env.kernel.assumptions import EVERYTHING, NOTHING, ONLY_DELAYS, Rule
 from asc_env.model.timing import Timing
@@ -64,13 +64,34 @@ def slow_start(bays):
     return math.ceil(4000 * math.sqrt(bays))
 
 
-def test_the_search_is_right_if_the_owner_and_the_checker_make_trips_uneven(monkeypatch):
+@pytest.fixture
+def uneven_trips(monkeypatch):
+    """Only the owner of time and the checker are changed."""
+
     def table(block):
         return np.array([slow_start(bays) for bays in range(block.land_end + 1)])
 
     for module in (translation, assumptions, state):
         monkeypatch.setattr(module, "trip_table", table)
     monkeypatch.setattr(Timing, "trip", lambda self, bays: slow_start(bays))
+
+
+@pytest.mark.usefixtures("uneven_trips")
+@pytest.mark.parametrize("env_id", ["TwinASC-Online-v0", "TwinASC-Timed-v0"])
+def test_any_play_is_valid_with_uneven_trips(env_id):
+    for seed in range(300):
+        instance, rng = random_moves(seed, 6, "fixed", "flow_time"), np.random.default_rng(seed)
+
+        def at_random(seen, rng=rng):
+            return rng.choice(np.flatnonzero(seen["action_mask"]))
+
+        noise = 0.3 * (seed % 2) * ("Online" in env_id)
+        result = rollout(instance, at_random, env_id=env_id, handling_noise=noise)
+        assert check(result.schedule) == [], seed
+
+
+@pytest.mark.usefixtures("uneven_trips")
+def test_the_search_is_right_with_uneven_trips():
     for seed in range(60):
         instance = random_moves(seed, max_jobs=4, max_bays=8)
         result, best = baselines.solve(instance), optimal_cost(instance, slow_start)
