@@ -88,12 +88,13 @@ def handover_gap(block: Record) -> int:
 
 @inlined
 def pick_length(block: Record, job: Record, bay: int) -> int:
-    return job.pick if bay == job.origin else block.handling
+    # As a sum, since a branch on the job is mispredicted half of the time.
+    return block.handling + (bay == job.origin) * (job.pick - block.handling)
 
 
 @inlined
 def drop_length(block: Record, job: Record, bay: int) -> int:
-    return job.drop if bay == job.destination else block.handling
+    return block.handling + (bay == job.destination) * (job.drop - block.handling)
 
 
 @inlined
@@ -204,7 +205,7 @@ def tail(block: Record, job: Record, stop: int) -> int:
 @inlined
 def available_at(block: Record, job: Record) -> int:
     """When the job's container can be picked."""
-    return job.ready if job.bay == job.origin else job.ready + handover_gap(block)
+    return job.ready + (job.bay != job.origin) * handover_gap(block)
 
 
 @inlined

@@ -191,9 +191,9 @@ def crane_bound(load: Workload, yard: Yard, crane: int) -> int:
 
 
 @inlined
-def regret(load: Workload, yard: Yard, job: Record) -> int:
+def regret(load: Workload, yard: Yard, crane: int, job: Record) -> int:
     """How much the crane's bound rises, waits aside, if it runs this job's subtask next."""
-    block, total, bays = yard.block, load.totals[job.crane], load.bays[job.crane]
+    block, total, bays = yard.block, load.totals[crane], load.bays[crane]
     pick = bays[np.uint64(job.bay)]
     empty, second = int(pick.best), int(pick.second_best)
     # Only this subtask could end the best tour, perhaps. One test, as it is rarely true.
@@ -201,7 +201,7 @@ def regret(load: Workload, yard: Yard, job: Record) -> int:
         shortest = 0 if bays[job.target].finals else total.tail
         if total.subtasks > 1 and _least_tail(block, job.target, job.destination) <= shortest:
             empty = second
-    return travel(block, yard.cranes[job.crane].bay, job.bay) + (empty >> _END_BITS) - total.empty
+    return travel(block, yard.cranes[crane].bay, job.bay) + (empty >> _END_BITS) - total.empty
 
 
 @inlined

@@ -144,10 +144,12 @@ def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None
         empty = travel(block, state.bay, job.bay)
         pick = max(empty, available_at(block, job) - state.clock)
         drop = pick + pick_length(block, job, job.bay) + travel(block, job.bay, job.target)
-        nearest = drop if pick_depth >= drop_depth else pick
-        delay = _delay(nearest, min(pick_depth, drop_depth), gap, blocked)
-        if room > 0 and blocked[3] > 0 and job.target != job.destination:
-            delay = max(delay, room + gap - drop)
+        delay = 0
+        if blocked[-1] > 0:
+            nearest = drop if pick_depth >= drop_depth else pick
+            delay = _delay(nearest, min(pick_depth, drop_depth), gap, blocked)
+            if room > 0 and job.target != job.destination:
+                delay = max(delay, room + gap - drop)
         row = _ActionRow(
             crane=float(crane),
             empty_travel=empty * per_tick,
@@ -158,7 +160,7 @@ def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None
             takes_over=flag(job.bay != job.origin),
             tail=tail(block, job, job.target) * per_tick,
             time_to_due=(job.due - state.clock - drop) * per_tick,
-            regret=regret(episode.load, yard, job) * per_tick,
+            regret=regret(episode.load, yard, crane, job) * per_tick,
         )
         write(view.actions[index], row, _ACTION_SCALES)
         view.action_mask[index] = 1

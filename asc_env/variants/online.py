@@ -117,7 +117,7 @@ def _describe_subtask(episode: Episode, slot: int, row: Array) -> None:
         age=few((shift.now - job.release) * per_tick),
         time_to_due=(job.due - drop) * per_tick,
         next_gap=next_gap(episode, slot, drop + drop_length(block, job, job.target)) * per_tick,
-        regret=regret(episode.load, yard, job) * per_tick,
+        regret=regret(episode.load, yard, job.crane, job) * per_tick,
     )
     write(row, quantities, _ACTION_SCALES)
 

@@ -173,7 +173,7 @@ def _rises(episode: Episode, job: Record, crane: int, stop: int) -> tuple[int, i
             own += empty_from(load, crane, stop) - load.totals[crane].empty
         relief = saved_travel(load, block, other, job.bay, stop)
         return own, -relief - (job.pick + job.drop) * (stop == job.destination)
-    own = regret(load, yard, job)
+    own = regret(load, yard, crane, job)
     if abs(stop - job.bay) < abs(job.target - job.bay):
         burden = added_travel(load, block, other, stop, job.target)
         burden += (block.handling + job.drop) * (job.target == job.destination)

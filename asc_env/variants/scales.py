@@ -50,12 +50,21 @@ def scales_of(features: tuple[Feature, ...]) -> tuple[Scale, ...]:
 @inlined
 def write(row: Array, quantities: tuple[float, ...], scales: tuple[Scale, ...]) -> None:
     """Fill a row, which is shorter where the features that come from the bound are left out."""
-    for column in range(len(quantities)):
-        if column < len(row):
-            gain, limit = scales[column]
-            value = quantities[column] * gain
-            value = value if value > -limit else -limit  # quicker than `max`, which minds NaN
-            row[column] = value if value < limit else limit
+    if len(row) == len(quantities):  # a count that the compiler knows, which is much quicker
+        _write_first(len(quantities), row, quantities, scales)
+    else:
+        _write_first(len(row), row, quantities, scales)
+
+
+@inlined
+def _write_first(
+    count: int, row: Array, quantities: tuple[float, ...], scales: tuple[Scale, ...]
+) -> None:
+    for column in range(count):
+        gain, limit = scales[column]
+        value = quantities[column] * gain
+        value = value if value > -limit else -limit  # quicker than `max`, which minds NaN
+        row[column] = value if value < limit else limit
 
 
 @inlined

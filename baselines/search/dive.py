@@ -128,7 +128,7 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
         job = yard.jobs[index]
         if job.crane != crane or not is_open(yard, job):
             continue
-        detour = regret(load, yard, job)
+        detour = regret(load, yard, crane, job)
         score = detour + noise * block.pace * uniform(dive.stream)
         if job.target != job.destination:
             score -= handover_bonus
