@@ -7,7 +7,7 @@ import baselines
 from asc_cli.console import say, seconds, show_table
 from asc_env import Instance, Result, Schedule, Status
 from asc_env.errors import counted
-from asc_env.files.work_list import late_jobs
+from asc_env.files.work_list import late_jobs, overdue_since
 from asc_env.model.block import CRANES
 from asc_env.model.clock import clock_time
 from asc_env.model.objectives import DEFINITIONS
@@ -75,15 +75,13 @@ def _report_saving(schedule: Schedule) -> None:
 
 def _report_late_jobs(schedule: Schedule) -> None:
     late, start = late_jobs(schedule), schedule.instance.start
-    dues = {job.id: job.due or 0 for job in schedule.instance.jobs}
-    named = []
-    for job, lateness in list(late.items())[:_MAX_LATE]:
-        due = (
-            f"at {seconds(dues[job])} s"
-            if start is None
-            else clock_time(start, dues[job], short=True)
-        )
-        named.append(f"{job} by {seconds(lateness)} s (due {due})")
+    jobs, named = {job.id: job for job in schedule.instance.jobs}, []
+    for name, lateness in list(late.items())[:_MAX_LATE]:
+        at = jobs[name].due or 0
+        due = f"at {seconds(at)} s" if start is None else clock_time(start, at, short=True)
+        if since := overdue_since(jobs[name]):
+            due = f"{since}, counted from time 0"
+        named.append(f"{name} by {seconds(lateness)} s (due {due})")
     if len(late) > _MAX_LATE:
         named.append(f"and {len(late) - _MAX_LATE:,} more: see --work-list")
     count = "1 job is" if len(late) == 1 else f"{len(late):,} jobs are"

@@ -74,8 +74,9 @@ def load_instance(
         skip_incomplete: Leave out, and list, the rows with an end that is empty or is no slot.
         keep: The headings of columns to carry through to the work list.
         start: What the clock shows at time 0, such as "23:58". By default it is the first release.
-        day_start: For times of day with no date, when the 24 hours begin that hold them all and
-            time 0. With "00:00" they are all on one day.
+        day_start: For times of day with no date, when the 24 hours begin that hold them all. With
+            "00:00" they are all on one day. If it is later than `start`, it is on the day of time 0
+            or the day before, whichever puts the list nearer to time 0.
         date_order: "dmy", "mdy" or "ymd", for dates such as 03/04/2026.
         time_zone: The local zone, such as "Asia/Shanghai" or "+08:00". Times with no zone are read
             in it, and all are shown in it.

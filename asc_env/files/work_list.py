@@ -9,11 +9,13 @@ from asc_env.files.atomic import StrPath
 from asc_env.files.table_writer import TABLE_SUFFIXES, write_table, write_workbook
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.clock import clock_time
+from asc_env.model.job import Job
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import to_seconds, to_ticks
 from asc_env.model.waits import Wait, waits
 
 WORK_LIST_SUFFIXES = TABLE_SUFFIXES
+OVERDUE_SINCE = "overdue since"  # the note that keeps a due time before time 0, as it was typed
 _HEADER = (
     *("step", "job", "from", "to", "pick", "drop", "end", "handover", "wait", "waits_for"),
     *("release", "due", "lateness"),
@@ -71,6 +73,11 @@ def late_jobs(schedule: Schedule) -> dict[str, float]:
     }
     worst_first = sorted(ticks, key=lambda job: -ticks[job])
     return {job: to_seconds(ticks[job]) for job in worst_first if ticks[job] > 0}
+
+
+def overdue_since(job: Job) -> str | None:
+    """The job's own due time, if that was before time 0, from which its lateness counts."""
+    return dict(job.notes).get(OVERDUE_SINCE) or None if job.due == 0 else None
 
 
 def _steps(

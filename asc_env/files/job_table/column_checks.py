@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from asc_env.errors import InputError
+from asc_env.errors import InputError, quote
 from asc_env.files.job_table import columns as col
 from asc_env.files.job_table.ids import are_sizes, container_in, id_in, split_ids
-from asc_env.files.job_table.numerals import readings
+from asc_env.files.job_table.numerals import is_number, readings
 from asc_env.files.job_table.rows import text_of
-from asc_env.files.job_table.slots import read_tier
+from asc_env.files.job_table.slots import comparable, read_tier
 from asc_env.files.job_table.table import Table
 from asc_env.files.job_table.times import kinds_of_time
 from asc_env.model.instance import Instance
@@ -58,7 +58,18 @@ def why_not(
             return "it holds no job's id"
     if column in col.TIERS and not any(read_tier(text_of(cell)) for cell in cells):
         return "it holds no tiers"
+    if column is col.ROW and _counts_lines(table, place):
+        choice = quote(f"row={text_of(table.top.cell(place))}")
+        return f"it counts the lines: give --column {choice} if it holds the stacks' rows"
     if column in col.ROWS and not found.keys() & set(col.TIERS):
         has_tiers = table.slot_format and "tier" in table.slot_format.parts
         return None if has_tiers else "no column gives the tiers"
     return None
+
+
+def _counts_lines(table: Table, place: int) -> bool:
+    """Whether the cells number the jobs, from 0 or 1, or the lines of the file."""
+    rows = [row for row in table.all_rows if is_number(row.cell(place))]
+    counts = range(len(rows)), range(1, len(rows) + 1), [row.number for row in rows]
+    values = [comparable(text_of(row.cell(place))) for row in rows]
+    return len(rows) > 1 and any(values == list(map(str, count)) for count in counts)

@@ -1,6 +1,7 @@
 """Where each job begins and ends: at a side, in a bay, or in a slot."""
 
 import re
+from itertools import compress
 from typing import Any
 
 from asc_env.errors import InputError, quote
@@ -51,7 +52,22 @@ def read_ends(table: Table) -> list[Ends]:
         for pattern in patterns:
             if not any(matches(text, pattern) for text in texts):
                 table.notices.append(f"{flag} {quote(pattern)} is not used: no end fits it")
+            elif slot := _slot_taken(table, pattern):
+                table.notices.append(
+                    f"{flag} {quote(pattern)} also fits slots such as {quote(slot)}, which are "
+                    "then read as that side: narrow it if they are in this block"
+                )
     return _with_rows_and_tiers(table, ends)
+
+
+def _slot_taken(table: Table, pattern: str) -> str | None:
+    """A slot that `pattern` turns into a side, unless only those of another block are planned."""
+    texts = (table.text(row, column) for row in table.rows for column in table.bays)
+    read = table.slot_format.read if table.slot_format else lambda text: None
+    slots = [slot for text in texts if (slot := read(text))]
+    planned = {slot.block for slot in slots if not table.side(slot.name)}
+    fitting = (slot for slot in slots if matches(slot.name, pattern))
+    return next((slot.name for slot in fitting if planned <= {slot.block}), None)
 
 
 def _move(table: Table, row: Row) -> Ends:
@@ -71,6 +87,14 @@ def _move(table: Table, row: Row) -> Ends:
             f"but type, side and bay give {other}"
         )
     origin, destination = (a if a.name else b for a, b in zip(shapes[0], shapes[-1], strict=True))
+    if origin.bay == destination.bay and (
+        causes := [
+            f"{quote(end.name)} fits --{side} {quote(pattern)}"
+            for end in (origin, destination)
+            for side, pattern in table.patterns_for(end.name).items()
+        ]
+    ):
+        raise InputError(f"row {row.number} begins and ends at one side: {' and '.join(causes)}")
     return origin, destination
 
 
@@ -96,7 +120,7 @@ def _with_rows_and_tiers(table: Table, ends: list[Ends]) -> list[Ends]:
     """Columns such as `from row` belong to one end, and `row` to the only end in a stack."""
     if not table.places.keys() & set(col.SLOT_PARTS):
         return ends
-    filled, unplaced = list[Ends](), list[Row]()
+    filled, unplaced, contradictions = list[Ends](), {"tier": list[Row](), "row": []}, []
     for row, pair in zip(table.rows, ends, strict=True):
         in_stack = [0 < end.bay < table.block.land_end for end in pair]
         shared = ["" if all(in_stack) else table.text(row, c) for c in (col.ROW, col.TIER)]
@@ -104,18 +128,32 @@ def _with_rows_and_tiers(table: Table, ends: list[Ends]) -> list[Ends]:
         for i, own in enumerate(((col.FROM_ROW, col.FROM_TIER), (col.TO_ROW, col.TO_TIER))):
             texts = (table.text(row, c) or text for c, text in zip(own, shared, strict=True))
             line, tier = (text.removesuffix(".0") for text in texts)
-            end = slots[i]
-            if in_stack[i] and None in (end.row, end.tier):
+            end, stated = slots[i], (comparable(line) or None, read_tier(tier))
+            if not in_stack[i]:
+                continue
+            for part, value, text in zip(("row", "tier"), stated, (line, tier), strict=True):
+                if value is not None and getattr(end, part) not in (None, value):
+                    contradictions.append(
+                        f"row {row.number} gives {quote(end.name)} the {part} {quote(text)}"
+                    )
+            if None in (end.row, end.tier):
                 name = "-".join(filter(None, [end.name or str(end.bay), line, tier]))
-                line = end.row or comparable(line)
-                slots[i] = Slot(name, end.bay, end.block, line or None, end.tier or read_tier(tier))
-                unplaced += [row] * (slots[i].tier is None and row not in unplaced[-1:])
+                slots[i] = Slot(
+                    name, end.bay, end.block, end.row or stated[0], end.tier or stated[1]
+                )
         filled.append((slots[0], slots[1]))
-    if unplaced:
-        table.notices.append(
-            f"no tier is known for an end in {name_rows(unplaced)}, so its stack gives no order. "
-            "A move between two stacks needs the columns from_row, from_tier, to_row and to_tier"
-        )
+        stacked = list(compress(slots, in_stack))
+        if any(end.tier is None for end in stacked):
+            unplaced["tier"].append(row)
+        elif any(end.row is None for end in stacked):
+            unplaced["row"].append(row)
+    table.notice(contradictions, ", but the slot's own name counts")
+    for part, rows in unplaced.items():
+        if rows and (part == "tier" or any(end.row for pair in filled for end in pair)):
+            table.notices.append(
+                f"no {part} is known for an end in {name_rows(rows)}, so its stack gives no order. "
+                "A move between two stacks needs from_row, from_tier, to_row and to_tier"
+            )
     return filled
 
 

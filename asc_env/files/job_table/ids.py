@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Set
 
 from asc_env.files.job_table.rows import Cell, Unusable, text_of
-from asc_env.files.job_table.words import NOTHING, TOTALS, plain
+from asc_env.files.job_table.words import NOTHING, plain, says_total
 from asc_env.files.table_writer import is_formula
 
 _SEPARATORS = ",;|\t\n\r\uff0c\uff1b\u3001"
@@ -45,13 +45,11 @@ def read_id(text: str) -> str:
 
 def _needs_apostrophe(name: str) -> bool:
     bare = name.lstrip("'")
-    return is_formula(bare) or bare != bare.strip() or plain(bare) in TOTALS
+    return is_formula(bare) or bare != bare.strip() or says_total(bare)
 
 
 def _is_bare_formula(name: str) -> bool:
-    return (
-        is_formula(name) and name == name.strip() and '"' not in name and plain(name) not in TOTALS
-    )
+    return is_formula(name) and name == name.strip() and '"' not in name and not says_total(name)
 
 
 def split_ids(text: str, known: Set[str]) -> list[str]:

@@ -20,10 +20,12 @@ from asc_env.files.job_table.order import named_and_linked, with_stacks
 from asc_env.files.job_table.rows import Notation, Row, column_letters, is_empty, name_rows, text_of
 from asc_env.files.job_table.selection import NO_SLOT_IS_CHOSEN, LeftOut, select_rows
 from asc_env.files.job_table.settings import TableSettings
+from asc_env.files.job_table.stamps import read_stamp
 from asc_env.files.job_table.table import Table
 from asc_env.files.job_table.times import read_times
 from asc_env.files.job_table.words import TYPES, plain
 from asc_env.files.job_table.workbook import read_sheet
+from asc_env.files.work_list import OVERDUE_SINCE
 from asc_env.model.block import Block
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
@@ -82,7 +84,7 @@ def _read(table: Table) -> Reading:
         raise _at_its_cell(table, error) from None
     instance = with_stacks(table, instance, ends, other.containers)
     table.also_used.update(other.after, kept)
-    _name_unused_columns(table, other.passed_over)
+    _name_unused_columns(table, other.passed_over, times.lack_dates)
     in_order = sorted(table.places, key=table.places.__getitem__)
     headings = {column.field: table.text(table.top, column) for column in in_order}
     columns = (h if h == field else f"{quote(h)} as {field}" for field, h in headings.items())
@@ -133,7 +135,7 @@ def _notes(
         for side, heading in enumerate(("from slot", "to slot")):
             columns[heading] = [pair[side].name for pair in ends]
     if overdue:
-        columns["overdue since"] = [overdue.get(job, "") for job in range(len(ends))]
+        columns[OVERDUE_SINCE] = [overdue.get(job, "") for job in range(len(ends))]
     for place in kept:
         with naming(f"column {column_letters(place)}, for --keep"):
             texts = [table.readable(id_in(text_of(row.cell(place)))) for row in table.rows]
@@ -154,14 +156,24 @@ def _at_its_cell(table: Table, error: JobError) -> InputError:
     return InputError(f"{place}: {cause}")
 
 
-def _name_unused_columns(table: Table, reasons: Mapping[int, str]) -> None:
+def _name_unused_columns(table: Table, reasons: Mapping[int, str], lack_dates: bool) -> None:
     """Each by its heading, or by its letters if it has only cells."""
     rows, names = [table.top, *table.rows], []
     filled = {i for row in rows for i, cell in enumerate(row.cells) if not is_empty(cell)}
     for place in sorted(filled - {*table.places.values(), *table.also_used}):
         heading = text_of(table.top.cell(place))
         name = quote(heading) if heading else f"column {column_letters(place)}"
-        names.append(f"{name} ({reasons[place]})" if place in reasons else name)
+        reason = reasons.get(place)
+        if lack_dates and _holds_several_dates(table, place):
+            reason = (
+                "it holds several dates: for jobs on several days, write date and time in one cell"
+            )
+        names.append(f"{name} ({reason})" if reason else name)
     if names:
         which = "this column is" if len(names) == 1 else "these columns are"
         table.notices.append(f"{which} not used: {listing(names)}")
+
+
+def _holds_several_dates(table: Table, place: int) -> bool:
+    texts = {text_of(row.cell(place)) for row in table.rows} - {""}
+    return len(texts) > 1 and all(s and s.days and not s.clock for s in map(read_stamp, texts))

@@ -10,7 +10,7 @@ from asc_env.files.job_table.numerals import is_number, readings
 from asc_env.files.job_table.rows import Row, is_empty, name_rows, text_of
 from asc_env.files.job_table.slots import comparable
 from asc_env.files.job_table.table import Table
-from asc_env.files.job_table.words import BLOCKS, NOTHING, TOTAL_LABEL, TOTALS, plain
+from asc_env.files.job_table.words import BLOCKS, NOTHING, TOTAL_LABEL, plain, says_total
 
 NO_SLOT_IS_CHOSEN = "asc-env does not choose slots"
 _MAX_NAMED = 10
@@ -40,7 +40,7 @@ def select_rows(table: Table) -> LeftOut:
         raise InputError("no row meets all the conditions of --only and --except")
     filtered = _without(rows, table.rows)
     for row in table.rows:
-        if plain(label := _first_text(row)) in TOTALS:
+        if says_total(label := _first_text(row)):
             raise InputError(
                 f"row {row.number} starts with {quote(label)}: delete it if it is a total, "
                 "or rename the job"
@@ -68,7 +68,7 @@ def _first_text(row: Row) -> str:
 
 
 def _totals(table: Table) -> list[Row]:
-    """Rows that call themselves totals, and have no move, or the sums of the bays above them."""
+    """Rows that call themselves totals, and have no move, or the sums or counts of those above."""
     totals: list[Row] = []
     jobs, section = list[Row](), list[Row]()
 
@@ -82,8 +82,11 @@ def _totals(table: Table) -> list[Row]:
         is_total = TOTAL_LABEL.search(label) and not (has_end or label.startswith("'"))
         if is_total and all(map(is_number, cells)):
             # The sum of one row may be the same move once more.
-            least = 1 if row is table.rows[-1] and plain(label) in TOTALS else 2
-            is_total = any(len(of) >= least and bays(of) == bays([row]) for of in (section, jobs))
+            least = 1 if row is table.rows[-1] and says_total(label) else 2
+            is_total = any(
+                len(of) >= least and bays([row]) in (bays(of), [len(of)] * len(cells))
+                for of in (section, jobs)
+            )
         if is_total:
             totals.append(row)
             section = []
@@ -138,7 +141,14 @@ def _divided(top: Row, heading: str, value: str) -> tuple[str, str]:
 def _pick(table: Table, only: list[_Condition]) -> None:
     """Keeps the rows that meet `only`, and names the others that may have been meant."""
     rows = table.rows
-    unmet = [[c for c in only if not c.wanted & _values(table, row, c.place)] for row in rows]
+
+    def meets(row: Row, condition: _Condition) -> bool:
+        if values := _values(table, row, condition.place):
+            return bool(values & condition.wanted)
+        # With no slot yet it may be this block's work, so it is listed as incomplete.
+        return bool(table.settings.skip_incomplete and why_incomplete(table, row))
+
+    unmet = [[condition for condition in only if not meets(row, condition)] for row in rows]
     table.rows = [row for row, conditions in zip(rows, unmet, strict=True) if not conditions]
     for condition in only:
         heading, place, wanted = condition

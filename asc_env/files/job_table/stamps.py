@@ -25,13 +25,13 @@ _CLOCK = re.compile(
 _DIGITS = re.compile(r"[T ]([0-9]{2})([0-9]{2})([0-9]{2}(?:\.[0-9]+)?)?(?![0-9:])")
 _NUMERIC_DATE = re.compile(r"([0-9]{1,4})([-/.])([0-9]{1,2})(?:\2([0-9]{1,4}))?\.?")
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9:.]+(?:Z|[+-][0-9:]+)?")
-_TIME = r"([0-9]{1,2})([:.]?[0-5][0-9](?::[0-9]{2})?(?: ?[AP]M)?)(?: ?Uhr| ?uur)?"
+_TIME = r"([0-9]{1,2})([:.u]?[0-5][0-9](?::[0-9]{2})?|) ?([AP]M|Uhr|uur|)"
 _WINDOW = re.compile(rf"(.*[ T]|){_TIME} ?(?:[-\u2013~]|to|bis|tot) ?{_TIME}", re.IGNORECASE)
 _WEEKDAYS = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|\w+(?:[td]ag|woch)|[dm]i|[dmswz]o|[msz]a|[fv]r"
 # German and Dutch, where they differ from English
 _MONTHS = (
-    "januar januari jänner|februar februari|märz mär mrz maerz maart mrt||mai mei|juni|juli|"
-    "augustus||oktober okt||dezember dez"
+    "januar januari jänner jän|februar februari feber|märz mär mrz maerz maart mrt||mai mei|"
+    "juni|juli|augustus||oktober okt||dezember dez"
 )
 _RESPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), replacement)
@@ -50,7 +50,7 @@ _RESPELLINGS = [
         r"([AP])\. ?M\.?": r"\1M",
         r"^([0-9]{4})([0-9]{2})([0-9]{2})[T ]?(?=[0-9]{2}:|[0-9]{4}|$)": r"\1-\2-\3 ",
         r"(?<=[0-9] )([0-9]{1,2})\.([0-9]{2})\.([0-9]{2})(?![0-9])": r"\1:\2:\3",
-        r"(?<![^ ])([0-9]{1,2})h([0-9]{2})m?$": r"\1:\2",
+        r"(?<![^ ])([0-9]{1,2})[hu]([0-9]{2})m?$": r"\1:\2",
         r"(:[0-9]{2}:[0-9]{2}),(?=[0-9])": r"\1.",
         r"(?<![^ ])([0-9]{1,2})\.([0-9]{2})(?= ?(?:Uhr|uur|[AP]M))": r"\1:\2",
         r"^([^:]+[0-9],? [0-9]{1,2})\.([0-9]{2})$": r"\1:\2",
@@ -116,13 +116,25 @@ def read_stamp(text: str) -> Stamp | None:
 def read_window(text: str) -> tuple[Stamp, Stamp] | None:
     """The two ends of a text such as `2026-03-02 08:00-09:00`, which may also be an offset."""
     found = _WINDOW.fullmatch(text) if len(text) <= _MAX_LENGTH else None
-    if not found or found[3].count(":") != found[5].count(":"):
+    if not found:
         return None
-    opens = read_stamp(f"{found[1]}{found[2]}:{found[3].lstrip(':.')}")
-    closes = read_stamp(f"{found[4]}:{found[5].lstrip(':.')}")
+    day, hour, minutes, word, end_hour, end_minutes, end_word = found.groups()
+    opens = read_stamp(f"{day}{hour}:{minutes.lstrip(':.uU') or '00'} {word}")
+    closes = read_stamp(f"{end_hour}:{end_minutes.lstrip(':.uU') or '00'} {end_word}")
     if not (opens and closes) or opens.clock is None or closes.clock is None:
         return None
-    return opens, opens._replace(clock=opens.clock + (closes.clock - opens.clock) % DAY)
+    if minutes and end_minutes:
+        if minutes.count(":") != end_minutes.count(":"):
+            return None
+    # Hours alone need a word such as Uhr, and must not be the year in "14 Mar 26 - 10 Uhr".
+    elif not end_word or (day and not any(date.year for date in opens.days.values())):
+        return None
+    begin, length = opens.clock, (closes.clock - opens.clock) % DAY
+    halves = [text.upper() in ("AM", "PM") for text in (word, end_word)]
+    if sum(halves) == 1 and int(hour if halves[1] else end_hour) <= 12:
+        length %= DAY / 2  # one AM or PM serves both ends, as in 1:00-2:00 PM and 11:00-1:00 PM
+        begin = (closes.clock - length) % DAY if halves[1] else begin
+    return opens._replace(clock=begin), opens._replace(clock=begin + length)
 
 
 def stamp_of(moment: datetime) -> Stamp:

@@ -1,12 +1,13 @@
 """A job table while it is read: its rows, its columns, and what there is to say about them."""
 
+import re
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from fnmatch import fnmatchcase
 from functools import cache
 
 from asc_env.errors import InputError, quote
-from asc_env.files.access import naming
+from asc_env.files.access import listing, naming
 from asc_env.files.decoding import ASK_FOR_ENCODING
 from asc_env.files.job_table.columns import BAY, ENDS, Column
 from asc_env.files.job_table.header import move_columns, require_header_row
@@ -16,6 +17,8 @@ from asc_env.files.job_table.settings import TableSettings
 from asc_env.files.job_table.slots import Slot, comparable
 from asc_env.files.job_table.words import SIDES, plain
 from asc_env.model.block import Block
+
+_ROW, _MAX_ROWS_NAMED = re.compile(r"row (\d+)"), 20
 
 
 class Table:
@@ -59,10 +62,13 @@ class Table:
         return naming(self.name(row, column, place))
 
     def notice(self, cases: Sequence[str], ending: str = "") -> None:
-        """One notice for all `cases` of a kind, which names the first."""
-        if cases:
-            more = f" (and {len(cases) - 1:,} more like it)" * (len(cases) > 1)
-            self.notices.append(f"{cases[0]}{more}{ending}")
+        """One notice for all `cases` of a kind, which gives the first, and the others' rows."""
+        if not cases:
+            return
+        rows = sorted({found[1] for case in cases[1:] if (found := _ROW.match(case))}, key=int)
+        where = f", in row{'s' * (len(rows) > 1)} {listing(rows, _MAX_ROWS_NAMED)}" * bool(rows)
+        more = f" (and {len(cases) - 1:,} more like it{where})" * (len(cases) > 1)
+        self.notices.append(f"{cases[0]}{more}{ending}")
 
     def number(self, cell: Cell) -> float:
         if isinstance(cell, Unusable):
@@ -85,11 +91,14 @@ class Table:
     def slots(self, row: Row) -> list[Slot]:
         return [slot for column in self.bays if (slot := self.slot(self.cell(row, column)))]
 
+    def patterns_for(self, cell: Cell) -> dict[str, str]:
+        """By side, one of the user's patterns that fits."""
+        given = {"sea": self.settings.sea, "land": self.settings.land}
+        return {side: p for side in given for p in given[side] if matches(text_of(cell), p)}
+
     def _side(self, cell: Cell) -> str | None:
         """The side that a cell names, by the user's patterns or else by a known word."""
-        text = text_of(cell)
-        patterns = {"sea": self.settings.sea, "land": self.settings.land}
-        sides = [side for side in patterns if any(matches(text, p) for p in patterns[side])]
+        text, sides = text_of(cell), list(self.patterns_for(cell))
         if len(sides) > 1:
             raise InputError(f"{quote(text)} fits both --sea and --land")
         return sides[0] if sides else SIDES.get(plain(text))

@@ -17,6 +17,9 @@ from asc_env.files.job_table.stamps import (
 )
 from asc_env.model.clock import ANY_DAY, YEARS, Start
 
+# A shorter one sends a sparse backlog to tomorrow, and a longer one sends more of a long list to
+# yesterday.
+_PAUSE = timedelta(hours=7)
 _LATEST_DUE = timedelta(hours=20)  # after its release; any later is rather just before it
 _LIKE_THE_OTHERS = "in the order of the other dates"
 _ASK_FOR_ZONE = "give the local zone with --time-zone, such as Asia/Shanghai or UTC"
@@ -27,6 +30,7 @@ class Entry(NamedTuple):
     label: str  # its place and text, as messages begin
     job: int = -1
     is_release: bool = False
+    lasts: timedelta = timedelta()  # of a window that ends here, and whose opening sets the day
 
     @property
     def clock(self) -> timedelta:
@@ -38,7 +42,7 @@ class Calendar:
 
     Attributes:
         notices: The choices that `place` made between plausible readings.
-        moved: The times of day that it put on another day than time 0, and what it says of each.
+        moved: What it says of each time of day that is on another day than time 0, or may be.
     """
 
     def __init__(
@@ -51,6 +55,10 @@ class Calendar:
         if day_start is not None and (self._day_start is None or self._day_start >= DAY):
             raise InputError(f"--day-start takes a time such as 06:00, not {quote(day_start)}")
         self.notices, self.moved = list[str](), list[str]()
+
+    @property
+    def local_zone(self) -> tzinfo | str | None:
+        return self.zone or (self._start.stamp.zone if self._start else None)
 
     def place(self, entries: Sequence[Entry]) -> tuple[Start | None, list[float]]:
         """Time 0, which is the start or else the first release, and each entry's seconds since."""
@@ -73,20 +81,14 @@ class Calendar:
         order = self._date_order([*dated, *dated_start])
         near = _reading(dated_start[0], order, None) if dated_start else None
         zone = self.zone
-        if not dated:
-            begin, clocks = self._times_of_day(undated)
-            if start is None or near is None:
-                if zoned := [entry for entry in (*undated, start) if entry and entry.stamp.zone]:
-                    raise InputError(
-                        f"{zoned[0].label} has a zone but no date: give one with --start"
-                    )
-                return (datetime.min + begin).time(), [(c - begin).total_seconds() for c in clocks]
-            # They are now dates like any others, in the start's zone if they name none.
+        if start and near and not dated:
             zone = zone or _in_zone(start, near, None).tzinfo
-            dated = [
-                entry._replace(stamp=stamp_of(near - begin + clock)._replace(zone=entry.stamp.zone))
-                for entry, clock in zip(undated, clocks, strict=True)
-            ]
+            dated = self._with_dates(undated, _in_zone(start, near, zone))
+        elif not dated:
+            if zoned := [entry for entry in (*undated, start) if entry and entry.stamp.zone]:
+                raise InputError(f"{zoned[0].label} has a zone but no date: give one with --start")
+            begin, clocks = self._times_of_day(undated)
+            return (datetime.min + begin).time(), [(c - begin).total_seconds() for c in clocks]
         zero, moments = self._dates(dated, order, near, zone)
         seconds = [(_absolute(moment) - _absolute(zero)).total_seconds() for moment in moments]
         return zero.astimezone(self.zone) if self.zone else zero, seconds
@@ -138,68 +140,104 @@ class Calendar:
             zone = zones.pop()
         if near is None:
             own = start.stamp.zone if isinstance(start.stamp.zone, tzinfo) else zone
-            local = [
-                (m.astimezone(own) if own else m).replace(tzinfo=None) for m in releases or moments
-            ]
-            near = self._day_of(start, sorted(local))
+            local = [(m.astimezone(own) if own else m).replace(tzinfo=None) for m in moments]
+            near = self._day_of(start, local, entries)
         return _in_zone(start, near, zone), moments
 
-    def _day_of(self, start: Entry, releases: Sequence[datetime]) -> datetime:
-        """A start with no date is on the first release's day if the list runs through it there."""
-        first, midnight = releases[0], datetime.combine(releases[0].date(), time())
-        if not first <= (zero := midnight + start.clock) <= releases[-1]:
-            begins = _list_begins(start.clock, [first - midnight])
-            zero = first - (begins + (first - midnight - begins) % DAY - start.clock)
-        if zero + DAY <= releases[-1] or (first - zero > DAY / 2 and zero < midnight):
+    def _day_of(
+        self, start: Entry, moments: Sequence[datetime], entries: Sequence[Entry]
+    ) -> datetime:
+        """The first such time that no pause parts from the list, or else the last before it."""
+        releases = [m for m, e in zip(moments, entries, strict=True) if e.is_release] or moments
+        first, last = min(releases), max(releases)
+        before = first - (first - datetime.combine(first.date(), time()) - start.clock) % DAY
+        is_before, is_after = first - before < _PAUSE, before + DAY - last < _PAUSE
+        zero, other = before, before + DAY
+        if is_after and not is_before:
+            zero, other = other, zero
+        is_open = first - before < _LATEST_DUE if zero > other else is_after
+        if is_open or zero.date() not in {moment.date() for moment in moments}:
             self.notices.append(
                 f"{start.label} is taken on {zero.date()}: for another day, give a whole date "
-                f"such as --start '{zero + DAY:%Y-%m-%d %H:%M}'"
+                f"such as --start '{other:%Y-%m-%d %H:%M}'"
             )
         return zero
 
+    def _with_dates(self, entries: Sequence[Entry], zero: datetime) -> list[Entry]:
+        """Times of day get their dates from time 0, on whose clock they are compared."""
+        wall, shifts, local = zero.replace(tzinfo=None), [], []
+        for entry in entries:
+            own = entry.stamp.zone if zero.tzinfo else None
+            shift = timedelta()
+            if isinstance(own, tzinfo):
+                shift = wall - zero.astimezone(own).replace(tzinfo=None)
+                clock = (entry.clock - entry.lasts + shift) % DAY + entry.lasts
+                entry = entry._replace(stamp=entry.stamp._replace(clock=clock))
+            shifts.append(shift)
+            local.append(entry)
+        begin, clocks = self._times_of_day(local)
+        return [
+            e._replace(stamp=stamp_of(wall - begin + clock - shift)._replace(zone=e.stamp.zone))
+            for e, clock, shift in zip(entries, clocks, shifts, strict=True)
+        ]
+
     def _times_of_day(self, entries: Sequence[Entry]) -> tuple[timedelta, list[timedelta]]:
         """Time 0 and each entry, since the midnight before time 0."""
-        typed = clocks = [entry.clock for entry in entries]
-        start, given = self._start, self._day_start
-        if given is not None:
-            begins = given if start is None else start.clock - (start.clock - given) % DAY
-            clocks = [begins + (clock - begins) % DAY for clock in typed]
-        elif not typed or max(typed) > DAY:  # as in 25:10, where the list counts its own days
-            pass
-        elif start is not None:
-            releases = {entry.job: entry.clock for entry in entries if entry.is_release}
-            leading = [releases.get(entry.job, entry.clock) for entry in entries]
-            begins = _list_begins(start.clock, leading)
-            latest = [begins + (clock - begins) % DAY + _LATEST_DUE for clock in leading]
-            clocks = [end - (end - clock) % DAY for clock, end in zip(typed, latest, strict=True)]
-        elif max(typed) - min(typed) > DAY / 2:
-            early, late = (entries[typed.index(pick(typed))].label for pick in (min, max))
-            raise InputError(
-                f"{early} and {late} are more than 12 hours apart, so the list may pass midnight: "
-                "give the time at which the plan begins with --start"
+        typed, given = [entry.clock - entry.lasts for entry in entries], self._day_start
+        releases = {entry.job: entry.clock for entry in entries if entry.is_release}
+        zero = self._start.clock if self._start else min(releases.values())
+        leading = [releases.get(e.job, clock) for e, clock in zip(entries, typed, strict=True)]
+        if given is None:
+            if self._start is None:
+                self._check_span(entries, typed)
+            clocks = _around(zero, typed, leading)
+        else:
+            clocks = [given + (clock - given) % DAY for clock in typed]
+            if self._start is None:
+                zero = min(c for c, e in zip(clocks, entries, strict=True) if e.is_release)
+            elif clocks and zero < given and min(clocks) - zero > zero + DAY - max(clocks):
+                clocks = [clock - DAY for clock in clocks]
+        for entry, clock, was, lead in zip(entries, clocks, typed, leading, strict=True):
+            if clock != was:
+                day = "next day" if clock > was else "day before"
+                self.moved.append(f"{entry.label} is taken to be on the {day}")
+            elif given is None and self._start and zero + DAY - _PAUSE < clock == lead <= DAY:
+                self.moved.append(f"{entry.label} is taken to lie ahead, not on the day before")
+        return zero, [clock + entry.lasts for clock, entry in zip(clocks, entries, strict=True)]
+
+    def _check_span(self, entries: Sequence[Entry], typed: Sequence[timedelta]) -> None:
+        """With no start, only a short list or one that counts on, as in 25:10, shows its days."""
+        of_day = [clock for clock in typed if clock <= DAY]
+        if of_day and max(of_day) - min(of_day) > DAY / 2:
+            early, late = (entries[typed.index(pick(of_day))].label for pick in (min, max))
+            doubt = (
+                f"{early} and {late} are more than 12 hours apart, so the list may pass midnight"
             )
-        self.moved = [
-            f"{e.label} is taken to be on the {'next day' if clock > e.clock else 'day before'}"
-            for e, clock in zip(entries, clocks, strict=True)
-            if clock != e.clock
-        ]
-        if start is not None:
-            return start.clock, clocks
-        return min(c for c, entry in zip(clocks, entries, strict=True) if entry.is_release), clocks
+            cure = "give the time at which the plan begins with --start"
+            if len(of_day) == len(typed):
+                raise InputError(f"{doubt}: {cure}")
+            self.notices.append(f"{doubt} between them. They are taken on one day: if not, {cure}")
 
 
-def _list_begins(start: timedelta, clocks: Sequence[timedelta]) -> timedelta:
-    """When the 24 hours begin that hold these times of day: at `start`, or before it.
+def _around(
+    zero: timedelta, typed: Sequence[timedelta], leading: Sequence[timedelta]
+) -> list[timedelta]:
+    """The list begins after the last pause before time 0, and due times follow their releases.
 
-    A list that runs through the start and pauses longest around midnight stays on one day. Any
-    other is kept as short as possible, with the time before the start counted twice.
+    `leading` has the release of each time's job, or else that time itself. A time such as 25:10
+    says its own day, and shows that the list has nothing before midnight.
     """
-    past = sorted({start - DAY, start, *(start - (start - clock) % DAY for clock in clocks)})
-    pauses = list(pairwise(past))[::-1]  # of two that are as good, the later one wins
-    last, first = max(pauses, key=lambda pause: pause[1] - pause[0])
-    if last < timedelta() <= first and max(clocks) > start:
-        return first
-    return max(pauses, key=lambda pause: pause[1] - pause[0] - (start - pause[1]))[1]
+    counted = {clock for clock in typed if clock >= DAY} if max(typed, default=DAY) > DAY else set()
+    past = {zero - (zero - clock) % DAY for clock in leading if clock not in counted}
+    back = pairwise(sorted({zero, zero - DAY, *past}, reverse=True))
+    begins = next((later for later, earlier in back if later - earlier >= _PAUSE), zero)
+    if counted:
+        begins = max(begins, timedelta())
+    clocks = []
+    for clock, lead in zip(typed, leading, strict=True):
+        latest = (lead if lead in counted else begins + (lead - begins) % DAY) + _LATEST_DUE
+        clocks.append(clock if clock in counted else latest - (latest - clock) % DAY)
+    return clocks
 
 
 def _start_entry(start: Start | str) -> Entry:

@@ -39,6 +39,7 @@ class Times(NamedTuple):
     start: Start | None
     overdue: dict[int, str]  # the due times before time 0, as they were typed
     extremes: list[str]  # the first and the last time, as typed and as read
+    lack_dates: bool  # whether the table gives times of day alone
 
 
 @dataclass
@@ -52,6 +53,7 @@ class _Time:
     unit: str | None
     stamp: Stamp | None = None
     seconds: float = 0
+    lasts: timedelta = timedelta()  # of the window that it ends
 
     @property
     def text(self) -> str:
@@ -66,9 +68,14 @@ def read_times(table: Table) -> Times:
     times = [time for c in table.places if c.in_seconds for time in _filled_cells(table, c)]
     _read_clock_digits(table, [t for t in times if t.unit == "hhmm" and is_number(t.cell)])
     times = _with_windows(table, times)
+    on_clock = any(
+        t.stamp or (not is_number(t.cell) and read_stamp(t.text))
+        for t in times
+        if t.column.is_moment
+    )
     for time in times:
         with naming(time.place):
-            time.stamp = time.stamp or _read_cell(table, time)
+            time.stamp = time.stamp or _read_cell(table, time, on_clock)
     for column in table.places:
         if column.in_seconds:
             _apply_heading(table, column, [time for time in times if time.column is column])
@@ -76,7 +83,8 @@ def read_times(table: Table) -> Times:
     table.notice([f"{t.label} is rounded to a millisecond" for t in times if _is_too_fine(t)])
     moments = [time for time in times if time.column.is_moment]
     start = _place(table, [time for time in moments if time.stamp])
-    _name_unused_settings(table, moments, start)
+    lack_dates = any(time.stamp and not time.stamp.days for time in moments)
+    _name_unused_settings(table, moments, start, lack_dates)
     values: list[dict[str, Any]] = [{} for _ in table.rows]
     for time in times:
         seconds = max(time.seconds, 0) if time.stamp else time.seconds
@@ -88,7 +96,7 @@ def read_times(table: Table) -> Times:
         for time in ([pick(moments, key=lambda time: time.seconds)] if moments else [])
     ]
     overdue = {time.job: time.text for time in moments if time.column is DUE and time.seconds < 0}
-    return Times(values, start, overdue, extremes)
+    return Times(values, start, overdue, extremes, lack_dates)
 
 
 def _filled_cells(table: Table, column: Column) -> Iterator[_Time]:
@@ -131,12 +139,13 @@ def _with_windows(table: Table, times: list[_Time]) -> list[_Time]:
     filled, unused = {(time.job, time.column) for time in times}, []
     for time, window in found:
         for column, stamp in zip((RELEASE, DUE), window, strict=True):
+            lasts = to_millisecond(stamp.clock) - to_millisecond(window[0].clock)
             if column is time.column:
-                time.stamp = stamp
+                time.stamp, time.lasts = stamp, lasts
             elif (time.job, column) in filled:
                 unused.append(f"{time.label} gives no {column.field} time: the row has its own")
             else:
-                times.append(replace(time, column=column, stamp=stamp))
+                times.append(replace(time, column=column, stamp=stamp, lasts=lasts))
     table.notice(unused)
     return times
 
@@ -161,9 +170,10 @@ def _are_offsets(table: Table, windows: Sequence[tuple[_Time, tuple[Stamp, Stamp
     return are_offsets
 
 
-def _read_cell(table: Table, time: _Time) -> Stamp | None:
+def _read_cell(table: Table, time: _Time, on_clock: bool) -> Stamp | None:
     """The clock's time in a cell, or else `None`, and its seconds are set."""
     text, is_moment = units.with_colons(time.text, time.unit), time.column.is_moment
+    is_text = isinstance(time.cell, str) and not is_number(time.cell)
     if time.unit == "mm:ss" and (parts := _MINUTES_AND_SECONDS.fullmatch(text)):
         time.seconds = 60 * int(parts[1]) + float(parts[2])
     elif not is_number(time.cell) and (stamp := read_stamp(text)):
@@ -172,8 +182,10 @@ def _read_cell(table: Table, time: _Time) -> Stamp | None:
         if stamp.days or stamp.clock is None or not re.fullmatch(r"\d+:\d+:[\d.]+", text):
             raise InputError(f"must be a length of time, such as 45 or 0:00:45, not {quote(text)}")
         time.seconds = stamp.clock.total_seconds()
-    elif is_moment and isinstance(time.cell, str) and re.search(r"\d[:/-]\d", text):
-        raise InputError(f"{quote(text)} is not a date or a clock time")
+    elif is_moment and is_text and (on_clock or re.search(r"\d[:/-]\d", text)):
+        raise InputError(
+            f"{quote(text)} is not a date or a clock time: leave the cell empty if there is none"
+        )
     else:
         value = table.number(time.cell)
         if is_moment and (stamp := units.stamp_in_number(value, time.unit)):
@@ -188,8 +200,10 @@ def _apply_heading(table: Table, column: Column, times: Sequence[_Time]) -> None
     """Gives the times their heading's zone. A remark that is not understood may be a unit."""
     heading, name = table.text(table.top, column), table.name(table.top, column)
     zone, remark = units.zone_in(heading), remark_of(heading)
+    # A time of day needs its zone only if the plan is on another clock.
+    converts = table.settings.calendar().local_zone not in (None, zone)
     for time in times:
-        if time.stamp and time.stamp.days and not time.stamp.zone:
+        if time.stamp and (time.stamp.days or converts) and not time.stamp.zone:
             time.stamp = time.stamp._replace(zone=zone)
     if not (remark and times) or times[0].unit or remark in column.headings:
         return
@@ -240,7 +254,9 @@ def _of_one_kind(table: Table, times: list[_Time]) -> list[_Time]:
 def _place(table: Table, times: Sequence[_Time]) -> Start | None:
     """Time 0. Each of `times` gets its seconds since then, which are negative before it."""
     calendar, is_chosen = table.settings.calendar(), table.settings.day_start is not None
-    entries = [Entry(t.stamp, t.label, t.job, t.column is RELEASE) for t in times if t.stamp]
+    entries = [
+        Entry(t.stamp, t.label, t.job, t.column is RELEASE, t.lasts) for t in times if t.stamp
+    ]
     start, seconds = calendar.place(entries)
     if start is None or not entries:
         return start
@@ -255,6 +271,10 @@ def _place(table: Table, times: Sequence[_Time]) -> Start | None:
     table.notice(calendar.moved, "" if is_chosen else cure)
     if not (is_chosen or entries[0].stamp.days):
         advice = f". If it is on the next day, give --day-start {start:%H:%M}"
+    releases = {t.job: t.seconds for t in times if t.column is RELEASE}
+    if not entries[0].stamp.days:
+        soon = [t for t in times if 0 <= t.seconds < releases.get(t.job, 0)]
+        table.notice([f"{time.label} is taken to be before its job's release" for time in soon])
     for column, outcome in _WHEN_EARLY.items():
         early = [
             f"{t.label} is before {zero}" for t in times if t.seconds < 0 and t.column is column
@@ -265,13 +285,15 @@ def _place(table: Table, times: Sequence[_Time]) -> Start | None:
     return start
 
 
-def _name_unused_settings(table: Table, times: Sequence[_Time], start: Start | None) -> None:
+def _name_unused_settings(
+    table: Table, times: Sequence[_Time], start: Start | None, lack_dates: bool
+) -> None:
     in_unit = read_window if table.settings.time_unit == "window" else _DIGITS.fullmatch
     for name, is_used, cause in (
         ("date_order", isinstance(start, datetime), "has a date"),
         ("time_zone", isinstance(start, datetime), "has a date"),
         ("time_unit", any(in_unit(time.text) for time in times), "is written in that unit"),
-        ("day_start", any(t.stamp and not t.stamp.days for t in times), "is a time of day alone"),
+        ("day_start", lack_dates, "is a time of day alone"),
     ):
         if getattr(table.settings, name) and not is_used:
             table.notices.append(f"{flag_of(name)} is not used: no time {cause}")

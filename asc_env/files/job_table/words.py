@@ -50,6 +50,11 @@ TOTAL_LABEL = re.compile(
 YARD_WORDS = frozenset({"集装箱", "集裝箱", "貨櫃", "进口", "進口", "出口", "堆场", "堆場", "箱"})
 
 
+def says_total(text: str) -> bool:
+    """Whether `text` is a word for a total, and nothing else."""
+    return plain(text) in TOTALS or bool(TOTAL_LABEL.fullmatch(plain(text)))
+
+
 @lru_cache(maxsize=10_000)
 def plain(text: str) -> str:
     """`text` without case, width, spaces or the punctuation that joins words."""

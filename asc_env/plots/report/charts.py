@@ -72,7 +72,8 @@ def _literal(text: str) -> str:
 
 def _details(schedule: Schedule) -> dict[Subtask, str]:
     jobs, late = {job.id: job for job in schedule.instance.jobs}, late_jobs(schedule)
-    at = Moments(schedule).at
+    moments = Moments(schedule)
+    at = moments.at
 
     def lines(subtask: Subtask, job: Job) -> Iterator[str]:
         pick, drop = pick_and_drop(schedule, subtask)
@@ -81,7 +82,7 @@ def _details(schedule: Schedule) -> dict[Subtask, str]:
             yield f"handed over on its way from bay {job.origin} to {job.destination}"
         yield f"pick {at(pick.start)} to {at(pick.end)}"
         yield f"drop {at(drop.start)} to {at(drop.end)}"
-        yield f"release {at(job.release)}" + ("" if job.due is None else f", due {at(job.due)}")
+        yield f"release {at(job.release)}" + f", due {moments.due(job)}" * (job.due is not None)
         if job.id in late:
             yield f"late by {seconds_text(late[job.id])}"
         if job.after:

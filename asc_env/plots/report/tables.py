@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from asc_env.files.work_list import late_jobs, work_list
+from asc_env.files.work_list import late_jobs, overdue_since, work_list
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.clock import clock_time
+from asc_env.model.job import Job
 from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.result import Result, Status
 from asc_env.model.schedule import Schedule
@@ -33,6 +34,9 @@ class Moments:
         if self._start is None:
             return seconds_text(seconds)
         return self.shortened(clock_time(self._start, seconds))
+
+    def due(self, job: Job) -> str:
+        return overdue_since(job) or self.at(job.due or 0)
 
     def shortened(self, reading: str) -> str:
         reading = re.sub(r"(\.\d+?)0+\b", r"\1", reading.removesuffix(self._zone))
@@ -102,13 +106,12 @@ def crane_table(schedule: Schedule) -> Table:
 
 def late_table(schedule: Schedule) -> Table | None:
     """The worst job first, or `None` if no job has a due time."""
-    instance, finishes, at = schedule.instance, schedule.finishes, Moments(schedule).at
-    due = {job.id: job.due for job in instance.jobs if job.due is not None}
-    rows = [
-        [job, at(due[job]), at(finishes[job]), seconds_text(by)]
-        for job, by in late_jobs(schedule).items()
-    ]
-    return Table(["job", "due", "delivered", "late by"], rows) if due else None
+    finishes, moments = schedule.finishes, Moments(schedule)
+    jobs, rows = {job.id: job for job in schedule.instance.jobs if job.due is not None}, []
+    for name, by in late_jobs(schedule).items():
+        lateness = seconds_text(by) + " since time 0" * bool(overdue_since(jobs[name]))
+        rows.append([name, moments.due(jobs[name]), moments.at(finishes[name]), lateness])
+    return Table(["job", "due", "delivered", "late by"], rows) if jobs else None
 
 
 def work_tables(schedule: Schedule) -> dict[Crane, Table]:
@@ -126,8 +129,11 @@ def work_tables(schedule: Schedule) -> dict[Crane, Table]:
             return seconds_text(value).replace(" ", "\N{NO-BREAK SPACE}")
         return str(value)
 
+    jobs = {job.id: job for job in schedule.instance.jobs}
+
+    def line(step: Sequence[Any]) -> list[str]:
+        since = overdue_since(jobs[step[header.index("job")]])
+        return [since if since and header[i] == "due" else cell(header[i], step[i]) for i in used]
+
     headings = [header[i] if header[i] != "waits_for" else "waits for" for i in used]
-    return {
-        crane: Table(headings, [[cell(header[i], step[i]) for i in used] for step in steps])
-        for crane, steps in lists.items()
-    }
+    return {crane: Table(headings, list(map(line, steps))) for crane, steps in lists.items()}

@@ -44,7 +44,11 @@ def test_the_times_are_right(load, name, options, start, releases, dues):
 @pytest.mark.parametrize(
     ("name", "options", "said"),
     [
-        ("backlog", {"start": "13:00"}, "is before time 0, 13:00:00 (and 1 more like it)"),
+        (
+            "backlog",
+            {"start": "13:00"},
+            "is before time 0, 13:00:00 (and 1 more like it, in row 3)",
+        ),
         ("afternoon", {}, "--time-unit hhmm"),
         ("due-zero", {}, "row 3, column E (due): '0' is no clock time"),
         ("blank-block", A3 | SLOTS, "leaves out rows 3, 4, with a slot in block 'A3'"),
@@ -114,6 +118,33 @@ def test_totals_are_skipped_wherever_they_stand(load, label):
     assert ([job.id for job in instance.jobs], notices) == (["a", "b", "Total Energies"], [])
 
 
+@pytest.mark.parametrize("label", ["Summe", "Totaal", "Gesamt:", "Zwischensumme", "Total"])
+def test_a_total_that_counts_is_skipped_and_any_other_is_no_job(load, label):
+    text = f"id,from,to\na,sea,10\nb,12,land\n{label},2,2"
+    assert [job.id for job in load(text)[0].jobs] == ["a", "b"]
+    with pytest.raises(InputError, match="delete it if it is a total"):
+        load(text.replace("2,2", "3,4"))
+
+
+def test_a_job_that_is_named_like_a_total_is_saved_and_read_back(table):
+    save_instance(instance := Instance([Job(0, 5), Job(0, 6), Job(2, 2, id="Summe")]), table)
+    assert load_instance(table).jobs == instance.jobs
+
+
+def test_a_row_with_no_slot_is_incomplete_in_every_block(load):
+    text = "id,from,to\na,sea,A3-10-1-1\nb,land,\nc,sea,B1-10-1-1"
+    instance, [notice] = load(text, only={"block": "A3"}, skip_incomplete=True, **SLOTS)
+    assert (len(instance.jobs), notice.endswith("leaves out 1 row: 3 'b'")) == (1, True)
+
+
+def test_a_pattern_that_fits_slots_is_named(load):
+    with pytest.raises(InputError, match=r"row 2.*'A3-10-1-1' fits --sea 'A\*'"):
+        load("from,to\nANNA,A3-10-1-1", sea="A*", **SLOTS)
+    notice = load("from,to\nA3-10-1-1,land", sea="A*", **SLOTS)[1][-1]
+    assert notice.startswith("--sea 'A*' also fits slots such as 'A3-10-1-1'")
+    assert load("from,to\nB1-10-1-1,A3-10-1-1", sea="B1*", **SLOTS)[1] == []
+
+
 def test_a_long_container_stands_on_both_neighbours(load):
     instance, _ = load(export("forty-on-twenties"), odd_even_bays=True, **SLOTS)
     assert after(instance) == {"LOW20A": {"TOP40"}, "LOW20B": {"TOP40"}}
@@ -139,10 +170,26 @@ def test_rows_and_tiers_may_have_columns_of_their_own(load):
         ("Row,from,to\n1,0,5", "'Row' (no column gives the tiers)"),
         ("Tier,from,to\nGold,0,5", "'Tier' (it holds no tiers)"),
         ("Row,Tier,from,to\n1,1,0,5\n1,1,6,7", "no tier is known for an end in row 3"),
+        ("Row,Tier,from,to\n1,1,5,0\n,2,5,0", "no row is known for an end in row 3"),
+        ("Row,Tier,from,to\n1,1,5,0\n2,2,5,0", "'Row' (it counts the lines: give --column"),
     ],
 )
 def test_rows_and_tiers_that_give_no_slot_are_pointed_out(load, text, said):
-    assert said in load(text)[1][0]
+    assert said in "\n".join(load(text)[1])
+
+
+def test_a_chosen_column_holds_rows_even_if_it_counts(load):
+    instance, notices = load("Row,Tier,from,to\n1,1,5,0\n2,2,5,0", column={"row": "Row"})
+    assert (after(instance), notices) == ({}, [])
+
+
+@pytest.mark.parametrize("headings", ["Row,Tier", "From Row,From Tier"])
+@pytest.mark.parametrize(("cells", "said"), [("1,2", "the tier '2'"), ("7,1", "the row '7'")])
+def test_columns_that_contradict_a_slot_are_pointed_out(load, headings, cells, said):
+    text = f"id,from,to,{headings}\nlow,A3-12-01-1,land,{cells}\ntop,A3-12-01-2,land,1,2"
+    instance, [notice] = load(text, **SLOTS)
+    assert after(instance) == {"low": {"top"}}
+    assert notice.startswith(f"row 2 gives 'A3-12-01-1' {said}, but")
 
 
 def test_a_lower_tier_takes_longer(load):

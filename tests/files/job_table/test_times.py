@@ -1,3 +1,4 @@
+import re
 from datetime import datetime, time
 from zoneinfo import ZoneInfo
 
@@ -61,7 +62,11 @@ def test_a_moment_is_read_as_people_write_it(load, start):
         (["2026-03-14 23:58Z", "2026-03-15 01:00"], BERLIN, [0, 120], "00:58:00+01:00"),
         (["1:59", "3:01"], {"start": "2026-03-29 01:58", **BERLIN}, [60, 180], "01:58:00+01"),
         (["1773532680"], {"start": "7:57", "time_zone": "UTC+8"}, [60], "03-15 07:57:00+08"),
-        (["2026-03-15 00:01+08:00"], {"start": "23:58"}, [180], "03-14 23:58:00+08"),
+        (["2026-03-14 23:59+08:00"], {"start": "23:58"}, [60], "03-14 23:58:00+08"),
+        (["14 okt 2026 8u30"], {}, [0], "2026-10-14 08:30"),
+        (["1. Jän 2027 0:10 Uhr"], {}, [0], "2027-01-01 00:10"),
+        (["14 Mar 22 - 10:00 PM"], {"date_order": "dmy"}, [0], "2022-03-14 22:00"),
+        (["14 Mar 2026 - 10 Uhr"], {}, [0], "2026-03-14 10:00"),
         (["2026-03-14 19:00"], {"start": time(6)}, [46_800], "03-14 06:00"),
         (["2026-03-14 19:00"], {"start": datetime(2026, 3, 14, 18)}, [3_600], "03-14 18:00"),
         (
@@ -114,6 +119,8 @@ def test_releases_count_from_time_0(load, releases, options, seconds, start):
         (["123:58"], [], {}, "not a date"),
         (["1 Mar 8:00"], [], {}, "no year"),
         (["Mar 2026 8:00"], [], {}, "not a date"),
+        (["tbd", "2026-03-14 08:00"], [], {}, "'tbd' is not a date or a clock time: leave"),
+        (["22:30-23:30", "23:30-00:30", "00:30-01:30"], [], {}, "12 hours.*--start"),
         (["May"], [], {}, "must be a number"),
         (["875"], [], {"time_unit": "hhmm"}, "such as 0758"),
         (["8.75"], [], {"time_unit": "hhmm"}, "such as 0758"),
@@ -146,7 +153,14 @@ def test_a_due_time_in_the_small_hours_follows_its_release(load):
 @pytest.mark.parametrize(
     ("releases", "options", "hours", "moves"),
     [
-        ("6:00 13:00 22:00 3:00", {"start": "6:00"}, [0, 7, 16, 21], True),
+        ("6:00 12:00 18:00 22:00 3:00", {"start": "6:00"}, [0, 6, 12, 16, 21], True),
+        ("6:01 13:30", {"start": "13:00"}, [0, 0.5], False),
+        ("6:00 13:30", {"start": "13:00"}, [17, 0.5], True),
+        ("23:00 25:30 1:30", {"start": "22:00"}, [1, 3.5, 3.5], True),
+        ("22:30-23:30 23:30-00:30 00:30-01:30", {"start": "22:00"}, [0.5, 1.5, 2.5], True),
+        ("6:00 19:00", {"start": "5:30", "day_start": "6:00"}, [0.5, 13.5], False),
+        ("6:00 7:00", {"start": "20:00", "day_start": "0:00"}, [0, 0], False),
+        ("22:00 1:00", {"start": "2:00", "day_start": "6:00"}, [0, 0], True),
         ("6:00 10:00 14:00 18:00 21:00", {"start": "17:00"}, [0, 0, 0, 1, 4], False),
         ("18:00 0:00 2:00", {"start": "1:00"}, [0, 0, 1], True),
         ("21:00 23:00 4:00 11:00", {"start": "22:00"}, [0, 1, 6, 13], True),
@@ -163,9 +177,77 @@ def test_a_job_changes_its_day_only_with_a_notice(load, releases, options, hours
 
 
 @pytest.mark.parametrize(
+    ("releases", "dues", "options", "hours", "said"),
+    [
+        ("23:00 25:30 1:30", "", {}, [21.5, 24, 0], "taken on one day: if not.*--start"),
+        ("5:00 23:00 24:00 25:30", "", {"start": "5:00"}, [0, 18, 19, 20.5], "lie ahead"),
+        ("1:00 7:00 13:00 19:00", "", {"start": "0:00"}, [1, 7, 13, 19], "row 5.*lie ahead"),
+        ("1:00 23:00 2:00 3:00", "", {"start": "22:00"}, [3, 1, 4, 5], "row 2.*in rows 4, 5"),
+        (
+            "21:30",
+            "22:30",
+            {"start": "22:00", "day_start": "22:00"},
+            [23.5],
+            r"\(due\).*before its job's release",
+        ),
+    ],
+)
+def test_a_doubt_about_a_day_is_named(load, releases, dues, options, hours, said):
+    instance, notices = load(table_of(releases.split(), dues.split()), **options)
+    assert [job.release / 3_600 for job in instance.jobs] == hours
+    assert re.search(said, "\n".join(notices))
+
+
+@pytest.mark.parametrize("options", [{}, {"start": "13:00"}])
+def test_the_same_time_0_gives_the_same_due_times(load, options):
+    instance, notices = load(table_of(["13:00", "13:10"], ["8:00", "9:30"]), **options)
+    assert [job.due / 3_600 for job in instance.jobs] == [19, 0]
+    assert "'8:00' is taken to be on the next day" in notices[0].replace("08:00:00", "8:00")
+
+
+@pytest.mark.parametrize(
+    ("window", "opens", "hours"),
+    [
+        ("1:00-2:00 PM", "13:00", 1),
+        ("2026-03-14 1:00-2:00 PM", "13:00", 1),
+        ("11:00-1:00 PM", "11:00", 2),
+        ("11:00-1:00 AM", "23:00", 2),
+        ("1:00 PM-2:00", "13:00", 1),
+        ("6 AM to 7 PM", "06:00", 13),
+        ("10-11 Uhr", "10:00", 1),
+        ("14.03.2026 9:30 bis 11 Uhr", "09:30", 1.5),
+        ("00:00-23:30", "00:00", 23.5),
+    ],
+)
+def test_a_window_keeps_its_length(load, window, opens, hours):
+    instance, notices = load(table_of([window]))
+    assert (f"{instance.start:%H:%M}", instance.jobs[0].due / 3_600, notices) == (opens, hours, [])
+
+
+def test_times_of_day_in_another_zone_are_converted_or_refused(load):
+    table = table_of(["23:30", "0:30"], headings="ETA (UTC),due")
+    instance, _ = load(table, start="2026-03-14 07:00", time_zone="Asia/Shanghai")
+    assert [job.release for job in instance.jobs] == [1_800, 5_400]
+    with pytest.raises(InputError, match="has a zone but no date"):
+        load(table, start="7:00", time_zone="Asia/Shanghai")
+
+
+@pytest.mark.parametrize("day", ["{}.03.2026", "2026-03-{} 00:00"])
+@pytest.mark.parametrize("second", [14, 15])
+def test_an_unused_column_of_several_dates_is_pointed_out(load, day, second):
+    text = f"from,to,Datum,release\n0,5,{day.format(14)},8:00\n0,6,{day.format(second)},8:10"
+    [notice] = load(text)[1]
+    assert ("several dates" in notice) == (second == 15)
+
+
+@pytest.mark.parametrize(
     ("releases", "start", "zero", "is_open"),
     [
-        ("02T06:10 02T14:00 02T21:00", "19:00", "03-02 19:00", False),
+        ("02T06:10 02T14:00 02T21:00", "19:00", "03-02 19:00", True),
+        ("02T06:10 02T14:00 02T21:00", "7:00", "03-02 07:00", False),
+        ("02T06:00 02T18:00", "19:00", "03-02 19:00", True),
+        ("02T06:00 02T07:00", "20:00", "03-01 20:00", True),
+        ("02T00:01", "23:58", "03-01 23:58", True),
         ("02T23:50 03T05:00", "0:10", "03-03 00:10", False),
         ("02T06:05 03T09:00 04T05:00", "6:00", "03-02 06:00", True),
     ],
