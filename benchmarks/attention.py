@@ -1,6 +1,6 @@
 """Attention over the raw jobs, beside our agent: the mean gap to the optimum on the suite `paper`.
 
-    python -m benchmarks.attention [--steps 400000]
+    python -m benchmarks.attention [--steps 2000000]
 
 It trains examples/attention.py with the default settings, or resumes that run in runs/.
 """
@@ -21,7 +21,7 @@ SIZES = 10, 20, 50, 100
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=400_000)
+    parser.add_argument("--steps", type=int, default=2_000_000)
     steps = parser.parse_args().steps
 
     solvers = {"nearest": lambda instance: baselines.solve(instance, "nearest")}
