@@ -8,7 +8,7 @@ from agents.agent import Agent, load, require_installed, starting_point
 from agents.own_code import missing, name_of, same_name
 from agents.problem import kept_instances, room_for, take_problem
 from agents.settings import SB3_NAMES, Settings
-from agents.storage import SETTINGS_FILE, load_settings
+from agents.storage import SETTINGS_FILE, load_settings, require_one_run
 from asc_env import InputError
 from asc_env.errors import warn
 from asc_env.files.access import naming
@@ -110,6 +110,7 @@ def _with_our_names(settings: dict[str, Any]) -> dict[str, Any]:
 def _stored_settings(folder: Path, given: dict[str, Any]) -> dict[str, Any]:
     """Those of the run to resume, whose names for the user's code `given` takes over."""
     if not (folder / SETTINGS_FILE).exists():
+        require_one_run(folder)
         raise InputError(f"there is no run to resume in {folder}")
     stored = asdict(load_settings(folder / SETTINGS_FILE))
     for keyword in ("network", "reward"):
@@ -146,7 +147,7 @@ def make_vec_env(env_id: str, num_envs: int, **options: Any) -> "VecEnv":
     Args:
         env_id: An environment's id, such as "TwinASC-v0".
         num_envs: How many episodes run side by side.
-        **options: The environment's options, which docs/environments.md lists.
+        **options: The environment's options, which docs/reference/options.md lists.
 
     Raises:
         InputError: If the id or an option is wrong, or the extra `train` is not installed.

@@ -23,6 +23,7 @@ from agents.storage import (
     load_recipe,
     load_settings,
     load_tensors,
+    require_one_run,
     save_settings,
     save_tensors,
 )
@@ -392,6 +393,7 @@ def load(source: StrPath = "fixed", *, network: "MakeNetwork | None" = None) -> 
     if path.parent == SHIPPED and path != Path(source) and network is None:
         return _shipped(path.name)
     folder = path if path.is_dir() else path.parent
+    require_one_run(folder)
     weights = folder / WEIGHTS_FILE if path.is_dir() or path.name == SETTINGS_FILE else path
     tensors, _ = load_tensors(weights)
     settings = load_settings(folder / SETTINGS_FILE)

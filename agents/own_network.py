@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from agents.own_code import running
+from agents.own_code import name_of, running
 from agents.policy import NetworkPolicy
 from agents.rows import CLOSED
 from agents.settings import Settings
@@ -115,7 +115,9 @@ class OwnNetwork:
             self.module.load_state_dict(weights)
         except RuntimeError as error:
             cause = " ".join(str(error).split("\n")[1].split())
-            raise InputError(f"the weights do not fit {settings.network}: {cause}") from None
+            raise InputError(
+                f"the weights do not fit {name_of(make, 'network')}: {cause}"
+            ) from None
 
     def logits(self, observation: Mapping[str, Array]) -> Array:
         """A batch of observations' scores, with minus infinity for closed actions."""

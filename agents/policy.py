@@ -16,6 +16,7 @@ from agents.muon import Muon
 from agents.rows import CLOSED, OpenRows
 from asc_env import InputError
 from asc_env.errors import warn
+from asc_env.model.values import whole_number
 
 # The keywords that shape a stock policy's network, and the values that do not contradict ours.
 _STOCK_NETWORK: dict[str, list[Any]] = {
@@ -118,7 +119,8 @@ class SharedPolicy(NetworkPolicy):
     """The agents' network, as the policy class of a stock `MaskablePPO`.
 
     One set of weights scores every action, so it serves any number of jobs. It chooses among the
-    actions that both the observation's mask and the mask that it is passed allow.
+    actions that both the observation's mask and the mask that it is passed allow. If there are
+    none, the mask that it is passed holds.
 
     Args:
         *args: Those of `MaskableMultiInputActorCriticPolicy`, which `MaskablePPO` supplies.
@@ -144,7 +146,7 @@ class SharedPolicy(NetworkPolicy):
                 f"SharedPolicy does not use {', '.join(unused)}: it is always the agents' network. "
                 "For another one, use MultiInputPolicy or agents.train(network=...)"
             )
-        self.width, self.use_bfloat16 = width, bfloat16
+        self.width, self.use_bfloat16 = whole_number("width", width, 1), bfloat16
         super().__init__(*args, **kwargs)
 
     def make_network(self) -> nn.Module:
@@ -160,7 +162,7 @@ class SharedPolicy(NetworkPolicy):
 
     def _get_constructor_parameters(self) -> dict[str, Any]:
         own = {"width": self.width, "bfloat16": self.use_bfloat16}
-        layers = {"net_arch": None, "activation_fn": nn.ReLU}
+        layers = {"net_arch": None, "activation_fn": nn.ReLU, "features_extractor_kwargs": None}
         return super()._get_constructor_parameters() | layers | own
 
 

@@ -98,7 +98,8 @@ class Settings:
         observation: features or, for your own network, raw.
         reward: shaped, objective, or the name of your own function.
         gamma: PPO's discount for each step.
-        clip_range: How far PPO lets an action's probability move in one update.
+        clip_range: How far PPO lets an action's probability move in one update. It seldom
+            binds with one epoch, so raise `epochs` to study it.
         clip_range_vf: The same for the value, if it is given.
         vf_coef: The weight of the value's loss.
         max_grad_norm: A longer gradient is cut to this.
@@ -262,6 +263,8 @@ class Settings:
     def point_out_unused(self) -> None:
         """Warn of each setting that was changed, but that this run has no use for."""
         variant, changes = variant_named(self.variant), self._changes()
+        one_update = self.epochs == 1 and self.batch_size >= self.rollout
+        few_updates = "with one minibatch and one epoch for each rollout: raise epochs"
         for name, is_unused, where in (
             ("slack_weight", not variant.weighs_slack, f"in the variant {self.variant}"),
             ("slack_weight", self.reward == "objective", "with the reward objective"),
@@ -269,6 +272,10 @@ class Settings:
             ("held_back", not self.instances, "without job lists of your own"),
             ("width", self.network, "on a network of your own"),
             ("bound_features", self.observation == "raw", "on the raw observation"),
+            *(
+                (name, one_update, few_updates)
+                for name in ("clip_range", "clip_range_vf", "target_kl")
+            ),
         ):
             if is_unused and name in changes:
                 warn(f"{name} has no effect {where}")

@@ -74,3 +74,13 @@ def digest(tensors: Mapping[str, Array]) -> str:
     for name in sorted(tensors):
         checksum.update(name.encode() + tensors[name].tobytes())
     return checksum.hexdigest()
+
+
+def require_one_run(folder: Path) -> None:
+    """Refuse the folder of `--seeds`, which has a run for each seed and none of its own."""
+    if not (folder / SETTINGS_FILE).exists() and (runs := sorted(folder.glob("seed-*/"))):
+        seeds = ",".join(run.name.removeprefix("seed-") for run in runs)
+        raise InputError(
+            f"{folder} holds a run for each seed: name one, such as {runs[0]}, or resume all with "
+            f"--seeds {seeds}"
+        )

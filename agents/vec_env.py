@@ -7,7 +7,7 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from asc_env.envs.env_view import EnvView, reset_target, set_attribute
+from asc_env.envs.env_view import BatchedEnvView, reset_target, set_attribute
 from asc_env.envs.rendering import Renderer
 from asc_env.kernel.jit import Array
 from asc_env.simulation.simulator import Observation, Simulator
@@ -22,12 +22,10 @@ class BatchedVecEnv(VecEnv):
     ) -> None:
         self.simulator = Simulator(env_id.removeprefix("asc_env:"), num_envs, **options)
         self._renderer = Renderer(render_mode)
-        self._members = [EnvView(self.simulator, i, self._renderer) for i in range(num_envs)]
-        first = self._members[0]
+        self._envs = [BatchedEnvView(self.simulator, i, self._renderer) for i in range(num_envs)]
+        first = self._envs[0]
         super().__init__(num_envs, first.observation_space, first.action_space)
         self.metadata = dict(first.metadata)
-        for index in range(num_envs):
-            self.simulator.seed(index, None)
 
     def reset(self) -> Observation:
         """Start new episodes, with the seeds and the options that were set since the last time."""
@@ -37,9 +35,8 @@ class BatchedVecEnv(VecEnv):
         targets = {
             index: reset_target(self.simulator, given) for index, given in enumerate(options)
         }
-        for index, seed in enumerate(seeds):
-            if seed is not None:
-                self.simulator.seed(index, seed)
+        for env, seed in zip(self._envs, seeds, strict=True):
+            env.seed(seed)
         views = self.simulator.start(targets)
         self._note_resets(views, range(self.num_envs))
         return views._asdict()
@@ -73,7 +70,7 @@ class BatchedVecEnv(VecEnv):
         return [method(*args, **kwargs) for method in self.get_attr(method_name, indices)]
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        return [getattr(self._members[index], attr_name) for index in self._get_indices(indices)]
+        return [getattr(self._envs[index], attr_name) for index in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         """Set one of the environments' options, for their episodes to come."""
@@ -87,7 +84,7 @@ class BatchedVecEnv(VecEnv):
 
     def render(self, mode: str | None = None) -> Any:
         if self.render_mode in ("ansi", "human") and mode in (None, self.render_mode):
-            return self._members[0].render()
+            return self._envs[0].render()
         return super().render(mode)
 
     def close(self) -> None:

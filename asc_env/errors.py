@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
 
-_LIBRARIES = ("gymnasium", "pettingzoo", "stable_baselines3", "contextlib")
+_LIBRARIES = ("gymnasium", "pettingzoo", "stable_baselines3", "sb3_contrib", "contextlib")
 _PASSED_OVER = ("asc_env", "agents", "baselines", *_LIBRARIES)
 _collected: ContextVar[list[str]] = ContextVar("notices")
 

@@ -18,7 +18,8 @@ from asc_env.model.values import time_in_seconds, to_seconds, to_ticks, valid_se
 from asc_env.problems.handling import valid_noise, with_handling
 from asc_env.problems.supply import new_supply
 from asc_env.simulation.batch import ArraySizes, blank_views, new_batch, with_room
-from asc_env.simulation.env_for_policy import online_variant
+from asc_env.simulation.env_for_policy import online_variant, own_options
+from asc_env.simulation.raw_views import raw_shapes, raw_views
 from asc_env.simulation.rollout import Policy, first_observation
 from asc_env.variants import variant_with_id
 from asc_env.variants.episode import Batch, episode_at, restart
@@ -57,7 +58,8 @@ class Dispatcher:
     Args:
         policy: A function from an observation to an action, or an online agent.
         block: A block with fixed relay. The default is the paper's.
-        bound_features: Whether the policy expects the features that come from the lower bound.
+        bound_features: Whether the policy expects the features that come from the lower bound. An
+            agent knows that itself, and also whether it expects raw observations.
         env_id: The online environment whose observations it expects. An agent knows its own, and
             the default for a function is `TwinASC-Online-v0`.
         handling_noise: Simulates uncertain handling times, which `schedule` reveals once they end.
@@ -97,7 +99,9 @@ class Dispatcher:
         self._batch.yards.block[0] = block_row(self._block, self._objective)
         self._batch.progress["noise"] = valid_noise(handling_noise)
         self._batch.progress["noise_seed"] = new_stream(valid_seed(seed))
-        actions, cranes = variant.feature_names(bound_features)
+        options = {"bound_features": bound_features} | own_options(policy)
+        self._is_raw = "observation" in options
+        actions, cranes = variant.feature_names(options["bound_features"])
         self._shapes = (ACTIONS, len(actions)), (2, len(cranes))
         self._moves: list[Move] = []  # kept for the next call, should the policy fail
         self._jobs: list[Job] = []
@@ -161,7 +165,7 @@ class Dispatcher:
             views = blank_views(1, *self._shapes)
             variant_with_id(self._env_id).advance(self._batch, np.full(1, LOOK), views, 0, 1)
             self.time = max(self.time, to_seconds(shift["now"]))
-            observation = first_observation(views)
+            observation = first_observation(self._raw(views) if self._is_raw else views)
             action = int(self._policy(observation))
             if not (0 <= action < len(mask := observation["action_mask"]) and mask[action]):
                 raise InputError(f"the policy chose action {action}, which is not open")
@@ -196,6 +200,11 @@ class Dispatcher:
             _next_decision(self._batch, self._reached)
             instance = with_handling(instance, booked_handling(yard))
         return read_schedule(yard, instance)
+
+    def _raw(self, views: Any) -> Any:
+        variant = variant_with_id(self._env_id)
+        shapes = raw_shapes(variant, len(self._jobs), self._block.land_end)
+        return raw_views(variant, self._batch, views.action_mask, shapes)
 
     def _carry_out(self, action: int) -> list[Move]:
         shift, yards = self._batch.own[0], self._batch.yards

@@ -49,7 +49,7 @@ def env_for_policy(policy: Any, instance: Instance, request: Request) -> PolicyE
     options = {
         "observation": request.observation or OBSERVATIONS[0],
         "bound_features": request.bound_features,
-    }
+    } | own_options(policy, request.observation)
     return PolicyEnv(variant, require_room(variant, instance, request.n_jobs), options)
 
 
@@ -68,6 +68,12 @@ def require_room(variant: Variant, instance: Instance, n_jobs: int | None) -> in
     if variant.action_count(count, end) > variant.action_count(room, end):
         raise MisfitError(f"there is room for only {room} jobs")
     return room
+
+
+def own_options(policy: Any, observation: str | None = None) -> dict[str, Any]:
+    """An agent knows its observation. If another is asked for, it refuses that itself."""
+    known = getattr(getattr(policy, "settings", None), "observation_options", {})
+    return known if observation is None else {}
 
 
 def _own_id(policy: Any) -> str | None:

@@ -177,11 +177,21 @@ def test_the_attention_example_scores_a_list_alike_in_any_order_and_padding(tmp_
     np.testing.assert_allclose(logits(jobs[::-1], 12)[::-1], logits(jobs, 8), atol=1e-4)
 
 
-def test_the_dispatcher_plays_an_online_agent_as_solve_does(tmp_path):
-    agent = agents.train(tmp_path, network=PerAction, variant="online", **TINY)
+@pytest.mark.parametrize("seen", [{}, {"observation": "raw"}, {"bound_features": False}])
+def test_the_dispatcher_and_rollout_play_an_online_agent_as_solve_does(tmp_path, seen):
+    agent = agents.train(tmp_path, network=PerAction, variant="online", **seen, **TINY)
     shift = generate(80, 0, interarrival=15, objective="flow_time")
     dispatcher = asc_env.Dispatcher(agent)
     for job in shift.jobs:
         dispatcher.add(job)
     dispatcher.advance()
     assert dispatcher.schedule.subtasks == agent.solve(shift).schedule.subtasks
+    assert asc_env.rollout(shift, agent).schedule == agent.solve(shift).schedule
+
+
+def test_a_folder_of_seeds_is_named_as_one(run, tmp_path):
+    for seed in (0, 3):
+        shutil.copytree(run, tmp_path / f"seed-{seed}")
+    for use in (agents.load, lambda folder: agents.train(folder, resume=True)):
+        with pytest.raises(InputError, match=r"a run for each seed.*--seeds 0,3"):
+            use(tmp_path)

@@ -128,3 +128,10 @@ def test_a_saved_policy_keeps_its_width_and_its_number_format(tmp_path):
     model.policy.save(tmp_path / "policy")
     again = agents.SharedPolicy.load(tmp_path / "policy")
     assert (again.width, again.network.dtype) == (8, torch.bfloat16)
+
+
+def test_the_batch_has_a_seed_for_each_environment():
+    envs = agents.make_vec_env("TwinASC-v0", 3, n_jobs=4)
+    envs.seed(11)
+    envs.reset()
+    assert envs.get_attr("np_random_seed") == [11, 12, 13]

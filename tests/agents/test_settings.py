@@ -67,3 +67,9 @@ def test_a_setting_with_no_effect_is_pointed_out(tmp_path, name):
 def test_a_shipped_agents_command_gives_its_settings_under_todays_defaults(name):
     stored = json.loads((SHIPPED / name / "agent.json").read_text())["command"]
     assert stored == agents.load(name).settings.command
+
+
+def test_clipping_that_cannot_bind_is_pointed_out(tmp_path):
+    brief = {"steps": 32, "envs": 1, "validation_instances": 1}
+    with pytest.warns(InputWarning, match="clip_range has no effect with one minibatch"):
+        agents.train(tmp_path, **brief, clip_range=0.1)
