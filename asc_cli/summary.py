@@ -49,9 +49,9 @@ def summarise(
     has_due_times = any(job.due is not None for job in instance.jobs)
     if has_due_times:
         _report_late_jobs(schedule)
-    if has_due_times and instance.objective != "tardiness":
+    if has_due_times and not DEFINITIONS[instance.objective].uses_due:
         say("the due times do not shape this plan: --objective tardiness plans for them")
-    elif instance.objective == "tardiness" and not has_due_times:
+    elif DEFINITIONS[instance.objective].uses_due and not has_due_times:
         say("no job has a due time, so no plan is late")
     if block.relay == "fixed":
         _report_stock(schedule)

@@ -231,6 +231,8 @@ def _around(
     past = {zero - (zero - clock) % DAY for clock in leading if clock not in counted}
     back = pairwise(sorted({zero, zero - DAY, *past}, reverse=True))
     begins = next((later for later, earlier in back if later - earlier >= _PAUSE), zero)
+    if begins < min(timedelta(), zero - _PAUSE):  # more likely a whole day's plan than a backlog
+        begins = zero
     if counted:
         begins = max(begins, timedelta())
     clocks = []

@@ -154,6 +154,7 @@ def test_a_due_time_in_the_small_hours_follows_its_release(load):
     ("releases", "options", "hours", "moves"),
     [
         ("6:00 12:00 18:00 22:00 3:00", {"start": "6:00"}, [0, 6, 12, 16, 21], True),
+        ("6:00 13:00 22:00 3:00", {"start": "6:00"}, [0, 7, 16, 21], True),
         ("6:01 13:30", {"start": "13:00"}, [0, 0.5], False),
         ("6:00 13:30", {"start": "13:00"}, [17, 0.5], True),
         ("23:00 25:30 1:30", {"start": "22:00"}, [1, 3.5, 3.5], True),
