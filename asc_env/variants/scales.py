@@ -49,8 +49,8 @@ def scales_of(features: tuple[Feature, ...]) -> tuple[Scale, ...]:
 
 @inlined
 def write(row: Array, quantities: tuple[float, ...], scales: tuple[Scale, ...]) -> None:
-    """Fill a row, which is shorter where the features that come from the bound are left out."""
-    if len(row) == len(quantities):  # a count that the compiler knows, which is much quicker
+    """Fill the start of a row. It is too short where the features from the bound are left out."""
+    if len(row) >= len(quantities):  # a count that the compiler knows, which is much quicker
         _write_first(len(quantities), row, quantities, scales)
     else:
         _write_first(len(row), row, quantities, scales)
