@@ -7,8 +7,15 @@ from asc_cli.console import complain, say, say_wrapped, screen_width, show_table
 from asc_cli.overview import LEFT_OUT, overview
 from asc_cli.verdict import verdict
 from asc_env.errors import counted
-from asc_env.evaluation.report import Evaluation, noise_notes, objective_title, standings
-from asc_env.evaluation.summary import Standing, Summary, label, warm_start_notes
+from asc_env.evaluation.report import Evaluation, by_size, noise_notes, objective_title, standings
+from asc_env.evaluation.summary import (
+    Standing,
+    Summary,
+    gap_notes,
+    label,
+    metric_text,
+    warm_start_notes,
+)
 
 _MEANINGS = {
     "guided": "a greedy rule",
@@ -24,6 +31,7 @@ def show_comparison(
     asked: Sequence[str],
     left_out: Sequence[str],
     notes: Sequence[str],
+    milp_seconds: float,
     against: str | None,
     long: bool,
 ) -> None:
@@ -44,8 +52,8 @@ def show_comparison(
         _show_paired(evaluation, against, evaluation.methods)
     elif long and "online-ppo" in online and len(online) > 1:
         _show_paired(evaluation, "online-ppo", online)
-    if lines := verdict(evaluation, rows, asked):
-        say_wrapped("", *lines)
+    if lines := verdict(evaluation, rows, asked, milp_seconds):
+        say_wrapped(*[""] * bool(long or against), *lines)  # the short form must fit one screen
 
 
 def show_failures(evaluation: Evaluation, long: bool) -> None:
@@ -63,7 +71,7 @@ def _notes(
     if known := [f"{m}: {text}" for m, text in _MEANINGS.items() if m in evaluation.methods]:
         yield "; ".join(known) + "."
     if suite == "paper":
-        yield 'The suite "paper" is not the paper\'s data: the paper published no job lists.'
+        yield "The suite is not the paper's data; paper-10 is one list fitted to its figures."
     yield from noise_notes(evaluation)
     if not long and any(row.seeds > 1 for row in rows):
         yield "The tests take the training seeds as given: --long shows their spread."
@@ -100,6 +108,7 @@ def _show_long_table(standings: Sequence[Standing], objective: str) -> None:
         columns["per decision (ms)"] = lambda s: (
             f"{1000 * (s.seconds_per_decision or 0):.3f}" if s.method in online else "–"
         )
+    metrics = list(solved[0].metrics) if solved else []
 
     rows: list[list[str] | None] = []
     for summary in summaries:
@@ -107,22 +116,20 @@ def _show_long_table(standings: Sequence[Standing], objective: str) -> None:
         if first and rows:
             rows.append(None)
         cells = [cell(summary) for cell in columns.values()] if summary.solved else []
+        cells += [metric_text(summary.metrics[name]) for name in metrics if summary.solved]
         rows.append([summary.group * first, label(ranks[summary], bool(online)), *cells])
-    show_table(["instances", "method", *columns], rows, left=2)
+    show_table(["instances", "method", *columns, *metrics], rows, left=2)
 
     gaps = [gap for s in solved for gap in (s.gap, s.gap_to_best if unproven else None) if gap]
     margins = ", ± their 95% confidence intervals" * any(gap.margin is not None for gap in gaps)
-    say(f"\nMeans{margins}. The gap is to the proven optimum{', or to a lower bound' * unproven}.")
-    if unproven:
-        say("* Only a lower bound is known for some instances, so the true gap may be smaller.")
-    say_wrapped(*warm_start_notes(standings))
+    say_wrapped("", f"Means{margins}.", *gap_notes(solved, "*"), *warm_start_notes(standings))
 
 
 def _show_paired(evaluation: Evaluation, method: str, others: list[str]) -> None:
     say(f"\n{method} minus each other method, paired by instance (s), with Wilcoxon's p:")
     rows: list[list[str] | None] = []
     tests = {other: evaluation.paired_test(method, other) for other in others if other != method}
-    for group in evaluation.groups:
+    for group in by_size(evaluation.groups):
         found = [(other, each[group]) for other, each in tests.items() if group in each]
         rows += [None] * bool(rows and found)
         for place, (other, test) in enumerate(found):

@@ -1,12 +1,12 @@
 """An evaluation on one screen: a line for each method, and its gap and time in each group."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
 from asc_cli.verdict import listed
 from asc_env.errors import counted
-from asc_env.evaluation.summary import Standing, kind, why_unsolved
+from asc_env.evaluation.summary import Standing, kind, metric_text, why_unsolved
 
 _FEW_GROUPS = 3  # which leave room for the values beside the gaps
 _HINT = "; --long prints the long table"
@@ -34,7 +34,11 @@ def overview(
     names = [_name(own, online) for own in by_method]
     title = f"Mean {listed([*shown, 'run time (ms)'])}"
     title += _HINT if len(title + _HINT) <= width else ""
-    return [title, *_side_by_side(names, columns, width), *_legend(rows, width)]
+    lines = [title, *_side_by_side(names, columns, width)]
+    for metric in solved[0].metrics if solved else ():
+        columns = [_metric_column(group, metric) for group in groups]
+        lines += [f"Mean {metric}", *_side_by_side(names, columns, width)]
+    return [*lines, *_legend(rows, width)]
 
 
 def _name(own: Sequence[Standing], beside_online: bool) -> str:
@@ -45,20 +49,34 @@ def _name(own: Sequence[Standing], beside_online: bool) -> str:
 
 def _column(rows: Sequence[Standing], values: bool, gaps: bool) -> list[str]:
     """A group's lines, all of one width: its title, its units, and each method's figures."""
-    table = [["s"] * values + ["%"] * gaps + ["ms"]]
+    blank = " " * any(map(_partly, rows))
+    table = [[*(unit + blank for unit in ["s"] * values + ["%"] * gaps), "ms"]]
     for row in rows:
         if (summary := row.summary).solved:
             cells = [f"{summary.value:.1f}"] * values
             cells += [_percent(summary.gap_to_best.mean)] if gaps and summary.gap_to_best else []
+            cells = [cell + (_partly(row) or blank) for cell in cells]
             milliseconds = 1000 * (summary.seconds or 0)
             table.append([*cells, "<1" if milliseconds < 1 else f"{milliseconds:.0f}"])
     widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
     space = "  " if values else " "
     figures = (space.join(map(str.rjust, cells, widths)) for cells in table)
+    return _headed(rows, next(figures), figures, map(_marks, rows))
+
+
+def _metric_column(rows: Sequence[Standing], metric: str) -> list[str]:
+    means = (metric_text(row.summary.metrics[metric]) for row in rows if row.summary.solved)
+    return _headed(rows, "", means, map(_partly, rows))
+
+
+def _headed(
+    rows: Sequence[Standing], units: str, figures: Iterator[str], row_marks: Iterator[str]
+) -> list[str]:
+    """There are `figures` only for the rows that have a plan."""
     title, _, subtitle = rows[0].summary.group.partition(", ")
-    texts = [title, subtitle, next(figures)]
+    texts = [title, subtitle, units]
     texts += [next(figures) if row.summary.solved else _missing(row) for row in rows]
-    marks = ["", "", "", *map(_marks, rows)]
+    marks = ["", "", "", *row_marks]
     most, most_marks = max(map(len, texts)), max(map(len, marks))
     return [t.rjust(most) + m.ljust(most_marks) for t, m in zip(texts, marks, strict=True)]
 
@@ -75,9 +93,12 @@ def _missing(row: Standing) -> str:
     return {"left out": LEFT_OUT, "no solution": "no plan"}.get(why, why)
 
 
+def _partly(row: Standing) -> str:
+    return _PARTLY * (0 < row.summary.solved < row.summary.instances)
+
+
 def _marks(row: Standing) -> str:
-    partly = 0 < row.summary.solved < row.summary.instances
-    return _PARTLY * partly + _OUT_OF_TIME * bool(row.out_of_time) + _CRASHED * bool(row.crashes)
+    return _OUT_OF_TIME * bool(row.out_of_time) + _CRASHED * bool(row.crashes)
 
 
 def _side_by_side(names: Sequence[str], columns: Sequence[Sequence[str]], width: int) -> list[str]:
@@ -101,7 +122,7 @@ def _legend(rows: Sequence[Standing], width: int) -> list[str]:
         f"{_GA_START} starts from the GA's plan (kept in {kept} of {starts} runs)": starts,
         f"{_OUT_OF_TIME} out of time ({counted(late, 'run')})": late,
         f"{_CRASHED} the solver crashed ({counted(crashes, 'run')})": crashes,
-        f"{_PARTLY} the mean of only some instances": any(_PARTLY in _marks(row) for row in rows),
+        f"{_PARTLY} only of the instances with a plan": any(map(_partly, rows)),
     }
     lines: list[str] = []
     for text in (text for text, is_used in meanings.items() if is_used):

@@ -4,6 +4,7 @@ The working folder is searched first. RL projects often have an `agents` or a `b
 own there, which must be found without taking the place of ours.
 """
 
+import multiprocessing
 import os
 import re
 import sys
@@ -15,7 +16,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from asc_env.errors import InputError, quote
+from asc_env.errors import InputError, quote, warn
 
 NAMED_CODE = re.compile(r"\w+(\.\w+)*:\w+(\.\w+)*")
 _FORMS = {"--network": "module:Class, such as my_net:MyNet for my_net.py"}
@@ -52,6 +53,10 @@ def _module(name: str) -> ModuleType:
         sys.path.insert(0, os.getcwd())
     prefer_our_packages()
     namesakes = _namesakes()
+    if multiprocessing.parent_process() is None:  # workers would only repeat it
+        for package in namesakes:
+            if package != name.partition(".")[0]:
+                _point_out_hidden(package)
     for package in filter(os.path.isdir, namesakes):  # for code that imports its `agents.dqn`
         if (folder := os.path.abspath(package)) not in import_module(package).__path__:
             import_module(package).__path__.append(folder)
@@ -65,6 +70,18 @@ def _namesakes() -> list[str]:
     if Path.cwd().resolve() == _OUR_FOLDER:
         return []
     return [name for name in ("agents", "baselines") if PathFinder.find_spec(name, [os.getcwd()])]
+
+
+def _point_out_hidden(package: str) -> None:
+    """Only a module that we have too is hidden, so `agents.dqn` is not."""
+    inside = (path for path in Path(package).glob("*.py") if (_OUR_FOLDER / path).exists())
+    for path in (Path(f"{package}.py"), *sorted(inside)):
+        if path.is_file() and path.stat().st_size:
+            warn(
+                f"asc-env's own package {package} hides your {path}, so an import in your code "
+                f"gets ours. To import yours, rename {path.parts[0]} to my_{path.parts[0]}"
+            )
+            return
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Users' own policies as solvers, which workers can be sent: functions, and saved SB3 models."""
+"""Users' own metrics, and their functions and SB3 models as solvers that workers can be sent."""
 
 import hashlib
 import io
@@ -16,6 +16,7 @@ import asc_env
 from asc_cli.own_code import import_named, source_of
 from asc_env import InputError, Instance, Result
 from asc_env.errors import MisfitError
+from asc_env.evaluation.metrics import Metric
 from asc_env.simulation.env_for_policy import Request, env_for_policy
 
 _NAMED = re.compile(r"([^=/\\]+)=(.+)", re.DOTALL)
@@ -74,6 +75,19 @@ def own_policies(
         if policy in found.setdefault(name, []):
             raise InputError(f"{source} is given twice")
         found[name].append(policy)
+    return found
+
+
+def own_metrics(texts: Sequence[str]) -> dict[str, Metric]:
+    """The function of each `[NAME=]module:function`, by that name or else by its own."""
+    found: dict[str, Metric] = {}
+    for name, source in map(split_name, texts):
+        name, metric = name or source.partition(":")[2], import_named(source, "--metric")
+        if not callable(metric):
+            raise InputError(f"--metric {source} is not a function")
+        if name in found:
+            raise InputError(f"two metrics are named {name}: put another NAME= before one")
+        found[name] = metric
     return found
 
 

@@ -94,6 +94,14 @@ def evaluate(
     policy_env: Annotated[
         str | None, _own("The environment; by default the one that fits the suite.", "ID")
     ] = None,
+    metric: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="A function from a Result to a number, which adds a column; may be repeated. "
+            "Put NAME= before it to name the column.",
+            metavar="MODULE:FUNCTION",
+        ),
+    ] = None,
     against: Annotated[
         str | None, typer.Option(help="Test this method against each other one.", metavar="METHOD")
     ] = None,
@@ -134,7 +142,7 @@ def evaluate(
     """
     from asc_cli.comparison import show_comparison, show_failures
     from asc_cli.own_agents import load_named_agents, loaded
-    from asc_cli.own_policies import own_policies
+    from asc_cli.own_policies import own_metrics, own_policies
     from asc_cli.solvers import began_with_papers_ga, open_study
     from asc_cli.unused_flags import point_out_unused
     from asc_env.problems.handling import valid_noise
@@ -159,6 +167,7 @@ def evaluate(
         warn(f"--methods names {twice[0]} more than once: it runs once")
     request = Request(policy_env, policy_jobs, policy_observation)
     own = own_policies(policy or [], sb3_model or [], request, suite in ONLINE_SUITES)
+    metrics = own_metrics(metric or [])
     ours = _solvers(names, named is None, own_agents, samples, seed, time_limit, fair_ga)
     solvers = [solver for seeds in ours.values() for solver in seeds]
     _require_supported(ours, instances, alone=len(names) == 1)
@@ -196,6 +205,7 @@ def evaluate(
             study=tasks,
             handling_noise=noise,
             seed=seed if noise else 0,
+            metrics=metrics,
         )
 
     if json is not None:
@@ -218,6 +228,7 @@ def evaluate(
             left_out=[*_reasons_left_out(ours, own, instances)],
             notes=["ga starts from jobs in rough order of release (first_population=release)."]
             * fair_ga,
+            milp_seconds=_MILP_SECONDS if time_limit is None else time_limit,
             against=against,
             long=long,
         )

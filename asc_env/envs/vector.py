@@ -24,6 +24,9 @@ class TwinASCVectorEnv(VectorEnv):
 
     The step after an episode's end ignores its action, and starts the next episode. Beside the
     options of one environment it takes `threads`, the number of threads that share each step.
+
+    Its `np_random` is one generator, as in Gymnasium's `VectorEnv`, where `SyncVectorEnv` has a
+    tuple. No episode draws from it: each environment has its own stream, which `reset` seeds.
     """
 
     metadata = METADATA | {"autoreset_mode": AutoresetMode.NEXT_STEP}
@@ -87,6 +90,11 @@ class TwinASCVectorEnv(VectorEnv):
         return self._shown(views), infos
 
     def step(self, actions: Any) -> tuple[Observation, Array, Array, Array, dict[str, Any]]:
+        """Carry out one of the `actions` in each environment.
+
+        Returns:
+            The observations, rewards, terminations, truncations and infos, each as a batch.
+        """
         self._require_reset()
         simulator, actions = self.simulator, self.simulator.valid_actions(actions)
         if self._step_limit is None:
@@ -104,6 +112,7 @@ class TwinASCVectorEnv(VectorEnv):
         return self._shown(views), report.rewards, report.over, truncated, infos
 
     def action_masks(self) -> Array:
+        """A row for each environment, which says for each action whether it is open."""
         return self.simulator.masks()
 
     def schedule(self, index: int) -> Schedule:
@@ -117,6 +126,7 @@ class TwinASCVectorEnv(VectorEnv):
         return tuple(each(*args, **kwargs) if callable(each) else each for each in found)
 
     def get_attr(self, name: str) -> tuple[Any, ...]:
+        """Each environment's attribute of that `name`."""
         return self.call(name)
 
     def set_attr(self, name: str, values: Any) -> None:
@@ -128,6 +138,7 @@ class TwinASCVectorEnv(VectorEnv):
         set_attribute(self.simulator, name, dict(enumerate(values)))
 
     def render(self) -> Any:
+        """A frame for each environment. The mode "human" shows only the first."""
         shown = 1 if self.render_mode == "human" else self.num_envs
         return tuple(env.render() for env in self._envs[:shown])
 

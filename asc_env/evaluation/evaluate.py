@@ -47,7 +47,7 @@ def evaluate(
     Args:
         solvers: Functions by name. Each takes an instance, and returns a `Result`, a `Schedule`,
             or `None` to leave the instance out. A list of functions stands for the training seeds
-            of one method, which are pooled as one row.
+            of one method, which are pooled as one row. An `Agent` stands for its `solve`.
         instances: A suite's name, or a list of instances.
         study: Where the runs take place and are stored. By default they run in this process.
         handling_noise: Above 0, the results and gaps are those of the instances that `realise`
@@ -119,7 +119,9 @@ def _spread_out(solvers: Any) -> tuple[dict[str, Solver], dict[str, list[str]]]:
         raise InputError(f"solvers must map names to functions, not {quote(solvers)}")
     if clashes := [name for names in pools.values() for name in names if name in solvers]:
         raise InputError(f"{quote(clashes[0])} is also the name of a pooled seed's runs")
-    return dict(pairs), pools
+    # An agent is itself a function, but of an observation.
+    agents = {name for name, each in pairs if hasattr(each, "logits") and hasattr(each, "solve")}
+    return {name: each.solve if name in agents else each for name, each in pairs}, pools
 
 
 def run_solver(solver: Solver, instance: Instance) -> dict[str, Any] | None:

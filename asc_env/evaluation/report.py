@@ -1,5 +1,6 @@
 """What an evaluation found: every run, and the ways to compare them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from statistics import fmean, median
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -33,6 +34,12 @@ class Run(NamedTuple):
     """One method on one instance. With neither a result nor an error, it was left out.
 
     It has both if a MILP's solver crashed, and the result is only the plan that it started from.
+
+    Attributes:
+        entry: The instance's place among those that were evaluated, counted from 0.
+        method: The solver's name. Pooled seeds are named `mine #1`, `mine #2` and so on.
+        result: What the solver returned, checked.
+        error: Why the run failed.
     """
 
     entry: int
@@ -99,7 +106,7 @@ class Evaluation:
 
     def summary(self) -> list[Summary]:
         """The means of each method over each group of instances, those of `metrics` too."""
-        return [row.summary for row in standings(self)]
+        return [row.summary for row in standings(self, self.groups)]
 
     def compare(self, method: str, other: str) -> dict[str, Estimate]:
         """For each group, the mean of `method`'s value minus `other`'s, where both have one.
@@ -263,7 +270,7 @@ class Evaluation:
         return differences
 
     def _table(self, groups: Sequence[str] | str | None) -> Table:
-        chosen = [groups] if isinstance(groups, str) else groups or self.groups
+        chosen = [groups] if isinstance(groups, str) else groups or by_size(self.groups)
         for group in chosen:
             require_choice("group", group, self.groups)
         rows = standings(self)
@@ -278,15 +285,15 @@ class Evaluation:
         curves: dict[str, list[Point]] = {}
         proven = True
         for method in self.methods:
-            by_size: dict[int, list[Outcome]] = {}
+            sizes: dict[int, list[Outcome]] = {}
             for outcome in self._outcomes(method):
-                by_size.setdefault(len(outcome.entry.instance.jobs), []).append(outcome)
-            for jobs in sorted(by_size):
-                row = standing("", method, by_size[jobs]).summary
+                sizes.setdefault(len(outcome.entry.instance.jobs), []).append(outcome)
+            for jobs in sorted(sizes):
+                row = standing("", method, sizes[jobs]).summary
                 if row.solved == row.instances and row.gap_to_best:
                     mean, margin = row.gap_to_best
                     # A first run also loads code, which would move a quick method's mean.
-                    seconds = median(r.seconds for o in by_size[jobs] for r in o.results if r)
+                    seconds = median(r.seconds for o in sizes[jobs] for r in o.results if r)
                     point = Point(jobs, mean, margin or 0, seconds)
                     curves.setdefault(method, []).append(point)
                     proven &= row.proven
@@ -301,12 +308,26 @@ def _failed_if_crashed(run: Run) -> Run:
     return run
 
 
-def standings(evaluation: Evaluation) -> list[Standing]:
-    """Each method in each group."""
+def split_size(group: str) -> tuple[str, str]:
+    """Such as "8" and " jobs, fixed". A group that is not named by its size has no second part."""
+    found = re.fullmatch(r"(\d+)( jobs.*)", group)
+    return (found[1], found[2]) if found else (group, "")
+
+
+def by_size(groups: Sequence[str]) -> list[str]:
+    """The order in which they are shown: those that differ only in size go from small to large."""
+    kinds: dict[str, list[str]] = {}
+    for group in groups:
+        kinds.setdefault(split_size(group)[1] or group, []).append(group)
+    return [g for kind in kinds.values() for g in sorted(kind, key=lambda g: (len(g), g))]
+
+
+def standings(evaluation: Evaluation, groups: Sequence[str] | None = None) -> list[Standing]:
+    """Each method in each of the `groups`, or in all by size."""
     outcomes = {method: evaluation._outcomes(method) for method in evaluation.methods}
     return [
         standing(group, method, [o for o in own if o.entry.group == group and o.results])
-        for group in evaluation.groups
+        for group in groups or by_size(evaluation.groups)
         for method, own in outcomes.items()
     ]
 

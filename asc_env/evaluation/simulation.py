@@ -30,7 +30,15 @@ MAX_RUNS = 100_000
 
 
 class Spread(NamedTuple):
-    """A figure in the plan, and over the runs, in seconds."""
+    """A figure in the plan, and over the runs, in seconds.
+
+    Attributes:
+        planned: The figure in the plan.
+        mean: Its mean over the runs.
+        median: Its median.
+        p95: Its 95th percentile.
+        worst: Its highest value in any run.
+    """
 
     planned: float
     mean: float
@@ -40,7 +48,16 @@ class Spread(NamedTuple):
 
 
 class JobRisk(NamedTuple):
-    """How one job fares over the runs, in seconds. A run in which it is on time counts as 0."""
+    """How one job fares over the runs, in seconds.
+
+    Attributes:
+        id: The job's id.
+        due: Its due time, if it has one.
+        planned_end: When it ends in the plan.
+        mean_end: When it ends on average.
+        late_chance: The share of the runs in which it is late, from 0 to 1.
+        mean_lateness: How late it is on average. A run in which it is on time counts as 0.
+    """
 
     id: str
     due: float | None
@@ -57,15 +74,26 @@ class JobRisk(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Simulation:
-    """What `simulate` returns. `values` and `makespans` have one entry for each run."""
+    """What `simulate` returns.
+
+    Attributes:
+        plan: The schedule that was run.
+        handling_noise: The noise that it was run with.
+        seed: The seed of the draws.
+        values: The objective's value in each run, in seconds.
+        makespans: The makespan of each run, in seconds.
+        jobs: A `JobRisk` for each job, in the instance's order.
+        value_without_noise: A run's value with the planned handling times. It is below the
+            plan's if that has slack.
+    """
 
     plan: Schedule
     handling_noise: float
     seed: int
     values: list[float]
     makespans: list[float]
-    jobs: list[JobRisk]  # in the instance's order
-    value_without_noise: float  # below the plan's if that has slack
+    jobs: list[JobRisk]
+    value_without_noise: float
 
     def __repr__(self) -> str:
         return (

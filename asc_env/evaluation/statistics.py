@@ -9,7 +9,12 @@ TESTS = ("wilcoxon", "t")
 
 
 class Estimate(NamedTuple):
-    """A mean, and half the width of its 95% confidence interval where there are two samples."""
+    """A mean with its uncertainty.
+
+    Attributes:
+        mean: The mean of the samples.
+        margin: Half the width of its 95% confidence interval, or `None` for a single sample.
+    """
 
     mean: float
     margin: float | None
@@ -19,7 +24,13 @@ class Estimate(NamedTuple):
 
 
 class PairedTest(NamedTuple):
-    """Two methods on the same instances. `p_value` is two-sided, and `None` for a single pair."""
+    """Two methods on the same instances.
+
+    Attributes:
+        pairs: The number of instances for which both have a schedule.
+        difference: The first method's value minus the other's, in seconds.
+        p_value: It is two-sided, and `None` for a single pair.
+    """
 
     pairs: int
     difference: Estimate

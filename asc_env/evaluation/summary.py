@@ -151,7 +151,7 @@ def label(row: Standing, beside_online: bool) -> str:
     if not summary.solved:
         remarks.append(why_unsolved(summary))
     elif summary.solved < summary.instances:
-        remarks.append(f"{summary.solved} of {summary.instances}")
+        remarks.append(f"plans for {summary.solved} of {summary.instances} instances")
     remarks += ["GA start"] * bool(row.ga_starts)
     remarks += [f"{row.out_of_time} out of time"] * bool(row.out_of_time)
     remarks += [f"{row.crashes} crashed"] * bool(row.crashes)
@@ -165,7 +165,9 @@ def paper_table(
     everyone = [row for group in groups for row in group]
     online, pooled = any(r.online for r in everyone), any(r.seeds > 1 for r in everyone)
     header = ["instances", "method", f"{objective} (s)", *["seed SD (s)"] * pooled]
-    header += ["gap (%)", "time (s)", "proofs", *metrics]
+    solved = [row.summary for row in everyone if row.summary.solved]
+    unproven = not all(summary.proven for summary in solved)
+    header += ["gap (%)", *["to best known (%)"] * unproven, "time (s)", "proofs", *metrics]
     sections = []
     for rows in groups:
         rivals = [row for row in rows if can_win(row, online)]
@@ -174,17 +176,29 @@ def paper_table(
         for row in rows:
             best = row in rivals and math.isclose(row.summary.value or 0, least, rel_tol=1e-12)
             names = Cell("" if section else row.summary.group), Cell(label(row, online))
-            section.append([*names, *_figures(row, best, pooled)])
+            section.append([*names, *_figures(row, best, pooled, unproven)])
         sections.append(section)
-    has_margins = any(row.summary.solved > 1 for row in everyone)
+    margins = ", ± their 95% confidence intervals," * any(each.solved > 1 for each in solved)
+    partly = " that have a plan" * any(each.solved < each.instances for each in solved)
     notes = [
-        f"Means{', ± their 95% confidence intervals' * has_margins} over the instances. "
+        f"Means{margins} over the instances{partly}. "
         f"The best mean{' of the online methods' * online} is bold.",
-        "The gap is to the optimum. Proofs are schedules that the method itself proved optimal.",
+        *gap_notes(solved, "†"),
+        "Proofs are schedules that the method itself proved optimal.",
     ]
-    if any(row.summary.gap and not row.summary.proven for row in everyone):
-        notes.append("† The gap is to a lower bound on some instances, so it may be overstated.")
     return Table(header, sections, [*notes, *warm_start_notes(everyone)])
+
+
+def gap_notes(solved: Sequence[Summary], mark: str) -> list[str]:
+    """What the gaps are measured against. Those that are not `proven` carry the `mark`."""
+    proven = [summary.proven for summary in solved]
+    if all(proven):
+        return ["The gap is to the proven optimum."]
+    return [
+        *[f"A gap without {mark} is to the proven optimum."] * any(proven),
+        f"{mark} Where no optimum is proven, the gap is to a lower bound, and may be too high. "
+        "The next column measures to the best known plan, and may be too low.",
+    ]
 
 
 def warm_start_notes(rows: Sequence[Standing]) -> list[str]:
@@ -198,23 +212,24 @@ def warm_start_notes(rows: Sequence[Standing]) -> list[str]:
     return notes
 
 
-def _figures(row: Standing, best: bool, pooled: bool) -> list[Cell]:
+def _figures(row: Standing, best: bool, pooled: bool, unproven: bool) -> list[Cell]:
     summary, blank = row.summary, Cell("–")
     if not summary.solved:
-        return [blank] * (4 + pooled + len(summary.metrics))
+        return [blank] * (4 + pooled + unproven + len(summary.metrics))
     return [
         Cell(f"{summary.value:.1f}", best),
         *[blank if row.spread is None else Cell(f"{row.spread:.1f}")] * pooled,
         Cell(f"{summary.gap}{'' if summary.proven else '†'}", best) if summary.gap else blank,
+        *[Cell(str(summary.gap_to_best), best) if summary.gap_to_best else blank] * unproven,
         Cell(f"{summary.seconds:.3f}"),
         Cell(f"{row.proofs}/{summary.instances}"),
-        *(blank if mean is None else Cell(_digits(mean)) for mean in summary.metrics.values()),
+        *(Cell(metric_text(mean)) for mean in summary.metrics.values()),
     ]
 
 
-def _digits(mean: float) -> str:
+def metric_text(mean: float | None) -> str:
     """A metric may be of any size."""
-    return f"{mean:.1f}" if abs(mean) >= 100 else f"{mean:.4g}"
+    return "–" if mean is None else f"{mean:.1f}" if abs(mean) >= 100 else f"{mean:.4g}"
 
 
 def p95(times: Sequence[float]) -> float:

@@ -1,6 +1,7 @@
 """A table for a paper, as Markdown, LaTeX or HTML."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
@@ -20,6 +21,7 @@ class Table(NamedTuple):
     left: int = 2  # so many columns hold text, and the others numbers
 
 
+_LATEX_NOTE_WIDTH = 80  # characters, so that a note does not widen the table
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>|&~$]")
 _LATEX_SIGNS = str.maketrans(
     {sign: "\\" + sign for sign in "&%$#_{}"}
@@ -57,12 +59,17 @@ def latex(table: Table) -> str:
         shown = (rf"\textbf{{{t}}}" if c.bold else t for t, c in zip(texts, cells, strict=True))
         return " & ".join(shown) + r" \\"
 
-    lines = [f"% {_one_line(note)}" for note in [r"Needs \usepackage{booktabs}.", *table.notes]]
+    lines = [r"% Needs \usepackage{booktabs}."]
     lines.append(rf"\begin{{tabular}}{{{('l' * table.left).ljust(len(table.header), 'r')}}}")
     lines += [r"\toprule", line([Cell(title) for title in table.header])]
     for section in table.sections:
         lines += [r"\midrule", *map(line, section)]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"]) + "\n"
+    notes = (
+        rf"\multicolumn{{{len(table.header)}}}{{l}}{{\footnotesize {_latex_text(part)}}} \\"
+        for note in table.notes
+        for part in textwrap.wrap(note, _LATEX_NOTE_WIDTH, break_on_hyphens=False)
+    )
+    return "\n".join([*lines, r"\bottomrule", *notes, r"\end{tabular}"]) + "\n"
 
 
 def html(table: Table) -> str:

@@ -1,6 +1,7 @@
 """What `asc evaluate` says of runs whose values are set by hand."""
 
 import json
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +23,7 @@ MILP = {"solver": "highs", "variables": 1, "constraints": 1}
 KEPT = MILP | {"warm_start": "not improved"}
 
 
-def late_by(*delays, details=None):
+def late_by(*delays, details=None, seconds=0.25):
     """A solver whose plan for each list is so many seconds above the optimum."""
 
     def solve(instance):
@@ -30,7 +31,7 @@ def late_by(*delays, details=None):
             return None
         [task] = baselines.solve(instance, "fifo").schedule.subtasks
         plan = Schedule(instance, (task._replace(pick=task.pick + delay, drop=task.drop + delay),))
-        return Result("x", instance, plan, 100, 0.25, details or {})
+        return Result("x", instance, plan, 100, seconds, details or {})
 
     return solve
 
@@ -42,7 +43,14 @@ def shown(capsys, monkeypatch):
     def show(evaluation, asked=None, suite=None, long=False):
         asked = asked or evaluation.methods
         show_comparison(
-            evaluation, suite, asked=asked, left_out=[], notes=[], against=None, long=long
+            evaluation,
+            suite,
+            asked=asked,
+            left_out=[],
+            notes=[],
+            milp_seconds=3,
+            against=None,
+            long=long,
         )
         return capsys.readouterr().out
 
@@ -73,14 +81,57 @@ def words(text):
 def test_a_win_is_more_than_chance(shown, delays, finding):
     solvers = {"ppo": late_by(0, 0, 0, 0)} | {name: late_by(*d) for name, d in delays.items()}
     out = shown(evaluate(solvers, LISTS[: len(delays["ga"])]))
-    assert out.splitlines()[-1] == f"  1 jobs: {finding}"
+    assert f"  1 jobs: {finding}" in out.splitlines()
+
+
+@pytest.mark.parametrize(
+    ("seconds", "sentence"),
+    [
+        ((3, 308), "ppo is 12 times as fast as ga and 1,200 times as fast as milp."),
+        ((0.3, 0.1), "ppo is 2.5 times as slow as milp and about as fast as ga."),
+    ],
+)
+def test_the_leaders_time_is_compared(shown, seconds, sentence):
+    ga, milp = (late_by(5, 6, seconds=each) for each in seconds)
+    out = shown(evaluate({"ga": ga, "ppo": late_by(0, 0), "milp": milp}, LISTS[:2]))
+    assert sentence in out.splitlines()
+
+
+def test_the_verdict_says_how_far_the_milp_ran_and_what_it_proved(shown):
+    small = late_by(0, 0, 4, 0, details=KEPT)
+    solvers = {"search": baselines.solve, "milp": lambda i: small(i) if i in LISTS else None}
+    said = "milp ran only up to 1 job and proved 3 of 4 plans optimal (limit: 3 s each)."
+    assert said in shown(evaluate(solvers, [*LISTS, asc_env.generate(3, 0)]))
+    assert "\nmilp proved 3 of 4 plans" in shown(evaluate(solvers, LISTS))
+
+
+def test_sizes_are_shown_in_order_and_the_data_stays_as_given(shown):
+    solvers = {"fifo": lambda each: baselines.solve(each, "fifo"), "search": baselines.solve}
+    found = evaluate(solvers, [asc_env.generate(size, 0) for size in (14, 4, 9)])
+    for text in (shown(found), shown(found, long=True), found.to_markdown(), found.to_latex()):
+        assert re.findall(r"(\d+) jobs", text)[:3] == ["4", "9", "14"]
+    assert [row.group for row in found.summary()[::2]] == ["14 jobs", "4 jobs", "9 jobs"]
+
+
+def test_a_mean_of_only_some_instances_is_marked_on_the_figures(shown):
+    found = evaluate({"all": late_by(0, 0), "some": late_by(4, None, details=MILP)}, LISTS[:2])
+    assert "some | 104.0? 4.0? 250!" in words(shown(found))
+    assert "some (plans for 1 of 2 instances, 1 out of time)" in found.to_markdown()
+
+
+def test_every_form_has_the_screens_gap_and_claims_no_unproven_optimum(shown):
+    found = evaluate({"a": late_by(25), "b": late_by(50)}, LISTS[:1])
+    assert "a | 125.0 0 250 b | 150.0 20 250" in words(shown(found))
+    assert "| b | 150.0 | 50.00† | 20.00 |" in found.to_markdown()
+    for text in (shown(found, long=True), found.to_markdown(), found._repr_html_()):
+        assert ("to the proven optimum" in text, "the best known plan" in words(text)) == (0, 1)
 
 
 def test_a_better_method_outside_the_question_is_named(shown):
     solvers = {"search": late_by(0), "ppo": late_by(2), "ga": late_by(3)}
     out = shown(evaluate(solvers, LISTS[:1]), asked=["ppo", "ga"])
     assert "\nPPO or GA?\n" in out
-    assert out.endswith("search has a still lower mean at 1 jobs.\n")
+    assert out.endswith("On average, search does better still.\n")
     assert "ppo | 102.0 2.0 250 ga | 103.0 3.0 250 search | 100.0 0 250" in words(out)
 
 
@@ -101,8 +152,8 @@ def test_the_default_comparison_fits_on_a_screen_when_every_milp_is_slow(shown):
             runs.append(Run(index, method, result if len(entry.instance.jobs) <= most else None))
     lines = shown(Evaluation(entries, runs), ["ppo", "ga", "milp"], "paper").splitlines()
     assert len([line for line in lines if "|" in line]) == 2 + len(methods)
-    assert (len(lines) <= 19, max(map(len, lines)) <= 80) == (True, True)
-    assert "is not the paper's data" in "".join(lines)
+    assert (len(lines) <= 20, max(map(len, lines)) <= 80) == (True, True)
+    assert "is not the paper's data; paper-10 is" in "".join(lines)
 
 
 def test_many_sizes_go_on_in_further_blocks(shown):
@@ -122,10 +173,10 @@ def test_every_form_marks_what_is_not_the_milps_own_work(shown):
     }
     with pytest.warns(asc_env.InputWarning, match="ran over"):
         found = evaluate(solvers, LISTS[:2])
-    for text in (shown(found, long=True), found.to_markdown(), found._repr_html_()):
-        assert "did not improve it in 2 of 2 runs" in text
     printed_latex = found.to_latex().partition(r"\begin")[2]
+    assert not re.search(r"(?<!\\)%", printed_latex)
     for text in (shown(found, long=True), found.to_markdown(), found._repr_html_(), printed_latex):
+        assert "did not improve it in 2 of 2 runs" in text
         for mark in (
             "milp (GA start, 1 out of time)",
             "slow (GA start, 2 out",
@@ -202,3 +253,9 @@ def test_each_agent_plays_with_its_own_weights(asc):
 def test_mistakes_with_several_agents_are_named(asc, flags, message):
     code, _, err = asc(f"evaluate one-way.json {flags}")
     assert (code, message in err) == (2, True)
+
+
+def test_an_agent_stands_for_its_solve():
+    agent, instance = agents.load("fixed"), asc_env.generate(8, 0)
+    found = evaluate({"one": agent, "pool": [agent, agent]}, [instance])
+    assert [result.value for result in found.results] == [agent.solve(instance).value] * 3

@@ -46,7 +46,7 @@ def test_the_markdown_table_by_hand():
         "| --- | --- | ---: | ---: | ---: | ---: |",
         "| 2 jobs | listed | 37.0 | 15.62 ± 198.53 | 0.250 | 1/2 |",
         "|  | best | **32.0** | **0.00 ± 0.00** | 0.250 | 2/2 |",
-        "|  | half (1 of 2) | 32.0 | 0.00 | 0.250 | 1/2 |",
+        "|  | half (plans for 1 of 2 instances) | 32.0 | 0.00 | 0.250 | 1/2 |",
         "|  | absent (left out) | – | – | – | – |",
         "|  | broken (failed) | – | – | – | – |",
         "",
