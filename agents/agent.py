@@ -29,7 +29,7 @@ from agents.storage import (
 )
 from asc_env import InputError, Instance, Result, Schedule, realise
 from asc_env.deadline import Deadline, clock
-from asc_env.errors import MisfitError, counted, quote, warn
+from asc_env.errors import UnplayableInstanceError, counted, quote, warn
 from asc_env.files.access import naming
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.kernel.bound import cost_bound
@@ -276,7 +276,7 @@ class Agent:
                 self._play_logits(instance, self._simulator(instance, 1).start()._asdict())
             except InputError as error:
                 jobs, bays = settings.room
-                raise MisfitError(
+                raise UnplayableInstanceError(
                     f"the agent was trained on at most {jobs} jobs and {bays} bays, and cannot "
                     f"take more: {error}"
                 ) from error

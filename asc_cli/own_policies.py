@@ -15,7 +15,7 @@ from typing import Any
 import asc_env
 from asc_cli.own_code import import_named, source_of
 from asc_env import InputError, Instance, Result
-from asc_env.errors import MisfitError
+from asc_env.errors import UnplayableInstanceError
 from asc_env.evaluation.metrics import Metric
 from asc_env.simulation.env_for_policy import Request, env_for_policy
 
@@ -39,7 +39,7 @@ class OwnPolicy:
         policy = self._policy()
         try:
             env_for_policy(policy, instance, self.request)
-        except MisfitError as error:
+        except UnplayableInstanceError as error:
             return f"{self.source}: {error}"
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None

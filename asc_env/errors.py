@@ -23,7 +23,7 @@ class UnknownOptionError(InputError, TypeError):
     """Also Python's own error for a keyword, which libraries expect when they try theirs."""
 
 
-class MisfitError(InputError):
+class UnplayableInstanceError(InputError):
     """A policy cannot play this instance, though it may play others. `evaluate` leaves it out."""
 
 

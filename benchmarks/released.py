@@ -1,4 +1,4 @@
-"""Running code against version 0.1.0, so that a speed-up is a ratio from one run."""
+"""Running code against a release, so that a speed-up is a ratio from one run."""
 
 import io
 import os
@@ -9,22 +9,22 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-RELEASE = "725a92b"  # version 0.1.0
+COMMITS = {"0.1.0": "725a92b", "0.2.0": "bf073cc"}
 TODAY = Path(__file__).parents[1]
 
 
 @cache
-def _export() -> tempfile.TemporaryDirectory[str]:
+def _export(version: str) -> tempfile.TemporaryDirectory[str]:
     folder = tempfile.TemporaryDirectory()
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=TODAY)
+    archive = subprocess.check_output(["git", "archive", COMMITS[version]], cwd=TODAY)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder.name, filter="data")
     return folder
 
 
-def run(code: str, *, released: bool, **variables: str) -> list[float]:
-    """The numbers that `code` prints, in a new process with 0.1.0 or with today's code."""
-    root = _export().name if released else str(TODAY)
+def run(code: str, *, released: bool, version: str = "0.1.0", **variables: str) -> list[float]:
+    """The numbers that `code` prints, in a new process with that version or with today's code."""
+    root = _export(version).name if released else str(TODAY)
     environment = os.environ | {"PYTHONPATH": root} | variables
     output = subprocess.check_output([sys.executable, "-c", code], cwd=root, env=environment)
     return [float(word) for word in output.split()]

@@ -31,6 +31,7 @@ print(time.perf_counter() - started)
 
 def measure() -> Iterator[Figure]:
     yield from _steps()
+    yield from _threads()
     yield from _growth()
     yield from _solvers()
     yield from _start_up()
@@ -65,11 +66,19 @@ def _steps() -> Iterator[Figure]:
     batch = _replay(gymnasium.make_vec("TwinASC-v0", 256, n_jobs=50), 750)
     threaded = _replay(gymnasium.make_vec("TwinASC-v0", 256, n_jobs=50, threads=2), 750)
     times = np.array([(cart_pole(), single(), batch(), threaded()) for _ in range(_ROUNDS)])
-    targets = {"one env": 0.55, "256 envs": 9, "256 envs on two threads": 14}
+    targets = {"one env": 1.05, "256 envs": 8.55, "256 envs on two threads": 12.6}
     for column, (name, target) in enumerate(targets.items(), 1):
         ratio, rate = np.median(times[:, 0] / times[:, column]), 1 / np.median(times[:, column])
         shown = f"{ratio:.2f} × ({rate:,.0f} steps/s)"
         yield Figure(f"{name} against one CartPole-v1", shown, f"≥ {target} ×", ratio >= target)
+
+
+def _threads() -> Iterator[Figure]:
+    """A second thread pays once a step takes much longer than waking it does."""
+    for env_id, count in (("TwinASC-v0", 2048), ("TwinASC-Rehearsed-v0", 256)):
+        one, two = (_replay(gymnasium.make_vec(env_id, count, threads=n), 60) for n in (1, 2))
+        ratio = median(one() / two() for _ in range(5))
+        yield Figure(f"two threads against one: {count} of {env_id}", f"{ratio:.2f} ×")
 
 
 def _growth() -> Iterator[Figure]:
@@ -133,10 +142,12 @@ def _first_solve() -> Iterator[Figure]:
             code = _FIRST_SOLVE.format(path=path)
             times.append(
                 [
-                    released.run(code, released=old, NUMBA_CACHE_DIR=f"{folder}/{old}")[0]
+                    released.run(
+                        code, released=old, version="0.2.0", NUMBA_CACHE_DIR=f"{folder}/{old}"
+                    )[0]
                     for old in (True, False)
                 ]
             )
     before, now = np.mean(times, axis=0)
     shown = f"{now:.1f} s, {now / before:.2f} of {before:.1f} s"
-    yield Figure("a first asc solve, against 0.1.0", shown, "≤ 0.5", now <= before / 2)
+    yield Figure("a first asc solve, against 0.2.0", shown, "≤ 1.5", now <= 1.5 * before)

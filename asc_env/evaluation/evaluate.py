@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from asc_env.errors import InputError, MisfitError, quote, warn
+from asc_env.errors import InputError, UnplayableInstanceError, quote, warn
 from asc_env.evaluation.metrics import Metric, valid_metrics
 from asc_env.evaluation.noise import Noise, point_out_no_handling
 from asc_env.evaluation.report import COLUMNS, Evaluation, Run
@@ -129,7 +129,7 @@ def run_solver(solver: Solver, instance: Instance) -> dict[str, Any] | None:
     started = time.perf_counter()
     try:
         answer = solver(instance)
-    except MisfitError as error:
+    except UnplayableInstanceError as error:
         return {_LEFT_OUT: str(error)}
     if isinstance(answer, Schedule):
         seconds = time.perf_counter() - started

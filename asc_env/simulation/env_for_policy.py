@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from asc_env.errors import InputError, MisfitError, quote, require_choice, warn
+from asc_env.errors import InputError, UnplayableInstanceError, quote, require_choice, warn
 from asc_env.model.block import MAX_BAYS
 from asc_env.model.instance import MAX_JOBS, Instance
 from asc_env.model.values import whole_number
@@ -35,7 +35,7 @@ def is_model(policy: Any) -> bool:
 
 
 def env_for_policy(policy: Any, instance: Instance, request: Request) -> PolicyEnv:
-    """Raises `MisfitError` where the policy could play other instances, but not this one."""
+    """Raises `UnplayableInstanceError` if the policy can play others, but not this one."""
     if request.observation is not None:
         require_choice("observation", request.observation, OBSERVATIONS)
     if is_model(policy):
@@ -66,7 +66,7 @@ def require_room(variant: Variant, instance: Instance, n_jobs: int | None) -> in
     count, end = len(instance.jobs), instance.block.land_end
     room = count if n_jobs is None else whole_number("n_jobs", n_jobs, 1, MAX_JOBS)
     if variant.action_count(count, end) > variant.action_count(room, end):
-        raise MisfitError(f"there is room for only {room} jobs")
+        raise UnplayableInstanceError(f"there is room for only {room} jobs")
     return room
 
 
@@ -92,7 +92,7 @@ def _require_supported(variant: Variant, instance: Instance) -> None:
     try:
         variant.require_supported(instance.block, instance.objective)
     except InputError as error:
-        raise MisfitError(str(error)) from None
+        raise UnplayableInstanceError(str(error)) from None
 
 
 def _shapes_of(model: Any) -> Shapes:
@@ -128,14 +128,16 @@ def _env_for_model(shapes: Shapes, instance: Instance, request: Request) -> Poli
     elif room is None and each_job:
         room, rest = divmod(actions - variant.action_count(0, end), each_job)
         if rest or room < 1:
-            raise MisfitError("it was trained on a block of another length: say for how many jobs")
+            raise UnplayableInstanceError(
+                "it was trained on a block of another length: say for how many jobs"
+            )
     room = require_room(variant, instance, room)
     if not _has_actions(variant, room, actions) or (
         "jobs" in shapes and shapes["jobs"] != raw_shapes(variant, room, end)["jobs"]
     ):
         raise InputError(f"the model was not trained for {room} jobs")
     if variant.action_count(room, end) > actions:
-        raise MisfitError("it was trained on a shorter block")
+        raise UnplayableInstanceError("it was trained on a shorter block")
     return PolicyEnv(variant, room, options)
 
 

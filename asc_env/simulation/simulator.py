@@ -313,9 +313,7 @@ class Simulator:
         given, threads = (batch, actions, views), len(batch.scratch)
         advance = self._to_advance.of(self.variant.advance, *given, 0, 0)
         if threads > 1 and len(actions) == self.count:
-            in_parts(
-                advance, given, [-(-part * self.count // threads) for part in range(threads + 1)]
-            )
+            in_parts(advance, given, self.count, threads)
         else:
             advance(*given, 0, len(actions))
         if report:

@@ -8,9 +8,11 @@ from itertools import pairwise
 from typing import Any
 
 
-def in_parts(advance: Callable[..., None], arguments: tuple[Any, ...], edges: list[int]) -> None:
-    """Call `advance(*arguments, first, end)` side by side, for each two neighbouring `edges`."""
-    own, *others = pairwise(edges)
+def in_parts(
+    advance: Callable[..., None], arguments: tuple[Any, ...], count: int, parts: int
+) -> None:
+    """Call `advance(*arguments, first, end)` side by side, on equal runs of `count` episodes."""
+    own, *others = pairwise(-(-part * count // parts) for part in range(parts + 1))
     futures = [_pool(os.getpid()).submit(advance, *arguments, *part) for part in others]
     try:
         advance(*arguments, *own)
