@@ -17,8 +17,11 @@ def in_parts(
     try:
         advance(*arguments, *own)
     finally:
-        for future in futures:
-            future.result()
+        for future, part in zip(futures, others, strict=True):
+            if future.cancel():  # its thread has not woken up yet
+                advance(*arguments, *part)
+            else:
+                future.result()
 
 
 @cache
