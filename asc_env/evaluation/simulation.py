@@ -120,7 +120,9 @@ class Simulation:
         run = whole_number("run", run, 0, len(self.values) - 1)
         replay, instance = Replay(self.plan), self.plan.instance
         if self.handling_noise:
-            ticks = real_ticks(replay.jobs, self.handling_noise, _lucks(self.seed, run + 1)[run])
+            ticks = real_ticks(
+                replay.jobs, self.handling_noise, _noise_seeds(self.seed, run + 1)[run]
+            )
             instance = with_handling(instance, ticks)
         return replay.schedule(instance)
 
@@ -192,8 +194,10 @@ def simulate(
         point_out_no_handling([instance])
 
     values, makespans, totals = [], [], np.zeros((3, len(dues)), np.int64)
-    for done, luck in enumerate(_lucks(seed, runs), 1):
-        cost, finishes = replay.run(real_ticks(replay.jobs, noise, luck) if noise else planned)
+    for done, noise_seed in enumerate(_noise_seeds(seed, runs), 1):
+        cost, finishes = replay.run(
+            real_ticks(replay.jobs, noise, noise_seed) if noise else planned
+        )
         values.append(instance.value_of(cost))
         makespans.append(to_seconds(finishes.max()))
         totals += finishes, finishes > dues, np.maximum(finishes - dues, 0)
@@ -221,7 +225,7 @@ def _checked(plan: Result | Schedule) -> Schedule:
     return plan
 
 
-def _lucks(seed: int, runs: int) -> list[np.uint64]:
+def _noise_seeds(seed: int, runs: int) -> list[np.uint64]:
     generator = np.random.default_rng(seed)
     return [new_stream(generator)[0] for _ in range(runs)]
 

@@ -34,9 +34,9 @@ def dispatcher_for(function: Callable[..., Any], **options: Any) -> Any:
 
 def register_for_kernels(function: Callable[..., Any], **options: Any) -> Any:
     """Let kernels call `function`, which stays what it is for Python."""
-    return (
-        _linked(function, **options) if IN_USE else register_jitable(**_PLAIN | options)(function)
-    )
+    if IN_USE:
+        return _linked(function, **options)
+    return register_jitable(**_PLAIN | options)(function)
 
 
 class CachedEntryPoint:

@@ -26,8 +26,7 @@ def following(state: SearchState, yard: Yard, rule: int) -> Worker:
 def following_rules(state: SearchState, *first_rules: int) -> Worker:
     """A fair schedule early, from the rules that look at times."""
     instance, rules = state.instance, [*first_rules, APPARENT_TARDINESS_COST]
-    dives_suffice = instance.objective == "makespan" and instance.block.relay == "fixed"
-    if dives_suffice and not any(job.release for job in instance.jobs):
+    if state.suits_dives and not any(job.release for job in instance.jobs):
         return
     if any(job.due is not None for job in instance.jobs):
         rules.append(EARLIEST_DUE_DATE)

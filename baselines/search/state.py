@@ -59,6 +59,11 @@ class SearchState:
         return self._best[0]
 
     @property
+    def suits_dives(self) -> bool:
+        """Whether it is the makespan at the fixed bay, where a dive often meets the bound."""
+        return self.instance.objective == "makespan" and self.instance.block.relay == "fixed"
+
+    @property
     def next_better(self) -> int:
         """The most that a better optimum can cost. A plan with slack may be off the grain."""
         return (self.cost - 1) // self.grain * self.grain

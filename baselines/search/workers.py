@@ -66,7 +66,7 @@ def _workers_for(state: SearchState, dive: Dive) -> list[Worker]:
             and MAX_JOBS_WITH_ALL_STOPS < size <= _MAX_JOBS_FOR_FLEXIBLE_BOUNDS
         ):
             workers += [bounding_by_prices(state)] * 6
-    elif instance.block.relay == "fixed":
+    elif state.suits_dives:
         # The larger the instance, the more turns go to the dives, which scale best.
         workers += [diving(state, dive)] * (1 + size // 200)
         if not state.may_use("branch and bound"):
@@ -94,7 +94,7 @@ def _workers_for(state: SearchState, dive: Dive) -> list[Worker]:
 
 def _annealing(state: SearchState) -> Worker:
     """Cool again and again, each time for longer, and faster where the budget would run out."""
-    if state.instance.objective == "makespan" and state.instance.block.relay == "fixed":
+    if state.suits_dives:
         # Most of these are proven within a few turns, and a first run then compiles less.
         yield from [None] * _TURNS_BEFORE_ANNEALING
     stream, length, chain = new_stream(state.rng), 10, None
