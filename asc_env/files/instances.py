@@ -84,7 +84,7 @@ def load_instance(
             "hhmm" for 0758 or 7.58, or "excel" for a spreadsheet's count of days. "window" says
             that 08:00-09:00 is a window, and no time with its zone.
         slot_format: How slots are named, such as "{block}-{bay}-{row}-{tier}".
-        sea: Patterns for ends that mean the seaside, such as "V-*". `*` stands for any text and
+        sea: Patterns for ends that mean the seaside, such as `V-*`. `*` stands for any text and
             `?` for one character, and letter case does not matter.
         land: The same for the landside.
         odd_even_bays: A container in an even bay is a long one, which covers both odd bays beside
