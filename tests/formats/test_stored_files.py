@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from own_networks import PerAction, impatient
 from support import CASES
 
 import agents
@@ -123,3 +124,12 @@ def test_runs_of_format_2_solve_and_resume(tmp_path, name, optimizer):
     curve = json.loads((run / "curve.json").read_text())["curve"]
     assert curve[0] == json.loads((SECOND / name / "curve.json").read_text())["curve"][0]
     assert curve[-1]["steps"] == 512
+
+
+def test_a_run_of_format_3_solves_and_resumes_with_its_own_code(tmp_path):
+    run = shutil.copytree(FIRST.with_name("3") / "run", tmp_path / "run")
+    assert agents.load(run, network=PerAction).solve(generate(9, 0)).details["invalid_actions"] == 0
+    settings = agents.train(run, resume=True, network=PerAction, reward=impatient).settings
+    assert (settings.observation, settings.clip_range) == ("raw", 0.1)
+    curve = json.loads((run / "curve.json").read_text())["curve"]
+    assert [point["steps"] for point in curve] == [128, 256]
