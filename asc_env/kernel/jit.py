@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from asc_env.kernel.numba_internals import dispatcher_for, register_for_kernels
+from asc_env.kernel.numba_internals import OPTIONS, dispatcher_for, register_jitable
 
 # One row of a structured array. Kernels read its fields as attributes, and Python by name.
 Record = Any
@@ -38,14 +38,18 @@ def threaded_kernel(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """Compile a function into each kernel that calls it."""
-    return cast(_Function, register_for_kernels(function, forceinline=True))
+    return _for_kernels(function, forceinline=True)
 
 
 def subroutine(function: _Function) -> _Function:
     """Compile a function that kernels call, and that is too large to copy into each."""
-    return cast(_Function, register_for_kernels(function))
+    return _for_kernels(function)
 
 
 def template(function: _Function) -> _Function:
     """Like `inlined`, for one that takes compiled functions, or returns arrays or records."""
     return kernel(function, inline="always")
+
+
+def _for_kernels(function: _Function, **options: Any) -> _Function:
+    return cast(_Function, register_jitable(**OPTIONS, **options)(function))

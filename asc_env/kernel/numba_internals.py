@@ -1,8 +1,8 @@
 """All that relies on more than Numba's public interface. It only makes things quicker.
 
-It turns reference counting off, optimises a function only once, loads stored code without starting
-the compiler, and calls a kernel without looking its arguments' types up. A small kernel tries all
-of that on import. If it fails, plain `njit` takes over, and a warning says so.
+It turns reference counting off, loads stored code without starting the compiler, and calls a kernel
+without looking its arguments' types up. A small kernel tries all of that on import. If it fails,
+plain `njit` takes over, and a warning says so.
 """
 
 import contextlib
@@ -21,7 +21,7 @@ from asc_env.kernel.code_cache import CodeCache
 
 with collector_paused():
     import numba
-    from numba.extending import register_jitable
+    from numba.extending import register_jitable as register_jitable
 
 _PLAIN = {"error_model": "numpy"}
 # Kernels allocate nothing, and counting references would take most of their time.
@@ -30,13 +30,6 @@ _QUICK = _PLAIN | {"_nrt": False, "no_cfunc_wrapper": True}
 
 def dispatcher_for(function: Callable[..., Any], **options: Any) -> Any:
     return (_quick if IN_USE else _plain)(function, **options)
-
-
-def register_for_kernels(function: Callable[..., Any], **options: Any) -> Any:
-    """Let kernels call `function`, which stays what it is for Python."""
-    if IN_USE:
-        return _linked(function, **options)
-    return register_jitable(**_PLAIN | options)(function)
 
 
 class CachedEntryPoint:
@@ -74,39 +67,6 @@ def _quick(function: Callable[..., Any], **options: Any) -> Any:
     if function.__qualname__.isidentifier():  # any other may hold values that no file shows
         dispatcher._cache = _StoredCode(function)
     return dispatcher
-
-
-def _linked(function: Callable[..., Any], **options: Any) -> Any:
-    return register_jitable(**_QUICK | options, pipeline_class=_linking_compiler())(function)
-
-
-@cache
-def _linking_compiler() -> Any:
-    """Numba would optimise a function and make machine code of it, and again in each caller."""
-
-    class Library(numba.core.codegen.JITCodeLibrary):
-        def _optimize_functions(self, module: Any) -> None:
-            module.data_layout = self._codegen._data_layout
-
-        def _optimize_final_module(self) -> None:
-            pass
-
-        def _finalize_final_module(self) -> None:
-            # All that Numba looks up in the machine code is the function's environment.
-            whole: Any = vars(self)["_final_module"]
-            names = [each.name for each in whole.global_variables if "NumbaEnv" in each.name]
-            stubs = "\n".join(f'@"{name}" = common global i8* null' for name in names)
-            self._final_module = numba.core.codegen.ll.parse_assembly(stubs)
-            super()._finalize_final_module()
-            self._final_module = whole
-
-    class Compiler(numba.core.compiler.Compiler):
-        def define_pipelines(self) -> Any:
-            state = self.state
-            state.library = Library(state.targetctx.codegen(), state.func_id.func_qualname)
-            return super().define_pipelines()
-
-    return Compiler
 
 
 @contextlib.contextmanager
@@ -167,18 +127,13 @@ def _say(message: str) -> None:
     warn(message)
 
 
-def _twice(value: int) -> int:
-    return 2 * value
-
-
 def _double(values: Any) -> None:
-    values[0] = _twice(values[0])
+    values[0] *= 2
 
 
 def _self_test() -> bool:
     values = np.array([21])
     try:
-        _linked(_twice, forceinline=True)
         _entry_point(_quick(_double), (values,))(values)
     except Warning:  # the user has made warnings errors
         raise
@@ -193,3 +148,4 @@ def _self_test() -> bool:
 
 
 IN_USE = _self_test()
+OPTIONS = _QUICK if IN_USE else _PLAIN

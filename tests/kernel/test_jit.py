@@ -89,7 +89,6 @@ def test_the_users_folder_stands_in_for_one_beside_the_source(own):
     "change",
     [
         "del numba.core.compiler.CompileResult._reduce",
-        "del numba.core.codegen.JITCodeLibrary",
         "del numba.core.codegen.JITCPUCodegen.__base__.magic_tuple",
     ],
 )
