@@ -13,8 +13,10 @@ from asc_env.model.block import Block
 from asc_env.model.checker import Violation, check
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
+from asc_env.model.outage import Outage
 from asc_env.model.result import InvalidScheduleError, Result, Status
 from asc_env.model.schedule import Schedule, Subtask
+from asc_env.model.vehicles import VehicleWait
 from asc_env.model.waits import Wait
 from asc_env.version import __version__ as __version__
 
@@ -43,11 +45,13 @@ __all__ = [
     "InvalidScheduleError",
     "Job",
     "Move",
+    "Outage",
     "Result",
     "Schedule",
     "Status",
     "Study",
     "Subtask",
+    "VehicleWait",
     "Violation",
     "Wait",
     "best_known",

@@ -8,7 +8,7 @@ from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.random_numbers import below, between, uniform
 from asc_env.kernel.routing import handshake_route, is_route, new_yard, route_directly
 from asc_env.kernel.timing import duration, tail
-from asc_env.kernel.yard import JOB, LAND, SEA, Yard
+from asc_env.kernel.yard import JOB, LAND, NOBODY, SEA, Yard
 
 
 @inlined
@@ -36,7 +36,7 @@ def detours_may_pay(block: Record, pick: int, drop: int) -> bool:
 def routes_between(block: Record, origin: int, destination: int, detours: bool) -> list[int]:
     """Every route: direct, or over a bay between the job's ends or, with `detours`, any other."""
     job, routes = np.zeros(1, JOB)[0], np.empty(2 * block["land_end"] + 2, np.int64)
-    job["origin"], job["destination"] = origin, destination
+    job["origin"], job["destination"], job["taker"] = origin, destination, NOBODY
     low, high = (0, int(block["land_end"])) if detours else sorted((origin, destination))
     return routes[: _list_routes(block, job, low, high, routes)].tolist()
 

@@ -1,5 +1,6 @@
 """Cases, strategies and brute force that several test modules share."""
 
+import dataclasses
 import json
 import random
 from pathlib import Path
@@ -11,18 +12,21 @@ from asc_env import Block, Instance, Job, Schedule, Subtask, variants
 from asc_env.kernel.orders import run_order
 from asc_env.kernel.routing import new_yard
 from asc_env.kernel.translation import read_schedule
-from asc_env.model.block import RELAYS
+from asc_env.model.block import CRANES, RELAYS
 from asc_env.model.objectives import OBJECTIVES
 from asc_env.model.paths import crane_paths
+from asc_env.model.remainder import Remainder, Settled, Stay
+from asc_env.model.timing import Timing
 
 ENV_IDS = list(variants.ENV_IDS.values())
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 MOVES = json.loads((CASES / "moves/expected.json").read_text())
+REAL = json.loads((CASES / "real/expected.json").read_text())
 
 
 def case(name):
-    folder = CASES / "moves" if name in MOVES else CASES
+    folder = CASES / ("moves" if name in MOVES else "real" if name in REAL else "")
     return Instance.from_dict(json.loads((folder / f"{name}.json").read_text()))
 
 
@@ -93,7 +97,66 @@ def random_moves(seed, max_jobs=6, relay=None, objective=None, max_bays=12):
         due = rng.choice([None, 5, 20.5, 60])
         jobs.append(Job(*ends, release, due, f"j{len(jobs)}", pick, drop, after))
     rng.shuffle(jobs)
-    return Instance(jobs, block, objective or rng.choice(OBJECTIVES), f"moves-{seed}")
+    return Instance(jobs, block, objective or rng.choice(OBJECTIVES[:3]), f"moves-{seed}")
+
+
+def random_real(seed, max_jobs=6, relay=None, objective=None, max_bays=12, outages=True):
+    """`random_moves` with any mix of acceleration, vehicles, buffers, weights and outages."""
+    rng = random.Random(f"real-{seed}")
+    instance = random_moves(seed, max_jobs, relay, objective or rng.choice(OBJECTIVES), max_bays)
+    block = dataclasses.replace(
+        instance.block,
+        acceleration_seconds=rng.choice([0, 0, 2, 13.3]),
+        buffer_places=(rng.choice([0, 0, 1, 2]), rng.choice([0, 1, 1, 3])),
+    )
+    served, collected, weighted = (rng.choice([0, 0.7, 0.7]) for _ in range(3))
+    point, jobs = rng.choice([0, block.land_end]), []
+    for job in instance.jobs:
+        # Buffers matter only where several jobs share an I/O point.
+        end, other = rng.sample(["origin", "destination"], 2)
+        if rng.random() < served and getattr(job, other) in block.relay_bays:
+            job = dataclasses.replace(job, **{end: point})
+        if job.destination in (0, block.land_end) and rng.random() < collected:
+            job = dataclasses.replace(job, collect=rng.choice([1, 20, 45.5, 90, 150]))
+        weight = rng.choice([2, 3, 10]) if rng.random() < weighted else 1
+        jobs.append(dataclasses.replace(job, weight=weight))
+    breaks = []
+    for crane, bay in zip(CRANES, block.start_bays, strict=True):
+        time = Timing(block).travel(bay, block.io_point(crane))
+        for _ in range(rng.choice([0, 0, 0, 1, 1, 2]) * outages):
+            start = time + rng.choice([0, 8_000, 30_500, 70_000])
+            time = start + rng.choice([1_000, 25_000, 60_000])
+            breaks.append({"crane": crane, "start": start / 1000, "end": time / 1000})
+    return Instance(jobs, block, instance.objective, f"real-{seed}", outages=breaks)
+
+
+def random_remainder(seed, max_jobs=5, relay=None, objective=None, max_bays=12):
+    """`random_real` with what settled work may leave behind."""
+    rng = random.Random(f"remainder-{seed}")
+    instance = random_real(seed, max_jobs, relay, objective, max_bays)
+    block, timing = instance.block, Timing(instance.block)
+    free_at, stays = [], []
+    for crane, start in zip(CRANES, block.start_bays, strict=True):
+        bay = rng.choice(block.reach(crane))
+        time = timing.travel(start, bay) + rng.choice([0, 5_000, 30_000])
+        free_at.append((bay, time))
+        stays += [Stay(crane, bay, max(0, time - rng.choice([0, 3_000, 20_000])), time)]
+    jobs, takers, room = list(instance.jobs), {}, block.handshake_capacity or 2
+    for index, job in enumerate(jobs):
+        stop = rng.choice(block.relay_bays) if block.relay == "flexible" else block.handshake_bay
+        if block.relay != "none" and room and stop != job.destination and rng.random() < 0.3:
+            able = [crane for crane in CRANES if job.destination in block.reach(crane)]
+            jobs[index] = dataclasses.replace(job, origin=stop, pick_seconds=None, after=())
+            takers[job.id], room = rng.choice(able), room - 1
+    held = (0, 0)
+    if block.handshake_capacity and room and rng.random() < 0.5:
+        held = 1, rng.choice(free_at)[1]
+    collections = tuple(
+        [rng.choice([10_000, 60_000, 200_000]) for _ in range(rng.randint(0, places))]
+        for places in block.buffer_places
+    )
+    settled = Settled(free_at, stays, takers, held, collections)
+    return Remainder(jobs, block, instance.objective, outages=instance.outages, settled=settled)
 
 
 def dug_out():

@@ -14,8 +14,11 @@ import numpy as np
 from asc_env.kernel.jit import Record
 from asc_env.kernel.timing import trip_table
 from asc_env.model.block import Block
+from asc_env.model.instance import Instance
 from asc_env.model.job import Job
-from asc_env.model.objectives import Objective
+from asc_env.model.objectives import DEFINITIONS, Objective
+from asc_env.model.outage import Outage
+from asc_env.model.remainder import Settled, settled_of
 
 NOTHING = 0
 # Nothing is quicker than the trips and lengths of `timing.py`, a crane that is free sooner can do
@@ -55,10 +58,18 @@ SHORTCUTS = {
 class Problem(NamedTuple):
     block: Block
     objective: Objective
-    jobs: Sequence[Job] | None = None  # or any that a generator may draw
+    jobs: Sequence[Job] | None = None  # those that it has or is like; by default any may come
+    outages: Sequence[Outage] = ()
+    settled: Settled = Settled()
 
     def any_job(self, test: Callable[[Job], object]) -> bool:
         return self.jobs is None or any(map(test, self.jobs))
+
+
+def problem_of(instance: Instance) -> Problem:
+    return Problem(
+        instance.block, instance.objective, instance.jobs, instance.outages, settled_of(instance)
+    )
 
 
 class Rule(NamedTuple):
@@ -71,11 +82,30 @@ def _has_uneven_trips(problem: Problem) -> bool:
     return bool(np.diff(trip_table(problem.block), 2).any())
 
 
+def has_collections(problem: Problem) -> bool:
+    return problem.any_job(lambda job: job.collect is not None)
+
+
+def _has_weights(problem: Problem) -> bool:
+    return DEFINITIONS[problem.objective].is_mean and problem.any_job(lambda job: job.weight != 1)
+
+
 # The paper's rules, releases, handling times of a job's own, `after`, the three relays and a
 # capacity keep everything, and so need no row.
-RULES = (Rule("uneven trips", _has_uneven_trips, EVERYTHING & ~(EVEN_TRIPS | IN_MILP)),)
+RULES = (
+    Rule("uneven trips", _has_uneven_trips, EVERYTHING & ~EVEN_TRIPS),
+    Rule("collect", has_collections, IN_MILP),
+    Rule("weight", _has_weights, ONLY_DELAYS | IN_MILP),
+    Rule("outages", lambda problem: bool(problem.outages), IN_MILP),
+    Rule("settled work", lambda problem: problem.settled != Settled(), IN_MILP),
+)
 # An objective that is not listed keeps nothing.
-OBJECTIVES_KEEP = {"makespan": EVERYTHING, "flow_time": EVERYTHING, "tardiness": EVERYTHING}
+OBJECTIVES_KEEP = {
+    "makespan": EVERYTHING,
+    "flow_time": EVERYTHING,
+    "tardiness": EVERYTHING,
+    "vehicle_wait": IN_MILP,
+}
 
 
 def rules_of(problem: Problem) -> dict[str, int]:

@@ -9,6 +9,7 @@ import numpy as np
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.objectives import cost
 from asc_env.kernel.routing import rewind
+from asc_env.kernel.timing import takes_over
 from asc_env.kernel.transition import dispatch, is_open
 from asc_env.kernel.yard import DONE, LAND, NEVER, NOBODY, SEA, Yard, followers, record
 
@@ -82,7 +83,7 @@ def _follow_holding_back(yard: Yard, order: Array, holds: Array) -> bool:
             index, job, hold = top, yard.jobs[top], holds[top]
             top = hold.next
             while hold.turns and is_open(yard, job):
-                makes_room = job.bay != job.origin
+                makes_room = takes_over(job, job.bay)
                 dispatch(yard, index)
                 hold.turns -= 1
                 if makes_room and first != NOBODY:

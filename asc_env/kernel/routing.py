@@ -1,8 +1,9 @@
 """Which crane may take a job where, and a yard at time 0 with its jobs routed."""
 
-from asc_env.kernel.jit import Record, inlined, kernel
+from asc_env.kernel.jit import Record, as_int64, inlined, kernel
 from asc_env.kernel.translation import instance_rows
-from asc_env.kernel.yard import LAND, SEA, Yard, empty_yards, yard_at
+from asc_env.kernel.vehicles import reset_places
+from asc_env.kernel.yard import LAND, NOBODY, SEA, Yard, empty_yards, yard_at
 from asc_env.model.instance import Instance
 
 
@@ -16,6 +17,8 @@ def reaches(block: Record, crane: int, bay: int) -> bool:
 @inlined
 def is_route(block: Record, job: Record, crane: int, stop: int) -> bool:
     """Whether `crane` may take `job` to `stop`, leaving the rest, if any, to the other crane."""
+    if job.taker != NOBODY:
+        return crane == job.taker and stop == job.destination
     if not (reaches(block, crane, job.origin) and reaches(block, crane, stop)):
         return False
     if stop == job.destination:
@@ -32,6 +35,8 @@ def is_route(block: Record, job: Record, crane: int, stop: int) -> bool:
 @inlined
 def handshake_route(block: Record, job: Record) -> tuple[int, int]:
     """The paper's first crane and stop: split at the handshake bay if it is between the ends."""
+    if job.taker != NOBODY:
+        return as_int64(job.taker), job.destination
     low, high = min(job.origin, job.destination), max(job.origin, job.destination)
     stop = block.handshake if low < block.handshake < high else job.destination
     return SEA if max(job.origin, stop) <= block.handshake else LAND, stop
@@ -67,6 +72,9 @@ def rewind(yard: Yard) -> None:
         state.clock = state.booked = state.passed = state.cost = state.stock = 0
     for index in range(yard.block.n_jobs):
         rewind_job(yard.jobs[index])
+        yard.cranes[SEA].stock += yard.jobs[index].taker != NOBODY
+    for crane in range(2):
+        reset_places(yard, crane)
 
 
 @kernel

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.jit import Array, Record, as_int64, inlined, kernel
-from asc_env.kernel.yard import LAND, NEVER, SEA, Yard
+from asc_env.kernel.jit import Array, Record, as_int64, inlined, kernel, subroutine
+from asc_env.kernel.vehicles import place_from
+from asc_env.kernel.yard import LAND, NEVER, NOBODY, SEA, Yard
 from asc_env.model.block import Block
 from asc_env.model.values import to_ticks
 
@@ -30,7 +31,11 @@ def trip_table(block: Block) -> Array:
 
     Each bay more must take longer, and no trip may take longer than two that add up to it.
     """
-    return np.arange(block.land_end + 1) * to_ticks(block.seconds_per_bay)
+    cruise = np.arange(block.land_end + 1) * to_ticks(block.seconds_per_bay)
+    ramp = to_ticks(block.acceleration_seconds)
+    # The product has at most 46 bits where it is used, so a float's root rounds up rightly.
+    short = np.ceil(np.sqrt(4.0 * cruise * ramp)).astype(np.int64)
+    return np.where(cruise >= ramp, cruise + ramp, short)
 
 
 def trip_times(block: Record, bays: Array) -> Array:
@@ -98,8 +103,14 @@ def drop_length(block: Record, job: Record, bay: int) -> int:
 
 
 @inlined
+def takes_over(job: Record, bay: int) -> bool:
+    """Whether a pick of the job at this bay ends a handover."""
+    return (bay != job.origin) | (job.taker != NOBODY)
+
+
+@inlined
 def pick_at(block: Record, job: Record, crane: int, bay: int) -> Operation:
-    return Operation(crane, bay, pick_length(block, job, bay), False, -1 * (bay != job.origin))
+    return Operation(crane, bay, pick_length(block, job, bay), False, -1 * takes_over(job, bay))
 
 
 @inlined
@@ -111,11 +122,56 @@ def drop_at(block: Record, job: Record, crane: int, bay: int) -> Operation:
 def start_from(block: Record, job: Record, operation: Operation, arrival: int, ready: int) -> int:
     """The soonest start of an operation whose crane is at the bay from `arrival` on.
 
-    `ready` is when its container, the other crane and the handshake bay allow it. Every start goes
+    `ready` is when its container, the other crane and `room_for` allow it. Every start goes
     through here, and again whenever the other crane has put it off. An operation whose `stock` is 0
     is the job's first pick or its last drop.
     """
-    return max(arrival, ready)
+    start = max(arrival, ready)
+    if block.n_stays[operation.crane]:
+        return _between_stays(block, operation.crane, operation.bay, operation.length, start)
+    return start
+
+
+@subroutine
+def _between_stays(block: Record, crane: int, bay: int, length: int, start: int) -> int:
+    tried = -1
+    while start != tried:  # to pass one of the other crane's may be to run into an earlier own one
+        tried = start
+        for index in range(block.n_stays[crane]):
+            stay = block.stays[crane, index]
+            gap = travel(block, bay, stay.bay)
+            gap = gap if stay.is_own else clearance(block, crane, bay, stay.bay)
+            if (stay.is_own or gap > 0) and start + length + gap > stay.start:
+                start = max(start, stay.end + gap)
+    return start
+
+
+@inlined
+def outage_between(block: Record, crane: int, pick: int, drop: int) -> int:
+    """The end of an outage that the crane would have to spend loaded, or else 0."""
+    for index in range(block.n_stays[crane]):
+        stay = block.stays[crane, index]
+        if stay.is_own and pick < stay.end <= drop:
+            return stay.end
+    return 0
+
+
+@inlined
+def room_for(block: Record, job: Record, operation: Operation, stock: int, place: int) -> int:
+    """When a drop has somewhere to go, booked picks at the handshake bay aside.
+
+    `stock` is what stands at that bay, and `place` is the crane's `place_from`.
+    """
+    if not operation.is_drop:
+        return 0
+    if operation.stock:
+        return _held_until(block, stock)
+    return min(job.collect, place) if job.collect != NEVER else 0
+
+
+@inlined
+def _held_until(block: Record, stock: int) -> int:
+    return block.held_until if stock + block.held >= block.capacity else 0
 
 
 @inlined
@@ -135,8 +191,10 @@ def earliest(
     the other crane's operations forbid only grow. One pass from `passed` is therefore enough.
     """
     block, other = yard.block, 1 - operation.crane
-    if block.capacity != NEVER and operation.stock > 0:
-        ready = max(ready, room_from(yard, operation.crane))
+    if block.limits_drops:
+        place = place_from(block, yard.cranes[operation.crane], operation.crane)
+        ready = max(ready, room_for(block, job, operation, stock_of(yard), place))
+        ready = max(ready, room_from(yard, operation.crane) if operation.stock > 0 else 0)
     start = start_from(block, job, operation, arrival, ready)
     for index in range(passed, yard.cranes[other].booked):
         booked = yard.operations[other, index]
@@ -161,15 +219,24 @@ def after_conflicts(yard: Yard, crane: int, bay: int) -> int:
 
 
 @inlined
+def stock_of(yard: Yard) -> int:
+    """The handed-over containers for which no pick is booked."""
+    return yard.cranes[SEA].stock + yard.cranes[LAND].stock
+
+
+@inlined
 def room_from(yard: Yard, crane: int) -> int:
     """When the handshake bay is last full, as far as that is ahead of the crane's clock."""
+    room = 0
     if yard.block.capacity != NEVER:
-        stock, other = yard.cranes[SEA].stock + yard.cranes[LAND].stock, 1 - crane
+        stock, other = stock_of(yard), 1 - crane
         for index in range(yard.cranes[other].booked - 1, yard.cranes[crane].passed - 1, -1):
             stock -= yard.operations[other, index].stock
+            end = yard.operations[other, index].end
             if stock >= yard.block.capacity:
-                return yard.operations[other, index].end
-    return 0
+                return max(room, end)
+            room = max(room, min(end, _held_until(yard.block, stock)))
+    return room
 
 
 @inlined

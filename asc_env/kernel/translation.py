@@ -1,26 +1,29 @@
 """From instances to a yard's rows, and from a yard back to instances and schedules."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from asc_env.gc_pause import collector_paused
-from asc_env.kernel.assumptions import Problem, kept_by
+from asc_env.kernel.assumptions import Problem, has_collections, kept_by, problem_of
 from asc_env.kernel.jit import Array, Record
 from asc_env.kernel.timing import trip_table
-from asc_env.kernel.yard import BLOCK, JOB, LINK, NEVER, OPERATION, Yard
+from asc_env.kernel.yard import BLOCK, JOB, LINK, NEVER, NOBODY, OPERATION, Yard
 from asc_env.model.block import CRANES, Block
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
-from asc_env.model.objectives import DEFINITIONS, OBJECTIVES, Objective
+from asc_env.model.objectives import DEFINITIONS, OBJECTIVES
+from asc_env.model.outage import Outage
+from asc_env.model.remainder import Settled, settled_of
 from asc_env.model.schedule import Schedule, Subtask, Waypoint
 from asc_env.model.values import to_seconds, to_ticks
+from asc_env.model.vehicles import collection_time
 
 
-def block_row(block: Block, objective: Objective, jobs: Sequence[Job] | None = None) -> Record:
-    """The row of a block that has no jobs yet, and is for these or else for any."""
-    row = np.zeros(1, BLOCK)[0]
+def block_row(problem: Problem) -> Record:
+    """The row of a problem's block, with no jobs yet."""
+    row, block, objective = np.zeros(1, BLOCK)[0], problem.block, problem.objective
     row["land_end"], row["handshake"] = block.land_end, block.handshake_bay
     row["ticks_per_bay"], row["safety"] = to_ticks(block.seconds_per_bay), block.safety_bays
     trips = trip_table(block)
@@ -30,18 +33,45 @@ def block_row(block: Block, objective: Objective, jobs: Sequence[Job] | None = N
     row["flexible"], row["relays"] = block.relay != "fixed", block.relay != "none"
     row["capacity"] = block.handshake_capacity or NEVER
     row["objective"], row["is_mean"] = OBJECTIVES.index(objective), DEFINITIONS[objective].is_mean
-    row["keeps"] = kept_by(Problem(block, objective, jobs))
+    row["keeps"], row["known_until"] = kept_by(problem), NEVER
     row["typical_subtask"] = block.typical_subtask_ticks
+    row["ramp"], row["places"] = to_ticks(block.acceleration_seconds), block.buffer_places
+    row["limits_drops"] = bool(block.handshake_capacity) or has_collections(problem)
+    row["held"], row["held_until"] = problem.settled.held
+    for crane, places in enumerate(block.buffer_places):
+        stays = sorted(_stays_of(crane, block, problem.outages, problem.settled))
+        row["n_stays"][crane], row["stays"][crane, : len(stays)] = len(stays), stays
+        collections = sorted([0] * places + list(problem.settled.collections[crane]))
+        row["taken_at_first"][crane, :places] = collections[len(collections) - places :]
     return row
 
 
+def _stays_of(
+    crane: int, block: Block, outages: Sequence[Outage], settled: Settled
+) -> Iterator[tuple[int, int, int, bool]]:
+    """Those that bind the crane, as rows of STAY."""
+    name = CRANES[crane]
+    for outage in outages:
+        if outage.crane == name:
+            yield to_ticks(outage.start), to_ticks(outage.end), block.io_point(name), True
+    if settled.free_at:
+        bay, time = settled.free_at[crane]
+        yield -NEVER, time, bay, True
+    yield from ((s.start, s.end, s.bay, False) for s in settled.stays if s.crane != name)
+
+
 def job_rows(jobs: Sequence[Job], block: Block) -> Array:
-    """The rows of jobs that are not linked yet."""
+    """The rows of jobs that are not linked or ranked yet."""
     rows = np.zeros(len(jobs), JOB)
     rows["origin"] = [job.origin for job in jobs]
     rows["destination"] = [job.destination for job in jobs]
     rows["release"] = [to_ticks(job.release) for job in jobs]
     rows["due"] = [NEVER if job.due is None else to_ticks(job.due) for job in jobs]
+    rows["collect"] = [
+        NEVER if job.destination % block.land_end else to_ticks(collection_time(job))
+        for job in jobs
+    ]
+    rows["weight"], rows["taker"] = [job.weight for job in jobs], NOBODY
     usual = to_ticks(block.handling_seconds)
     rows["pick"] = [usual if j.pick_seconds is None else to_ticks(j.pick_seconds) for j in jobs]
     rows["drop"] = [usual if j.drop_seconds is None else to_ticks(j.drop_seconds) for j in jobs]
@@ -50,14 +80,24 @@ def job_rows(jobs: Sequence[Job], block: Block) -> Array:
 
 def instance_rows(instance: Instance) -> tuple[Record, Array, Array]:
     """Its block, its jobs and their links."""
-    block = block_row(instance.block, instance.objective, instance.jobs)
-    jobs = job_rows(instance.jobs, instance.block)
+    block, jobs = block_row(problem_of(instance)), job_rows(instance.jobs, instance.block)
+    if takers := settled_of(instance).takers:
+        cranes = [takers.get(job.id) for job in instance.jobs]
+        jobs["taker"] = [CRANES.index(crane) if crane else NOBODY for crane in cranes]
+    rank(jobs, jobs["release"])
     pairs = [(name, later) for later, job in enumerate(instance.jobs) for name in job.after]
     indices = {job.id: index for index, job in enumerate(instance.jobs)} if pairs else {}
     links = link(jobs, [(indices[name], later) for name, later in pairs])
     block["n_jobs"], block["n_links"] = len(jobs), len(links)
     block["least_drop"] = jobs["drop"].min(initial=block["handling"])
+    block["total_weight"] = instance.total_weight
     return block, jobs, links
+
+
+def rank(jobs: Array, keys: Array) -> None:
+    """Put the jobs' vehicles in the order of these keys, and then of the rows."""
+    jobs["ranked"] = np.argsort(keys, kind="stable")
+    jobs["rank"][jobs["ranked"]] = np.arange(len(jobs))
 
 
 def link(jobs: Array, pairs: Sequence[tuple[int, int]]) -> Array:
@@ -93,6 +133,7 @@ def linked_pairs(yard: Yard, indices: Iterable[int]) -> list[tuple[int, int]]:
 
 
 def read_instance(yard: Yard, name: str = "") -> Instance:
+    """The instance of a yard with no settled work. Its jobs are named after their indices."""
     row = dict(zip(yard.block.dtype.names, yard.block.tolist(), strict=True))
     block = Block(
         bays=row["land_end"] - 1,
@@ -103,7 +144,14 @@ def read_instance(yard: Yard, name: str = "") -> Instance:
         start_bays=(row["sea_start"], row["land_start"]),
         relay="fixed" if not row["flexible"] else "flexible" if row["relays"] else "none",
         handshake_capacity=None if row["capacity"] == NEVER else row["capacity"],
+        acceleration_seconds=to_seconds(row["ramp"]),
+        buffer_places=row["places"].tolist(),
     )
+    outages = [
+        Outage(name, to_seconds(stay["start"]), to_seconds(stay["end"]))
+        for crane, name in enumerate(CRANES)
+        for stay in yard.block["stays"][crane, : row["n_stays"][crane]]
+    ]
     after = defaultdict(list)
     for earlier, later in linked_pairs(yard, range(row["n_jobs"])):
         after[later].append(str(earlier))
@@ -111,13 +159,19 @@ def read_instance(yard: Yard, name: str = "") -> Instance:
     def unless(usual: int, ticks: int) -> float | None:
         return None if ticks == usual else to_seconds(ticks)
 
-    jobs, fields = [], ["origin", "destination", "release", "due", "pick", "drop"]
+    jobs, fields = (
+        [],
+        ["origin", "destination", "release", "due", "pick", "drop", "collect", "weight"],
+    )
     for index, values in enumerate(yard.jobs[: row["n_jobs"]][fields].tolist()):
-        origin, destination, release, due, pick, drop = values
+        origin, destination, release, due, pick, drop, collect, weight = values
         times = to_seconds(release), unless(NEVER, due)
         handling = unless(row["handling"], pick), unless(row["handling"], drop)
-        jobs.append(Job(origin, destination, *times, "", *handling, after.get(index, ())))
-    return Instance(jobs, block, OBJECTIVES[row["objective"]], name)
+        vehicle = None if collect == NEVER else unless(release, collect), weight
+        jobs.append(
+            Job(origin, destination, *times, "", *handling, after.get(index, ()), (), *vehicle)
+        )
+    return Instance(jobs, block, OBJECTIVES[row["objective"]], name, outages=outages)
 
 
 @collector_paused()
@@ -174,6 +228,9 @@ def excerpt(yard: Yard, indices: Array) -> Yard:
     places = {index: place for place, index in enumerate(indices.tolist())}
     pairs = [(places[a], places[b]) for a, b in linked_pairs(yard, places) if b in places]
     block["n_jobs"], block["n_links"], links = len(jobs), len(pairs), link(jobs, pairs)
+    cranes["next_vehicle"] = (jobs["rank"] < cranes["next_vehicle"][:, None]).sum(axis=1)
+    cranes["let_go"] = NOBODY
+    rank(jobs, jobs["rank"])
     passed = yard.cranes["passed"][::-1]
     cranes["booked"], cranes["passed"] = yard.cranes["booked"] - passed, 0
     operations = np.zeros((2, cranes["booked"].max() + 2 * len(jobs)), OPERATION)

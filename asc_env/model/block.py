@@ -9,6 +9,7 @@ from asc_env.errors import InputError, quote, require_choice
 from asc_env.model.values import keys_of, list_of, time_in_seconds, to_ticks, whole_number
 
 MAX_BAYS = 500
+MAX_BUFFER_PLACES = 100
 MAX_DURATION = 3_600  # keeps any sum of ticks within 64 bits
 
 Crane = Literal["sea", "land"]
@@ -35,6 +36,11 @@ class Block:
             "none" for no handovers.
         handshake_capacity: With fixed relay, the most handed-over containers that may stand at
             the handshake bay. By default there is no limit.
+        acceleration_seconds: The time from rest to top speed, and from top speed to rest.
+            `seconds_per_bay` is the time at top speed.
+        buffer_places: At the seaside and at the landside I/O point, the places where a container
+            can stand without its vehicle: so many for those that leave, and as many for those
+            that come.
 
     Raises:
         InputError: If a value is out of range, or does not fit the others.
@@ -53,6 +59,9 @@ class Block:
     start_bays: tuple[int, int]
     relay: Relay
     handshake_capacity: int | None
+    # With defaults, so that a block which an earlier release pickled has them too.
+    acceleration_seconds: float = 0
+    buffer_places: tuple[int, int] = (0, 0)
 
     def __init__(
         self,
@@ -65,6 +74,8 @@ class Block:
         start_bays: Sequence[int] | None = None,
         relay: Relay = "fixed",
         handshake_capacity: int | None = None,
+        acceleration_seconds: float = 0,
+        buffer_places: Sequence[int] = (0, 0),
     ) -> None:
         land_end = whole_number("bays", bays, 1, MAX_BAYS) + 1
         safety = whole_number("safety_bays", safety_bays, 1, land_end // 2)
@@ -82,12 +93,20 @@ class Block:
             start_bays=_start_bays(start_bays, land_end, safety),
             relay=relay,
             handshake_capacity=_capacity(handshake_capacity, relay),
+            acceleration_seconds=time_in_seconds(
+                "acceleration_seconds", acceleration_seconds, 0, MAX_DURATION
+            ),
+            buffer_places=_buffer_places(buffer_places),
         )
 
     @property
     def land_end(self) -> int:
         """The landside I/O point."""
         return self.bays + 1
+
+    def io_point(self, crane: Crane) -> int:
+        """The I/O point at the end of the block where `crane` works."""
+        return 0 if crane == "sea" else self.land_end
 
     @property
     def relay_bays(self) -> range:
@@ -98,7 +117,7 @@ class Block:
     def typical_subtask_ticks(self) -> float:
         """The milliseconds for a pick, a drop and half the block's length: the features' unit."""
         length = self.land_end * to_ticks(self.seconds_per_bay)
-        return 2 * to_ticks(self.handling_seconds) + length / 2
+        return to_ticks(2 * self.handling_seconds + self.acceleration_seconds) + length / 2
 
     def reach(self, crane: Crane) -> range:
         """The bays where `crane` may pick and drop."""
@@ -116,7 +135,11 @@ class Block:
 
     def to_dict(self) -> dict[str, Any]:
         """The block as JSON values, which `from_dict` reads back."""
-        data = dataclasses.asdict(self) | {"start_bays": list(self.start_bays)}
+        data = dataclasses.asdict(self) | {
+            "start_bays": list(self.start_bays),
+            "acceleration_seconds": self.acceleration_seconds or None,
+            "buffer_places": list(self.buffer_places) if any(self.buffer_places) else None,
+        }
         return {key: value for key, value in data.items() if value is not None}
 
 
@@ -130,6 +153,15 @@ def _start_bays(bays: Sequence[int] | None, land_end: int, safety: int) -> tuple
         raise InputError(
             f"start_bays must put land at least {safety} beyond sea, not [{sea}, {land}]"
         )
+    return sea, land
+
+
+def _buffer_places(places: Sequence[int]) -> tuple[int, int]:
+    if len(list_of("buffer_places", places)) != 2:
+        raise InputError(
+            f"buffer_places must be two numbers, sea's and land's, not {quote(places)}"
+        )
+    sea, land = (whole_number("buffer_places", count, 0, MAX_BUFFER_PLACES) for count in places)
     return sea, land
 
 

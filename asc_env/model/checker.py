@@ -1,6 +1,6 @@
 """The judge of every schedule. It shares no logic with the kernel, on purpose."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, islice, pairwise
@@ -15,6 +15,7 @@ from asc_env.model.job import Job
 from asc_env.model.schedule import Schedule, Subtask, Visit
 from asc_env.model.timing import Timing
 from asc_env.model.values import to_seconds, to_ticks
+from asc_env.model.vehicles import collection_time
 
 # A schedule with everything at time 0 breaks the interference rule for every pair.
 MAX_VIOLATIONS_PER_RULE = 100
@@ -60,6 +61,8 @@ def check(schedule: Schedule) -> list[Violation]:
         "after": _precedence(jobs, schedule),
         "handover": _handovers(jobs, block),
         "capacity": _capacity(jobs, block),
+        "collect": _collections(jobs, block),
+        "outage": _outages(schedule),
         "overlap": _one_container_at_a_time(schedule),
         "travel": _travel(schedule),
         "interference": _interference(schedule),
@@ -203,6 +206,34 @@ def _capacity(jobs: _Legs, block: Block) -> Iterator[str]:
             )
 
 
+def _collections(jobs: _Legs, block: Block) -> Iterator[str]:
+    for side, places in zip(CRANES, block.buffer_places, strict=True):
+        point = block.io_point(side)
+        drops = [
+            (to_ticks(legs[-1].drop), to_ticks(collection_time(job)), job.id)
+            for job, legs in jobs
+            if job.collect is not None and job.destination == legs[-1].destination == point
+        ]
+        standing: list[int] = []  # when each is collected
+        for start, collect, name in sorted(drops):
+            del standing[: bisect_right(standing, start)]
+            if start < collect and len(standing) >= places:
+                yield (
+                    f"job {quote(name)} is dropped at {to_seconds(start)} s, but its vehicle comes "
+                    f"at {to_seconds(collect)} s and no {side}side buffer place is free"
+                )
+            insort(standing, collect)
+
+
+def _outages(schedule: Schedule) -> Iterator[str]:
+    """`_travel` sees to it that the crane comes and leaves in time."""
+    for outage in schedule.instance.outages:
+        for subtask in schedule.of(outage.crane):
+            end = to_ticks(subtask.drop) + to_ticks(schedule.handling(subtask)[1])
+            if to_ticks(subtask.pick) < to_ticks(outage.end) and end > to_ticks(outage.start):
+                yield f"job {quote(subtask.job)} is under way during {outage}"
+
+
 def _handovers(jobs: _Legs, block: Block) -> Iterator[str]:
     handling = to_ticks(block.handling_seconds)
     for job, legs in jobs:
@@ -267,4 +298,5 @@ def _interference(schedule: Schedule) -> Iterator[str]:
 
 def _describe(visit: Visit) -> str:
     what = f"{visit.kind} of job {quote(visit.subtask.job)}" if visit.subtask else "stay"
+    what = "outage" if visit.kind == "outage" else what
     return f"{what} at bay {visit.bay} at {to_seconds(visit.start)} s"

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from asc_env.errors import InputError, JobError, quote, require_choice
@@ -10,6 +11,7 @@ from asc_env.model.block import Block
 from asc_env.model.clock import Start, start_text, valid_start
 from asc_env.model.job import Job, has_control_characters, validate_job
 from asc_env.model.objectives import DEFINITIONS, OBJECTIVES, Objective
+from asc_env.model.outage import Outage, valid_outages
 from asc_env.model.precedence import require_consistent
 from asc_env.model.values import (
     keys_of,
@@ -18,9 +20,10 @@ from asc_env.model.values import (
     to_seconds,
 )
 
-FORMAT = 2  # the newest; an instance is written in the oldest one that can hold it
+FORMAT = 3  # the newest; an instance is written in the oldest one that can hold it
 MAX_JOBS = 10_000
 
+_OPTIONAL_KEYS = ["format", "name", "block", "objective", "start", "outages"]
 _OPTIONAL_JOB_KEYS = [field.name for field in dataclasses.fields(Job)][2:]
 
 
@@ -31,14 +34,16 @@ class Instance:
     Args:
         jobs: The containers to move. A job with no id is named after its index, from "0".
         block: The block and its cranes. The default is the paper's.
-        objective: What to minimise: "makespan", "flow_time" or "tardiness".
+        objective: What to minimise: "makespan", "flow_time", "tardiness" or "vehicle_wait".
         name: Is shown in charts and reports.
         start: What the clock shows at time 0: a `datetime`, a `time` if there is no date, or
             `None`. It changes no plan, only how times are shown.
+        outages: When cranes are out of service: each an `Outage`, or a dict of its fields.
 
     Raises:
         InputError: If there are no jobs or too many, if a job does not fit the block, if an id
-            repeats, or if `after` names an unknown job or forms a cycle.
+            repeats, if `after` names an unknown job or forms a cycle, or if a crane's outages
+            overlap or begin before it can reach its I/O point.
 
     Example:
         >>> instance = asc_env.Instance([asc_env.Job(0, 30), asc_env.Job(12, 40, release=60)])
@@ -51,6 +56,7 @@ class Instance:
     objective: Objective = "makespan"
     name: str = ""
     start: Start | None = None
+    outages: Sequence[Outage] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.block, Block):
@@ -59,6 +65,7 @@ class Instance:
         if not isinstance(self.name, str) or has_control_characters(self.name):
             raise InputError(f"name must be one line of text, not {quote(self.name)}")
         object.__setattr__(self, "start", valid_start(self.start))
+        object.__setattr__(self, "outages", valid_outages(self.outages, self.block))
         given = list(self.jobs)
         _require_job_count(len(given))
         jobs: dict[str, Job] = {}
@@ -86,8 +93,14 @@ class Instance:
     def value_of(self, cost: int) -> float:
         """The objective in seconds for a `cost`, as `Schedule.cost` gives it."""
         if DEFINITIONS[self.objective].is_mean:
-            return to_seconds(cost) / len(self.jobs)
+            return to_seconds(cost) / self.total_weight
         return to_seconds(cost)
+
+    @cached_property
+    def total_weight(self) -> int:
+        """What a mean's cost is divided by: the weight of all jobs or vehicles, and at least 1."""
+        count = DEFINITIONS[self.objective].cost_count
+        return max(1, sum(job.weight * count(job, self.block) for job in self.jobs))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
@@ -97,7 +110,7 @@ class Instance:
             InputError: If a key is missing or unknown, a value is wrong, or the format is too new.
         """
         require_format("the instance", data, FORMAT)
-        keys_of("the instance", data, ["jobs"], ["format", "name", "block", "objective", "start"])
+        keys_of("the instance", data, ["jobs"], _OPTIONAL_KEYS)
         block = Block.from_dict(data.get("block", {}))
         rows = list_of("jobs", data["jobs"])
         _require_job_count(len(rows))
@@ -105,8 +118,8 @@ class Instance:
             Job(**keys_of(f"jobs[{i}]", row, ["origin", "destination"], _OPTIONAL_JOB_KEYS))
             for i, row in enumerate(rows)
         ]
-        objective = data.get("objective", "makespan")
-        return cls(jobs, block, objective, data.get("name", ""), data.get("start"))
+        objective, name = data.get("objective", "makespan"), data.get("name", "")
+        return cls(jobs, block, objective, name, data.get("start"), data.get("outages", ()))
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as JSON values, which `from_dict` reads back."""
@@ -116,6 +129,7 @@ class Instance:
             "objective": self.objective,
             **({} if self.start is None else {"start": start_text(self.start)}),
             "block": self.block.to_dict(),
+            **({"outages": [outage._asdict() for outage in self.outages]} if self.outages else {}),
             "jobs": [job.to_dict() for job in self.jobs],
         }
 
@@ -134,7 +148,23 @@ def real_moves(instance: Instance) -> list[str]:
     return [name for name, used in uses.items() if used]
 
 
+def real_cranes(instance: Instance) -> list[str]:
+    """Likewise for the rules of real cranes and vehicles, which need format 3."""
+    block, jobs = instance.block, instance.jobs
+    uses = {
+        "acceleration_seconds": block.acceleration_seconds,
+        "buffer_places": any(block.buffer_places),
+        "collect": any(job.collect is not None for job in jobs),
+        "weight": any(job.weight != 1 for job in jobs),
+        "the objective vehicle_wait": instance.objective == "vehicle_wait",
+        "outages": instance.outages,
+    }
+    return [name for name, used in uses.items() if used]
+
+
 def format_of(instance: Instance) -> int:
+    if real_cranes(instance):
+        return 3
     has_notes = any(job.notes for job in instance.jobs)
     return 2 if real_moves(instance) or instance.start is not None or has_notes else 1
 

@@ -10,6 +10,7 @@ from asc_env.model.block import CRANES, MAX_DURATION, Block
 from asc_env.model.values import time_in_seconds, whole_number
 
 MAX_ID_LENGTH = 200
+MAX_WEIGHT = 1_000
 MAX_TIME = 10_000_000  # keeps any sum of ticks within 64 bits
 
 
@@ -27,6 +28,9 @@ class Job:
         drop_seconds: The length of its last drop, likewise.
         after: The ids of the jobs whose last drops must end before its first pick starts.
         notes: Text for the work list, as pairs of a heading and a cell. A dict serves too.
+        collect: For a job that ends at an I/O point, when the vehicle that collects it arrives. By
+            default that is its release. The container may be picked and carried before then.
+        weight: How much it counts in a mean, as a whole number from 1 to 1,000.
     """
 
     origin: int
@@ -38,6 +42,8 @@ class Job:
     drop_seconds: float | None = None
     after: Sequence[str] = ()
     notes: Sequence[tuple[str, str]] = ()
+    collect: float | None = None
+    weight: int = 1
 
     def to_dict(self) -> dict[str, Any]:
         """The job as JSON values, without those that are at their defaults."""
@@ -45,9 +51,11 @@ class Job:
         data["destination"] = self.destination
         if self.release:
             data["release"] = self.release
-        for key in ("due", "pick_seconds", "drop_seconds"):
+        for key in ("due", "collect", "pick_seconds", "drop_seconds"):
             if (seconds := getattr(self, key)) is not None:
                 data[key] = seconds
+        if self.weight != 1:
+            data["weight"] = self.weight
         if self.after:
             data["after"] = list(self.after)
         if self.notes:
@@ -58,9 +66,9 @@ class Job:
 def validate_job(job: Job, index: int, block: Block) -> Job:
     """`job` with plain, valid values. It is named after `index` if it has no id."""
 
-    def field(name: str, read: Any, high: int) -> Any:
+    def field(name: str, read: Any, high: int, low: int = 0) -> Any:
         try:
-            return read(name, getattr(job, name), 0, high)
+            return read(name, getattr(job, name), low, high)
         except InputError as error:
             raise JobError(index, name, str(error).removeprefix(f"{name} ")) from None
 
@@ -77,7 +85,11 @@ def validate_job(job: Job, index: int, block: Block) -> Job:
     release, due = field("release", time_in_seconds, MAX_TIME), optional("due", MAX_TIME)
     handling = optional("pick_seconds", MAX_DURATION), optional("drop_seconds", MAX_DURATION)
     after, notes = _valid_after(job.after, index), _valid_notes(job.notes, index)
-    return Job(origin, destination, release, due, name, *handling, after, notes)
+    collect, weight = optional("collect", MAX_TIME), field("weight", whole_number, MAX_WEIGHT, 1)
+    if collect is not None and destination not in (0, block.land_end):
+        fault = f"needs a vehicle, but job {quote(name)} ends in the stack, at bay {destination}"
+        raise JobError(index, "collect", fault)
+    return Job(origin, destination, release, due, name, *handling, after, notes, collect, weight)
 
 
 def _carrying_fault(origin: int, destination: int, name: str, block: Block) -> str | None:

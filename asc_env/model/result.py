@@ -12,10 +12,11 @@ from asc_env.model.checker import Violation, check
 from asc_env.model.instance import Instance, format_of
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of, number, require_format
+from asc_env.model.vehicles import VehicleWait
 from asc_env.model.waits import Wait, waits
 from asc_env.version import __version__
 
-FORMAT = 2  # the newest; a result is written in the format of its instance
+FORMAT = 3  # the newest; a result is written in the format of its instance
 NO_MATHS = "tex2jax_ignore mathjax_ignore"  # or a notebook takes a name with $ signs for a formula
 
 
@@ -137,6 +138,11 @@ class Result:
     def waits(self) -> list[Wait]:
         """Every wait that is forced on a crane, in order of time."""
         return [] if self.schedule is None else waits(self.schedule)
+
+    @property
+    def vehicle_waits(self) -> list[VehicleWait]:
+        """How long each vehicle waits, in order of arrival."""
+        return [] if self.schedule is None else self.schedule.vehicle_waits
 
     @property
     def interferences(self) -> list[Wait]:

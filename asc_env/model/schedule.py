@@ -10,8 +10,9 @@ from asc_env.errors import InputError, quote, require_choice
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
-from asc_env.model.objectives import DEFINITIONS
+from asc_env.model.objectives import DEFINITIONS, Run
 from asc_env.model.values import keys_of, list_of, number, to_seconds, to_ticks, whole_number
+from asc_env.model.vehicles import VehicleWait, vehicle_waits
 
 
 class Subtask(NamedTuple):
@@ -47,12 +48,12 @@ class Waypoint(NamedTuple):
 
 
 class Visit(NamedTuple):
-    """A stay of one crane at one bay, in ticks: an operation, a waypoint or the start."""
+    """A crane's stay at one bay, in ticks: an operation, a waypoint, an outage or the start."""
 
     bay: int
     start: int
     end: int
-    kind: str  # "pick", "drop" or "idle"
+    kind: str  # "pick", "drop", "outage" or "idle"
     subtask: Subtask | None = None
 
 
@@ -125,6 +126,10 @@ class Schedule:
         for point in self.waypoints:
             if point.crane == crane:
                 visits.append(Visit(point.bay, to_ticks(point.time), to_ticks(point.time), "idle"))
+        for outage in self.instance.outages:
+            if outage.crane == crane:
+                bay = self.instance.block.io_point(crane)
+                visits.append(Visit(bay, to_ticks(outage.start), to_ticks(outage.end), "outage"))
         for subtask in self.of(crane):
             pick, drop = to_ticks(subtask.pick), to_ticks(subtask.drop)
             picking, dropping = self._handling_ticks(subtask)
@@ -152,11 +157,23 @@ class Schedule:
         """Seconds from release to the end of the last drop, for each job that has been run."""
         return [to_seconds(end - to_ticks(job.release)) for job, end in self._finished_jobs()]
 
+    @property
+    def vehicle_waits(self) -> list[VehicleWait]:
+        """How long each vehicle waits, in order of arrival."""
+        return vehicle_waits(*self._run)
+
+    @cached_property
+    def _run(self) -> Run:
+        block = self.instance.block
+        at_vehicles = (s for s in self.subtasks if s.origin in (0, block.land_end))
+        picked = {s.job: to_ticks(s.pick) + self._handling_ticks(s)[0] for s in at_vehicles}
+        return Run(self.instance.jobs, block, picked, self._finish_ticks)
+
     @cached_property
     def cost(self) -> int:
-        """The objective as a whole number: in milliseconds, and as a sum in place of a mean."""
+        """The objective as a whole number: in milliseconds, and as a weighted sum for a mean."""
         objective = DEFINITIONS[self.instance.objective]
-        costs = [objective.job_cost(job, finish) for job, finish in self._finished_jobs()]
+        costs = objective.costs(self._run)
         return sum(costs) if objective.is_mean else max(costs, default=0)
 
     @property

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from asc_env.errors import InputError, quote, require_choice
+from asc_env.kernel.assumptions import Problem
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import block_row, read_instance
 from asc_env.kernel.yard import empty_yards, yard_at
 from asc_env.model.block import MAX_DURATION, Block
 from asc_env.model.instance import MAX_JOBS, Instance
-from asc_env.model.job import MAX_TIME
+from asc_env.model.job import MAX_TIME, MAX_WEIGHT, Job
 from asc_env.model.objectives import OBJECTIVES, Objective
+from asc_env.model.outage import Outage, valid_outages
 from asc_env.model.tiers import TIERS
 from asc_env.model.values import list_of, number, time_in_seconds, to_ticks, whole_number
 from asc_env.problems.random_jobs import RECIPE, draw_jobs
@@ -41,6 +43,10 @@ class Generator:
             the landside one.
         buried: The chance that a container which is fetched from a stack has another on top. The
             job before it in the list then becomes the move of that one within its bay.
+        notice: The least and the greatest whole seconds from the release of a container that leaves
+            to its `collect`. By default its vehicle is there from the release on.
+        weights: The weight of a seaside job, and that of a landside one. Any other job has 1.
+        outages: Those of every instance.
 
     Raises:
         InputError: If a value is out of range, or does not fit the others.
@@ -59,6 +65,9 @@ class Generator:
     tier_seconds: float = 0
     vehicle_seconds: tuple[float, float] | None = None
     buried: float = 0
+    notice: tuple[int, int] | None = None
+    weights: tuple[int, int] = (1, 1)
+    outages: Sequence[Outage] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.block, Mapping):
@@ -66,6 +75,7 @@ class Generator:
         if not isinstance(self.block, Block):
             raise InputError(f"block must be a Block, not {quote(self.block)}")
         require_choice("objective", self.objective, OBJECTIVES)
+        object.__setattr__(self, "outages", valid_outages(self.outages, self.block))
         self._recipe()
 
     def instance(self, seed: int | None = None, name: str = "") -> Instance:
@@ -80,7 +90,7 @@ class Generator:
         """
         recipes = np.array([self._recipe()], RECIPE)
         yards = empty_yards(1, recipes["max_jobs"][0], recipes["max_jobs"][0])
-        yards.block[0] = block_row(self.block, self.objective)
+        yards.block[0] = block_row(problem_like(self))
         yard = yard_at(yards, 0)
         draw_jobs(recipes[0], yard.block, yard.jobs, yard.links, new_stream(seed))
         return read_instance(yard, name)
@@ -118,6 +128,8 @@ class Generator:
             *((-1, -1) if self.allowance is None else _span("allowance", self.allowance, 0, 10**6)),
             *self._handling_ticks(),
             number("buried", self.buried, 0, 1),
+            *((-1, -1) if self.notice is None else _span("notice", self.notice, 0, 10**6)),
+            *(whole_number("weights", w, 1, MAX_WEIGHT) for w in _pair("weights", self.weights)),
         )
 
     def _handling_ticks(self) -> tuple[int, ...]:
@@ -125,9 +137,7 @@ class Generator:
         tier = to_ticks(time_in_seconds("tier_seconds", self.tier_seconds, 0, longest))
         if self.vehicle_seconds is None:
             return tier, -1, -1
-        pair = list_of("vehicle_seconds", self.vehicle_seconds)
-        if len(pair) != 2:
-            raise InputError(f"vehicle_seconds must be two times, not {quote(pair)}")
+        pair = _pair("vehicle_seconds", self.vehicle_seconds, "times")
         return tier, *(
             to_ticks(time_in_seconds("vehicle_seconds", s, 0, MAX_DURATION)) for s in pair
         )
@@ -154,6 +164,18 @@ def generate(n_jobs: int | tuple[int, int], seed: int | None = None, **settings:
 
 def recipes_of(generators: Sequence[Generator]) -> np.ndarray:
     return np.array([generator._recipe() for generator in generators], RECIPE)
+
+
+def problem_like(generator: Generator) -> Problem:
+    """With one job that has every rule which the generator's jobs may have."""
+    job = Job(1, 0, collect=None if generator.notice is None else 0, weight=max(generator.weights))
+    return Problem(generator.block, generator.objective, [job], generator.outages)
+
+
+def _pair(name: str, value: Any, of: str = "numbers") -> list[Any]:
+    if len(pair := list_of(name, value)) != 2:
+        raise InputError(f"{name} must be two {of}, not {quote(pair)}")
+    return pair
 
 
 def _span(name: str, value: Any, low: int, high: int) -> tuple[int, int]:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
+from asc_env.kernel.objectives import weight_of
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
-from asc_env.kernel.yard import NEVER
+from asc_env.kernel.yard import NEVER, NOBODY
 from asc_env.model.tiers import TIERS
 from asc_env.model.values import TICKS_PER_SECOND
 
@@ -27,6 +28,10 @@ RECIPE = np.dtype(
         ("agv_ticks", np.int64),
         ("truck_ticks", np.int64),
         ("buried", np.float64),
+        ("min_notice", np.int64),
+        ("max_notice", np.int64),
+        ("sea_weight", np.int64),
+        ("land_weight", np.int64),
     ],
     align=True,
 )
@@ -53,12 +58,28 @@ def draw_jobs(recipe: Record, block: Record, jobs: Array, links: Array, stream: 
             job.due = job.release + allowance * TICKS_PER_SECOND
         job.pick = job.drop = block.handling
         job.first_link = job.n_followers = job.n_after = 0
+        job.rank, job.ranked, job.taker = index, index, NOBODY
     # These draw last, so that a seed gives the same moves with and without them.
     block.n_links = 0
     if recipe.buried > 0:
         _bury(recipe, block, jobs, links, stream)
     if recipe.tier_ticks > 0 or recipe.agv_ticks >= 0:
         _time_operations(recipe, block, jobs, stream)
+    block.total_weight = 0
+    for job in jobs[: block.n_jobs]:
+        _send_vehicles(recipe, block, job, stream)
+        block.total_weight += weight_of(block, job)
+
+
+@inlined
+def _send_vehicles(recipe: Record, block: Record, job: Record, stream: Array) -> None:
+    at_sea = (job.origin == 0) | (job.destination == 0)
+    on_land = (job.origin == block.land_end) | (job.destination == block.land_end)
+    job.weight = max(1, at_sea * recipe.sea_weight, on_land * recipe.land_weight)
+    leaves = (job.destination == 0) | (job.destination == block.land_end)
+    job.collect = job.release if leaves else NEVER
+    if recipe.max_notice >= 0 and leaves:
+        job.collect += between(stream, recipe.min_notice, recipe.max_notice) * TICKS_PER_SECOND
 
 
 @subroutine

@@ -9,7 +9,7 @@ from asc_env.kernel.jit import Array, inlined
 from asc_env.kernel.translation import block_row, instance_rows
 from asc_env.kernel.yard import BLOCK, JOB, LINK, Yard, record
 from asc_env.model.instance import Instance
-from asc_env.problems.generator import Generator, recipes_of
+from asc_env.problems.generator import Generator, problem_like, recipes_of
 from asc_env.problems.random_jobs import draw_jobs
 
 Problem = Generator | Instance
@@ -32,7 +32,7 @@ def new_supply(problems: Sequence[Problem]) -> Supply:
     n_jobs = n_links = 0
     for index, problem in enumerate(problems):
         if isinstance(problem, Generator):
-            blocks[index] = block_row(problem.block, problem.objective)
+            blocks[index] = block_row(problem_like(problem))
             places[index] = len(generators), 0, 0
             generators.append(problem)
         else:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asc_env.errors import InputError, quote
+from asc_env.kernel.assumptions import Problem
 from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.routing import handshake_route, rewind_job
@@ -96,7 +97,7 @@ class Dispatcher:
         self._env_id = variant.env_id  # a variant's kernels cannot be pickled
         variant.require_supported(self._block, self._objective)
         self._batch = new_batch(variant, 1, ArraySizes(64, 0, self._block.land_end), new_supply([]))
-        self._batch.yards.block[0] = block_row(self._block, self._objective)
+        self._batch.yards.block[0] = block_row(Problem(self._block, self._objective))
         self._batch.progress["noise"] = valid_noise(handling_noise)
         self._batch.progress["noise_seed"] = new_stream(valid_seed(seed))
         options = {"bound_features": bound_features} | own_options(policy)
@@ -239,6 +240,7 @@ def _admit(batch: Batch, after: Array) -> None:
             job.ready = max(job.ready, earlier.ready)
         else:
             job.blockers += 1
+    job.rank = job.ranked = block.n_jobs
     block.n_jobs += 1
     batch.progress[0].unfinished += 1
 

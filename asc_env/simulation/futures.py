@@ -5,7 +5,7 @@ import numpy as np
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
 from asc_env.kernel.routing import handshake_route, rewind_job
-from asc_env.kernel.yard import NEVER
+from asc_env.kernel.yard import NEVER, NOBODY
 from asc_env.variants.episode import Batch, Episode, episode_at
 from asc_env.variants.rollout_rule import MOST_KNOWN, ROLLOUT, copy_decision, play_out
 from asc_env.variants.shift import REMEMBERED, release_gap
@@ -66,5 +66,7 @@ def _draw_coming_jobs(rollout: Record, source: Episode, stream: Array) -> None:
             ends = below(stream, 2) * block.land_end, between(stream, 1, block.land_end - 1)
             job.origin, job.destination = ends if below(stream, 2) else (ends[1], ends[0])
         job.n_followers = job.n_after = 0
+        job.collect = NEVER if job.destination % block.land_end else release
+        job.weight, job.taker = 1, NOBODY
         job.first_crane, job.first_stop = handshake_route(block, job)
         rewind_job(job)

@@ -66,8 +66,8 @@ def figures_of(report: Report, batch: Batch, with_rare_waits: bool) -> dict[str,
         for index in np.flatnonzero(summaries["lower_bound"] == _UNKNOWN):
             yard = yard_at(batch.yards, int(index))
             yard = as_realised(yard) if batch.progress["noise"][index] else yard
-            jobs = yard.block["n_jobs"] if yard.block["is_mean"] else 1
-            summaries["lower_bound"][index] = yard_bound(yard) / TICKS_PER_SECOND / jobs
+            weight = max(1, yard.block["total_weight"]) if yard.block["is_mean"] else 1
+            summaries["lower_bound"][index] = yard_bound(yard) / TICKS_PER_SECOND / weight
     return {name: summaries[name] for name in _KEYS + _RARE_WAITS * with_rare_waits}
 
 
@@ -88,7 +88,7 @@ def _summarise(yard: Yard, progress: Record, report: Report, index: int) -> None
     summary.makespan = max(yard.cranes[SEA].clock, yard.cranes[LAND].clock) / TICKS_PER_SECOND
     summary.value = cost(yard) / TICKS_PER_SECOND
     if block.is_mean:
-        summary.value /= block.n_jobs
+        summary.value /= max(1, block.total_weight)
     summary.interferences = progress.interferences
     summary.interference_seconds = progress.interference / TICKS_PER_SECOND
     summary.handover_seconds = progress.handover / TICKS_PER_SECOND

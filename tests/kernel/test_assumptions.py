@@ -26,9 +26,10 @@ def test_no_field_of_the_model_has_come_since_the_table_was_written():
     """Give a new field that changes plans a row in `RULES`, and only then add it here."""
     known = {
         Block: "bays handshake_bay seconds_per_bay handling_seconds safety_bays start_bays relay "
-        "handshake_capacity",
-        Job: "origin destination release due id pick_seconds drop_seconds after notes",
-        Instance: "jobs block objective name start",
+        "handshake_capacity acceleration_seconds buffer_places",
+        Job: "origin destination release due id pick_seconds drop_seconds after notes "
+        "collect weight",
+        Instance: "jobs block objective name start outages",
     }
     for kind, names in known.items():
         assert [field.name for field in dataclasses.fields(kind)] == names.split()

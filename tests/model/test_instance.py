@@ -73,7 +73,7 @@ def test_bad_jobs_are_refused_with_their_cause(jobs, message):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 3, "new_key": 1}, "format 3"),
+        ({"format": 4, "new_key": 1}, "format 4"),
         ({"objectve": "makespan"}, "did you mean 'objective'"),
         ({"block": {"handshake": 3}}, "did you mean 'handshake_bay'"),
         ({"jobs": [{"origin": 0}]}, "has no 'destination'"),
