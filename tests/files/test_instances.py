@@ -91,8 +91,8 @@ def test_cranes_that_start_at_the_ends_follow_a_new_length(tmp_path):
     ("text", "message"),
     [
         ('{"jobs": [{"origin": 0, "destination": 5, "relase": 1}]}', "did you mean 'release'"),
-        ('{"format": 3, "moves": []}', "upgrade asc-env"),
-        ('{"format": 3, "instance": {}, "subtasks": []}', "upgrade asc-env"),
+        ('{"format": 4, "moves": []}', "upgrade asc-env"),
+        ('{"format": 4, "instance": {}, "subtasks": []}', "upgrade asc-env"),
         ('{"block": 5, "jobs": []}', "block must be an object"),
         ("[]", "must be an object"),
     ],
