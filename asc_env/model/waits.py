@@ -1,5 +1,6 @@
 """Why the cranes of a valid schedule stand still."""
 
+import heapq
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
@@ -11,9 +12,10 @@ from asc_env.model.stock import StockChange, handover_stock
 from asc_env.model.timing import Timing
 from asc_env.model.values import to_seconds, to_ticks
 
-Cause = Literal["release", "after", "handover", "capacity", "interference"]
+Cause = Literal["release", "after", "handover", "capacity", "interference", "vehicle", "outage"]
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 _MODE_LETTER = {"pick": "S", "drop": "T"}
+_Hold = tuple[int, Cause, str | None]  # the tick until which it lasts, its cause and its mode
 
 
 class Wait(NamedTuple):
@@ -28,7 +30,9 @@ class Wait(NamedTuple):
         cause: What it waits for. "release" is the job's release. "handover" is the other crane
             dropping this container and clearing the bay. "after" is the end of the jobs that come
             first. "capacity" is the other crane taking a container off the full handshake bay and
-            clearing it. "interference" is any other operation of the other crane.
+            clearing it. "interference" is any other operation of the other crane. "vehicle" is
+            the vehicle that collects this container, or a buffer place for it. "outage" is the
+            end of the crane's outage, and includes the time before it in which the job did not fit.
         mode: For an interference, two letters that say what the earlier and the waiting crane do:
             S for a pick and T for a drop.
     """
@@ -50,13 +54,13 @@ def waits(schedule: Schedule) -> list[Wait]:
 
 def utilisation(schedule: Schedule, crane: Crane) -> float:
     """The share of the makespan that `crane` spends handling and travelling."""
-    timing = Timing(schedule.instance.block)
+    timing, end = Timing(schedule.instance.block), to_ticks(schedule.makespan)
     busy = sum(
-        timing.travel(earlier.bay, later.bay) + later.end - later.start
+        timing.travel(earlier.bay, later.bay) + (later.end - later.start if later.subtask else 0)
         for earlier, later in pairwise(schedule.visits(crane))
-        if to_seconds(later.end) <= schedule.makespan
+        if later.start <= end
     )
-    return busy / to_ticks(schedule.makespan) if busy else 0.0
+    return busy / end if busy else 0.0
 
 
 def _reliefs(schedule: Schedule) -> list[StockChange]:
@@ -66,11 +70,23 @@ def _reliefs(schedule: Schedule) -> list[StockChange]:
     return [later for earlier, later in pairwise(changes) if earlier.stock == capacity]
 
 
+def _room_for_drops(schedule: Schedule, crane: Crane) -> dict[str, int]:
+    """By id, from when each container that leaves has its vehicle or a buffer place."""
+    collect = {j.id: to_ticks(j.collect) for j in schedule.instance.jobs if j.collect is not None}
+    block = schedule.instance.block
+    taken_until = [0] * block.buffer_places[CRANES.index(crane)]  # as a heap
+    return {
+        subtask.job: heapq.heappushpop(taken_until, collect[subtask.job])
+        for subtask in schedule.of(crane)
+        if subtask.job in collect and subtask.destination == block.io_point(crane)
+    }
+
+
 def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
     block = schedule.instance.block
     timing = Timing(block)
     jobs, finishes = {job.id: job for job in schedule.instance.jobs}, schedule.finishes
-    reliefs = _reliefs(schedule)
+    reliefs, room = _reliefs(schedule), _room_for_drops(schedule, crane)
     others = [v for v in schedule.visits("land" if crane == "sea" else "sea") if v.subtask]
     drops = {(v.subtask.job, v.bay): v for v in others if v.subtask and v.kind == "drop"}
 
@@ -87,31 +103,50 @@ def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
                 break
         return None
 
-    for previous, visit in pairwise(schedule.visits(crane)):
-        if visit.subtask is None:
-            continue
-        job = visit.subtask.job
-        time = previous.end + timing.travel(previous.bay, visit.bay)
-        holds: list[tuple[int, Cause, str | None]] = []
+    def holds_of(visit: Visit, job: str) -> Iterator[_Hold]:
+        """What the operation needs, apart from the other crane keeping clear."""
         if visit.kind == "pick":
             if drop := drops.get((job, visit.bay)):
-                holds.append((drop.end + clearance(visit, drop), "handover", None))
+                yield drop.end + clearance(visit, drop), "handover", None
             else:
-                holds.append((to_ticks(jobs[job].release), "release", None))
+                yield to_ticks(jobs[job].release), "release", None
                 if jobs[job].after:
                     ended = max(finishes.get(name, 0) for name in jobs[job].after)
-                    holds.append((to_ticks(ended), "after", None))
-        elif visit.bay != jobs[job].destination:
+                    yield to_ticks(ended), "after", None
+        elif visit.bay == jobs[job].destination:
+            yield room.get(job, 0), "vehicle", None
+        else:
             # A pick that ends at this very tick comes after the drop.
             count = bisect_left(reliefs, to_seconds(visit.start), key=lambda relief: relief.time)
             if count and reliefs[count - 1].crane != crane:
                 cleared = to_ticks(reliefs[count - 1].time) + timing.trip(block.safety_bays)
-                holds.append((cleared, "capacity", None))
-        if other := blocker(visit, time):
+                yield cleared, "capacity", None
+
+    # Each outage since the crane's last operation, and when the crane can be there.
+    outages: list[tuple[int, Visit]] = []
+    for previous, visit in pairwise(schedule.visits(crane)):
+        arrival = previous.end + timing.travel(previous.bay, visit.bay)
+        if visit.kind == "outage":
+            outages.append((arrival, visit))
+        if visit.subtask is None:
+            continue
+        job = visit.subtask.job
+        holds = list(holds_of(visit, job))
+        standstills: list[tuple[int, list[_Hold]]] = [
+            (time, [*_cut_short(holds, outage.start), (outage.end, "outage", None)])
+            for time, outage in outages
+        ]
+        outages.clear()
+        if other := blocker(visit, arrival):
             mode = _MODE_LETTER[other.kind] + _MODE_LETTER[visit.kind]
             holds.append((other.end + clearance(visit, other), "interference", mode))
-        for until, cause, letters in holds:
-            if until > time:
-                length = to_seconds(until - time)
-                yield Wait(crane, job, visit.bay, to_seconds(time), length, cause, letters)
-                time = until
+        for time, reasons in [*standstills, (arrival, holds)]:
+            for until, cause, letters in reasons:
+                if until > time:
+                    length = to_seconds(until - time)
+                    yield Wait(crane, job, visit.bay, to_seconds(time), length, cause, letters)
+                    time = until
+
+
+def _cut_short(holds: list[_Hold], end: int) -> list[_Hold]:
+    return [(min(until, end), cause, mode) for until, cause, mode in holds]

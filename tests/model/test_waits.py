@@ -1,7 +1,7 @@
 import pytest
 from support import EXPECTED, case, replay
 
-from asc_env import Block, Instance, Job, Schedule, Subtask
+from asc_env import Block, Instance, Job, Outage, Schedule, Subtask
 from asc_env.model.waits import Wait, utilisation, waits
 
 
@@ -48,3 +48,25 @@ def test_a_drop_waits_for_room_although_its_crane_picks_at_the_same_tick():
     ]
     found = waits(Schedule(Instance(jobs, block), tuple(subtasks)))
     assert [(w.time, w.seconds, w.cause) for w in found if w.job == "c"] == [(18, 2, "capacity")]
+
+
+@pytest.mark.parametrize(
+    ("places", "expected"),
+    [(0, [("0", 16, 84), ("1", 116, 34)]), (1, [("1", 32, 68)]), (2, [])],
+)
+def test_a_drop_waits_for_its_vehicle_or_a_place(places, expected):
+    jobs = [Job(5, 0, collect=100), Job(5, 0, collect=150)]
+    instance = Instance(jobs, Block(buffer_places=(places, 0), start_bays=(13, 40)))
+    found = waits(replay(instance, [0, 1]))
+    assert [(w.job, w.time, w.seconds) for w in found] == expected
+    assert all(wait.cause == "vehicle" for wait in found)
+
+
+def test_the_time_before_an_outage_in_which_no_job_fits_counts_as_the_outage():
+    outages = [Outage("sea", 20, 50), Outage("sea", 500, 600), Outage("land", 10, 900)]
+    schedule = replay(Instance([Job(5, 2, release=12)], outages=outages), [0])
+    assert waits(schedule) == [
+        Wait("sea", "0", 5, 0, 12, "release"),
+        Wait("sea", "0", 5, 12, 38, "outage"),
+    ]
+    assert (utilisation(schedule, "sea"), utilisation(schedule, "land")) == (14 / 64, 0)

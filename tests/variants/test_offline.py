@@ -129,7 +129,7 @@ def test_any_episode_with_real_moves_is_valid_and_reported_truly():
         for wait in waits(env.schedule):
             waited[wait.cause] -= wait.seconds
         waited["interference"] += waited.pop("capacity")  # a later booking can shift the blame
-        assert list(waited.values()) == pytest.approx([0] * 4, abs=1e-6), seed
+        assert waited == pytest.approx(dict.fromkeys(waited, 0), abs=1e-6), seed
 
 
 def test_a_job_is_closed_until_those_before_it_are_finished():
