@@ -34,6 +34,7 @@ _METHODS = {
     "nearest": _Method("rules.nearest"),
     "edd": _Method("rules.edd"),
     "atc": _Method("rules.atc"),
+    "timely": _Method("rules.timely"),
     "guided": _Method("rules.guided"),
     "ga": _Method("ga.ga"),
     "milp": _Method(
@@ -49,6 +50,7 @@ _METHODS = {
     "online-nearest": _Method("online.nearest", online=True),
     "online-shortest": _Method("online.shortest", online=True),
     "online-blend": _Method("online.blend", online=True),
+    "online-timely": _Method("online.timely", online=True),
     "online-replan": _Method("online.replan", online=True),
     "online-lookahead": _Method("lookahead.lookahead", online=True),
 }

@@ -55,6 +55,11 @@ def blend(_: Simulator) -> Policy:
     return rule(BLEND, IDLE_POST)
 
 
+def timely(simulator: Simulator) -> Policy:
+    """The priority of the offline `timely`. It fetches no container long before its vehicle."""
+    return lambda _: simulator.timely_action(0)
+
+
 def replan(simulator: Simulator, *, seed: int, steps: int = 10_000) -> Policy:
     """At each decision, plan all known jobs with up to `steps` steps of the search's annealing."""
     return _Replanner(simulator, new_stream(seed), whole_number("steps", steps, 1))

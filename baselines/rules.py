@@ -16,6 +16,7 @@ from baselines.priorities import (
     APPARENT_TARDINESS_COST,
     EARLIEST_DUE_DATE,
     NEAREST,
+    TIMELY,
     dispatch_by_priority,
 )
 from baselines.routes import direct_yard, random_route, set_route
@@ -49,10 +50,15 @@ def edd(instance: Instance) -> Outcome:
 def atc(instance: Instance) -> Outcome:
     """Apparent tardiness cost: it prefers subtasks that are short, near and have little slack.
 
-    A subtask's priority is 1 / its length. That is divided by e for each typical subtask of slack,
-    up to eight, and for each quarter of one that passes before the pick.
+    A subtask's priority is its weight / its length. That is divided by e for each typical subtask
+    of slack, up to eight, and for each quarter of one that passes before the pick.
     """
     return _by_priority(instance, APPARENT_TARDINESS_COST)
+
+
+def timely(instance: Instance) -> Outcome:
+    """Prefer heavy jobs whose vehicles wait or soon will, and that lose the crane little time."""
+    return _by_priority(instance, TIMELY)
 
 
 def guided(instance: Instance) -> Outcome:

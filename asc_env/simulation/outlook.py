@@ -8,8 +8,10 @@ import numpy as np
 from asc_env.kernel.jit import Array, Record, kernel
 from asc_env.kernel.timing import duration
 from asc_env.kernel.translation import excerpt
+from asc_env.kernel.urgency import ONLINE
 from asc_env.kernel.yard import DONE, NEVER, Yard
-from asc_env.variants.episode import Batch
+from asc_env.variants.episode import Batch, episode_at
+from asc_env.variants.timely_rule import timely_action
 
 _HORIZONS = (0.5, 1.5, 4.0, 12.0)  # in typical subtasks
 COMING_WORK_SHAPE = (2, 2 * len(_HORIZONS))
@@ -33,6 +35,11 @@ def backlog(source: Yard, shift: Record, most_jobs: int) -> Backlog:
     window = shift["window"][: shift["queued"]].tolist()
     actions = {places[job]: slot for slot, job in enumerate(window) if job in places}
     return Backlog(excerpt(source, known), int(shift["crane"]), actions)
+
+
+@kernel
+def timely_choice(batch: Batch, index: int) -> int:
+    return timely_action(episode_at(batch, index), ONLINE)
 
 
 def coming_work(batch: Batch) -> Array:

@@ -23,7 +23,7 @@ from asc_env.simulation.batch import ArraySizes, blank_views, new_batch, with_ro
 from asc_env.simulation.finish_in_order import finish_in_order
 from asc_env.simulation.futures import Futures
 from asc_env.simulation.options import Options
-from asc_env.simulation.outlook import Backlog, backlog, coming_work
+from asc_env.simulation.outlook import Backlog, backlog, coming_work, timely_choice
 from asc_env.simulation.raw_views import raw_shapes, raw_views
 from asc_env.simulation.step_threads import in_parts
 from asc_env.simulation.summary import (
@@ -255,6 +255,10 @@ class Simulator:
     def backlog_sizes(self) -> Array:
         """Where the variant hides the future: how many known jobs each episode has left."""
         return self._batch.own["known"] - self._batch.own["finished"]
+
+    def timely_action(self, index: int) -> int:
+        """Where the variant hides the future: what the rule `online-timely` would do."""
+        return timely_choice(self._batch, index)
 
     def try_actions(self, index: int, actions: Array, futures: Futures, count: int) -> Array:
         """Where the variant hides the future: the open actions' costs, over `count` futures."""

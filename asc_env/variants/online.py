@@ -203,7 +203,7 @@ def _name_actions(batch: Batch, views: RawView) -> None:
 VARIANT = Variant(
     name="online",
     relays=("fixed",),
-    objectives=("flow_time", "tardiness"),
+    objectives=("flow_time", "tardiness", "vehicle_wait"),
     generator_defaults={"n_jobs": 60, "interarrival": 20},
     action_features=_ACTION_FEATURES,
     crane_features=_CRANE_FEATURES,

@@ -14,6 +14,7 @@ QUICK = {
     "nearest": {},
     "edd": {},
     "atc": {},
+    "timely": {},
     "guided": {},
     "ga": {"population": 21, "generations": 10},
     "search": {"effort": 12},
