@@ -179,7 +179,7 @@ def dug_out():
 def assert_drivable(schedule):
     """The drawn paths keep their distance and the speed limit, and pass through every visit."""
     block, paths = schedule.instance.block, crane_paths(schedule)
-    times = np.union1d(paths["sea"].times, paths["land"].times)
+    times = np.union1d(paths["sea"].drawn_times, paths["land"].drawn_times)
     assert (paths["land"].at(times) - paths["sea"].at(times) >= block.safety_bays - 1e-6).all()
     for crane, path in paths.items():
         assert (abs(np.diff(path.bays)) * block.seconds_per_bay <= np.diff(path.times) + 1e-6).all()

@@ -1,8 +1,9 @@
 """Collision-free crane paths for a valid schedule.
 
-Each crane drives off as early as it can, and waits short of the bays that the other one needs
-meanwhile. Where two such paths still come too close, they are pushed apart: sea gives way to
-what land must do, and land to what is left of sea's path. They are drawn at top speed.
+A crane that needs no time to start and stop drives off as early as it can, and waits short of the
+bays that the other one needs meanwhile. Where two such paths still come too close, they are pushed
+apart: sea gives way to what land must do, and land to what is left of sea's path. A crane that
+accelerates cannot be pushed so, and follows `trips.py`.
 """
 
 from bisect import bisect_left, bisect_right
@@ -12,27 +13,54 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from asc_env.model.block import Crane
+from asc_env.model.block import CRANES, Crane
+from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule, Visit
+from asc_env.model.trips import trip_corners
 from asc_env.model.values import TICKS_PER_SECOND, to_ticks
+
+_PIECES_PER_CURVE = 5
 
 
 class CranePath(NamedTuple):
-    """The corners of a path: the crane moves evenly from each one to the next."""
+    """The corners of a path: the crane moves or accelerates evenly from each one to the next."""
 
     times: NDArray[np.float64]
     bays: NDArray[np.float64]
+    accelerations: NDArray[np.float64] | None = None  # up to each corner, in bays per second²
 
     def at(self, times: NDArray[np.float64] | float) -> NDArray[np.float64]:
-        return np.asarray(np.interp(times, self.times, self.bays))
+        bays = np.asarray(np.interp(times, self.times, self.bays))
+        if self.accelerations is None:
+            return bays
+        times = np.clip(times, self.times[0], self.times[-1])
+        ahead = np.searchsorted(self.times, times)
+        bend = (times - self.times[ahead - 1]) * (times - self.times[ahead])
+        return np.asarray(bays + self.accelerations[ahead] / 2 * bend)
+
+    @property
+    def drawn_times(self) -> NDArray[np.float64]:
+        """The corners, and enough times between them for straight lines to look like the curves."""
+        if self.accelerations is None:
+            return self.times
+        ends = np.flatnonzero(self.accelerations)
+        between = np.linspace(self.times[ends - 1], self.times[ends], _PIECES_PER_CURVE + 1)
+        return np.union1d(self.times, between[1:-1])
+
+
+def sets_off_late(instance: Instance) -> bool:
+    """Whether a crane waits before it drives towards the other one, and not afterwards."""
+    return bool(instance.block.acceleration_seconds)
 
 
 def crane_paths(schedule: Schedule) -> dict[Crane, CranePath]:
-    """Both cranes' paths, in seconds and bays, from time 0 to the makespan."""
+    """Both cranes' paths, in seconds and bays, from time 0 to the end of their last visit."""
     block = schedule.instance.block
     pace, safety = to_ticks(block.seconds_per_bay), block.safety_bays
     sea_visits, land_visits = schedule.visits("sea"), schedule.visits("land")
     end = max(sea_visits[-1].end, land_visits[-1].end)
+    if sets_off_late(schedule.instance):
+        return {crane: _of_trips(schedule, crane, end) for crane in CRANES}
 
     sea = _preferred(sea_visits, _in_the_way(land_visits, +1, safety), pace, end)
     # In a mirrored block land is the lower crane, so the same reasoning serves it.
@@ -46,6 +74,12 @@ def crane_paths(schedule: Schedule) -> dict[Crane, CranePath]:
         "sea": CranePath(sea.times / TICKS_PER_SECOND, sea.bays),
         "land": CranePath(land.times / TICKS_PER_SECOND, land.bays),
     }
+
+
+def _of_trips(schedule: Schedule, crane: Crane, end: int) -> CranePath:
+    times, bays, accelerations = np.array(list(trip_corners(schedule, crane, end)), np.float64).T
+    later = np.diff(np.maximum.accumulate(times), prepend=-1) > 1e-7
+    return CranePath(times[later], bays[later], accelerations[later])
 
 
 def _in_the_way(visits: list[Visit], sign: int, safety: int) -> list[Visit]:
