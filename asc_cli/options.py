@@ -7,27 +7,29 @@ import math
 import os
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import asc_env
 from asc_cli.console import STDOUT
 from asc_env import InputError, Instance
 from asc_env.errors import quote, warn
 from asc_env.files.access import require_suffix
 from asc_env.files.atomic import require_writable
+from asc_env.model.job import MAX_TIME
+from asc_env.model.values import time_in_seconds
 
 if TYPE_CHECKING:
-    from asc_env.files.job_table import Reading
+    from asc_env.files.job_table import Reading, Update
 
 
 def _option(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel)
 
 
+_SHEET = "The block from a data sheet"
 JobFile = Annotated[Path, typer.Argument(help="Jobs as JSON, CSV, TSV or xlsx.", metavar="FILE")]
 Method = Annotated[
     str | None,
@@ -123,11 +125,49 @@ class Problem:
     ] = None
     objective: Annotated[
         str | None,
-        _option("Problem", "makespan (default), flow_time or tardiness.", metavar="NAME"),
+        _option(
+            "Problem", "makespan (default), flow_time, tardiness or vehicle_wait.", metavar="NAME"
+        ),
+    ] = None
+    acceleration_seconds: Annotated[
+        float | None, _option("Problem", "From rest to top speed; 0 by default.", metavar="SECONDS")
+    ] = None
+    buffer_places: Annotated[
+        str | None,
+        _option(
+            "Problem",
+            "Where containers stand without a vehicle; 0,0 by default.",
+            metavar="SEA,LAND",
+        ),
+    ] = None
+    outage: Annotated[
+        list[str] | None,
+        _option("Problem", "Such as land=11:00-12:00; may be repeated.", metavar="CRANE=FROM-TO"),
+    ] = None
+    metres_per_bay: Annotated[
+        float | None, _option(_SHEET, "From one bay to the next.", metavar="METRES")
+    ] = None
+    metres_per_minute: Annotated[
+        float | None, _option(_SHEET, "Top speed, for --seconds-per-bay.", metavar="SPEED")
+    ] = None
+    acceleration: Annotated[
+        float | None, _option(_SHEET, "For --acceleration-seconds.", metavar="M/S2")
+    ] = None
+    safety_metres: Annotated[
+        float | None, _option(_SHEET, "For --safety-bays; rounded up.", metavar="METRES")
+    ] = None
+    length_metres: Annotated[
+        float | None,
+        _option(_SHEET, "The stacks' length, for --bays; rounded down.", metavar="METRES"),
     ] = None
 
     def block_fields(self) -> dict[str, Any]:
-        fields = {name: getattr(self, name) for name in inspect.signature(asc_env.Block).parameters}
+        """The flags that are given, as `load_instance` takes them."""
+        from asc_env.files.block_file import BLOCK_FIELDS
+
+        fields = {name: getattr(self, name) for name in BLOCK_FIELDS}
+        if self.buffer_places is not None:
+            fields["buffer_places"] = whole_numbers("--buffer-places", self.buffer_places, 2)
         if self.handshake_bay is not None:
             [fields["handshake_bay"]] = whole_numbers("--handshake-bay", self.handshake_bay, 1)
         if self.start_bays is not None:
@@ -200,6 +240,14 @@ class ProblemFile(Problem):
             "Reading", "Added to a pick or drop for each tier below the fifth.", metavar="SECONDS"
         ),
     ] = None
+    weight: Annotated[
+        list[str] | None,
+        _option(
+            "Reading",
+            "How much these rows count, such as Kind=LOAD:5; may be repeated.",
+            metavar="HEADING=VALUE:N",
+        ),
+    ] = None
     start: Annotated[
         str | None,
         _option("Reading", "The clock at time 0; the first release by default.", metavar="TIME"),
@@ -233,23 +281,82 @@ class ProblemFile(Problem):
         return self.read(path).instance
 
     def read(self, path: Path) -> "Reading":
+        """The instance in a file, and the lines of what was understood."""
         from asc_env.files.instances import read_instance_file
+
+        reading = read_instance_file(path, **self._keywords())
+        self._point_out_unused(reading.instance)
+        return reading
+
+    def read_update(self, path: Path, previous: Instance) -> "Update":
+        """A newer list of the shift that `previous` was planned for: `instance, understood, ended`.
+
+        The instance has the time 0 of `previous`, and its block and objective unless a flag or
+        the block file says otherwise. It has its outages too, to which `--outage` adds. A row that
+        is a job of `previous` has that job's id, even if the reader had to make ids up.
+
+        `ended` gives the seconds at which moves really ended, by job id. It covers the rows that
+        are planned, and the jobs of `previous` in rows that are filtered out.
+        """
+        from asc_env.files.instances import read_update
+
+        update = read_update(path, previous, **self._keywords())
+        self._point_out_unused(update.instance)
+        return update
+
+    def moment(self, flag: str, text: str, instance: Instance, earliest: float = 0) -> float:
+        """The seconds of a typed moment, such as 10:30, "2026-03-02 10:30" or 5400.
+
+        A time of day is the next one from `earliest` on, such as `--now` for `--stopped`. A moment
+        before `earliest` is refused, and errors name `flag`.
+        """
+        from asc_env.files.access import naming
+        from asc_env.files.block_file import read_block_file
+        from asc_env.files.job_table import read_moment, spelt_moment
+
+        stored = read_block_file(self.block_file).settings.date_order if self.block_file else None
+        with naming(flag):
+            seconds = read_moment(text, instance, earliest, self.date_order or stored)
+            if seconds < earliest:
+                limit = "time 0, " * (not earliest) + spelt_moment(instance.start, earliest)
+                raise InputError(f"{quote(text)} is before {limit}")
+            return time_in_seconds("its seconds from time 0", seconds, 0, MAX_TIME)
+
+    def each(self, path: Path, heading: str) -> dict[str, "ProblemFile"]:
+        """For each value under `heading` in the rows that the filters keep, the flags that read it.
+
+        The values are in natural order, as the table spells them. `heading` may also be "block"
+        for the blocks in the slots' names. No job is read yet, so a fault in one block's rows is
+        raised only by its own `read(path)`.
+        """
+        from asc_env.files.instances import values_under
+        from asc_env.files.job_table import plain
+
+        others = [text for text in self.only or () if plain(text.split("=")[0]) != plain(heading)]
+        return {
+            value: replace(self, only=[*others, f"{heading}={value}"])
+            for value in values_under(path, heading, **self._keywords())
+        }
+
+    def _keywords(self) -> dict[str, Any]:
         from asc_env.files.job_table import SETTING_NAMES
 
-        names = "objective", "block_file", *SETTING_NAMES
+        names = "objective", "outage", "block_file", *SETTING_NAMES
         options: dict[str, Any] = {name: getattr(self, name) for name in names}
         options |= {
             "column": _columns(self.column),
             "only": _pairs("--only", "HEADING=VALUE", self.only),
             "except_": _pairs("--except", "HEADING=VALUES", self.except_),
+            "weight": _weights(self.weight),
         }
         options |= self.block_fields()
         if self.handshake_capacity is not None:
             options.setdefault("handshake_capacity", math.inf)
-        reading = read_instance_file(path, **options)
-        if self.handshake_bay is not None and reading.instance.block.relay == "none":
+        return options
+
+    def _point_out_unused(self, instance: Instance) -> None:
+        if self.handshake_bay is not None and instance.block.relay == "none":
             warn("--handshake-bay is not used: with relay 'none' nothing is handed over")
-        return reading
 
 
 @dataclass(frozen=True)
@@ -304,6 +411,17 @@ class Traffic:
             metavar="SHARE",
         ),
     ] = 0
+    notice: Annotated[
+        str | None,
+        typer.Option(
+            help="Seconds from the release of a container that leaves to its vehicle's arrival.",
+            metavar="LEAST,MOST",
+        ),
+    ] = None
+    weights: Annotated[
+        str | None,
+        typer.Option(help="How much a seaside and a landside job count.", metavar="SEA,LAND"),
+    ] = None
 
     def settings(self) -> dict[str, Any]:
         """Those that are not at their defaults, as keywords of `Generator`."""
@@ -312,8 +430,9 @@ class Traffic:
         }
         if "mix" in given:
             given["mix"] = numbers("--mix", self.mix, 4)
-        if self.allowance is not None:
-            given["allowance"] = whole_numbers("--allowance", self.allowance, 2)
+        for name in ("allowance", "notice", "weights"):
+            if name in given:
+                given[name] = whole_numbers(f"--{name}", given[name], 2)
         if self.vehicle_seconds is not None:
             given["vehicle_seconds"] = numbers("--vehicle-seconds", self.vehicle_seconds, 2)
         if self.stack_moves == 1 and given.keys() & {"mix", "crossing"}:
@@ -347,19 +466,22 @@ class TrainingFiles(ProblemFile):
     def block_without_lists(self) -> dict[str, Any]:
         """The block's fields, from the flags and the block file, when no job list is read."""
         from asc_env.files.block_file import overridden, read_block_file
+        from asc_env.files.data_sheet import block_keywords
         from asc_env.files.job_table import SETTING_NAMES, flag_of
 
-        if given := [name for name in SETTING_NAMES if getattr(self, name)]:
+        if given := [name for name in (*SETTING_NAMES, "outage") if getattr(self, name)]:
             flag = "--clock-start" if given[0] == "start" else flag_of(given[0])
             raise InputError(f"{flag} goes with --instances")
         if self.block_file is None:
-            return self.block_fields()
+            return block_keywords(self.block_fields())[0]
         stored, flags = read_block_file(self.block_file), self.block_fields()
         if stored.settings.given():
             warn(f"{self.block_file}: its settings for reading are not used without --instances")
+        if stored.outages:
+            warn(f"{self.block_file}: its outages are not used without --instances")
         if self.handshake_capacity is not None:
             flags.setdefault("handshake_capacity", None)
-        return overridden(stored.block, flags, self.block_file)
+        return block_keywords(overridden(stored.block, flags, self.block_file))[0]
 
 
 def _pairs(flag: str, form: str, texts: Sequence[str] | None) -> dict[str, list[str]]:
@@ -379,6 +501,18 @@ def _columns(texts: Sequence[str] | None) -> dict[str, str]:
         if len({columns.setdefault(key, headings[0]), *headings}) > 1:
             raise InputError(f"--column gives more than one heading for {key}")
     return columns
+
+
+def _weights(texts: Sequence[str] | None) -> dict[str, dict[str, int]]:
+    weights: dict[str, dict[str, int]] = {}
+    for text in texts or ():
+        if not (rule := re.fullmatch(r"([^=]*)=(.*):\s*([0-9]{1,9})\s*", text)):
+            wanted = "HEADING=VALUE:N with a whole number, such as Kind=LOAD:5"
+            raise InputError(f"--weight takes {wanted}, not {quote(text)}")
+        heading, value, weight = rule[1], rule[2], int(rule[3])
+        if weights.setdefault(heading, {}).setdefault(value, weight) != weight:
+            raise InputError(f"--weight gives more than one weight for {quote(value)}")
+    return weights
 
 
 def _capacity(text: str) -> int | None:

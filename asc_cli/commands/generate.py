@@ -7,7 +7,9 @@ import asc_env
 from asc_cli import options as opt
 from asc_cli.console import STDOUT, agrees, complain, send_json
 from asc_env import Block
+from asc_env.files.data_sheet import block_keywords
 from asc_env.files.instances import INSTANCE_SUFFIXES
+from asc_env.files.outages import typed_outages, with_outages
 
 
 @opt.with_problem
@@ -28,13 +30,17 @@ def generate(
     Example: asc generate demo.csv --jobs 50 --seed 1
     """
     opt.require_outputs((output, INSTANCE_SUFFIXES))
+    fields, lines = block_keywords(problem.block_fields())
+    outages = typed_outages(problem.outage)
     settings: dict[str, Any] = {
-        "block": Block(**problem.block_fields()),
+        "block": Block(**fields),
         "objective": problem.objective or "makespan",
         **traffic.settings(),
     }
     name = "generated" if output == STDOUT else Path(output).stem
-    instance = asc_env.Generator(jobs, **settings).instance(seed, name)
+    instance = with_outages(asc_env.Generator(jobs, **settings).instance(seed, name), outages)
+    for line in lines:
+        complain(line)
     if output == STDOUT:
         send_json(output, instance.to_dict())
         return

@@ -9,7 +9,8 @@ from asc_env.files.job_table.numerals import is_number, readings
 from asc_env.files.job_table.rows import text_of
 from asc_env.files.job_table.slots import comparable, read_tier
 from asc_env.files.job_table.table import Table
-from asc_env.files.job_table.times import kinds_of_time
+from asc_env.files.job_table.times import is_placeholder, kinds_of_time
+from asc_env.files.job_table.words import plain
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
 
@@ -20,8 +21,9 @@ def why_not(
     table: Table, column: col.Column, place: int, found: Mapping[col.Column, int]
 ) -> str | None:
     """Why the cells at `place` cannot be `column`'s, beside those `found`, or `None`."""
-    cells = [row.cell(place) for row in table.rows]
+    cells = [row.cell(place) for row in (table.all_rows if column is col.ENDED else table.rows)]
     if column.in_seconds:
+        cells = [cell for cell in cells if not is_placeholder(cell, column)]
         values = {value for cell in cells for value in readings(str(cell)).values()}
         kinds = kinds_of_time(cells, unit := table.settings.time_unit)
         # 1 may stand for yes.
@@ -29,19 +31,19 @@ def why_not(
             return f"it holds no times to read as {column.field}"
         if not column.is_moment and kinds - {"number"}:
             return f"it holds no lengths of time to read as {column.field}"
-        other = col.RELEASE if column is col.DUE else col.DUE
+        other = next((c for c in col.WINDOW if c is not column and c in found), col.RELEASE)
         theirs = kinds_of_time(
             [row.cell(found[other]) for row in table.rows if other in found], unit
         )
         if column.is_moment and theirs - _NO_TIMES and kinds and not theirs & kinds:
             return f"its times are not written like those of {other.field}"
         if (
-            column is col.DUE
+            column in (col.DUE, col.COLLECT)
             and kinds
             and not ("number" in kinds or theirs or table.settings.start)
         ):
             return "its clock times need a --start"
-        return None
+        return _why_not_collect(table, place, kinds) if column is col.COLLECT else None
     names = [container_in(cell) for cell in cells]
     if column is col.ID and cells:
         try:
@@ -64,6 +66,17 @@ def why_not(
     if column in col.ROWS and not found.keys() & set(col.TIERS):
         has_tiers = table.slot_format and "tier" in table.slot_format.parts
         return None if has_tiers else "no column gives the tiers"
+    return None
+
+
+def _why_not_collect(table: Table, place: int, kinds: set[str]) -> str | None:
+    """A list is not refused, or planned wrongly, for a column that it may carry for other ends."""
+    heading = text_of(table.top.cell(place))
+    cure = f"give --column {quote(f'collect={heading}')} if it says when vehicles come"
+    if kinds & _NO_TIMES or len(kinds) > 1:
+        return f"its cells are not all times of one kind: {cure}"
+    if "number" in kinds and plain(heading).startswith("pick"):
+        return f"it may say how long a pick takes: {cure}"
     return None
 
 

@@ -20,9 +20,9 @@ class Column:
         likely: Headings that exports also use for other things. One counts only if the table has
             no sure one, and if its cells fit. New headings for an old column go here, so that
             tables which were read before are read the same.
+        own: The heading that stands in for `field` where exports use that word for other things.
         in_seconds: Whether it holds times, which `times` reads in any unit.
-        is_moment: Whether those are moments, not lengths. They may then be clock times, and a
-            misspelt heading is refused.
+        is_moment: Whether those are moments, not lengths. They may then be clock times.
     """
 
     field: str
@@ -30,10 +30,11 @@ class Column:
     likely: str = ""
     in_seconds: bool = False
     is_moment: bool = False
+    own: str = ""
 
     @cached_property
     def sure_headings(self) -> list[str]:
-        return [self.field.replace("_", ""), *self.sure.split()]
+        return [(self.own or self.field).replace("_", ""), *self.sure.split()]
 
     @cached_property
     def headings(self) -> list[str]:
@@ -111,6 +112,28 @@ DUE = Column(
     in_seconds=True,
     is_moment=True,
 )
+# Even "Collect" may be something else: who pays the freight.
+COLLECT = Column(
+    "collect",
+    own="collect_seconds",
+    likely="collect collecttime collectat collection collectiontime truckarrival truckarrivaltime "
+    "trucketa trucktime vehiclearrival vehiclearrivaltime vehicleeta agvarrival agvarrivaltime "
+    "pickuptime pickupat abholung abholzeit afhaaltijd ophaaltijd 集卡到达时间 集卡到達時間 "
+    "车辆到达时间 車輛到達時間 预约提箱时间 預約提箱時間",
+    in_seconds=True,
+    is_moment=True,
+)
+# When a move really ended. It is no field of a job, and is read only to plan again.
+ENDED = Column(
+    "ended",
+    likely="endedat completed completedat completedtime timecompleted completiontime finished "
+    "finishedat actualend actualendtime actualfinish actualfinishtime actualcompletion doneat "
+    "erledigt beendet voltooid 完成时间 完成時間 实际完成时间 實際完成時間",
+    in_seconds=True,
+    is_moment=True,
+)
+# "Weight" is nearly always in kilograms or tonnes.
+WEIGHT = Column("weight", own="priority_weight")
 # "Pick time" and 取箱时间 are left out: they say when at least as often as how long.
 PICK_SECONDS = Column(
     "pick_seconds",
@@ -145,10 +168,11 @@ TO_TIER = Column("to_tier", likely="destinationtier targettier nachlage naarlaag
 # A table gives each move in one of two shapes, or in both.
 ENDS = (ORIGIN, DESTINATION)
 REQUEST = (TYPE, SIDE, BAY)
-OPTIONAL = (RELEASE, DUE, ID, PICK_SECONDS, DROP_SECONDS)
+WINDOW = (RELEASE, DUE)  # a misspelt heading of these is refused
+OPTIONAL = (*WINDOW, COLLECT, ID, PICK_SECONDS, DROP_SECONDS, WEIGHT)
 TIERS, ROWS = (TIER, FROM_TIER, TO_TIER), (ROW, FROM_ROW, TO_ROW)
 SLOT_PARTS = (*TIERS, *ROWS)
-COLUMNS = (*ENDS, *REQUEST, *OPTIONAL, CONTAINER, AFTER, *SLOT_PARTS)
+COLUMNS = (*ENDS, *REQUEST, *OPTIONAL, ENDED, CONTAINER, AFTER, *SLOT_PARTS)
 
 # Finding one of these in a file proves its Chinese code page.
 CHINESE_WORDS = frozenset(

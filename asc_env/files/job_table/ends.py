@@ -44,7 +44,7 @@ def why_incomplete(table: Table, row: Row) -> str | None:
 
 
 def read_ends(table: Table) -> list[Ends]:
-    ends, settings = [_move(table, row) for row in table.rows], table.settings
+    ends, settings = [read_move(table, row) for row in table.rows], table.settings
     if table.slot_format and not any(map(table.slots, table.rows)):
         table.notices.append("--slot-format is not used: no cell names a slot")
     texts = {table.text(row, c) for row in table.all_rows for c in (*table.bays, col.SIDE)}
@@ -70,7 +70,7 @@ def _slot_taken(table: Table, pattern: str) -> str | None:
     return next((slot.name for slot in fitting if planned <= {slot.block}), None)
 
 
-def _move(table: Table, row: Row) -> Ends:
+def read_move(table: Table, row: Row) -> Ends:
     shapes: list[Ends] = []
     if col.ORIGIN in table.places:
         shapes.append((_end(table, row, col.ORIGIN), _end(table, row, col.DESTINATION)))

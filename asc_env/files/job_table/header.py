@@ -97,9 +97,13 @@ def move_columns(row: Row, chosen: Chosen) -> dict[Column, int]:
 
 
 def add_columns(
-    row: Row, places: dict[Column, int], why_not: ColumnCheck, chosen: Chosen
+    row: Row,
+    places: dict[Column, int],
+    why_not: ColumnCheck,
+    chosen: Chosen,
+    optional: Sequence[Column],
 ) -> OtherPlaces:
-    """Adds the optional columns of `row` to the `places` of its moves."""
+    """Adds the `optional` columns of `row` to the `places` of its moves."""
     passed_over: dict[int, str] = {}
     sure, likely = _named(row, False, chosen), _named(row, True, chosen)
     containers = sorted(likely.get(CONTAINER, []), key=lambda at: at not in sure.get(CONTAINER, []))
@@ -120,15 +124,20 @@ def add_columns(
             if place in repeating:
                 continue
             # A heading as plain as "Released at" is refused with its cells, not passed over.
-            plainly = column.is_moment and _resembles(row.cells[place], column)
+            plainly = column in col.WINDOW and _resembles(row.cells[place], column)
             if not plainly and (reason := why_not(column, place, places)):
                 passed_over[place] = reason
             else:
                 found.append(place)
+        if column in (col.COLLECT, col.ENDED) and len(found) > 1 and column not in sure:
+            named = [at for at in found if _split(row.cells[at])[0] == column.field]
+            reason = f"it is one of several that may give {column.field}: choose with --column"
+            passed_over.update(dict.fromkeys(set(found) - set(named[:1]), reason))
+            return named[:1]
         return found
 
     # A likely column of times must suit the sure one, so that one is found first.
-    for column in (*sorted(col.OPTIONAL, key=lambda column: column not in sure), *parts):
+    for column in (*sorted(optional, key=lambda column: column not in sure), *parts):
         if (found := candidates(column)) and (len(found) == 1 or column not in parts):
             places[column] = _choose(row, column, found)
     if repeating:
@@ -137,7 +146,7 @@ def add_columns(
             places.setdefault(ID, places[CONTAINER])
     if after := candidates(AFTER):
         places[AFTER] = after[0]
-    for column in (col.RELEASE, col.DUE):
+    for column in col.WINDOW:
         if column not in places and column.field not in chosen:
             _refuse_misspelling(row, column, {*taken, *passed_over, *places.values()})
     return OtherPlaces(after, containers, passed_over)

@@ -1,7 +1,8 @@
 """The one way from a table's file to its jobs."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,16 +14,23 @@ from asc_env.files.job_table import columns as col
 from asc_env.files.job_table.column_checks import why_not
 from asc_env.files.job_table.delimited import read_delimited
 from asc_env.files.job_table.ends import Ends, read_ends, tier_times, why_incomplete
-from asc_env.files.job_table.header import add_columns, require_heading
+from asc_env.files.job_table.header import OtherPlaces, add_columns, require_heading
 from asc_env.files.job_table.ids import id_in
+from asc_env.files.job_table.matching import matched, rows_that_ended
 from asc_env.files.job_table.numerals import decimal_marks, is_number
 from asc_env.files.job_table.order import named_and_linked, with_stacks
 from asc_env.files.job_table.rows import Notation, Row, column_letters, is_empty, name_rows, text_of
-from asc_env.files.job_table.selection import NO_SLOT_IS_CHOSEN, LeftOut, select_rows
+from asc_env.files.job_table.selection import (
+    NO_SLOT_IS_CHOSEN,
+    LeftOut,
+    distinct_values,
+    select_rows,
+)
 from asc_env.files.job_table.settings import TableSettings
 from asc_env.files.job_table.stamps import read_stamp
 from asc_env.files.job_table.table import Table
 from asc_env.files.job_table.times import read_times
+from asc_env.files.job_table.weights import read_weights
 from asc_env.files.job_table.words import TYPES, plain
 from asc_env.files.job_table.workbook import read_sheet
 from asc_env.files.work_list import OVERDUE_SINCE
@@ -30,7 +38,7 @@ from asc_env.model.block import Block
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
 
-_MAX_WITH_IDS, _MAX_SKIPPED_LISTED = 10, 500
+_MAX_WITH_IDS, _MAX_SKIPPED_LISTED, _MAX_WEIGHTS_LISTED = 10, 500, 10
 
 
 class Reading(NamedTuple):
@@ -38,8 +46,39 @@ class Reading(NamedTuple):
     understood: Sequence[str] = ()  # lines on a table's columns, rows and times, for the planner
 
 
-def read_job_table(path: StrPath, block: Block, settings: TableSettings) -> Reading:
+class Update(NamedTuple):
+    """A reading of a newer export, with the ids and the time 0 of the previous plan."""
+
+    instance: Instance
+    understood: Sequence[str] = ()
+    ended: Mapping[str, float] = {}  # when moves really ended, in seconds by job id
+
+
+def read_job_table(
+    path: StrPath, block: Block, settings: TableSettings, previous: Instance | None = None
+) -> Update:
     """The jobs of a table, in `block`. What else the file holds is named in warnings."""
+    with _opened(path, block, settings) as table:
+        for row in table.titles:
+            _require_title(table, row)
+        reading = _read(table, previous)
+    for notice in table.notices:
+        warn(f"{path}: {notice}")
+    return reading
+
+
+def column_values(path: StrPath, heading: str, settings: TableSettings) -> list[str]:
+    """The distinct values under `heading`, in the rows that the filters keep."""
+    with _opened(path, Block(), settings) as table:
+        values, blank = distinct_values(table, heading)
+    if blank:
+        warn(f"{path}: --each leaves out {name_rows(blank)}, with no value for {quote(heading)}")
+    return values
+
+
+@contextmanager
+def _opened(path: StrPath, block: Block, settings: TableSettings) -> Iterator[Table]:
+    """Within this, errors name the file and the sheet."""
     notices, sheet = [], None
     with naming(path):
         content = read_bytes(path)
@@ -56,39 +95,63 @@ def read_job_table(path: StrPath, block: Block, settings: TableSettings) -> Read
             rows, notation = read_delimited(content, settings)
         with naming(f"sheet {quote(sheet)}") if sheet else nullcontext():
             table = Table(rows, notation, block, settings)
-            for row in rows[: rows.index(table.top)]:
-                _require_title(table, row)
-            reading = _read(table)
-    for notice in notices + table.notices:
-        warn(f"{path}: {notice}")
-    return reading
+            table.notices += notices
+            yield table
 
 
-def _read(table: Table) -> Reading:
+def _read(table: Table, previous: Instance | None) -> Update:
     kept = [require_heading(table.top, heading, "--keep") for heading in table.settings.keep]
     left_out = select_rows(table)
-    other = add_columns(table.top, table.places, partial(why_not, table), table.settings.column)
+    other = _find_columns(table, is_update=previous is not None)
+    if previous is not None:
+        table.done = rows_that_ended(table, previous, left_out.of_this_block)
     numeric = [column for column in table.places if column in table.bays or column.in_seconds]
     table.marks = decimal_marks(table.cell(row, c) for row in table.rows for c in numeric)
     rows_line = _account_for_rows(table, left_out)
-    ends, times = read_ends(table), read_times(table)
+    ends = read_ends(table)
+    leaving = {i for i, (_, end) in enumerate(ends) if end.bay in (0, table.block.land_end)}
+    times, weights = read_times(table, leaving), read_weights(table)
     notes, handling = _notes(table, ends, times.overdue, kept), tier_times(table, ends)
     jobs = [
-        Job(origin.bay, destination.bay, notes=notes[i], **handling[i] | times.values[i])
-        for i, (origin, destination) in enumerate(ends)
+        Job(a.bay, b.bay, notes=notes[i], weight=weights[i], **handling[i] | times.values[i])
+        for i, (a, b) in enumerate(ends)
     ]
     try:
         jobs = named_and_linked(table, jobs, other.after)
         instance = Instance(jobs, table.block, start=times.start)
     except JobError as error:
         raise _at_its_cell(table, error) from None
-    instance = with_stacks(table, instance, ends, other.containers)
+    instance, ended = with_stacks(table, instance, ends, other.containers), dict[str, float]()
+    if previous is not None:
+        by_box = table.places.get(col.ID) in other.containers
+        instance, ended = matched(table, instance, previous, times.ended, by_box)
     table.also_used.update(other.after, kept)
     _name_unused_columns(table, other.passed_over, times.lack_dates)
     in_order = sorted(table.places, key=table.places.__getitem__)
     headings = {column.field: table.text(table.top, column) for column in in_order}
     columns = (h if h == field else f"{quote(h)} as {field}" for field, h in headings.items())
-    return Reading(instance, [f"columns read: {', '.join(columns)}", rows_line, *times.extremes])
+    lines = [f"columns read: {', '.join(columns)}", rows_line, *times.extremes]
+    if table.settings.weight or col.WEIGHT in table.places:
+        counts = sorted(Counter(weights).items(), reverse=True)
+        shares = (f"{weight} for {counted(count, 'job')}" for weight, count in counts)
+        lines.append(f"weights: {listing(shares, _MAX_WEIGHTS_LISTED)}")
+    return Update(instance, lines, ended)
+
+
+def _find_columns(table: Table, is_update: bool) -> OtherPlaces:
+    chosen, optional = table.settings.column, [*col.OPTIONAL, *[col.ENDED] * is_update]
+    other = add_columns(table.top, table.places, partial(why_not, table), chosen, optional)
+    if not is_update and (heading := chosen.get(col.ENDED.field)):
+        place = require_heading(table.top, heading, "--column")
+        other.passed_over[place] = "when moves ended is read only with --previous"
+    heading = table.text(table.top, col.COLLECT)
+    if heading and col.COLLECT.field not in chosen and not plain(heading).startswith("collect"):
+        table.notices.append(
+            f"{quote(heading)} is read as collect, the arrival of the vehicle that takes a "
+            f"container away: say so with --column {quote(f'collect={heading}')}, or give "
+            "--column collect= to have it ignored"
+        )
+    return other
 
 
 def _require_title(table: Table, row: Row) -> None:
@@ -103,7 +166,7 @@ def _require_title(table: Table, row: Row) -> None:
 
 def _account_for_rows(table: Table, left_out: LeftOut) -> str:
     """Counts the rows, and names those that a planner may not expect to be left out, or in."""
-    filtered, totals, incomplete = left_out
+    filtered, totals, incomplete, _ = left_out
     if incomplete:
         names = [str(row.number) for row in incomplete]
         if len(incomplete) <= _MAX_WITH_IDS and col.ID in table.places:

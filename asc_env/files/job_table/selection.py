@@ -1,9 +1,11 @@
 """Which rows are planned: no totals, those that the user picks, and those of one block."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from asc_env.errors import InputError, counted, quote
+from asc_env.files.access import naming
 from asc_env.files.job_table.ends import why_incomplete
 from asc_env.files.job_table.header import find_heading, require_heading
 from asc_env.files.job_table.numerals import is_number, readings
@@ -20,6 +22,7 @@ class LeftOut(NamedTuple):
     filtered: list[Row]
     totals: list[Row]
     incomplete: list[Row]
+    of_this_block: list[Row]  # those filtered out or incomplete that no filter puts in another
 
 
 class _Condition(NamedTuple):
@@ -30,15 +33,8 @@ class _Condition(NamedTuple):
 
 def select_rows(table: Table) -> LeftOut:
     """Narrows `table.rows`."""
-    totals = _totals(table)
-    rows = table.rows = _without(table.rows, totals)
-    only = _conditions(table, "--only", table.settings.only)
-    for _, place, unwanted in _conditions(table, "--except", table.settings.except_):
-        table.rows = [row for row in table.rows if not unwanted & _values(table, row, place)]
-    _pick(table, only)
-    if rows and not table.rows:
-        raise InputError("no row meets all the conditions of --only and --except")
-    filtered = _without(rows, table.rows)
+    totals, only, except_ = _filter(table)
+    filtered = _without(table.all_rows, table.rows + totals)
     for row in table.rows:
         if says_total(label := _first_text(row)):
             raise InputError(
@@ -54,7 +50,63 @@ def select_rows(table: Table) -> LeftOut:
         raise InputError(f"{cause}. {NO_SLOT_IS_CHOSEN}, and {advice}")
     table.rows = _without(table.rows, incomplete)
     _require_one_block(table, {v for c in only if plain(c.heading) in BLOCKS for v in c.wanted})
-    return LeftOut(filtered, totals, incomplete)
+    here = [row for row in filtered + incomplete if not _is_elsewhere(table, row, only, except_)]
+    return LeftOut(filtered, totals, incomplete, here)
+
+
+def distinct_values(table: Table, heading: str) -> tuple[list[str], list[Row]]:
+    """The values under `heading` in the rows that the filters keep, and the rows with none."""
+    _, only, _ = _filter(table)
+    place = _place_of(table, heading, "--each")
+    spellings: dict[str, str] = {}
+    for row in table.rows:
+        for value in sorted(_values(table, row, place) - {""}):
+            if all(value in condition.wanted for condition in only if condition.place == place):
+                text = value if place is None else text_of(row.cell(place))
+                with naming(f"row {row.number}, under {quote(heading)}"):
+                    spellings.setdefault(value, table.readable(text))
+    if not spellings:
+        raise InputError(f"--each finds no value under {quote(heading)}")
+    in_order = sorted(spellings, key=lambda v: re.sub("[0-9]+", lambda n: n[0].zfill(20), v))
+    blank = [row for row in table.rows if not any(_values(table, row, place))]
+    return [spellings[value] for value in in_order], blank
+
+
+def rows_with(table: Table, flag: str, heading: str, values: str) -> list[Row]:
+    """The planned rows that `--only HEADING=VALUES` would keep."""
+    [(_, place, wanted)] = _conditions(table, flag, {heading: [values]})
+    return [row for row in table.rows if wanted & _values(table, row, place)]
+
+
+def _filter(table: Table) -> tuple[list[Row], list[_Condition], list[_Condition]]:
+    """Narrows `table.rows`, and gives the totals and the conditions of the two filters."""
+    totals = _totals(table)
+    rows = table.rows = _without(table.rows, totals)
+    only = _conditions(table, "--only", table.settings.only)
+    except_ = _conditions(table, "--except", table.settings.except_)
+    for _, place, unwanted in except_:
+        table.rows = [row for row in table.rows if not unwanted & _values(table, row, place)]
+    _pick(table, only)
+    if rows and not table.rows:
+        raise InputError("no row meets all the conditions of --only and --except")
+    return totals, only, except_
+
+
+def _is_elsewhere(
+    table: Table, row: Row, only: list[_Condition], except_: list[_Condition]
+) -> bool:
+    return any(
+        plain(heading) in BLOCKS and bool(named & _values(table, row, place)) != must_fit
+        for conditions, must_fit in ((only, True), (except_, False))
+        for heading, place, named in conditions
+    )
+
+
+def _place_of(table: Table, heading: str, flag: str) -> int | None:
+    in_slots = (_values(table, row, None) for row in table.rows)
+    if find_heading(table.top, heading) is None and plain(heading) in BLOCKS and any(in_slots):
+        return None
+    return require_heading(table.top, heading, flag)
 
 
 def _without(rows: list[Row], others: list[Row]) -> list[Row]:
@@ -107,11 +159,7 @@ def _conditions(table: Table, flag: str, given: Mapping[str, Sequence[str]]) -> 
     for name, values in given.items():
         for value in values:
             heading, value = _divided(table.top, name, value)
-            place = find_heading(table.top, heading)
-            in_slots = (_values(table, row, None) for row in table.rows)
-            if place is None and not (plain(heading) in BLOCKS and any(in_slots)):
-                place = require_heading(table.top, heading, flag)
-            by_place.setdefault(place, (heading, []))[1].append(value)
+            by_place.setdefault(_place_of(table, heading, flag), (heading, []))[1].append(value)
     conditions = []
     for place, (heading, texts) in by_place.items():
         present = {value for row in table.rows for value in _values(table, row, place)}

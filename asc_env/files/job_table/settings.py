@@ -14,10 +14,12 @@ from asc_env.files.job_table.units import TIME_UNITS
 from asc_env.files.job_table.words import plain
 from asc_env.model.block import MAX_DURATION
 from asc_env.model.clock import Start
+from asc_env.model.job import MAX_WEIGHT
 from asc_env.model.tiers import TIERS
-from asc_env.model.values import switch, time_in_seconds
+from asc_env.model.values import switch, time_in_seconds, whole_number
 
 _FILTERS = ("only", "except_")
+_EXAMPLES = {"column": '{"release": "Gate In"}', "weight": '{"Kind": {"LOAD": 5}}'}
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class TableSettings:
     land: Sequence[str] = ()
     odd_even_bays: bool | None = None
     tier_seconds: float | None = None
+    weight: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in ("encoding", "sheet", "day_start", "time_zone", "slot_format"):
@@ -56,6 +59,13 @@ class TableSettings:
             vars(self)[name] = {heading: _texts(key, given[heading]) for heading in given}
             if not all(getattr(self, name).values()):
                 raise InputError(f"{key} needs at least one value for each heading")
+        vars(self)["weight"] = {
+            heading: {
+                value: whole_number(f"the weight of {quote(value)}", weight, 1, MAX_WEIGHT)
+                for value, weight in _mapping("weight", weights).items()
+            }
+            for heading, weights in _mapping("weight", self.weight).items()
+        }
         for name in ("keep", "sea", "land"):
             vars(self)[name] = _texts(name, getattr(self, name))
         for name in ("skip_incomplete", "odd_even_bays"):
@@ -86,7 +96,7 @@ class TableSettings:
     def over(self, stored: "TableSettings") -> "TableSettings":
         """These settings, filled up with `stored` ones. Mappings go entry by entry."""
         merged = self.given()
-        for name in ("column", *_FILTERS):
+        for name in ("column", "weight", *_FILTERS):
             own, old = getattr(self, name), getattr(stored, name)
             merged[name] = {k: v for k, v in old.items() if plain(k) not in map(plain, own)} | {
                 **own
@@ -103,7 +113,7 @@ def flag_of(name: str) -> str:
 
 def _mapping(name: str, value: Any) -> Mapping[str, Any]:
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
-        example = '{"release": "Gate In"}' if name == "column" else '{"Status": "Planned"}'
+        example = _EXAMPLES.get(name, '{"Status": "Planned"}')
         raise InputError(f"{name} must be like {example}, not {quote(value)}")
     return value
 

@@ -26,10 +26,12 @@ class Table:
 
     Attributes:
         top: The header.
+        titles: The rows above it.
         places: Where each column that is read stands, from 0.
         also_used: Other places that no notice needs to name.
         all_rows: All below the header, but for repeats of it, as in files that were joined.
         rows: Those of them that are planned.
+        done: Those that are not planned, but may say when a job of the previous plan ended.
         marks: The decimal marks that some cell proves.
         notices: What may be wrong, or could have been read in another way.
     """
@@ -39,10 +41,12 @@ class Table:
     ) -> None:
         self.notation, self.block, self.settings = notation, block, settings
         self.top = top = require_header_row(rows, settings.column)
+        self.titles = rows[: rows.index(top)]
         self.places, self.also_used = move_columns(top, settings.column), set[int]()
         self.bays = [column for column in (*ENDS, BAY) if column in self.places]
         self.all_rows = [row for row in rows if row.number > top.number and row.cells != top.cells]
         self.rows, self.marks, self.notices = self.all_rows, frozenset[str](), list[str]()
+        self.done: list[Row] = []
         self.slot_format, self.side = settings.slots, cache(self._side)
 
     def cell(self, row: Row, column: Column) -> Cell:

@@ -19,7 +19,7 @@ from asc_env.model.clock import ANY_DAY, YEARS, Start
 
 # A shorter one sends a sparse backlog to tomorrow, and a longer one sends more of a long list to
 # yesterday.
-_PAUSE = timedelta(hours=7)
+PAUSE = timedelta(hours=7)
 _LATEST_DUE = timedelta(hours=20)  # after its release; any later is rather just before it
 _LIKE_THE_OTHERS = "in the order of the other dates"
 _ASK_FOR_ZONE = "give the local zone with --time-zone, such as Asia/Shanghai or UTC"
@@ -151,7 +151,7 @@ class Calendar:
         releases = [m for m, e in zip(moments, entries, strict=True) if e.is_release] or moments
         first, last = min(releases), max(releases)
         before = first - (first - datetime.combine(first.date(), time()) - start.clock) % DAY
-        is_before, is_after = first - before < _PAUSE, before + DAY - last < _PAUSE
+        is_before, is_after = first - before < PAUSE, before + DAY - last < PAUSE
         zero, other = before, before + DAY
         if is_after and not is_before:
             zero, other = other, zero
@@ -201,7 +201,7 @@ class Calendar:
             if clock != was:
                 day = "next day" if clock > was else "day before"
                 self.moved.append(f"{entry.label} is taken to be on the {day}")
-            elif given is None and self._start and zero + DAY - _PAUSE < clock == lead <= DAY:
+            elif given is None and self._start and zero + DAY - PAUSE < clock == lead <= DAY:
                 self.moved.append(f"{entry.label} is taken to lie ahead, not on the day before")
         return zero, [clock + entry.lasts for clock, entry in zip(clocks, entries, strict=True)]
 
@@ -230,8 +230,8 @@ def _around(
     counted = {clock for clock in typed if clock >= DAY} if max(typed, default=DAY) > DAY else set()
     past = {zero - (zero - clock) % DAY for clock in leading if clock not in counted}
     back = pairwise(sorted({zero, zero - DAY, *past}, reverse=True))
-    begins = next((later for later, earlier in back if later - earlier >= _PAUSE), zero)
-    if begins < min(timedelta(), zero - _PAUSE):  # more likely a whole day's plan than a backlog
+    begins = next((later for later, earlier in back if later - earlier >= PAUSE), zero)
+    if begins < min(timedelta(), zero - PAUSE):  # more likely a whole day's plan than a backlog
         begins = zero
     if counted:
         begins = max(begins, timedelta())

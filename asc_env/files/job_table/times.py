@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from asc_env.errors import InputError, quote
 from asc_env.files.access import naming
 from asc_env.files.job_table import units
-from asc_env.files.job_table.columns import DUE, RELEASE, Column
+from asc_env.files.job_table.columns import COLLECT, DUE, ENDED, RELEASE, WINDOW, Column
 from asc_env.files.job_table.header import remark_of
 from asc_env.files.job_table.numerals import is_number, readings
 from asc_env.files.job_table.rows import Cell, is_empty, text_of
@@ -18,7 +18,7 @@ from asc_env.files.job_table.settings import flag_of
 from asc_env.files.job_table.stamps import DAY, Stamp, read_stamp, read_window
 from asc_env.files.job_table.table import Table
 from asc_env.files.job_table.timeline import Entry, to_millisecond
-from asc_env.files.job_table.words import NEVER, UNITS, plain
+from asc_env.files.job_table.words import NEVER, NOTHING, UNITS, plain
 from asc_env.model.clock import ANY_DAY, YEARS, Start, clock_time, moment_at
 from asc_env.model.job import MAX_TIME
 
@@ -31,6 +31,8 @@ _LOOKS = {"hhmm": "a clock time", "excel": "a spreadsheet's date or time that lo
 _WHEN_EARLY = {
     RELEASE: "the job counts as released then",
     DUE: "the job's lateness is counted from then",
+    COLLECT: "the vehicle's wait is counted from then",
+    ENDED: "the move counts as ended then",
 }
 
 
@@ -40,6 +42,7 @@ class Times(NamedTuple):
     overdue: dict[int, str]  # the due times before time 0, as they were typed
     extremes: list[str]  # the first and the last time, as typed and as read
     lack_dates: bool  # whether the table gives times of day alone
+    ended: dict[int, float]  # by the row's place among `Table.rows` and then `Table.done`
 
 
 @dataclass
@@ -64,8 +67,16 @@ class _Time:
         return f"{self.place}: {quote(self.text)}"
 
 
-def read_times(table: Table) -> Times:
+def read_times(table: Table, leaving: Set[int]) -> Times:
+    """Only the jobs that are `leaving` the block have a vehicle that collects them."""
     times = [time for c in table.places if c.in_seconds for time in _filled_cells(table, c)]
+    stays = [t for t in times if t.column is COLLECT and t.job not in leaving]
+    table.notice(
+        [f"{time.label} is not used" for time in stays],
+        ": the move ends in the stack, where no vehicle collects it. "
+        "The arrival of a vehicle that brings a container is its release",
+    )
+    times = [t for t in times if t.column is not COLLECT or t.job in leaving]
     _read_clock_digits(table, [t for t in times if t.unit == "hhmm" and is_number(t.cell)])
     times = _with_windows(table, times)
     on_clock = any(
@@ -85,18 +96,20 @@ def read_times(table: Table) -> Times:
     start = _place(table, [time for time in moments if time.stamp])
     lack_dates = any(time.stamp and not time.stamp.days for time in moments)
     _name_unused_settings(table, moments, start, lack_dates)
-    values: list[dict[str, Any]] = [{} for _ in table.rows]
+    rows = [*table.rows, *table.done]
+    values: list[dict[str, Any]] = [{} for _ in rows]
     for time in times:
         seconds = max(time.seconds, 0) if time.stamp else time.seconds
         values[time.job][time.column.field] = round(seconds, 3)
+    ended = {job: own.pop(ENDED.field) for job, own in enumerate(values) if ENDED.field in own}
     extremes = [
-        f"{which} time: {quote(time.text)} in row {table.rows[time.job].number}, "
-        f"read as {_spelt(start if time.stamp else None, time.seconds)}"
+        f"{which} time: {quote(time.text)} in row {rows[time.job].number}, "
+        f"read as {spelt_moment(start if time.stamp else None, time.seconds)}"
         for which, pick in (("first", min), ("last", max))
         for time in ([pick(moments, key=lambda time: time.seconds)] if moments else [])
     ]
     overdue = {time.job: time.text for time in moments if time.column is DUE and time.seconds < 0}
-    return Times(values, start, overdue, extremes, lack_dates)
+    return Times(values, start, overdue, extremes, lack_dates, ended)
 
 
 def _filled_cells(table: Table, column: Column) -> Iterator[_Time]:
@@ -105,9 +118,19 @@ def _filled_cells(table: Table, column: Column) -> Iterator[_Time]:
     if column.is_moment and given and unit not in (None, given):
         table.notices.append(f"--time-unit {given} replaces the unit in {quote(heading)}")
     unit = (given or unit) if column.is_moment else None if unit == "hhmm" else unit
-    for job, row in enumerate(table.rows):
-        if _is_filled(cell := table.cell(row, column), column is DUE):
+    unknown = []
+    for job, row in enumerate(table.rows + table.done * (column is ENDED)):
+        if is_placeholder(cell := table.cell(row, column), column):
+            if any(map(str.isalpha, text := text_of(cell))) and text not in _NULLS:
+                unknown.append(f"{table.name(row, column)}: {quote(text)} is no time")
+        elif _is_filled(cell, column is DUE):
             yield _Time(job, column, cell, table.name(row, column), unit)
+    table.notice(unknown, ", so the cell counts as empty")
+
+
+def is_placeholder(cell: Cell, column: Column) -> bool:
+    """Such as a dash, in a column that only some rows have a time for."""
+    return column in (COLLECT, ENDED) and isinstance(cell, str) and plain(cell) in NOTHING
 
 
 def _is_filled(cell: Cell, may_be_never: bool) -> bool:
@@ -136,9 +159,13 @@ def _with_windows(table: Table, times: list[_Time]) -> list[_Time]:
     found = [(t, window) for t in times if t.column.is_moment and (window := read_window(t.text))]
     if not found or _are_offsets(table, found):
         return times
-    filled, unused = {(time.job, time.column) for time in times}, []
+    filled, unused, opened = {(time.job, time.column) for time in times}, [], []
     for time, window in found:
-        for column, stamp in zip((RELEASE, DUE), window, strict=True):
+        if time.column not in WINDOW:
+            time.stamp = window[0]
+            opened.append(f"{time.label} is a window")
+            continue
+        for column, stamp in zip(WINDOW, window, strict=True):
             lasts = to_millisecond(stamp.clock) - to_millisecond(window[0].clock)
             if column is time.column:
                 time.stamp, time.lasts = stamp, lasts
@@ -147,6 +174,7 @@ def _with_windows(table: Table, times: list[_Time]) -> list[_Time]:
             else:
                 times.append(replace(time, column=column, stamp=stamp, lasts=lasts))
     table.notice(unused)
+    table.notice(opened, ", and its opening counts")
     return times
 
 
@@ -299,7 +327,7 @@ def _name_unused_settings(
             table.notices.append(f"{flag_of(name)} is not used: no time {cause}")
 
 
-def _spelt(start: Start | None, seconds: float) -> str:
+def spelt_moment(start: Start | None, seconds: float) -> str:
     """A moment in words that leave no doubt of its day."""
     if start is None:
         return f"{seconds:.15g} s"

@@ -22,7 +22,7 @@ def write_job_table(path: StrPath, jobs: Sequence[Job]) -> None:
         values = [getattr(job, column.field) for job in jobs]
         default = getattr(Job, column.field, None)
         if column is not ID and any(value != default for value in values):
-            heading = column.field + unit * column.is_moment
+            heading = column.own or column.field + unit * column.is_moment
             columns[heading] = [_time(v, suffix) if column.in_seconds else v for v in values]
     for number, cells in enumerate(zip_longest(*(join_ids(job.after) for job in jobs)), 1):
         columns[AFTER.field if number == 1 else f"{AFTER.field} {number}"] = list(cells)
