@@ -24,34 +24,40 @@ NOTHING = 0
 # Nothing is quicker than the trips and lengths of `timing.py`, a crane that is free sooner can do
 # all that it could do later, and a job that ends sooner never costs more.
 ONLY_DELAYS = 1
-# Jobs with the same ends, release, due time and handling times can stand in for each other.
+# Jobs with the same ends, times and weight can stand in for each other.
 ALIKE_JOBS = 2
-# An optimal cost is made of whole trips, handling times, releases and due times.
+# An optimal cost is made of whole trips, handling times and the times that the instance names.
 WHOLE_STEPS = 4
-# A valid plan stays valid if all of it is put off.
-ANY_TIME = 8
+# To strike a job out harms no other, and once its vehicles have gone it is soon felt no more.
+PASSING_JOBS = 8
 # A plan that is read from its end obeys the same rules, with picks and drops exchanged.
 REVERSIBLE = 16
 # A trip takes exactly as long as two that add up to it.
 EVEN_TRIPS = 32
-# The objective is the makespan, or is listed in `COUNTS_FROM` of `objectives.py`.
+# The objective is the makespan, or is listed in `COUNTS_FROM` of `objectives.py` with no weights.
 LINEAR_COST = 64
 # `baselines/milp` models the rule, and otherwise refuses the instance.
 IN_MILP = 128
-EVERYTHING = 255
+# A start depends only on its own job, the cranes' operations and the stock that they have made.
+PLAIN_STARTS = 256
+# `prices.py` knows what each pick and each drop costs.
+PRICED_COST = 512
+EVERYTHING = 1023
 
+_FOR_TREES = ONLY_DELAYS | LINEAR_COST | ALIKE_JOBS | PLAIN_STARTS
 SHORTCUTS = {
     "each job alone": ONLY_DELAYS,  # bound.py, beam/job_guide.py
     "the cranes' work": ONLY_DELAYS | LINEAR_COST,  # bound.py, tour.py, beam/work_guide.py
     "routing programme": ONLY_DELAYS | LINEAR_COST,  # routing_bound.py
-    "prices": ONLY_DELAYS | LINEAR_COST,  # prices.py, beam/price_guide.py
+    "prices": ONLY_DELAYS | PRICED_COST,  # prices.py, beam/price_guide.py
     "no detours": EVEN_TRIPS,  # routes.py: those two bounds leave handovers out that cannot pay
     "rounding up": WHOLE_STEPS,  # state.py: a bound rises to the next possible cost
     "beam": ONLY_DELAYS,  # beam/: it books early, and drops a state that is nowhere better
     "twins in order": ALIKE_JOBS,  # beam/states.py
-    "branch and bound": ONLY_DELAYS | LINEAR_COST | ALIKE_JOBS,  # branch.py, node_bound.py
-    "backwards": ONLY_DELAYS | LINEAR_COST | ALIKE_JOBS | REVERSIBLE,  # tree.py, branching.py
-    "busy spells": ONLY_DELAYS | LINEAR_COST | ANY_TIME,  # spells.py
+    "branch and bound": _FOR_TREES,  # branch.py, node_bound.py
+    "backwards": _FOR_TREES | REVERSIBLE,  # tree.py, branching.py
+    "busy spells": ONLY_DELAYS | PRICED_COST | PASSING_JOBS,  # spells.py
+    "free moves last": ONLY_DELAYS | PRICED_COST | PASSING_JOBS,  # free_moves.py
 }
 
 
@@ -90,21 +96,28 @@ def _has_weights(problem: Problem) -> bool:
     return DEFINITIONS[problem.objective].is_mean and problem.any_job(lambda job: job.weight != 1)
 
 
+def _has_queues(problem: Problem) -> bool:
+    """A job's place in the list then decides whose vehicle gets a buffer place first."""
+    return problem.objective == "vehicle_wait" and any(problem.block.buffer_places)
+
+
+_WITH_WAITS = EVERYTHING & ~REVERSIBLE & ~PLAIN_STARTS
 # The paper's rules, releases, handling times of a job's own, `after`, the three relays and a
 # capacity keep everything, and so need no row.
 RULES = (
     Rule("uneven trips", _has_uneven_trips, EVERYTHING & ~EVEN_TRIPS),
-    Rule("collect", has_collections, IN_MILP),
-    Rule("weight", _has_weights, ONLY_DELAYS | IN_MILP),
-    Rule("outages", lambda problem: bool(problem.outages), IN_MILP),
-    Rule("settled work", lambda problem: problem.settled != Settled(), IN_MILP),
+    Rule("collect", has_collections, _WITH_WAITS),
+    Rule("weight", _has_weights, EVERYTHING & ~LINEAR_COST),
+    Rule("buffer places", _has_queues, EVERYTHING & ~ALIKE_JOBS),
+    Rule("outages", lambda problem: bool(problem.outages), _WITH_WAITS),
+    Rule("settled work", lambda problem: problem.settled != Settled(), _WITH_WAITS),
 )
 # An objective that is not listed keeps nothing.
 OBJECTIVES_KEEP = {
     "makespan": EVERYTHING,
     "flow_time": EVERYTHING,
     "tardiness": EVERYTHING,
-    "vehicle_wait": IN_MILP,
+    "vehicle_wait": EVERYTHING & ~LINEAR_COST,
 }
 
 

@@ -127,7 +127,8 @@ def temperatures(yard: Yard) -> tuple[float, float]:
     """Where to start and to stop cooling, in ticks."""
     block = yard.block
     hot, cold = _FOR_MAKESPAN if block["objective"] == MAKESPAN else _FOR_SUMS
-    return hot * block["typical_subtask"], cold * block["typical_subtask"]
+    unit = block["typical_subtask"] * (yard.jobs["weight"].mean() if block["is_mean"] else 1)
+    return hot * unit, cold * unit
 
 
 @kernel

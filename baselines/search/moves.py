@@ -2,7 +2,8 @@
 
 from asc_env import Instance
 from asc_env.kernel.jit import Array, kernel
-from asc_env.kernel.routing import new_yard
+from asc_env.kernel.routing import new_yard, start_over
+from asc_env.kernel.timing import outage_between
 from asc_env.kernel.transition import pick_up, set_down
 from asc_env.kernel.yard import Yard, record
 
@@ -11,18 +12,33 @@ MOVE = record("crane", "job", "bay", "start")
 
 def booked_yard(instance: Instance, moves: Array) -> Yard:
     """Book the moves in their order, each as early as it can be."""
-    yard = new_yard(instance)
-    _book_all(yard, moves.copy())
+    yard, moves = new_yard(instance), moves.copy()
+    moves["start"] = 0
+    while not _book_all(yard, moves):
+        start_over(yard)
     return yard
 
 
 @kernel
-def _book_all(yard: Yard, moves: Array) -> None:
-    for move in moves:
-        job = yard.jobs[move.job]
-        if yard.cranes[move.crane].booked % 2:
-            job.target = move.bay
-            set_down(yard, move.job, 0)
-        else:
+def _book_all(yard: Yard, moves: Array) -> bool:
+    """Fails at a drop that an outage parts from its pick, and then puts that pick's `start` off."""
+    for turn, move in enumerate(moves):
+        job, state = yard.jobs[move.job], yard.cranes[move.crane]
+        if state.booked % 2 == 0:
             job.crane = move.crane
-            pick_up(yard, move.job, 0)
+            pick_up(yard, move.job, move.start)
+            continue
+        job.target = move.bay
+        set_down(yard, move.job, 0)
+        pick, drop = (
+            yard.operations[move.crane, state.booked - 2],
+            yard.operations[move.crane, state.booked - 1],
+        )
+        end = outage_between(yard.block, move.crane, pick.start, drop.start)
+        if end:
+            earlier = turn - 1
+            while moves[earlier].crane != move.crane:
+                earlier -= 1
+            moves[earlier].start = end
+            return False
+    return True

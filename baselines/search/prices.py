@@ -16,11 +16,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.objectives import COUNTS_FROM
 from asc_env.kernel.yard import Yard, record
 from baselines.routes import detours_may_pay, leg_times, routes_between
+from baselines.search.outlooks import outlooks_of
 
 # Where a job may be handed over, with flexible relay. Only the first leaves out routes that the
 # bound needs, since the second includes the detours that may pay.
@@ -80,7 +80,7 @@ class Prices(NamedTuple):
 
 def new_prices(yard: Yard, longest_delay: int, stops: Stops) -> Prices | None:
     """`None` if the problem is too large. `longest_delay`, in ticks, sets the window."""
-    block, outlooks, n_jobs = yard.block, look_ahead(yard), len(yard.jobs)
+    block, outlooks, n_jobs = yard.block, outlooks_of(yard), len(yard.jobs)
     step, typical = int(block["pace"]), block["typical_subtask"]
     start = max(0, int(outlooks["head"].min()) // step - int(block["land_end"]))
     # A job that comes far later than the others gets no price.
@@ -140,7 +140,7 @@ def _legs_and_routes(
     cranes: list[int] = []
     routes: list[tuple[float, ...]] = []
     fields = ["origin", "destination", "pick", "drop", "first_crane", "first_stop"]
-    fields.append(COUNTS_FROM[block["objective"]])
+    fields.append(COUNTS_FROM.get(block["objective"], "collect"))
     for index, job in zip(priced.tolist(), yard.jobs[fields][priced].tolist(), strict=True):
         origin, destination, pick, drop, crane, stop, since = job
         if origin == destination and pick + drop < step:

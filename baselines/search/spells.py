@@ -2,14 +2,14 @@
 
 The bound. Take any valid schedule, and strike out all jobs but one spell's. What is left is valid
 for those jobs alone: no time changes, the cranes have fewer places to be and fewer jobs to wait
-for, and the handshake bay holds no more. So the spells' bounds add up to a bound for a mean, and
+for, and no bay or buffer holds more. So the spells' bounds add up to a bound for a mean, and
 the highest is one for the makespan. That holds however the jobs are split, and so a poor split
 can cost a proof, but never give a false one.
 
 The plan. Spells are in order of their jobs' earliest picks, so `after` never points to a later one.
-Once a spell has ended the handshake bay is empty, and after the time to cross the block each crane
-can be anywhere. The next spell's plan is valid from then on. If it would begin sooner, it is put
-off, and the two spells are then searched as one.
+Once a spell has ended and its containers have been collected, the handshake bay and the buffers are
+empty, and after the time to cross the block each crane can be anywhere. The next spell's plan is
+valid from then on. If it would begin sooner, the two are booked and searched as one.
 """
 
 import dataclasses
@@ -20,11 +20,14 @@ import numpy as np
 
 from asc_env import Instance
 from asc_env.deadline import Deadline
-from asc_env.kernel.bound import look_ahead
-from asc_env.kernel.jit import Array, kernel
-from asc_env.kernel.objectives import MAKESPAN, job_cost
+from asc_env.kernel.jit import Array, Record, kernel
+from asc_env.kernel.objectives import MAKESPAN, VEHICLE_WAIT, job_cost
+from asc_env.kernel.orders import orders_like, run_order
 from asc_env.kernel.timing import crossing_time
-from asc_env.kernel.yard import LAND, OPERATION, SEA, Yard
+from asc_env.kernel.yard import LAND, NEVER, NOBODY, OPERATION, SEA, Yard
+from asc_env.model.values import to_ticks
+from asc_env.model.vehicles import vehicle_waits
+from baselines.search.outlooks import outlooks_of
 from baselines.search.state import SearchState
 from baselines.search.workers import work
 
@@ -50,9 +53,11 @@ def busy_spells(state: SearchState, prompt: Yard) -> list[Spell]:
     """
     if not state.may_use("busy spells"):
         return []
-    block, outlooks = prompt.block, look_ahead(prompt)
+    block, outlooks = prompt.block, outlooks_of(prompt)
     order = np.argsort(outlooks["head"], kind="stable")
-    heads, ends = outlooks["head"][order], _finishes(prompt, _plan_of(prompt))[order]
+    begins = np.minimum(outlooks["head"], _placed_from(prompt.block, prompt.jobs))
+    heads = np.minimum.accumulate(begins[order][::-1])[::-1]
+    ends = np.maximum(_finishes(prompt, _plan_of(prompt)), prompt.jobs["collect"] % NEVER)[order]
     gaps = heads[1:] - np.maximum.accumulate(ends)[:-1]
     cuts = 1 + np.flatnonzero(gaps >= _LEAST_GAP * block["typical_subtask"])
     # A better plan may end later, and the more so the more work there is.
@@ -69,9 +74,9 @@ def busy_spells(state: SearchState, prompt: Yard) -> list[Spell]:
         return how.reduceat(values[order], firsts)
 
     plans = _plan_of(prompt), _plan_of(state.best)
-    finishes = [_finishes(prompt, plan) for plan in plans]
-    costs = [by_spell(total, _costs(prompt, each)) for each in finishes]
-    in_time = by_spell(np.maximum, finishes[1]) + crossing_time(block) <= [*heads[cuts], math.inf]
+    costs = [by_spell(total, _costs(state, plan)) for plan in plans]
+    ends = by_spell(np.maximum, _finishes(prompt, plans[1]))
+    in_time = ends + crossing_time(block) <= [*heads[cuts], math.inf]
     better = (in_time & (costs[1] < costs[0]))[labels]
     plan = np.concatenate([plans[0][~better[plans[0]["job"]]], plans[1][better[plans[1]["job"]]]])
     return list(
@@ -79,10 +84,17 @@ def busy_spells(state: SearchState, prompt: Yard) -> list[Spell]:
             Spell,
             _grouped(np.arange(len(order)), labels),
             _grouped(plan, labels[plan["job"]]),
-            np.where(better[order[firsts]], costs[1], costs[0]).tolist(),
-            by_spell(total, _costs(prompt, outlooks["finish"])).tolist(),
+            by_spell(total, _costs(state, plan)).tolist(),
+            by_spell(total, _job_costs(prompt, outlooks["finish"])).tolist(),
         )
     )
+
+
+def _placed_from(block: Record, jobs: Array) -> Array:
+    """From when each container may take up a place before it is picked, or NEVER."""
+    sea, land = (block["places"] > 0) & (block["objective"] == VEHICLE_WAIT)
+    queues = sea & (jobs["origin"] == 0) | land & (jobs["origin"] == block["land_end"])
+    return np.where(jobs["taker"] != NOBODY, 0, np.where(queues, jobs["release"], NEVER))
 
 
 def search_spells(state: SearchState, spells: list[Spell]) -> None:
@@ -101,7 +113,7 @@ def search_spells(state: SearchState, spells: list[Spell]) -> None:
                     _search(state, spell, share, most if len(waiting) > 1 else math.inf)
                     jobs_left -= len(spell.jobs)
         finally:
-            spells = _joined(state.best, spells)
+            spells = _joined(state, spells)
             state.offer(_booked(state, np.concatenate([spell.plan for spell in spells])))
             bounds = [spell.bound for spell in spells]
             state.raise_bound(max(bounds) if is_makespan else sum(bounds), "busy spells")
@@ -113,9 +125,7 @@ def _search(state: SearchState, spell: Spell, share: float, most: float) -> None
     seconds = min(max(share * state.deadline.left, _LEAST_SLICES / 1000), state.deadline.left)
     deadline = Deadline(seconds if state.deadline.limited else None)
     own = SearchState(_only(state.instance, spell.jobs), state.rng, deadline, slices)
-    plan = spell.plan.copy()
-    plan["job"] = spell.jobs.searchsorted(plan["job"])
-    own.offer(_booked(own, plan))
+    own.offer(_booked(own, _numbered_within(spell.jobs, spell.plan)))
     own.raise_bound(spell.bound, "busy spells")
     state.slices -= 1
     try:
@@ -124,9 +134,20 @@ def _search(state: SearchState, spell: Spell, share: float, most: float) -> None
     finally:
         if own.bound > own.cost:  # a sum could hide that
             raise RuntimeError("a busy spell's bound is above its plan's value")
-        plan = _plan_of(own.best)
-        plan["job"] = spell.jobs[plan["job"]]
-        spell.plan, spell.cost, spell.bound = plan, own.cost, own.bound
+        spell.plan, spell.cost, spell.bound = _best_for(spell.jobs, own), own.cost, own.bound
+
+
+def _numbered_within(jobs: Array, plan: Array) -> Array:
+    plan = plan.copy()
+    plan["job"] = jobs.searchsorted(plan["job"])
+    return plan
+
+
+def _best_for(jobs: Array, own: SearchState) -> Array:
+    """The best plan of a search of these jobs alone, with their indices in the whole list."""
+    plan = _plan_of(own.best)
+    plan["job"] = jobs[plan["job"]]
+    return plan
 
 
 def _only(instance: Instance, indices: Array) -> Instance:
@@ -138,22 +159,31 @@ def _only(instance: Instance, indices: Array) -> Instance:
     return dataclasses.replace(instance, jobs=jobs)
 
 
-def _joined(yard: Yard, spells: list[Spell]) -> list[Spell]:
-    """The spells, of which any that begins too soon is put off, and joins the one before it."""
-    joined, crossing = spells[:1], crossing_time(yard.block)
-    total = np.max if yard.block["objective"] == MAKESPAN else np.sum
-    for spell in spells[1:]:
-        last = joined[-1]
-        delay = last.plan["end"].max() + crossing - spell.plan["start"].min()
-        if delay <= 0:
-            joined.append(spell)
-            continue
-        jobs, plan = np.union1d(last.jobs, spell.jobs), np.concatenate([last.plan, spell.plan])
-        for field in ("start", "end"):
-            plan[field][len(last.plan) :] += delay
-        cost = total(_costs(yard, _finishes(yard, plan))[jobs])
-        joined[-1] = Spell(jobs, plan, int(cost), int(total([last.bound, spell.bound])))
+def _joined(state: SearchState, spells: list[Spell]) -> list[Spell]:
+    """The spells, of which any that begins too soon joins the one before it."""
+    block, jobs = state.best.block, state.best.jobs
+    placed, collected = _placed_from(block, jobs), jobs["collect"] % NEVER
+    joined: list[Spell] = []
+    for spell in spells:
+        while joined:
+            last = joined[-1]
+            end = max(last.plan["end"].max(), collected[last.jobs].max()) + crossing_time(block)
+            if end <= min(spell.plan["start"].min(), placed[spell.jobs].min()):
+                break
+            spell = _as_one(state, joined.pop(), spell)
+        joined.append(spell)
     return joined
+
+
+def _as_one(state: SearchState, first: Spell, second: Spell) -> Spell:
+    jobs, plan = np.union1d(first.jobs, second.jobs), np.concatenate([first.plan, second.plan])
+    own = SearchState(_only(state.instance, jobs), state.rng, state.deadline, 0)
+    yard = own.new_yard()
+    for order in orders_like(_booked(own, _numbered_within(jobs, plan)), yard):
+        run_order(yard, order)
+        own.offer(yard)
+    total = sum if yard.block["is_mean"] else max
+    return Spell(jobs, _best_for(jobs, own), own.cost, total([first.bound, second.bound]))
 
 
 def _grouped(values: Array, labels: Array) -> list[Array]:
@@ -177,7 +207,7 @@ def _booked(state: SearchState, plan: Array) -> Yard:
         yard.operations[crane, : len(own)] = own[list(OPERATION.fields or ())]
         yard.cranes[crane]["booked"] = len(own)
         yard.cranes[crane]["clock"] = own["end"].max(initial=0)
-    yard.cranes["cost"] = _costs(yard, _finishes(yard, plan)).sum(), 0
+    yard.cranes["cost"] = _costs(state, plan).sum(), 0
     return yard
 
 
@@ -187,8 +217,21 @@ def _finishes(yard: Yard, plan: Array) -> Array:
     return finishes
 
 
-def _costs(yard: Yard, finishes: Array) -> Array:
-    """What each job costs if it ends then."""
+def _costs(state: SearchState, plan: Array) -> Array:
+    """What each job costs in a whole plan, with the vehicle that brings it."""
+    instance, yard = state.instance, state.best
+    costs = _job_costs(yard, _finishes(yard, plan))
+    if instance.objective == "vehicle_wait":
+        picks = plan[np.argsort(-plan["end"])][["job", "end"]].tolist()  # a job's first one is last
+        picked = {instance.jobs[index].id: end for index, end in picks}
+        indices = {job.id: index for index, job in enumerate(instance.jobs)}
+        for wait in vehicle_waits(instance.jobs, instance.block, picked, {}):
+            costs[indices[wait.job]] += wait.weight * to_ticks(wait.seconds)
+    return costs
+
+
+def _job_costs(yard: Yard, finishes: Array) -> Array:
+    """What each job's last drop costs if it ends then."""
     _charge(yard, costs := finishes.copy())
     return costs
 

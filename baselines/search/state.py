@@ -48,6 +48,11 @@ class SearchState:
             jobs["pick"],
             jobs["drop"],
             jobs["due"][timed & (jobs["due"] != NEVER)],
+            jobs["collect"] % NEVER,
+            yard.block["taken_at_first"].ravel(),
+            [yard.block["held_until"]],
+            yard.block["stays"]["start"].clip(0).ravel(),
+            yard.block["stays"]["end"].ravel(),
         ]
         # An optimal cost is a multiple of this.
         self.grain = int(np.gcd.reduce(np.concatenate(times))) if self.may_use("rounding up") else 1

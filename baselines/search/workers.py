@@ -57,15 +57,15 @@ def _workers_for(state: SearchState, dive: Dive) -> list[Worker]:
     """A worker that is listed several times gets as many turns."""
     instance, size = state.instance, len(state.instance.jobs)
     workers: list[Worker] = []
-    if not state.may_use("the cranes' work"):
-        workers += [beams_by_jobs(state)] * (4 if size <= _MAX_JOBS_FOR_WORK_BEAMS else 0)
-    elif instance.objective != "makespan":
+    if instance.objective != "makespan" and state.may_use("prices"):
         workers += [beams_by_prices(state)] * (12 if size <= 100 else 6)
         if (
             instance.block.relay == "flexible"
             and MAX_JOBS_WITH_ALL_STOPS < size <= _MAX_JOBS_FOR_FLEXIBLE_BOUNDS
         ):
             workers += [bounding_by_prices(state)] * 6
+    elif instance.objective != "makespan" or not state.may_use("the cranes' work"):
+        workers += [beams_by_jobs(state)] * (4 if size <= _MAX_JOBS_FOR_WORK_BEAMS else 0)
     elif state.suits_dives:
         # The larger the instance, the more turns go to the dives, which scale best.
         workers += [diving(state, dive)] * (1 + size // 200)

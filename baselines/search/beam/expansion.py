@@ -6,9 +6,18 @@ from asc_env.kernel.jit import Array, inlined, template
 from asc_env.kernel.objectives import MAKESPAN
 from asc_env.kernel.random_numbers import mix, to_unit
 from asc_env.kernel.yard import NEVER, NOBODY, followers
+from baselines.search.beam.buffers import recall_buffers
 from baselines.search.beam.layers import admit, keep_as_best, promote
 from baselines.search.beam.states import ASLEEP, FREE, FRESH, Beam, copy_state
-from baselines.search.beam.steps import add_options, commit, forget, next_to_go, operate
+from baselines.search.beam.steps import (
+    add_options,
+    commit,
+    forget,
+    is_late_for_outage,
+    may_wait_for_outage,
+    next_to_go,
+    operate,
+)
 
 # On a longer list than this, a crane considers only so many jobs that are not released yet.
 _WHOLE_LIST, _MOST_AHEAD = 100, 6
@@ -33,6 +42,7 @@ def expand(beam: Beam, guide: Any, work: int, survey: Any, judge: Any) -> bool:
         parent, parent_cranes = beam.parents.states[index], beam.parents.cranes[index]
         job_status, crane = beam.job_status[cursor.side, index], int(parent_cranes[1].job == FREE)
         if parent.bound < cursor.ceiling:
+            recall_buffers(beam, parent, parent_cranes, job_status)
             parent.bound = max(parent.bound, survey(beam, guide, parent, parent_cranes, job_status))
         if parent.bound >= cursor.ceiling:
             continue
@@ -103,10 +113,14 @@ def _run_to_a_choice(beam: Beam, top: int, chooser: int) -> tuple[int, int]:
     while True:
         crane, has_branched = next_to_go(yard, stack, top)
         top += has_branched
-        state, cranes = stack.states[top], stack.cranes[top]
-        if crane == NOBODY:
+        if crane == NOBODY or is_late_for_outage(stack.cranes[top, crane]):
             return top, NOBODY
-        if operate(yard, state, cranes, crane):
+        top += may_wait_for_outage(yard, stack, top, crane)
+        state, cranes = stack.states[top], stack.cranes[top]
+        has_dropped = operate(yard, state, cranes, crane)
+        if is_late_for_outage(cranes[1 - crane]):
+            return top, NOBODY
+        if has_dropped:
             break
     if state.unfinished:
         return top, crane

@@ -7,6 +7,8 @@ from asc_env.kernel.random_numbers import mix, scramble
 from asc_env.kernel.yard import NOBODY, Yard
 from baselines.search.beam.states import CLAIMED, FINISHED, Beam, Pool, copy_state, lying_at
 
+_SPREAD = 0x2545F4914F6CDD1D  # an odd factor that takes a time to all bits of a key
+
 
 @inlined
 def status_key(job: int, status: int) -> np.uint64:
@@ -40,7 +42,7 @@ def admit(beam: Beam, job_status: Array) -> None:
     child.key = child.jobs_key
     for own in cranes:
         bays = own.bay + (own.origin << 10) + (own.target << 20)
-        child.key = mix(child.key, bays + (own.job << 30) + (own.ended << 46))
+        child.key = mix(child.key, bays + (own.job << 30) + (own.ended << 46) + own.limit * _SPREAD)
 
     slot = np.int64(child.key >> np.uint64(8)) & (len(beam.table) - 1)
     index = beam.table[slot]

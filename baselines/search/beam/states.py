@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from asc_env.kernel.assumptions import may_use
-from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array, Record, inlined
-from asc_env.kernel.translation import link, linked_pairs
+from asc_env.kernel.translation import link, linked_pairs, rank
 from asc_env.kernel.yard import NEVER, NOBODY, Yard, record
 from baselines.search.moves import MOVE
+from baselines.search.outlooks import outlooks_of
 
 # What has become of a job. A container that waits for a crane at a bay is `LYING + 2 * bay +
 # crane`.
@@ -21,6 +21,8 @@ LONG_AGO = -(2**50)
 CRANE_STATE = record(
     "clock",  # when its last operation ends, or LONG_AGO once that no longer matters
     "start",  # the earliest start of its next one
+    "room",  # from when its drop has somewhere to go
+    "limit",  # while it is loaded: the end of the outage that its drop must come before, or 0
     bay=np.int32,  # of the last
     ended=np.int32,  # the job that the last one finished, while others may be waiting for that
     job=np.int32,
@@ -53,7 +55,9 @@ TRAIL = record(
 )
 OPTION = record("job", "origin", "target")
 # `tail_time` is the least time after the job's end, and `twin` an earlier job just like it.
-_NOTE = record("index", "head", "tail_time", "twin")
+# `last_collect` is the latest of all jobs up to this one, and `least_rank` of all from it on.
+_NOTE = record("index", "head", "tail_time", "twin", "last_collect", "least_rank")
+_KIND = ["origin", "destination", "release", "due", "pick", "drop", "collect", "weight", "taker"]
 _CURSOR = record(
     "width",
     "parents",
@@ -103,18 +107,22 @@ def widest(n_jobs: int) -> int:
 
 def sorted_yards(yard: Yard) -> tuple[Yard, Yard, Array]:
     """The first three fields of a beam for a yard at time 0."""
-    outlooks = look_ahead(yard)
+    outlooks = outlooks_of(yard)
     order = np.argsort(outlooks["head"], kind="stable")
     place = np.argsort(order).tolist()
     pairs = [(place[a], place[b]) for a, b in linked_pairs(yard, range(len(order)))]
-    forwards, backwards = yard.jobs[order], yard.jobs[order]
+    forwards = yard.jobs[order]
+    rank(forwards, forwards["rank"])
+    backwards, yard = forwards.copy(), yard._replace(cranes=yard.cranes.copy())
     later = yard._replace(jobs=forwards, links=link(forwards, pairs))
     earlier = yard._replace(jobs=backwards, links=link(backwards, [pair[::-1] for pair in pairs]))
     notes = np.zeros(len(order), _NOTE)
     last_of_kind: dict[tuple[int, ...], int] = {}
     notes["index"], notes["twin"] = order, NOBODY
     notes["head"], notes["tail_time"] = outlooks["head"][order], outlooks["tail_time"][order]
-    kinds = forwards[["origin", "destination", "release", "due", "pick", "drop"]].tolist()
+    notes["last_collect"] = np.maximum.accumulate(forwards["collect"] % NEVER)
+    notes["least_rank"] = np.minimum.accumulate(forwards["rank"][::-1])[::-1]
+    kinds = forwards[_KIND].tolist()
     unlinked = (forwards["n_followers"] == 0) & (forwards["n_after"] == 0)
     for job in np.flatnonzero(unlinked & may_use(yard.block, "twins in order")).tolist():
         notes["twin"][job], last_of_kind[kinds[job]] = last_of_kind.get(kinds[job], NOBODY), job
@@ -144,6 +152,7 @@ def new_beam(yards: tuple[Yard, Yard, Array], width: int, ceiling: int) -> Beam:
     )
     root, cranes = beam.parents.states[0], beam.parents.cranes[0]
     root["unfinished"], root["trail"], root["first_to_go"] = n_jobs, NOBODY, NOBODY
+    root["stock"] = yards[0].cranes["stock"].sum()
     # Land chooses first, before any operation, and sea after it.
     cranes["bay"], cranes["job"] = yards[0].cranes["bay"], (NOBODY, FREE)
     cranes["ended"] = cranes["pick_turn"] = NOBODY

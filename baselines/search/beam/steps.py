@@ -1,6 +1,6 @@
 """From a state to its children: the free crane chooses, and time runs until a subtask ends."""
 
-from asc_env.kernel.jit import Array, Record, as_int64, inlined
+from asc_env.kernel.jit import Array, Record, as_int64, inlined, subroutine
 from asc_env.kernel.objectives import MAKESPAN, combined, job_cost
 from asc_env.kernel.routing import is_route, reaches
 from asc_env.kernel.timing import (
@@ -10,12 +10,17 @@ from asc_env.kernel.timing import (
     crossing_time,
     drop_at,
     drop_length,
+    outage_between,
     pick_at,
     pick_length,
+    room_for,
     start_from,
+    takes_over,
     travel,
 )
+from asc_env.kernel.vehicles import place_from
 from asc_env.kernel.yard import LAND, NEVER, NOBODY, SEA, Yard, followers
+from baselines.search.beam.buffers import is_to_be_unloaded, unloading_cost
 from baselines.search.beam.states import (
     ASLEEP,
     FINISHED,
@@ -67,6 +72,9 @@ def commit(yard: Yard, cranes: Array, crane: int, option: Record) -> None:
         return
     job = yard.jobs[option.job]
     own.origin, own.target = option.origin, option.target
+    if block.limits_drops:
+        drop = drop_at(block, job, crane, option.target)
+        own.room = room_for(block, job, drop, 0, place_from(block, yard.cranes[crane], crane))
     ready = max(own.start, job.release)
     for earlier in followers(yard.links, job):
         if earlier == other.ended and option.origin == job.origin:
@@ -88,6 +96,46 @@ def _set_start(yard: Yard, cranes: Array, crane: int, arrival: int, ready: int) 
     operation = _next_operation(yard, own, crane)
     ready = max(ready, cleared_at(yard.block, crane, operation.bay, other.bay, other.clock))
     own.start = start_from(yard.block, yard.jobs[own.job], operation, arrival, ready)
+    if yard.block.n_stays[crane] and own.pick_turn == NOBODY:
+        _pass_outages(yard, cranes, crane, 0)
+
+
+@subroutine
+def _pass_outages(yard: Yard, cranes: Array, crane: int, not_before: int) -> None:
+    """Put a pick off to this time, and past each outage that its drop could not come before."""
+    block, own = yard.block, cranes[crane]
+    job = yard.jobs[own.job]
+    pick = pick_at(block, job, crane, as_int64(own.origin))
+    drop = drop_at(block, job, crane, as_int64(own.target))
+    while True:
+        own.start = start_from(block, job, pick, own.start, not_before)
+        arrival = own.start + pick.length + travel(block, own.origin, own.target)
+        drop_start = start_from(block, job, drop, arrival, own.room)
+        not_before = outage_between(block, crane, own.start, drop_start)
+        if not not_before:
+            return
+
+
+@inlined
+def may_wait_for_outage(yard: Yard, stack: Pool, top: int, crane: int) -> bool:
+    """Whether the next pick might have to follow an outage, since its drop can be held up.
+
+    If so, that alternative is left at `top`, and the state itself moves up the stack.
+    """
+    block, own = yard.block, stack.cranes[top, crane]
+    if not block.n_stays[crane] or own.pick_turn != NOBODY:
+        return False
+    end = outage_between(block, crane, own.start, NEVER)
+    if not (end and is_contested(block, crane, own.target)):
+        return False
+    copy_state(stack, top, stack, top + 1)
+    _pass_outages(yard, stack.cranes[top], crane, end)
+    return True
+
+
+@inlined
+def is_late_for_outage(own: Record) -> bool:
+    return 0 < own.limit <= own.start
 
 
 @inlined
@@ -108,7 +156,7 @@ def subtask_end(yard: Yard, own: Record) -> int:
     """When the crane's subtask ends at best."""
     end = _next_end(yard, own)
     if own.pick_turn == NOBODY:
-        end += travel(yard.block, own.origin, own.target)
+        end = max(end + travel(yard.block, own.origin, own.target), own.room)
         end += drop_length(yard.block, yard.jobs[own.job], own.target)
     return end
 
@@ -144,6 +192,17 @@ def _can_go(yard: Yard, state: Record, own: Record) -> bool:
 
 
 @inlined
+def _start_now(yard: Yard, state: Record, own: Record, crane: int) -> int:
+    """Its start if it goes next. `start` leaves out settled work's places, as a pick may help."""
+    if not (yard.block.held and _takes_a_place(yard, own)):
+        return own.start
+    job = yard.jobs[own.job]
+    drop = drop_at(yard.block, job, crane, as_int64(own.target))
+    room = room_for(yard.block, job, drop, as_int64(state.stock), NEVER)
+    return start_from(yard.block, job, drop, own.start, room)
+
+
+@inlined
 def is_contested(block: Record, crane: int, bay: int) -> bool:
     """Whether the other crane can come too near to this bay."""
     nearest = bay + block.safety - 1 if crane == SEA else bay - block.safety + 1
@@ -160,9 +219,14 @@ def next_to_go(yard: Yard, stack: Pool, top: int) -> tuple[int, bool]:
     sea, land = _can_go(yard, state, cranes[SEA]), _can_go(yard, state, cranes[LAND])
     if state.first_to_go != NOBODY or not (sea and land):
         chosen, state.first_to_go = state.first_to_go, NOBODY
-        return (chosen if chosen != NOBODY else SEA if sea else LAND if land else NOBODY), False
-    crane = SEA if cranes[SEA].start <= cranes[LAND].start else LAND
+        crane = chosen if chosen != NOBODY else SEA if sea else LAND if land else NOBODY
+        if crane != NOBODY:
+            cranes[crane].start = _start_now(yard, state, cranes[crane], as_int64(crane))
+        return crane, False
+    starts = _start_now(yard, state, cranes[SEA], SEA), _start_now(yard, state, cranes[LAND], LAND)
+    crane = SEA if starts[SEA] <= starts[LAND] else LAND
     own, other = cranes[crane], cranes[1 - crane]
+    own.start = min(starts)
     gap = clearance(yard.block, crane, _next_bay(own), _next_bay(other))
     # The other's later operations are further from this one in time by as much as they are nearer.
     harmless = other.start >= _next_end(yard, own) + gap and not _takes_a_place(yard, own)
@@ -183,9 +247,12 @@ def operate(yard: Yard, state: Record, cranes: Array, crane: int) -> bool:
         _set_start(yard, cranes, 1 - crane, other.start, now)
     state.turns += 1
     if own.pick_turn == NOBODY:
-        own.pick_turn = state.turns - 1
-        _set_start(yard, cranes, crane, own.clock + travel(block, own.origin, own.target), 0)
-        state.stock -= own.origin != job.origin
+        if is_to_be_unloaded(yard, own, crane):
+            state.cost += unloading_cost(yard, job, crane, own.clock)
+        own.pick_turn, own.limit = state.turns - 1, outage_between(block, crane, now, NEVER)
+        arrival = own.clock + travel(block, own.origin, own.target)
+        _set_start(yard, cranes, crane, arrival, own.room)
+        state.stock -= takes_over(job, own.origin)
         return False
     state.job, state.crane, state.pick_turn = own.job, crane, own.pick_turn
     if own.target != job.destination:
@@ -195,7 +262,7 @@ def operate(yard: Yard, state: Record, cranes: Array, crane: int) -> bool:
         own.ended = own.job if job.n_after else NOBODY
         if block.objective != MAKESPAN:  # the clocks have that, and more states are then equal
             state.cost = combined(block, state.cost, job_cost(block, job, own.clock))
-    own.job, own.start = FREE, 0
+    own.job, own.start, own.limit = FREE, 0, 0
     return True
 
 

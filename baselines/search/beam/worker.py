@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from asc_env.kernel.bound import look_ahead
 from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import NEVER, Yard
 from baselines.search.beam.job_guide import expand_by_jobs
@@ -14,6 +13,7 @@ from baselines.search.beam.states import Beam, new_beam, sorted_yards, widest
 from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
 from baselines.search.beam.work_guide import expand_by_work, new_work_guide
 from baselines.search.moves import booked_yard
+from baselines.search.outlooks import outlooks_of
 from baselines.search.prices import Prices, new_prices, subgradient_step
 from baselines.search.state import SearchState, Worker
 
@@ -85,7 +85,7 @@ def bounding_by_prices(state: SearchState) -> Worker:
 
 def _span(yard: Yard) -> int:
     """The best plans for a mean may well leave an awkward job until the very end."""
-    return int(yard.cranes["clock"].max() - look_ahead(yard)["head"].min())
+    return int(yard.cranes["clock"].max() - outlooks_of(yard)["head"].min())
 
 
 def _improve_prices(
