@@ -37,8 +37,8 @@ def real_handling(jobs: Array, index: int, noise: float, noise_seed: np.uint64) 
 @inlined
 def expected_length(planned: int, noise: float, elapsed: int) -> int:
     """The mean ticks of an operation that has not ended after `elapsed` of them."""
-    if not (noise and elapsed):
-        return planned
+    if not (noise and elapsed and planned):
+        return max(planned, elapsed + 1) if elapsed else planned
     spread = _log_spread(noise)
     normal = math.log(elapsed / planned) / spread + spread / 2
     longer = math.erfc(normal / math.sqrt(2))

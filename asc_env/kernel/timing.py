@@ -61,11 +61,12 @@ def crossing_time(block: Record) -> int:
 
 @inlined
 def bays_driven(block: Record, ticks: int, most: int, to_clear: int) -> int:
-    """The shortest trip, of at most `most` bays, that is not over before `ticks` have passed.
+    """The shortest trip, of at most `most` bays, whose braking has not begun after `ticks`.
 
     The other crane counts on this one clearing the first `to_clear` bays in one trip's time. So it
     stops within those only if that loses none.
     """
+    ticks += min(ticks, block.ramp)  # it brakes for as long as it has gathered speed
     bays = min(most, -(-ticks // block.pace))
     while bays > 0 and trip(block, bays - 1) >= ticks:
         bays -= 1

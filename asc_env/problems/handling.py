@@ -9,7 +9,10 @@ from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import job_rows
 from asc_env.model.instance import Instance
-from asc_env.model.values import number, to_seconds
+from asc_env.model.outage import Outage
+from asc_env.model.schedule import Schedule
+from asc_env.model.timing import Timing
+from asc_env.model.values import number, to_seconds, to_ticks
 
 MAX_NOISE = 10
 
@@ -60,3 +63,30 @@ def with_handling(instance: Instance, ticks: Array) -> Instance:
         for job, (pick, drop) in zip(instance.jobs, ticks.tolist(), strict=True)
     ]
     return dataclasses.replace(instance, jobs=jobs)
+
+
+def with_late_outages(schedule: Schedule) -> Schedule:
+    """A realised schedule whose outages begin when their cranes really got there.
+
+    Each ends as planned, so one that its crane missed altogether is left out.
+    """
+    planned = schedule.instance.outages
+    outages = tuple(filter(None, (_as_taken(outage, schedule) for outage in planned)))
+    if outages == planned:
+        return schedule
+    instance = dataclasses.replace(schedule.instance, outages=outages)
+    return dataclasses.replace(schedule, instance=instance)
+
+
+def _as_taken(outage: Outage, schedule: Schedule) -> Outage | None:
+    block, start, end = schedule.instance.block, to_ticks(outage.start), to_ticks(outage.end)
+    timing, point = Timing(block), block.io_point(outage.crane)
+    for visit in schedule.visits(outage.crane):
+        if visit.kind == "outage":
+            continue
+        trip = timing.travel(visit.bay, point)
+        if (to_ticks(visit.subtask.pick) if visit.subtask else visit.start) < end:
+            start = max(start, visit.end + trip)
+        elif visit.start < end + trip:
+            return None
+    return outage._replace(start=to_seconds(start)) if start < end else None

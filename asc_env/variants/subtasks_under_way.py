@@ -5,7 +5,10 @@ for the rest. Observations, rewards and new bookings read the yard, and so canno
 operation will take. The real times wait in a crane's `UNDER_WAY`, and only the clock looks at them.
 
 A dispatch settles the order of the operations that conflict, by their expected times. From then on
-each starts when those before it have ended, so no start depends on what comes later.
+each starts when those before it have ended, so no start depends on what comes later. A subtask
+keeps its place before its crane's next outage too, which begins late if it must.
+
+With feedback the real times are not drawn. An operation lasts `UNTOLD` ticks until its end is told.
 """
 
 from asc_env.kernel.handling_noise import expected_length, real_handling
@@ -14,6 +17,7 @@ from asc_env.kernel.objectives import job_cost
 from asc_env.kernel.timing import (
     Operation,
     after_conflicts,
+    cleared_at,
     drop_length,
     handover_gap,
     pick_length,
@@ -21,10 +25,12 @@ from asc_env.kernel.timing import (
     travel,
 )
 from asc_env.kernel.transition import book, dispatch
+from asc_env.kernel.vehicles import is_brought, move_unloading
 from asc_env.kernel.yard import DONE, LAND, NEVER, NOBODY, SEA, Yard, followers, record
 from asc_env.variants.episode import Episode, account_for_waits
 
 PICK, DROP = 0, 1
+UNTOLD = 2**48  # beyond any shift, and yet a weighted cost of several fits 64 bits
 
 UNDER_WAY = record(
     "job",  # or NOBODY, once it has ended
@@ -37,6 +43,10 @@ UNDER_WAY = record(
     "with_pick",
     "older",  # whether it was dispatched before the other crane's
     "passed",  # how many of the other crane's operations are too long ago to matter
+    "place",  # when the crane's first buffer place is free, but for this subtask's container
+    "stands_at",  # where the crane was last out of service, and up to when
+    "stands_until",
+    told_end=("i8", 2),  # or NEVER
     planned=("i8", 2),  # the lengths of its pick and its drop
     real=("i8", 2),
     real_start=("i8", 2),
@@ -48,6 +58,7 @@ def clear_under_way(episode: Episode) -> None:
     for crane in range(2):
         subtask = episode.own.under_way[crane]
         subtask.job, subtask.passed = NOBODY, 0
+        subtask.stands_at, subtask.stands_until = episode.yard.block.land_end * crane, 0
 
 
 @inlined
@@ -77,17 +88,37 @@ def start_subtask(episode: Episode, index: int) -> None:
     )
     subtask.real[PICK] = pick if job.bay == job.origin else block.handling
     subtask.real[DROP] = drop if job.target == job.destination else block.handling
-    subtask.real_start[PICK] = subtask.real_start[DROP] = NEVER
+    for step in range(2):
+        subtask.real_start[step] = subtask.told_end[step] = NEVER
+        if episode.own.feedback:
+            subtask.real[step] = UNTOLD
+    subtask.place = state.taken_until[0]
 
     dispatch(yard, index)
     episode.progress.unfinished -= job.crane == DONE
-    _retime(episode, episode.own.now, True)
+    _find_real_starts(episode, episode.own.now)
+
+
+@inlined
+def tell_end(episode: Episode, crane: int, step: int, end: int, now: int) -> None:
+    """The crane's pick or drop ends at this time, which may be before or after `now`."""
+    subtask = episode.own.under_way[crane]
+    subtask.told_end[step] = end
+    subtask.real_start[step] = min(subtask.real_start[step], end)  # it may beat the model
+    subtask.real[step] = end - subtask.real_start[step]
+    _find_real_starts(episode, now)
+
+
+@subroutine
+def _find_real_starts(episode: Episode, now: int) -> None:
+    yard, under_way = episode.yard, episode.own.under_way
+    _retime(episode, now, True)
     for each in range(2):
         for step in range(2 if under_way[each].job != NOBODY else 0):
             under_way[each].real_start[step] = yard.operations[
                 each, under_way[each].first + step
             ].start
-    catch_up(episode, episode.own.now)
+    catch_up(episode, now)
 
 
 @inlined
@@ -153,9 +184,12 @@ def _ready(yard: Yard, subtask: Record, crane: int) -> int:
 def _retime(episode: Episode, now: int, really: bool) -> None:
     """Book again what has not begun, in the same order, with real or with expected lengths."""
     yard, under_way = episode.yard, episode.own.under_way
+    stays = yard.block.n_stays[SEA], yard.block.n_stays[LAND]
     for crane in range(2):
+        yard.block.n_stays[crane] = 0  # no outage puts off what is under way
         yard.cranes[crane].passed = under_way[crane].passed
         if under_way[crane].job != NOBODY:
+            _swap_place(yard.cranes[crane], under_way[crane])
             _withdraw_end(yard, under_way[crane], crane)
             _go_back(episode, crane, now, really)
     while True:
@@ -167,11 +201,27 @@ def _retime(episode: Episode, now: int, really: bool) -> None:
         operation, step = yard.operations[crane, booked], booked - subtask.first
         bay, stock = as_int64(operation.bay), as_int64(operation.stock)
         ready = max(after_conflicts(yard, crane, bay), _ready(yard, subtask, crane))
+        other = under_way[1 - crane]
+        if other.stands_until:
+            cleared = cleared_at(yard.block, crane, bay, other.stands_at, other.stands_until)
+            ready = max(ready, cleared)
         length = subtask.real[step] if really else subtask.planned[step]
         book(yard, subtask.job, Operation(crane, bay, length, step == DROP, stock), ready)
+        if really and subtask.told_end[step] != NEVER:
+            operation.end = yard.cranes[crane].clock = subtask.told_end[step]
+            operation.start = min(operation.start, operation.end)
+            subtask.real[step] = operation.end - operation.start
     for crane in range(2):
+        yard.block.n_stays[crane] = stays[crane]
         if under_way[crane].job != NOBODY:
+            _swap_place(yard.cranes[crane], under_way[crane])
             _announce_end(yard, under_way[crane], crane)
+
+
+@inlined
+def _swap_place(state: Record, subtask: Record) -> None:
+    """A drop that is booked again must not wait for the buffer place that it took itself."""
+    state.taken_until[0], subtask.place = subtask.place, state.taken_until[0]
 
 
 @inlined
@@ -217,6 +267,9 @@ def _withdraw_end(yard: Yard, subtask: Record, crane: int) -> None:
 @inlined
 def _announce_end(yard: Yard, subtask: Record, crane: int) -> None:
     job, drop = yard.jobs[subtask.job], yard.operations[crane, subtask.first + DROP]
+    pick = yard.operations[crane, subtask.first]
+    if is_brought(yard.block, job, crane) and pick.bay == job.origin:
+        move_unloading(yard, crane, pick.end)
     if job.bay == drop.bay:
         job.ready = drop.end
     if drop.stock:
