@@ -152,7 +152,7 @@ def read_update(path: StrPath, previous: Instance, /, **keywords: Any) -> Update
             warn(f"--start is not used: time 0 is the previous plan's, {clock_time(start, 0)}")
         zone = settings.time_zone or getattr(start.tzinfo, "key", None)
         settings = dataclasses.replace(settings, start=start, time_zone=zone)
-    block = overridden(previous.block.to_dict(), request.block, "the previous plan")
+    block = overridden(_all_fields(previous.block), request.block, "the previous plan")
     objective = request.objective or previous.objective
     update = _read(path, _Request(block, objective, settings, request.outages), previous)
     if settings.start is None and update.instance.start is not None:
@@ -275,10 +275,16 @@ def _compare_with_previous(path: StrPath, data: Mapping[str, Any], instance: Ins
             f"its seconds count from {clock_time(own, 0)}, "
             f"but those of the previous plan from {clock_time(start, 0)}"
         )
-    block = instance.block.to_dict()
+    block = _all_fields(instance.block)
     stated = data.get("block", {}).items()
-    if other := [f"{key}={value}" for key, value in stated if block.get(key, value) != value]:
+    if other := [f"{key}={value}" for key, value in stated if block[key] != value]:
         warn(f"{path}: the previous plan's block and the flags count, not {', '.join(other)}")
+
+
+def _all_fields(block: Block) -> dict[str, Any]:
+    """As JSON values, even those that a file leaves out."""
+    fields = dataclasses.asdict(block).items()
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in fields}
 
 
 def save_instance(instance: Instance, path: StrPath) -> None:

@@ -13,7 +13,7 @@ from asc_env.model.instance import Instance
 from asc_env.model.job import MAX_TIME
 from asc_env.model.outage import Outage
 
-_BETWEEN = re.compile(r"[-\u2013~]| to ")
+_DATE_OR_CUT = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}|([-\u2013~]| to )")
 _MAX_LENGTH = 200
 _DAY = 86_400
 
@@ -36,8 +36,9 @@ def _typed(text: Any) -> TypedOutage:
         require_choice("crane for --outage:", name := name.strip().lower(), CRANES)
         if times.strip().lower() == "none":
             return TypedOutage(text, cast(Crane, name), None)
-        # Dates and zones have hyphens too, so each one is tried.
-        cuts = [(times[: cut.start()], times[cut.end() :]) for cut in _BETWEEN.finditer(times)]
+        # Zones and other dates have hyphens too, so each one is tried.
+        found = (cut for cut in _DATE_OR_CUT.finditer(times) if cut[1])
+        cuts = [(times[: cut.start()], times[cut.end() :]) for cut in found]
         if len(spans := [span for span in cuts if _is_span(*span)]) == 1:
             return TypedOutage(text, cast(Crane, name), spans[0])
     raise InputError(
@@ -47,12 +48,13 @@ def _typed(text: Any) -> TypedOutage:
 
 
 def _is_span(*texts: str) -> bool:
-    ends = [parsed_moment(text) for text in texts]
-    if all(isinstance(end, float) for end in ends):
-        return True
+    first, last = map(parsed_moment, texts)
+    if not (isinstance(first, Stamp) and isinstance(last, Stamp)):
+        return isinstance(first, float) and isinstance(last, float)
+    if None in (first.clock, last.clock) or (last.days and not first.days):
+        return False
     # In 1:00-2:00 PM the first time would be read as one at night.
-    halves = {bool(re.search(r"[ap]\.? ?m\b", text, re.IGNORECASE)) for text in texts}
-    return len(halves) == 1 and all(isinstance(e, Stamp) and e.clock is not None for e in ends)
+    return len({bool(re.search(r"[ap]\.? ?m\b", text, re.IGNORECASE)) for text in texts}) == 1
 
 
 def with_outages(

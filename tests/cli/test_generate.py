@@ -1,4 +1,5 @@
 import io
+import json
 import sys
 
 import pytest
@@ -40,3 +41,15 @@ def test_force_a_new_name_or_a_script_is_not_asked(asc, typing, tmp_path, line, 
     typing("n\n", terminals)
     assert asc(f"generate {line}") == (0, "", "")
     assert len((tmp_path / line.split()[0]).read_text().splitlines()) == 1 + 20
+
+
+def test_real_cranes_and_vehicles_are_generated(asc):
+    block = "--metres-per-bay 6.5 --metres-per-minute 200 --acceleration 0.25 --buffer-places 3,0"
+    traffic = "--notice 60,60 --weights 3,2 --outage land=100-200 --objective vehicle_wait"
+    code, out, err = asc(f"generate {block} {traffic}")
+    data = json.loads(out)
+    assert (code, data["format"], data["block"]["buffer_places"]) == (0, 3, [3, 0])
+    assert "acceleration_seconds 13.333" in err
+    assert data["outages"] == [{"crane": "land", "start": 100, "end": 200}]
+    assert {job["weight"] for job in data["jobs"]} == {2, 3}
+    assert {job.get("collect") for job in data["jobs"]} == {None, 60}

@@ -146,3 +146,11 @@ def test_each_finds_blocks_in_the_names_of_slots(file):
         "A3": [("1", 12, 40)],
         "B1": [("0", 0, 7)],
     }
+
+
+def test_a_weight_rule_is_cut_at_its_last_colon(file):
+    path = file("from,to,Kind\n0,5,A:1\n0,6,B\n0,7,C\n")
+    flags = ProblemFile(weight=["Kind=A:1:5", "Kind=B,C:2"], objective="flow_time")
+    assert [job.weight for job in flags.load(path).jobs] == [5, 2, 2]
+    with pytest.raises(InputError, match="such as Kind=LOAD:5"):
+        ProblemFile(weight=["Kind=B"]).load(path)

@@ -73,7 +73,7 @@ def _why_not_collect(table: Table, place: int, kinds: set[str]) -> str | None:
     """A list is not refused, or planned wrongly, for a column that it may carry for other ends."""
     heading = text_of(table.top.cell(place))
     cure = f"give --column {quote(f'collect={heading}')} if it says when vehicles come"
-    if kinds & _NO_TIMES or len(kinds) > 1:
+    if kinds & _NO_TIMES or len(kinds) != 1:
         return f"its cells are not all times of one kind: {cure}"
     if "number" in kinds and plain(heading).startswith("pick"):
         return f"it may say how long a pick takes: {cure}"

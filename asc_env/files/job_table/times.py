@@ -92,6 +92,7 @@ def read_times(table: Table, leaving: Set[int]) -> Times:
             _apply_heading(table, column, [time for time in times if time.column is column])
     times = _of_one_kind(table, [time for time in times if not _is_in_the_year_9999(time)])
     table.notice([f"{t.label} is rounded to a millisecond" for t in times if _is_too_fine(t)])
+    times = [t for t in times if t.column is not ENDED or t.stamp or t.seconds]  # 0 is "not yet"
     moments = [time for time in times if time.column.is_moment]
     start = _place(table, [time for time in moments if time.stamp])
     lack_dates = any(time.stamp and not time.stamp.days for time in moments)
