@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from asc_env.kernel.assumptions import may_use
+from asc_env.kernel.assumptions import EVEN_TRIPS, may_use
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.objectives import COUNTS_FROM, MAKESPAN, job_cost
 from asc_env.kernel.routing import handshake_route, new_yard, reaches, start_bay
 from asc_env.kernel.timing import duration, handover_gap, tail, travel
 from asc_env.kernel.tour import ARC, new_line, tour_time
+from asc_env.kernel.transport import Transport, least_time, match_arcs, new_transport
 from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, followers, record
 from asc_env.model.instance import Instance
 
@@ -57,6 +58,11 @@ def bounds_by_bay(instance: Instance) -> Iterator[tuple[int, int]]:
         yield bay, yard_bound(yard)
 
 
+def has_uneven_trips(block: Record) -> bool:
+    """Whether `transport.py` can tell more than `tour.py`."""
+    return not block["keeps"] & EVEN_TRIPS
+
+
 def look_ahead(yard: Yard) -> Array:
     outlooks = np.zeros(yard.block["n_jobs"], _OUTLOOK)
     _look_ahead(yard.block, yard.jobs[: len(outlooks)], yard.links, outlooks)
@@ -76,6 +82,9 @@ def yard_bound(yard: Yard) -> int:
     else:
         arcs, line = np.empty(len(jobs), ARC), new_line(block["land_end"])
         bound = tour_bound(block, jobs, tail_times, arcs, line)
+        if has_uneven_trips(block):
+            transport = new_transport(block["land_end"])
+            bound = max(bound, _transport_bound(block, jobs, tail_times, arcs, transport))
     if block["flexible"] or block["n_links"]:
         bound = max(bound, int(outlooks["finish"].max()))
     waits = block["n_links"] or jobs["release"].any()
@@ -135,23 +144,45 @@ def tour_bound(block: Record, jobs: Array, tail_times: Array, arcs: Array, line:
     """The fixed bay gives each crane its subtasks, and neither is faster than it is alone."""
     bound = 0
     for crane in range(2):
-        count, start = 0, start_bay(block, crane)
-        for index, job in enumerate(jobs):
-            first_crane, stop = handshake_route(block, job)
-            arc = arcs[count]
-            if first_crane == crane:
-                arc.origin, arc.destination = job.origin, stop
-            elif stop != job.destination:
-                arc.origin, arc.destination = stop, job.destination
-            else:
-                continue
-            arc.count, arc.work = 1, duration(block, job, arc.origin, arc.destination)
-            arc.tail = tail(block, job, arc.destination) + tail_times[index]
-            count += 1
-            pick = max(job.release, travel(block, start, arc.origin))
-            bound = max(bound, pick + arc.work + arc.tail)
-        bound = max(bound, tour_time(block, arcs[:count], line, start, bound))
+        count, alone = _list_arcs(block, jobs, tail_times, crane, arcs)
+        bound = max(bound, alone)
+        bound = max(bound, tour_time(block, arcs[:count], line, start_bay(block, crane), bound))
     return bound
+
+
+@kernel
+def _transport_bound(
+    block: Record, jobs: Array, tail_times: Array, arcs: Array, transport: Transport
+) -> int:
+    bound = 0
+    for crane in range(2):
+        count, _ = _list_arcs(block, jobs, tail_times, crane, arcs)
+        match_arcs(block, transport, crane, arcs[:count])
+        bound = max(bound, least_time(block, transport, crane, start_bay(block, crane)))
+    return bound
+
+
+@inlined
+def _list_arcs(
+    block: Record, jobs: Array, tail_times: Array, crane: int, arcs: Array
+) -> tuple[int, int]:
+    """How many subtasks the crane has, and the highest bound that one of them gives alone."""
+    count = bound = 0
+    for index, job in enumerate(jobs):
+        first_crane, stop = handshake_route(block, job)
+        arc = arcs[count]
+        if first_crane == crane:
+            arc.origin, arc.destination = job.origin, stop
+        elif stop != job.destination:
+            arc.origin, arc.destination = stop, job.destination
+        else:
+            continue
+        arc.count, arc.work = 1, duration(block, job, arc.origin, arc.destination)
+        arc.tail = tail(block, job, arc.destination) + tail_times[index]
+        count += 1
+        pick = max(job.release, travel(block, start_bay(block, crane), arc.origin))
+        bound = max(bound, pick + arc.work + arc.tail)
+    return count, bound
 
 
 def _shared_work(block: Record, jobs: Array, outlooks: Array) -> int:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asc_env.kernel.bound import has_uneven_trips
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine
 from asc_env.kernel.random_numbers import below, exponential, new_stream, uniform
 from asc_env.kernel.routing import rewind
@@ -15,10 +16,21 @@ from asc_env.kernel.timing import (
     arrival_at,
     clearance,
     drop_length,
+    duration,
     handover_gap,
     pick_length,
+    tail,
 )
 from asc_env.kernel.transition import dispatch, is_open, preview
+from asc_env.kernel.transport import (
+    Transport,
+    add_subtasks,
+    forget_subtasks,
+    least_time,
+    match,
+    new_transport,
+    time_from,
+)
 from asc_env.kernel.workload import (
     Workload,
     clear,
@@ -44,6 +56,8 @@ class Dive(NamedTuple):
     depth: Array  # (1,) how many those are
     stream: Array
     far_weight: float  # where the cranes share the rail: how much it prefers far jobs
+    transport: Transport
+    uses_transport: bool  # for the cranes' bounds, in place of the load's tours
 
 
 def new_dive(yard: Yard, seed: int | np.random.Generator, far_weight: float = 0) -> Dive:
@@ -56,6 +70,8 @@ def new_dive(yard: Yard, seed: int | np.random.Generator, far_weight: float = 0)
         np.zeros(1, np.int64),
         new_stream(seed),
         float(far_weight),
+        new_transport(yard.block["land_end"]),
+        has_uneven_trips(yard.block),
     )
     back_up(dive, 0)
     return dive
@@ -73,8 +89,36 @@ def back_up(dive: Dive, depth: int) -> None:
         if job.crane != DONE:
             tally(dive.load, yard.block, job, 1)
     for crane in range(2):
-        replan(dive.load, yard, crane)
+        _update_bound(dive, crane)
     dive.depth[0] = depth
+
+
+@subroutine
+def _update_bound(dive: Dive, crane: int) -> None:
+    yard, block, transport = dive.yard, dive.yard.block, dive.transport
+    if not dive.uses_transport:
+        replan(dive.load, yard, crane)
+        return
+    forget_subtasks(transport, crane)
+    for job in yard.jobs:
+        if job.crane == crane or (job.crane != DONE and job.target != job.destination):
+            bay, stop = (
+                (job.bay, job.target) if job.crane == crane else (job.target, job.destination)
+            )
+            work = duration(block, job, bay, stop)
+            add_subtasks(transport, crane, bay, stop, work, tail(block, job, stop), 1)
+    match(block, transport, crane)
+    total = dive.load.totals[crane]
+    total.empty = least_time(block, transport, crane, yard.cranes[crane].bay) - total.work
+
+
+@inlined
+def _detour(dive: Dive, crane: int, job: Record) -> int:
+    """How much the crane's bound rises, waits aside, if it runs this job's subtask next."""
+    if not dive.uses_transport:
+        return regret(dive.load, dive.yard, crane, job)
+    bound = arrival_at(dive.yard, crane, job.bay) + time_from(dive.transport, crane, job.bay)
+    return bound - crane_bound(dive.load, dive.yard, crane)
 
 
 @kernel
@@ -90,7 +134,7 @@ def descend(dive: Dive, target: int, noise: float, reach: int, steps: int) -> bo
         crane = yard.jobs[index].crane
         tally_next(load, yard.block, yard.jobs[index], -1)
         dispatch(yard, index)
-        replan(load, yard, crane)
+        _update_bound(dive, crane)
         dive.order[dive.depth[0]] = index
         dive.depth[0] += 1
         if crane_bound(load, yard, crane) > target:
@@ -128,7 +172,7 @@ def _propose(dive: Dive, crane: int, target: int, noise: float) -> tuple[int, in
         job = yard.jobs[index]
         if job.crane != crane or not is_open(yard, job):
             continue
-        detour = regret(load, yard, crane, job)
+        detour = _detour(dive, crane, job)
         score = detour + noise * block.pace * uniform(dive.stream)
         if job.target != job.destination:
             score -= handover_bonus
@@ -190,7 +234,8 @@ def balance_routes(dive: Dive, steps: int, heat: float) -> None:
             if trial <= energy + heat * exponential(stream):
                 energy = trial
                 break
-    _route_energy(dive)
+    for crane in range(2):
+        _update_bound(dive, crane)
 
 
 @subroutine

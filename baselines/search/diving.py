@@ -79,6 +79,7 @@ def _aim_at_the_bound(state: SearchState, dive: Dive, noise: float, reach: int) 
 def _dive_on(state: SearchState, dive: Dive, target: int, noise: float, reach: int) -> bool:
     """One slice of a dive. Returns whether that has completed it."""
     steps = max(20, 150_000 // (len(state.instance.jobs) + 4 * state.instance.block.bays))
+    steps = max(5, steps // 6) if dive.uses_transport else steps
     complete = descend(dive, target, noise, reach, steps)
     if complete:
         state.offer(dive.yard)

@@ -14,6 +14,7 @@ from asc_env.kernel.timing import (
     travel,
 )
 from asc_env.kernel.tour import tour_time
+from asc_env.kernel.transport import match_arcs, time_from
 from asc_env.kernel.yard import DONE, NEVER, NOBODY, SEA
 from baselines.search.tree import Tree
 
@@ -86,6 +87,8 @@ def _crane_alone(tree: Tree, node: Record, crane: int, target: int, look_ahead: 
         return free + tour_time(block, arcs, tree.line, bay, target - free)
 
     best = NEVER
+    if tree.uses_transport:
+        match_arcs(block, tree.transport, crane, arcs)
     for index in range(block.n_jobs):
         job = yard.jobs[index]
         if job.crane == crane and index != held:
@@ -97,7 +100,11 @@ def _crane_alone(tree: Tree, node: Record, crane: int, target: int, look_ahead: 
             continue
         pick = max(pick, free + travel(block, bay, arc.origin))
         end = soonest(tree, node, job, pick_at(block, job, crane, arc.origin), pick) + arc.work
-        best = min(best, end + _after(block, arcs, tree.line, arc, target - end))
+        if tree.uses_transport:
+            rest = time_from(tree.transport, crane, arc.origin) - arc.work
+        else:
+            rest = _after(block, arcs, tree.line, arc, target - end)
+        best = min(best, end + max(rest, arc.tail))
         if best <= target:
             break
     return free if best == NEVER else best
@@ -105,8 +112,8 @@ def _crane_alone(tree: Tree, node: Record, crane: int, target: int, look_ahead: 
 
 @inlined
 def _after(block: Record, arcs: Array, line: Array, arc: Record, enough: int) -> int:
-    """The least time from the end of one of `arc`'s subtasks to the makespan."""
+    """The least time from the end of one of `arc`'s subtasks to the tour's end."""
     arc.count -= 1
     rest = tour_time(block, arcs, line, arc.destination, enough)
     arc.count += 1
-    return max(rest, arc.tail)
+    return rest

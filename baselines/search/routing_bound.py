@@ -13,14 +13,15 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from asc_env.kernel.bound import look_ahead
-from asc_env.kernel.jit import Array
-from asc_env.kernel.timing import crossing_time
+from asc_env.kernel.bound import has_uneven_trips, look_ahead
+from asc_env.kernel.jit import Array, Record
+from asc_env.kernel.timing import crossing_time, trip_times
 from asc_env.kernel.yard import Yard
 from asc_env.model.values import TICKS_PER_SECOND
 from baselines.routes import detours_may_pay, leg_times, routes_between
 
 _MAX_ROUTES = 60_000
+_MAX_BAYS_FOR_ALL_TRIPS = 100
 _SET_UP_SECONDS_PER_ROUTE = 15e-6
 _Column = list[tuple[int, float]]
 
@@ -30,19 +31,34 @@ class Routing(NamedTuple):
     routes: Array  # one for each job
 
 
+def _empty_trips(block: Record) -> list[tuple[int, int, int]]:
+    """The ends and the ticks of trips of which any other is made, or to which it is no quicker."""
+    bays = int(block["land_end"]) + 1
+    ticks = [int(block["pace"])]
+    if has_uneven_trips(block) and bays <= _MAX_BAYS_FOR_ALL_TRIPS:
+        ticks = trip_times(block, np.arange(1, bays)).tolist()
+    return [
+        (*ends, time)
+        for distance, time in enumerate(ticks, 1)
+        for bay in range(bays - distance)
+        for ends in ((bay, bay + distance), (bay + distance, bay))
+    ]
+
+
 def best_routing(yard: Yard, time_limit: float) -> Routing | None:
     """`None` if the programme is too large, or is not solved in time."""
     block, kinds = yard.block, defaultdict(list)
     for index, kind in enumerate(yard.jobs[["origin", "destination", "pick", "drop"]].tolist()):
         kinds[kind].append(index)
-    size = 6 * block["land_end"]
+    empty_trips = _empty_trips(block)
+    size = 2 * (block["land_end"] + len(empty_trips))
     for origin, destination, pick, drop in kinds:
         anywhere = block["relays"] and detours_may_pay(block, pick, drop)
         size += 2 * (block["land_end"] if anywhere else abs(destination - origin)) + 2
     if size > min(_MAX_ROUTES, time_limit / _SET_UP_SECONDS_PER_ROUTE):
         return None
     # Rows: each crane's time, its balance at each bay, and then each kind of job.
-    bays, pace = int(block["land_end"]) + 1, int(block["pace"])
+    bays = int(block["land_end"]) + 1
     first_kind = 2 + 2 * bays
     columns: list[_Column] = [[(0, -1), (1, -1)]]  # the makespan
 
@@ -56,8 +72,7 @@ def best_routing(yard: Yard, time_limit: float) -> Routing | None:
     for crane in range(2):
         columns.append([(crane, 1)])  # its idle time
         columns.extend([(balance(crane, bay), 1)] for bay in range(bays))  # where it ends
-        for bay in range(bays - 1):
-            columns += [move(crane, bay, bay + 1, pace), move(crane, bay + 1, bay, pace)]
+        columns.extend(move(crane, *trip) for trip in empty_trips)
     choices = []
     for row, ((origin, destination, pick, drop), alike) in enumerate(kinds.items(), first_kind):
         detours = detours_may_pay(block, pick, drop)

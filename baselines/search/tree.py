@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.bound import look_ahead
+from asc_env.kernel.bound import has_uneven_trips, look_ahead
 from asc_env.kernel.jit import Array
 from asc_env.kernel.routing import start_over
 from asc_env.kernel.timing import crossing_time, trip_times
 from asc_env.kernel.tour import ARC, new_line
 from asc_env.kernel.translation import link, linked_pairs
+from asc_env.kernel.transport import Transport, new_transport
 from asc_env.kernel.yard import CRANE, JOB, LAND, NEVER, SEA, Yard, record
 from baselines.search.moves import MOVE
 
@@ -57,6 +58,8 @@ class Tree(NamedTuple):
     arcs: Array  # ARC: sea's, then land's. Subtasks with equal ends and times share one.
     sea_arcs: int
     line: Array
+    transport: Transport
+    uses_transport: bool  # in place of tours, when it looks ahead
     seen: Array  # _SEEN
 
 
@@ -96,6 +99,8 @@ def new_tree(yard: Yard, backwards: bool, table: int = 2**20) -> Tree:
         arcs,
         sea_arcs,
         new_line(block["land_end"]),
+        new_transport(block["land_end"]),
+        has_uneven_trips(block),
         np.zeros(min(table, 2 ** (2 * len(jobs) + 6)), _SEEN),
     )
 
