@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from asc_env.kernel.assumptions import EVEN_TRIPS, may_use
-from asc_env.kernel.jit import Array, Record, inlined, kernel
+from asc_env.kernel.jit import Array, Record, as_int64, inlined, kernel
 from asc_env.kernel.objectives import COUNTS_FROM, MAKESPAN, job_cost
 from asc_env.kernel.routing import handshake_route, new_yard, reaches, start_bay
-from asc_env.kernel.timing import duration, handover_gap, tail, travel
+from asc_env.kernel.timing import duration, handover_gap, pick_at, start_from, tail, travel
 from asc_env.kernel.tour import ARC, new_line, tour_time
 from asc_env.kernel.transport import Transport, least_time, match_arcs, new_transport
 from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, followers, record
@@ -87,6 +87,8 @@ def yard_bound(yard: Yard) -> int:
             bound = max(bound, _transport_bound(block, jobs, tail_times, arcs, transport))
     if block["flexible"] or block["n_links"]:
         bound = max(bound, int(outlooks["finish"].max()))
+    if block["limits_drops"]:
+        bound = max(bound, *(_last_collections(block, jobs, side) for side in (SEA, LAND)))
     waits = block["n_links"] or jobs["release"].any()
     return max(bound, _late_work(block, outlooks)) if waits else bound
 
@@ -118,11 +120,12 @@ def _look_ahead(block: Record, jobs: Array, links: Array, outlooks: Array) -> No
 def _look_at(block: Record, job: Record, outlook: Record) -> None:
     crane, stop = handshake_route(block, job)
     relayed = not (_can_carry(block, SEA, job) or _can_carry(block, LAND, job))
-    arrival = NEVER
+    ready, outlook.head = max(outlook.head, job.release), NEVER
     for picker in range(2):
         if reaches(block, picker, job.origin) and (block.flexible or picker == crane):
-            arrival = min(arrival, travel(block, start_bay(block, picker), job.origin))
-    outlook.head = max(outlook.head, job.release, arrival)
+            arrival = travel(block, start_bay(block, picker), job.origin)
+            pick = pick_at(block, job, picker, job.origin)
+            outlook.head = min(outlook.head, start_from(block, job, pick, arrival, ready))
     outlook.work = duration(block, job, job.origin, job.destination) + relayed * 2 * block.handling
     outlook.first_work = duration(block, job, job.origin, stop)
     outlook.onward = tail(block, job, stop)
@@ -145,8 +148,9 @@ def tour_bound(block: Record, jobs: Array, tail_times: Array, arcs: Array, line:
     bound = 0
     for crane in range(2):
         count, alone = _list_arcs(block, jobs, tail_times, crane, arcs)
-        bound = max(bound, alone)
-        bound = max(bound, tour_time(block, arcs[:count], line, start_bay(block, crane), bound))
+        bound, bay = max(bound, alone), _first_free(block, crane)[0]
+        time = tour_time(block, arcs[:count], line, bay, 0 if block.n_stays[crane] else bound)
+        bound = max(bound, _tour_end(block, crane, arcs[:count], time))
     return bound
 
 
@@ -158,8 +162,32 @@ def _transport_bound(
     for crane in range(2):
         count, _ = _list_arcs(block, jobs, tail_times, crane, arcs)
         match_arcs(block, transport, crane, arcs[:count])
-        bound = max(bound, least_time(block, transport, crane, start_bay(block, crane)))
+        time = least_time(block, transport, crane, _first_free(block, crane)[0])
+        bound = max(bound, _tour_end(block, crane, arcs[:count], time))
     return bound
+
+
+@inlined
+def _first_free(block: Record, crane: int) -> tuple[int, int]:
+    """Where the crane is once its settled work has ended, and when that is."""
+    stay = block.stays[crane, 0]
+    if block.n_stays[crane] and stay.start < 0:
+        return as_int64(stay.bay), stay.end
+    return start_bay(block, crane), 0
+
+
+@inlined
+def _tour_end(block: Record, crane: int, arcs: Array, time: int) -> int:
+    """When a tour that takes this time ends, with the outages that it is sure to run into."""
+    bay, free = _first_free(block, crane)
+    end, longest_tail = free + time, 0
+    for arc in arcs[: len(arcs) if block.n_stays[crane] else 0]:
+        longest_tail = max(longest_tail, arc.tail)
+    for index in range(block.n_stays[crane]):
+        stay = block.stays[crane, index]
+        if stay.is_own and free + travel(block, bay, stay.bay) <= stay.start < end - longest_tail:
+            end += stay.end - stay.start
+    return end if len(arcs) else 0
 
 
 @inlined
@@ -208,6 +236,13 @@ def _late_work(block: Record, outlooks: Array) -> int:
         own = outlooks[outlooks["last_crane"] == crane]
         bound = max(bound, finish(own["finish"] - own["last_work"], own["last_work"], 1))
     return bound
+
+
+def _last_collections(block: Record, jobs: Array, side: int) -> int:
+    """Of the containers that are collected from some moment on, only a bufferful precede it."""
+    leaving = jobs[jobs["destination"] == side * block["land_end"]]
+    collections = np.sort(leaving["collect"])[::-1][block["places"][side] :]
+    return int((collections + np.sort(leaving["drop"]).cumsum()[: len(collections)]).max(initial=0))
 
 
 def _sum_bound(block: Record, jobs: Array, outlooks: Array) -> int:

@@ -234,13 +234,12 @@ def balance_routes(dive: Dive, steps: int, heat: float) -> None:
             if trial <= energy + heat * exponential(stream):
                 energy = trial
                 break
-    for crane in range(2):
-        _update_bound(dive, crane)
+    _route_energy(dive)
 
 
 @subroutine
 def _route_energy(dive: Dive) -> float:
     for crane in range(2):
-        replan(dive.load, dive.yard, crane)
+        _update_bound(dive, crane)
     sea, land = crane_bound(dive.load, dive.yard, SEA), crane_bound(dive.load, dive.yard, LAND)
     return max(sea, land) + 0.6 * min(sea, land)

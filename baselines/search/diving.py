@@ -52,7 +52,9 @@ def diving_with_routes(state: SearchState) -> Worker:
         yard = state.new_yard(routing.routes if routing else None)
         dive = new_dive(yard, rng)
         for left in range(_ROUTING_SLICES, 0, -1):
-            balance_routes(dive, _ROUTING_STEPS, yard.block["pace"] * left / _ROUTING_SLICES)
+            balance_routes(
+                dive, _steps(dive, _ROUTING_STEPS), yard.block["pace"] * left / _ROUTING_SLICES
+            )
             yield
         dive = new_dive(yard, rng, far_weight=rng.choice([0.02, 0.03, 0.06]))
         yield from _aim_at_the_bound(
@@ -70,17 +72,21 @@ def _aim_at_the_bound(state: SearchState, dive: Dive, noise: float, reach: int) 
         if stuck == _STUCK_SLICES:
             target, stuck = target + step * (1 + (target - state.bound) // (4 * step)), 0
             if dive.far_weight:
-                balance_routes(dive, _ROUTING_STEPS, step / 4)
+                balance_routes(dive, _steps(dive, _ROUTING_STEPS), step / 4)
         yield
         target = max(target, state.bound)  # the other workers may have raised it meanwhile
     yield
 
 
+def _steps(dive: Dive, usual: int) -> int:
+    """As many as fill a slice. Matching drops with picks takes longer than a tour."""
+    return max(5, usual // 10) if dive.uses_transport else usual
+
+
 def _dive_on(state: SearchState, dive: Dive, target: int, noise: float, reach: int) -> bool:
     """One slice of a dive. Returns whether that has completed it."""
     steps = max(20, 150_000 // (len(state.instance.jobs) + 4 * state.instance.block.bays))
-    steps = max(5, steps // 6) if dive.uses_transport else steps
-    complete = descend(dive, target, noise, reach, steps)
+    complete = descend(dive, target, noise, reach, _steps(dive, steps))
     if complete:
         state.offer(dive.yard)
     return complete

@@ -77,7 +77,7 @@ def new_tree(yard: Yard, backwards: bool, table: int = 2**20) -> Tree:
         notes["after_handover"] = trip_times(block, abs(block["handshake"] - takers))
         for one, other in (("origin", "destination"), ("pick", "drop")):
             jobs[one], jobs[other] = jobs[other].copy(), jobs[one].copy()
-        jobs["release"] = outlooks["tail_time"]
+        jobs["release"], jobs["collect"] = outlooks["tail_time"], NEVER
         pairs = linked_pairs(yard, range(len(jobs)))
         yard = yard._replace(links=link(jobs, [pair[::-1] for pair in pairs]))
         start_over(yard)

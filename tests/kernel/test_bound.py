@@ -4,7 +4,7 @@ import pytest
 from brute_force import optimal_cost
 from hypothesis import given
 from hypothesis import strategies as st
-from support import EXPECTED, case, instances
+from support import EXPECTED, case, instances, random_real, random_remainder
 
 from asc_env import Block, Instance, Job, lower_bound
 from asc_env.kernel.bound import cost_bound
@@ -34,6 +34,12 @@ def test_it_is_exact_for_one_crane(moves, start):
 
     instance = Instance([Job(*move) for move in moves], Block(start_bays=(start, 40)))
     assert lower_bound(instance) == min(map(seconds, itertools.permutations(moves)))
+
+
+def test_it_is_never_above_brute_force_with_real_cranes():
+    for seed in range(200):
+        instance = (random_real if seed % 2 else random_remainder)(seed, max_jobs=3, max_bays=8)
+        assert cost_bound(instance) <= optimal_cost(instance), seed
 
 
 def test_late_releases_raise_it():

@@ -1,8 +1,11 @@
 """The matching of drops with picks, against SciPy's assignment."""
 
 import numpy as np
+from brute_force import optimal_cost
 from scipy.optimize import linear_sum_assignment
+from support import random_moves
 
+import baselines
 from asc_env import Block, Instance, Job, lower_bound
 from asc_env.kernel.assumptions import Problem
 from asc_env.kernel.jit import kernel
@@ -49,3 +52,11 @@ def test_the_bound_counts_the_start_and_the_stop_of_an_empty_trip():
     block = Block(acceleration_seconds=4)
     # Three trips of 10 + 4 s, and four operations of 3 s.
     assert lower_bound(Instance([Job(0, 10), Job(0, 10)], block)) == 54
+
+
+def test_the_search_proves_the_makespan_with_acceleration():
+    for seed in range(60, 100):
+        instance = random_moves(seed, 5, "fixed" if seed % 4 else None, "makespan", max_bays=8)
+        instance = instance.with_block(acceleration_seconds=[2, 13.3, 0.3][seed % 3])
+        result = baselines.solve(instance, effort=500)
+        assert (result.schedule.cost, result.status) == (optimal_cost(instance), "optimal"), seed
