@@ -255,7 +255,7 @@ def _read_json_instance(path: StrPath, request: _Request, previous: Instance | N
             {**data, "block": block} | ({"start": start} if start else {})
         )
         if previous is not None:
-            _compare_with_previous(path, data, instance)
+            _compare_with_previous(path, data, instance, request.objective)
     used = {
         "encoding",
         "start",
@@ -267,7 +267,9 @@ def _read_json_instance(path: StrPath, request: _Request, previous: Instance | N
     return Update(instance, lines)
 
 
-def _compare_with_previous(path: StrPath, data: Mapping[str, Any], instance: Instance) -> None:
+def _compare_with_previous(
+    path: StrPath, data: Mapping[str, Any], instance: Instance, objective: Objective | None
+) -> None:
     """`instance` is the file's `data`, with the block and the clock that the shift has had."""
     own, start = valid_start(data.get("start")), instance.start
     if own is not None and start is not None and own != start:
@@ -275,10 +277,10 @@ def _compare_with_previous(path: StrPath, data: Mapping[str, Any], instance: Ins
             f"its seconds count from {clock_time(own, 0)}, "
             f"but those of the previous plan from {clock_time(start, 0)}"
         )
-    block = _all_fields(instance.block)
-    stated = data.get("block", {}).items()
+    block = _all_fields(instance.block) | {"objective": objective}
+    stated = [*data.get("block", {}).items(), ("objective", data.get("objective", objective))]
     if other := [f"{key}={value}" for key, value in stated if block[key] != value]:
-        warn(f"{path}: the previous plan's block and the flags count, not {', '.join(other)}")
+        warn(f"{path}: the previous plan and the flags count, not {', '.join(other)}")
 
 
 def _all_fields(block: Block) -> dict[str, Any]:

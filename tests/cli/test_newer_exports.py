@@ -84,6 +84,25 @@ def test_a_containers_moves_keep_their_ids_as_they_come_and_go(file):
     assert (instance.jobs[3].after, ended) == (("C",), {"A#1": 300})
 
 
+@pytest.mark.parametrize(
+    ("rows", "notice"),
+    [("1,6,land\n", "row 2 is taken for job '1', which had other ends"), ("7,0,5\n", "no row is")],
+)
+def test_ids_that_seem_to_have_changed_are_pointed_out(file, rows, notice):
+    previous = ProblemFile().load(file("No.,from,to\n1,sea,5\n2,6,land\n"))
+    with pytest.warns(InputWarning, match=f"{notice}.*--column id="):
+        ProblemFile().read_update(file("No.,from,to\n" + rows), previous)
+
+
+def test_a_newer_json_instance_gets_the_previous_block_with_a_notice(tmp_path):
+    newer = Instance([Job(0, 5)]).with_block(acceleration_seconds=4)
+    save_instance(newer, tmp_path / "newer.json")
+    previous = Instance([Job(0, 5)], objective="flow_time")
+    with pytest.warns(InputWarning, match="not acceleration_seconds=4, objective=makespan"):
+        instance = ProblemFile().read_update(tmp_path / "newer.json", previous).instance
+    assert (instance.block, instance.objective) == (previous.block, "flow_time")
+
+
 def test_rows_with_no_id_are_known_by_their_moves_with_a_notice(file):
     previous = ProblemFile().load(file("from,to,release\n0,5,0\n0,6,10\n0,7,20\n"))
     with pytest.warns(InputWarning, match="no id is given in rows 2, 3"):

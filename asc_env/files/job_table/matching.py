@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
-from asc_env.errors import InputError
+from asc_env.errors import InputError, quote
 from asc_env.files.job_table.columns import ENDED, ID
 from asc_env.files.job_table.ends import read_move
 from asc_env.files.job_table.ids import container_in, id_in
@@ -21,6 +21,7 @@ from asc_env.model.instance import Instance
 from asc_env.model.job import Job
 
 _NUMBERED = re.compile(r"#[0-9]+$")
+_UNKNOWN = -1  # the bay of an end that cannot be read
 
 
 def rows_that_ended(table: Table, previous: Instance, left_out: Sequence[Row]) -> list[Row]:
@@ -70,6 +71,7 @@ def matched(
             "only if its origin, destination and release are the same. If one of those has "
             "changed, the job counts as cancelled and added: give each job an id"
         )
+    _check_ids(table, jobs, ids, previous)
     _name_new_jobs(ids, names[: len(instance.jobs)], instance, previous)
     new_id = {job.id: ids[i] for i, job in enumerate(instance.jobs)}
     renamed = [
@@ -93,7 +95,27 @@ def _left_out_job(table: Table, row: Row) -> Job:
     with suppress(InputError):
         origin, destination = read_move(table, row)
         return Job(origin.bay, destination.bay)
-    return Job(-1, -1)
+    return Job(_UNKNOWN, _UNKNOWN)
+
+
+def _check_ids(
+    table: Table, jobs: Sequence[Job], ids: Mapping[int, str], previous: Instance
+) -> None:
+    """A column such as "No." may only count the rows, or not be the one that named the jobs."""
+    if ID not in table.places:
+        return
+    old, rows = {job.id: job for job in previous.jobs}, [*table.rows, *table.done]
+    known = {i: old[name] for i, name in ids.items() if name in old}
+    heading = quote(table.text(table.top, ID))
+    cure = f": if {heading} does not name jobs alike in both lists, choose with --column id=HEADING"
+    if not known:
+        table.notices.append(f"no row is a job of the previous plan{cure}")
+    changed = [
+        f"row {rows[i].number} is taken for job {quote(job.id)}, which had other ends"
+        for i, job in known.items()
+        if jobs[i].origin not in (job.origin, _UNKNOWN) and jobs[i].destination != job.destination
+    ]
+    table.notice(changed, cure)
 
 
 def _name_new_jobs(

@@ -4,9 +4,10 @@ import re
 
 from asc_env.errors import InputError, quote
 from asc_env.files.job_table.columns import WEIGHT
-from asc_env.files.job_table.rows import Row, is_empty
+from asc_env.files.job_table.rows import Row
 from asc_env.files.job_table.selection import rows_with
 from asc_env.files.job_table.table import Table
+from asc_env.files.job_table.words import NOTHING, plain
 from asc_env.model.job import MAX_WEIGHT
 
 _MASS = re.compile(r"(?<![a-z])(?:kgs?|t|mt|tons?|tonnes?|lbs?)(?![a-z])|[吨噸]|公斤|千克", re.I)
@@ -40,7 +41,7 @@ def read_weights(table: Table) -> list[int]:
 
 
 def _own_weight(table: Table, row: Row) -> int | None:
-    if is_empty(cell := table.cell(row, WEIGHT)):
+    if isinstance(cell := table.cell(row, WEIGHT), str) and plain(cell) in NOTHING:
         return None
     with table.at(row, WEIGHT):
         text = table.text(row, WEIGHT)

@@ -47,7 +47,7 @@ def test_a_column_that_may_mean_something_else_is_left_alone(read, text):
 
 
 def test_weights_come_from_a_rows_own_cell_and_then_from_the_greatest_rule(read):
-    text = "from,to,Kind,Line,Prio\n5,0,LOAD,X,\n6,0,load,Y,\n7,0,LOAD,Y,2\n0,8,DSCH,Y,\n"
+    text = "from,to,Kind,Line,Prio\n5,0,LOAD,X,\n6,0,load,Y,\n7,0,LOAD,Y,2\n0,8,DSCH,Y,-\n"
     rules = {"Kind": {"LOAD": 5, "RECV": 9}, "Line": {"X": 3}}
     jobs, notices = read(text, weight=rules, column={"weight": "Prio"}, objective="flow_time")
     assert [job.weight for job in jobs] == [5, 5, 2, 1]
