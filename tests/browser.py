@@ -31,10 +31,11 @@ def chromium():
 
 
 @contextmanager
-def opened(browser, path):
+def opened(browser, path, phone=False):
     """The report at `path` with its charts drawn, and a list that collects what goes wrong."""
     faults, address = [], path.resolve().as_uri()
-    page = browser.new_page(viewport={"width": 1280, "height": 1100}, offline=True)
+    size = {"width": 390, "height": 844} if phone else {"width": 1280, "height": 1100}
+    page = browser.new_page(viewport=size, is_mobile=phone, has_touch=phone, offline=True)
     page.on("console", lambda note: note.type == "error" and faults.append(note.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", lambda request: request.url == address or faults.append(request.url))

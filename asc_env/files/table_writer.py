@@ -3,8 +3,9 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
+from unicodedata import east_asian_width
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath, write_atomically
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_WIDEST, _FILTER_BUTTON = 47, 2  # letters
 Rows = Iterable[Sequence[Any]]
 
 
@@ -36,30 +38,66 @@ def write_table(path: StrPath, header: Sequence[str], rows: Rows) -> None:
     write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
-def write_workbook(path: StrPath, header: Sequence[str], sheets: Mapping[str, Rows]) -> None:
-    """Write an xlsx workbook whose sheets share one header."""
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
+def write_workbook(
+    path: StrPath,
+    header: Sequence[str],
+    sheets: Mapping[str, Rows],
+    *,
+    formats: Mapping[int, str] | None = None,
+    shown: Collection[int] | None = None,
+    caption: str = "",
+) -> None:
+    """Write an xlsx workbook whose sheets share one header, ready to be filtered and printed.
 
-    book = Workbook()
+    Columns count from 0. Those with `formats` hold times, and those not `shown` are hidden.
+    """
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Font
+
+    book, formats = Workbook(), formats or {}
     book.remove(book.worksheets[0])
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for number, row in enumerate([header, *rows], 1):
-            for column, value in enumerate(map(_plain, row), 1):
-                cell = sheet.cell(number, column, value)
-                if isinstance(value, str):
+            for index, given in enumerate(row):
+                is_time = number > 1 and index in formats
+                cell = sheet.cell(number, index + 1, value := given if is_time else _plain(given))
+                if is_time:
+                    cell.number_format = formats[index]
+                elif isinstance(value, str):
                     cell.data_type = "s"
                     if is_formula(value):
                         cell.quotePrefix = True  # so that it stays text when it is edited
-        for cells in sheet.columns:
-            cells[0].font = Font(bold=True)
-            longest = max(len(str(cell.value)) for cell in cells)
-            sheet.column_dimensions[cells[0].column_letter].width = min(longest + 3, 50)
-        sheet.freeze_panes = "A2"
+                    if _width(value) > _WIDEST:
+                        cell.alignment = Alignment(wrap_text=True)
+        for index, (top, *cells) in enumerate(sheet.columns):
+            top.font = Font(bold=True)
+            texts = [formats[index]] if index in formats else [str(c.value or "") for c in cells]
+            longest = max([_width(top.value or "") + _FILTER_BUTTON, *map(_width, texts)])
+            column = sheet.column_dimensions[top.column_letter]
+            column.width = min(longest, _WIDEST) + 3
+            column.hidden = shown is not None and index not in shown
+        sheet.freeze_panes, sheet.auto_filter.ref = "A2", sheet.dimensions
+        _set_up_printing(sheet, caption)
     file = io.BytesIO()
     book.save(file)
     write_atomically(path, file.getvalue())
+
+
+def _set_up_printing(sheet: Any, caption: str) -> None:
+    sheet.page_setup.orientation = "landscape"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    sheet.print_title_rows, sheet.print_options.gridLines = "1:1", True
+    sheet.oddHeader.left.text, sheet.oddFooter.center.text = "&A", "&P / &N"
+    if caption:  # where & starts a code, and the room is limited
+        sheet.oddHeader.right.text = str(_plain(caption[-100:])).replace("&", "&&")
+
+
+def _width(text: str) -> int:
+    """In letters, of which a Chinese one takes two."""
+    return len(text) + (0 if text.isascii() else sum(east_asian_width(c) in "WF" for c in text))
 
 
 def _plain(value: Any) -> str | float | None:

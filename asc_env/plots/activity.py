@@ -15,6 +15,7 @@ from asc_env.model.waits import Wait
 
 Activity = Literal["loaded", "empty", "handling", "waiting"]
 ACTIVITIES: tuple[Activity, ...] = ("loaded", "empty", "handling", "waiting")
+ABSENCES = ("outage",)  # the kinds of visit in which a crane cannot work
 _NEGLIGIBLE = 1e-6  # seconds or bays: rounding where two paths cross
 
 
@@ -28,6 +29,13 @@ class Handover(NamedTuple):
 
     crane: Crane
     time: float
+    bay: int
+
+
+class Absence(NamedTuple):
+    kind: str
+    start: float
+    end: float
     bay: int
 
 
@@ -64,10 +72,20 @@ def instants(schedule: Schedule, crane: Crane) -> list[tuple[float, float]]:
     return [(op.start, op.bay) for op in operations(schedule, crane) if op.start == op.end]
 
 
+def absences(schedule: Schedule, crane: Crane) -> list[Absence]:
+    """Those that begin within the pictures. They may end beyond them."""
+    end = duration(schedule)
+    return [
+        Absence(visit.kind, to_seconds(visit.start), to_seconds(visit.end), visit.bay)
+        for visit in schedule.visits(crane)
+        if visit.kind in ABSENCES and to_seconds(visit.start) < end
+    ]
+
+
 def stretches(schedule: Schedule, crane: Crane, path: CranePath) -> list[Stretch]:
     # Four moments a subtask, so their count before a time tells the phase that it falls in.
     moments = [time for op in operations(schedule, crane) for time in (op.start, op.end)]
-    times = np.union1d(path.times, moments)
+    times = np.union1d(path.drawn_times, moments)
     times = times[np.diff(times, prepend=-1) > _NEGLIGIBLE]
     corners = np.column_stack([times, path.at(times)])
     phases = np.searchsorted(moments, (times[:-1] + times[1:]) / 2)

@@ -13,6 +13,7 @@ from asc_env.model.block import Block, Crane
 from asc_env.model.clock import Start, clock_time
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.model.stock import BufferUse
 from asc_env.plots.arguments import schedule_of
 from asc_env.plots.lettering import drawable, font_of, point_out_boxes, usual_font
 from asc_env.plots.pacing import frame_times
@@ -27,7 +28,8 @@ _FRAME_MS, _LAST_FRAME_MS = 30, 2000
 _WIDTH, _HEIGHT, _MARGIN = 880, 250, 24
 _BEAM, _GROUND = 66, 196
 _TIER, _MAX_TIERS = 13, 6
-_TITLE_HEIGHT = 28
+_TITLE_HEIGHT, _BUFFERS_HEIGHT = 28, 22
+_GAUGE = 48
 
 _STAGE_COLOURS = {"delivered": GREEN, "waiting": "#b5b5b5", "handed over": YELLOW}
 _ZONE_COLOURS = {
@@ -107,10 +109,11 @@ class _Painter:
         self._font = ImageFont.truetype(usual_font().path, 12)
         self._clock_font = self._font.font_variant(size=17)
         self._palette = _palette()
-        self._backdrop = Image.new("RGB", (_WIDTH, _HEIGHT), "white")
+        height = _HEIGHT + _BUFFERS_HEIGHT * any(block.buffer_places)
+        self._backdrop = Image.new("RGB", (_WIDTH, height), "white")
         self._draw_block(ImageDraw.Draw(self._backdrop))
         self._draw_legend(ImageDraw.Draw(self._backdrop))
-        self._page = _titled_page(title) if title else None
+        self._page = _titled_page(title, height) if title else None
 
     def frame(self, scene: Scene) -> Image.Image:
         image = self._backdrop.copy()
@@ -121,6 +124,12 @@ class _Painter:
             self._draw_stack(draw, bay, scene.stacks[bay].tolist())
         for crane, pose in scene.cranes.items():
             self._draw_crane(draw, crane, pose, int(totals[round(pose.bay)]))
+        for crane, caption in scene.captions.items():
+            half = self._font.getlength(caption) / 2
+            x = min(max(self._x(scene.cranes[crane].bay), _MARGIN + half), _WIDTH - _MARGIN - half)
+            draw.text((x, _BEAM - 17), caption, INK, self._font, "mm")
+        for use, taken in scene.buffers:
+            self._draw_buffer(draw, use, taken)
         if self._page:
             self._page.paste(image, (0, _TITLE_HEIGHT))
         return (self._page or image).quantize(palette=self._palette, dither=Image.Dither.NONE)
@@ -176,6 +185,17 @@ class _Painter:
         draw.rectangle((_MARGIN, 40, _MARGIN + length, 42), FAINT)
         draw.rectangle((_MARGIN, 40, _MARGIN + length * (time - start) / (end - start), 42), GREY)
 
+    def _draw_buffer(self, draw: ImageDraw.ImageDraw, use: BufferUse, taken: int) -> None:
+        pitch = _GAUGE + 24 + self._font.getlength(f"leaving: {use.places} of {use.places}")
+        left = _MARGIN if use.side == "sea" else _WIDTH - _MARGIN - 2 * pitch + 18
+        left += pitch * (use.way == "coming")
+        top, bottom = _HEIGHT, _HEIGHT + 11
+        if taken:
+            draw.rectangle((left, top, left + _GAUGE * taken / use.places, bottom), GREEN)
+        draw.rectangle((left, top, left + _GAUGE, bottom), outline=GREY)
+        text = f"{use.way}: {taken} of {use.places}"
+        draw.text((left + _GAUGE + 6, top + 6), text, INK, self._font, "lm")
+
     def _draw_box(self, draw: ImageDraw.ImageDraw, x: float, bottom: float, colour: str) -> None:
         corners = x - self._half_box, bottom - _TIER + 2, x + self._half_box, bottom
         draw.rectangle(corners, colour, outline=INK if self._half_box > 3 else None)
@@ -205,11 +225,11 @@ class _Painter:
             self._draw_box(draw, x, spreader + _TIER, colour)
 
 
-def _titled_page(title: str) -> Image.Image:
+def _titled_page(title: str, height: int) -> Image.Image:
     """Pillow takes one font at a time, so the title is written in runs of letters."""
     title = " ".join(title.split())
     point_out_boxes([title])
-    page = Image.new("RGB", (_WIDTH, _TITLE_HEIGHT + _HEIGHT), "white")
+    page = Image.new("RGB", (_WIDTH, _TITLE_HEIGHT + height), "white")
     runs = [
         ("".join(letters), ImageFont.truetype((font or usual_font()).path, 16))
         for font, letters in groupby(drawable(title), font_of)

@@ -1,5 +1,7 @@
 """The time-bay chart as pixels, for Gymnasium's `rgb_array` mode."""
 
+import math
+
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from numpy.typing import NDArray
@@ -17,10 +19,17 @@ def time_bay_frame(schedule: Schedule) -> NDArray[np.uint8]:
     draw_time_bay(figure, panels, schedule)
     # Fixed margins halve the time, and keep the axes still from one frame to the next.
     figure.set_layout_engine("none")
-    block, jobs = schedule.instance.block, schedule.instance.jobs
-    second_legend_line = block.handshake_capacity or any(job.after for job in jobs)
-    bottom = 0.24 if second_legend_line else 0.19
-    panels[0].axes.set_position((0.1, bottom, 0.87, 0.91 - bottom))
+    instance, block = schedule.instance, schedule.instance.block
+    rare_entries = [
+        block.handshake_capacity,
+        any(job.after for job in instance.jobs),
+        any(job.collect is not None for job in instance.jobs),
+        any(block.buffer_places),
+        instance.outages,
+    ]
+    more_legend_lines = math.ceil(sum(map(bool, rare_entries)) / 4)
+    left, bottom = 0.14 if any(block.buffer_places) else 0.1, 0.19 + 0.05 * more_legend_lines
+    panels[0].axes.set_position((left, bottom, 0.97 - left, 0.91 - bottom))
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())[:, :, :3].copy()

@@ -9,12 +9,25 @@ from matplotlib.patches import Patch
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.model.stock import buffer_use
 from asc_env.model.values import to_ticks
 from asc_env.model.waits import waits
 from asc_env.plots.arguments import schedule_of
 from asc_env.plots.bars import Bar, bars_of
+from asc_env.plots.buffers import STRIP_INCHES, buffer_entries, draw_buffers
 from asc_env.plots.lettering import literal, short_id, width_in_points
-from asc_env.plots.style import CRANE_COLOURS, FONT_SIZE, GREEN, GREY, INK, PURPLE, YELLOW, blend
+from asc_env.plots.style import (
+    ABSENCE_COLOURS,
+    CRANE_COLOURS,
+    FONT_SIZE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    YELLOW,
+    blend,
+)
 from asc_env.plots.timeline import Panel, Sheet, legend_columns, new_timeline, one_sheet
 from asc_env.plots.times import Moment
 
@@ -52,13 +65,15 @@ def gantt_figure(schedule: Schedule, sheet: Sheet) -> Figure:
     longest = max((len(subtask.job) for subtask in schedule.subtasks), default=0)
     tiers = min(2 + longest // 4, _TIERS)
     beside = _THICKNESS / 2 + tiers * _TIER_HEIGHT + 0.1
-    figure, panels = new_timeline(schedule, sheet, 0.25 + (1 + 2 * beside) * _LANE_INCHES)
+    inches, uses = (1 + 2 * beside) * _LANE_INCHES, buffer_use(schedule)
+    figure, panels = new_timeline(schedule, sheet, 0.25 + inches + STRIP_INCHES * len(uses))
     delays = waits(schedule)
     lanes = {crane: bars_of(schedule, crane, delays) for crane in CRANES}
     for panel in panels:
         panel.axes.set_ylim(-beside, 1 + beside)
         panel.axes.set_yticks([0, 1], CRANES)
         panel.axes.tick_params(axis="y", length=0)
+        draw_buffers(panel, uses, inches)
         for crane, bars in lanes.items():
             shown = [bar for bar in bars if panel.shows(bar.start, bar.start + bar.seconds)]
             _draw_lane(panel, crane, shown)
@@ -66,7 +81,7 @@ def gantt_figure(schedule: Schedule, sheet: Sheet) -> Figure:
     used = {bar.kind for bars in lanes.values() for bar in bars if bar.seconds}
     entries = [
         Patch(label=kind, **fill) for kind, fill in _fills("#666666").items() if kind in used
-    ]
+    ] + buffer_entries(uses)
     if entries:
         place: dict[str, Any] = {"loc": "outside lower center", "ncols": legend_columns(entries, 6)}
         figure.legend(handles=entries, fontsize=FONT_SIZE, frameon=False, **place)
@@ -84,6 +99,9 @@ def _fills(colour: str) -> dict[str, dict[str, Any]]:
         "handover wait": hatched | {"hatch": "//////"},
         "capacity wait": hatched | {"hatch": "||||||", "edgecolor": PURPLE},
         "interference": {"facecolor": YELLOW, "linewidth": 0},
+        "vehicle wait": hatched | {"hatch": "\\" * 6, "edgecolor": ORANGE},
+        "outage wait": hatched | {"hatch": "----"},
+        **{kind: {"facecolor": fill, "linewidth": 0} for kind, fill in ABSENCE_COLOURS.items()},
     }
 
 

@@ -17,10 +17,11 @@ _OWN_SIDE = {"sea": -1, "land": +1}
 class Labels:
     """The texts of one row. Each takes the first of its places that is free, or is left out."""
 
-    def __init__(self, panel: Panel) -> None:
+    def __init__(self, panel: Panel, low: float, high: float) -> None:
         self._panel = panel
-        self._low, self._high = panel.axes.get_ylim()
-        self._points_per_bay = panel.height / (self._high - self._low)
+        self._low, self._high = low, high
+        bottom, top = panel.axes.get_ylim()
+        self._points_per_bay = panel.height / (top - bottom)
         self._taken: list[tuple[float, float, float]] = []  # centre and width, in points
 
     def keep_clear(self, marks: Iterable[tuple[float, float]]) -> None:

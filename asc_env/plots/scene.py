@@ -1,5 +1,6 @@
 """Where the cranes and the containers are at given times."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
@@ -10,7 +11,9 @@ from asc_env.model.block import CRANES, Crane
 from asc_env.model.job import Job
 from asc_env.model.paths import crane_paths
 from asc_env.model.schedule import Schedule
-from asc_env.plots.activity import operations, pick_and_drop
+from asc_env.model.stock import BufferUse, buffer_use
+from asc_env.model.waits import waits
+from asc_env.plots.activity import absences, operations, pick_and_drop
 
 Stage = Literal["delivered", "waiting", "handed over"]
 STAGES: tuple[Stage, ...] = ("delivered", "waiting", "handed over")
@@ -26,6 +29,8 @@ class Scene(NamedTuple):
     time: float
     cranes: dict[Crane, Pose]
     stacks: NDArray[np.int64]  # (bays + 2, stages): how many containers stand there
+    captions: dict[Crane, str]  # why a crane stands still, where the picture cannot show that
+    buffers: list[tuple[BufferUse, int]]  # and how many of its places are taken
 
 
 def scenes(schedule: Schedule, times: NDArray[np.float64]) -> Iterator[Scene]:
@@ -38,8 +43,25 @@ def scenes(schedule: Schedule, times: NDArray[np.float64]) -> Iterator[Scene]:
     for time, bay, stage, change in _stack_changes(schedule):
         changes[np.searchsorted(times, time), bay, STAGES.index(stage)] += change
     stacks = changes.cumsum(axis=0)
+    captions, uses = _captions(schedule, times), buffer_use(schedule)
     for index, time in enumerate(times.tolist()):
-        yield Scene(time, {crane: poses[crane][index] for crane in CRANES}, stacks[index])
+        cranes = {crane: poses[crane][index] for crane in CRANES}
+        buffers = [(use, use.taken[bisect_right(use.times, time) - 1]) for use in uses]
+        yield Scene(time, cranes, stacks[index], captions[index], buffers)
+
+
+def _captions(schedule: Schedule, times: NDArray[np.float64]) -> list[dict[Crane, str]]:
+    spells = [(c, a.kind, a.start, a.end) for c in CRANES for a in absences(schedule, c)]
+    spells += [
+        (wait.crane, "waits for a vehicle", wait.time, wait.time + wait.seconds)
+        for wait in waits(schedule)
+        if wait.cause == "vehicle"
+    ]
+    captions: list[dict[Crane, str]] = [{} for _ in times]
+    for crane, text, *span in spells:
+        for index in range(*np.searchsorted(times, span)):
+            captions[index][crane] = text
+    return captions
 
 
 def _poses(

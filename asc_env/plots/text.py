@@ -5,13 +5,16 @@ import numpy as np
 from asc_env.model.block import CRANES
 from asc_env.model.paths import crane_paths
 from asc_env.model.schedule import Schedule
-from asc_env.plots.activity import duration, instants, stretches
+from asc_env.model.stock import BufferUse, buffer_use
+from asc_env.model.waits import waits
+from asc_env.plots.activity import Absence, absences, duration, instants, stretches
 
 _COLUMNS = 72
 _MAX_LINES = 21
 # Where several fall on one character, the last one listed shows.
 _SIGNS = {"waiting": "--", "empty": "sl", "loaded": "SL", "handling": "##"}
 _LEGEND = "S L: sea, land loaded   s l: empty   #: handling   -: waiting"
+_RARE_SIGNS = {"vehicle wait": "v", "outage": "X"}
 
 
 def time_bay_text(schedule: Schedule) -> str:
@@ -44,6 +47,15 @@ def time_bay_text(schedule: Schedule) -> str:
                 samples = 1 + int((stop - start) / end * _COLUMNS * 4)
                 for time in start + (np.arange(samples) + 0.5) / samples * (stop - start):
                     grid[line_of(float(paths[crane].at(time))), column_of(time)] = sign
+    spells = [absence for crane in CRANES for absence in absences(schedule, crane)]
+    spells += [
+        Absence("vehicle wait", wait.time, wait.time + wait.seconds, wait.bay)
+        for wait in waits(schedule)
+        if wait.cause == "vehicle"
+    ]
+    for kind, first, last, place in spells:
+        cells = grid[line_of(place), column_of(first) : column_of(last) + 1]
+        cells[cells != "#"] = _RARE_SIGNS[kind]
     for crane, sign in zip(CRANES, _SIGNS["handling"], strict=True):
         for moment, place in instants(schedule, crane):
             grid[line_of(place), column_of(moment)] = sign
@@ -51,4 +63,20 @@ def time_bay_text(schedule: Schedule) -> str:
     lines = [f"{labels.get(i, ''):>6} |{''.join(grid[i])}".rstrip() for i in range(top, -1, -1)]
     heading = f"{len(schedule.subtasks)} subtasks, makespan {schedule.makespan} s"
     axis = [f"{'+':>8}{'-' * _COLUMNS}", f"{'0':>9}{f'{end:.10g} s':>{_COLUMNS - 1}}"]
-    return "\n".join([heading, *lines, *axis, _LEGEND]) + "\n"
+    kinds, legend = {spell.kind for spell in spells}, [_LEGEND]
+    if kinds:
+        legend.append(
+            "   ".join(f"{s}: {kind}" for kind, s in _RARE_SIGNS.items() if kind in kinds)
+        )
+    buffers = [line for use in buffer_use(schedule) for line in _buffer_lines(use, end)]
+    return "\n".join([heading, *lines, *axis, *legend, *buffers]) + "\n"
+
+
+def _buffer_lines(use: BufferUse, end: float) -> list[str]:
+    middles = (np.arange(_COLUMNS) + 0.5) / _COLUMNS * end
+    taken = np.array(use.taken)[np.searchsorted(use.times, middles, "right") - 1]
+    digits = "".join("+" if count > 9 else str(count or ".") for count in taken)
+    return [
+        f"{use.side}side buffer, {use.way}: places in use, of {use.places}",
+        f"{'|':>8}{digits}",
+    ]

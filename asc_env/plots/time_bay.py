@@ -2,20 +2,25 @@
 
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.paths import CranePath, crane_paths
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
+from asc_env.model.stock import buffer_use
 from asc_env.model.waits import Wait, waits
 from asc_env.plots.activity import (
     ACTIVITIES,
+    Absence,
     Activity,
     Stretch,
+    absences,
     handovers,
     held_up_at,
     instants,
@@ -23,8 +28,20 @@ from asc_env.plots.activity import (
     stretches,
 )
 from asc_env.plots.arguments import schedule_of
+from asc_env.plots.buffers import STRIP_INCHES, buffer_entries, draw_buffers
 from asc_env.plots.labels import Labels
-from asc_env.plots.style import CRANE_COLOURS, FAINT, FONT_SIZE, GREEN, GREY, INK, PURPLE, YELLOW
+from asc_env.plots.style import (
+    ABSENCE_COLOURS,
+    CRANE_COLOURS,
+    FAINT,
+    FONT_SIZE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    YELLOW,
+)
 from asc_env.plots.timeline import (
     SUBTASKS_PER_ROW,
     Panel,
@@ -47,8 +64,10 @@ _MARKS: dict[str, dict[str, Any]] = {
     "interference": _MARK | {"marker": "X", "markersize": 6, "markerfacecolor": YELLOW},
     "after wait": _MARK | {"marker": "D", "markersize": 4, "markerfacecolor": GREEN},
     "capacity wait": _MARK | {"marker": "s", "markersize": 4.5, "markerfacecolor": PURPLE},
+    "vehicle wait": _MARK | {"marker": "^", "markersize": 5.5, "markerfacecolor": ORANGE},
 }
-_MARKED_WAITS = {"interference": "interference", "after": "after wait", "capacity": "capacity wait"}
+_MARKED_WAITS = {name.removesuffix(" wait"): name for name in _MARKS if name != "handover"}
+_ABSENCE_WIDTH = 7
 _INSTANT = {"linestyle": "none", "marker": "|", "markersize": 4.5, "markeredgewidth": 1.2}
 _BAY_MARGIN = 0.07  # of the block's length, above and below it
 
@@ -84,7 +103,8 @@ def time_bay_chart(
 
 
 def time_bay_figure(schedule: Schedule, sheet: Sheet) -> Figure:
-    figure, panels = new_timeline(schedule, sheet, 2.8 if len(sheet.rows) == 1 else 1.7)
+    height = (2.8 if len(sheet.rows) == 1 else 1.7) + STRIP_INCHES * len(buffer_use(schedule))
+    figure, panels = new_timeline(schedule, sheet, height)
     draw_time_bay(figure, panels, schedule)
     return figure
 
@@ -97,9 +117,14 @@ def draw_time_bay(figure: Figure, panels: list[Panel], schedule: Schedule) -> No
     work = [s for s in schedule.subtasks if panels[0].start <= s.drop and s.pick <= panels[-1].end]
     crowding = len(work) / (2 * SUBTASKS_PER_ROW * len(panels))
     scale = min(1.0, max(0.35, 1.5 / max(crowding, 1)))
+    uses, margin = buffer_use(schedule), _BAY_MARGIN * block.land_end
+    away = {crane: absences(schedule, crane) for crane in CRANES}
     for panel in panels:
+        panel.axes.set_ylim(-margin, block.land_end + margin)
         _draw_block(panel.axes, block)
+        draw_buffers(panel, uses, panel.height / 72 - STRIP_INCHES * len(uses))
     for crane in CRANES:
+        _draw_absences(panels, crane, away[crane])
         _draw_path(panels, crane, pieces[crane], block.start_bays[CRANES.index(crane)], scale)
         ticks, style = instants(schedule, crane), _INSTANT | {"color": CRANE_COLOURS[crane]}
         for panel in panels:
@@ -116,7 +141,7 @@ def draw_time_bay(figure: Figure, panels: list[Panel], schedule: Schedule) -> No
         for name, style in _MARKS.items():
             _draw_marks(panel, marks[name], name, style, scale)
         if scale > 0.5:
-            labels = Labels(panel)
+            labels = Labels(panel, -margin, block.land_end + margin)
             labels.keep_clear(marks["handover"] + places)
             for wait, (time, bay) in zip(delays, places, strict=True):
                 if wait.mode:
@@ -124,12 +149,13 @@ def draw_time_bay(figure: Figure, panels: list[Panel], schedule: Schedule) -> No
             for subtask, time in carries:
                 if panel.holds(time):
                     labels.add_job(subtask, time, float(paths[subtask.crane].at(time)))
-    _add_legend(figure, [name for name in _MARKS if marks[name]])
+    kinds = {absence.kind for crane in CRANES for absence in away[crane]}
+    more: list[Artist] = [Line2D([], [], label=n, **_MARKS[n]) for n in _MARKS if marks[n]]
+    more += [Patch(label=k, color=c, linewidth=0) for k, c in ABSENCE_COLOURS.items() if k in kinds]
+    _add_legend(figure, [*more, *buffer_entries(uses)])
 
 
 def _draw_block(axes: Axes, block: Block) -> None:
-    margin = _BAY_MARGIN * block.land_end
-    axes.set_ylim(-margin, block.land_end + margin)
     axes.set_ylabel("Bay")
     for bay in (0, block.land_end):
         axes.axhline(bay, color=FAINT, linewidth=0.8, zorder=0)
@@ -162,6 +188,15 @@ def _draw_path(
         panels[0].axes.add_line(Line2D([0], [start_bay], clip_on=False, **start))
 
 
+def _draw_absences(panels: list[Panel], crane: Crane, away: list[Absence]) -> None:
+    for kind, start, end, bay in away:
+        line = [(start, bay), (end, bay)]
+        style: dict[str, Any] = {"color": ABSENCE_COLOURS[kind], "linewidth": _ABSENCE_WIDTH}
+        for panel in (panel for panel in panels if panel.shows(start, end)):
+            band = LineCollection([line], gid=f"{crane} {kind}", zorder=1, **style)
+            panel.axes.add_collection(band, autolim=False)
+
+
 def _mark_of(
     wait: Wait, pieces: list[Stretch], path: CranePath, block: Block
 ) -> tuple[float, float]:
@@ -180,17 +215,17 @@ def _draw_marks(
         panel.axes.add_line(Line2D(times, bays, gid=name, zorder=4, **style | sizes))
 
 
-def _add_legend(figure: Figure, marks: list[str]) -> None:
+def _add_legend(figure: Figure, more: list[Artist]) -> None:
     entries = [Line2D([], [], color=CRANE_COLOURS[c], label=f"{c} crane") for c in CRANES]
     entries += [
         Line2D([], [], color=INK, label=activity, solid_capstyle="butt", **_LINES[activity])
         for activity in ACTIVITIES
     ]
-    entries += [Line2D([], [], label=name, **_MARKS[name]) for name in marks]
+    handles = [*entries, *more]
     figure.legend(
-        handles=entries,
+        handles=handles,
         loc="outside lower center",
-        ncols=legend_columns(entries, 8),
+        ncols=legend_columns(handles, 8),
         fontsize=FONT_SIZE,
         frameon=False,
         columnspacing=1.3,

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from asc_env.errors import InputError, quote
+from asc_env.model.durations import duration_text
 from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import whole_number
@@ -26,6 +27,7 @@ SUBTASKS_PER_ROW = 20  # of the busier crane, on average
 _SUBTASKS_WITH_LONG_IDS, _LONG_ID = 13, 6
 _FULLEST_ROW = 1.4  # times the average
 _WIDTH = 8.0
+_LEGEND_COLUMNS = 6
 _MARGINS = 0.7, 1.0  # inches across and down, for axis labels, the title and the legend
 
 
@@ -152,8 +154,10 @@ def new_timeline(schedule: Schedule, sheet: Sheet, row_height: float) -> tuple[F
 
 
 def legend_columns(entries: Sized, most: int) -> int:
-    """A legend with more entries than fit side by side takes two lines."""
-    return len(entries) if len(entries) <= most else math.ceil(len(entries) / 2)
+    """A legend with more entries than fit side by side takes several lines."""
+    if len(entries) <= most:
+        return len(entries)
+    return math.ceil(len(entries) / math.ceil(len(entries) / _LEGEND_COLUMNS))
 
 
 def _rounded_up(seconds: float) -> float:
@@ -164,9 +168,13 @@ def _rounded_up(seconds: float) -> float:
 def default_title(schedule: Schedule) -> str:
     instance = schedule.instance
     count = len(instance.jobs)
-    facts = f"{count:,} job{'s' * (count != 1)}, makespan {schedule.makespan:,} s"
+
+    def length(seconds: float, style: str) -> str:
+        return f"{seconds:{style}} s" if instance.start is None else duration_text(seconds)
+
+    facts = f"{count:,} job{'s' * (count != 1)}, makespan {length(schedule.makespan, ',')}"
     ends = {(subtask.job, subtask.destination) for subtask in schedule.subtasks}
     finished = all((job.id, job.destination) in ends for job in instance.jobs)
     if finished and instance.objective != "makespan":
-        facts += f", {DEFINITIONS[instance.objective].title} {schedule.value:,.1f} s"
+        facts += f", {DEFINITIONS[instance.objective].title} {length(schedule.value, ',.1f')}"
     return f"{instance.name[:40]}: {facts}" if instance.name else facts

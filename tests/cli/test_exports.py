@@ -35,8 +35,10 @@ def test_the_summary_and_the_work_list_show_clock_times_and_late_jobs(asc):
     assert "saves 13 s (29.5%) on first come, first served, whose makespan is 44 s\n" in out
     assert "1 job is late: near by 3 s (due 23:59:55)\n" in out
     assert Path("w.csv").read_text().splitlines()[1:] == [
-        "sea,1,near,0,2,23:59:50,23:59:55,23:59:58,,0,,23:59:50,23:59:55,3,,A3-02-1-1,Moon",
-        "sea,2,far,0,15,00:00:00,00:00:18,00:00:21,,0,,23:59:50,00:01:00,0,,A3-15-1-1,Star",
+        "sea,1,near,sea,A3-02-1-1,0,2,23:59:50,23:59:55,23:59:58,,0,,,"
+        "23:59:50,23:59:55,3,,A3-02-1-1,Moon",
+        "sea,2,far,sea,A3-15-1-1,0,15,00:00:00,00:00:18,00:00:21,,0,,,"
+        "23:59:50,00:01:00,0,,A3-15-1-1,Star",
     ]
 
 

@@ -1,7 +1,7 @@
 import pytest
 from support import EXPECTED, case, dug_out, replay
 
-from asc_env import Block, Instance, Job, Schedule, Subtask
+from asc_env import Block, Instance, Job, Outage, Schedule, Subtask
 from asc_env.model.schedule import Waypoint
 
 
@@ -18,8 +18,21 @@ def flexible():
     return Schedule(instance, legs)
 
 
-@pytest.fixture(params=["empty", "partial", "flexible", "online", "instant", "real moves"])
-def unusual(request, plan, flexible):
+@pytest.fixture(scope="session")
+def trucks():
+    """Trips of 6 bays take 10 s. `a` holds the one place from 23 s until 60 s, and `b` waits for
+    that from 49 s on. Land is out from 20 s to 40 s, and lets `c`'s truck go at 43 s."""
+    jobs = [Job(6, 0, id="a", collect=60), Job(6, 0, id="b", collect=90)]
+    jobs.append(Job(40, 34, release=15, id="c", weight=3))
+    block = Block(acceleration_seconds=4, buffer_places=(1, 0))
+    outages = [Outage("land", 20, 40), Outage("sea", 500, 600)]
+    return replay(Instance(jobs, block, "vehicle_wait", outages=outages), [0, 1, 2])
+
+
+@pytest.fixture(
+    params=["empty", "partial", "flexible", "online", "instant", "real moves", "trucks"]
+)
+def unusual(request, plan, flexible, trucks):
     """Each kind of schedule that a picture must take, beside a finished plan."""
     waypoints = Waypoint("sea", 0, 4), Waypoint("sea", 9, 13)
     return {
@@ -29,4 +42,5 @@ def unusual(request, plan, flexible):
         "online": Schedule(Instance([Job(0, 5, 50)]), (), waypoints),
         "instant": replay(Instance([Job(0, 2)], Block(bays=1, handling_seconds=0)), [0, 0]),
         "real moves": dug_out(),
+        "trucks": trucks,
     }[request.param]

@@ -88,3 +88,9 @@ def test_a_container_that_moves_twice_is_drawn_once():
     shown = list(scenes(Schedule(instance, legs), np.arange(23.0)))
     assert {scene.stacks.sum() + scene.cranes["sea"].loaded for scene in shown} == {1}
     assert shown[-1].stacks[0, STAGES.index("delivered")] == 1
+
+
+def test_scenes_say_why_a_crane_stands_and_how_full_the_buffers_are(trucks):
+    shown = list(scenes(trucks, np.array([10, 30, 55])))
+    assert [s.captions for s in shown] == [{}, {"land": "outage"}, {"sea": "waits for a vehicle"}]
+    assert [[taken for _, taken in scene.buffers] for scene in shown] == [[0, 0], [1, 0], [1, 0]]

@@ -95,7 +95,8 @@ def test_rows_cover_the_time_without_gaps(chart, count, rows):
 
 @charts
 def test_unusual_schedules_fit_on_the_time_axis(chart, unusual):
-    last = max(unusual.visits(crane)[-1].end for crane in ("sea", "land")) / 1000
+    visits = [*unusual.visits("sea"), *unusual.visits("land")]
+    last = max(visit.end for visit in visits if visit.kind != "outage") / 1000
     assert last < chart(unusual).axes[-1].get_xlim()[1] <= 1.2 * max(last, 1)
 
 
@@ -142,6 +143,34 @@ def test_the_time_bay_chart_marks_the_new_waits_and_the_handovers():
     assert 28 < full < 54
     assert 60 < early < 74
     assert sorted(artists(figure, "handover")[0].get_xdata()) == [14.5, 51.5, 55.5, 61.5]
+
+
+@charts
+def test_outages_within_the_plan_and_the_buffers_use_are_shown(chart, trucks):
+    figure = chart(trucks)
+    assert (seconds(figure, "land outage"), seconds(figure, "sea outage")) == (20, 0)
+    [strip], [unused] = (artists(figure, f"sea {way}") for way in ("leaving", "coming"))
+    levels, edges, floor = strip.get_data()
+    assert (edges[:2].tolist(), (levels > floor).tolist()) == ([0, 23], [False, True])
+    assert (unused.get_data().values == unused.get_data().baseline).all()
+    assert "leaving (1)" in [mark.get_text() for mark in figure.axes[0].get_yticklabels()]
+
+
+def test_a_wait_for_a_vehicle_is_a_cause_of_its_own(trucks):
+    assert seconds(gantt_chart(trucks), "sea vehicle wait") == 11
+    assert list(artists(time_bay_chart(trucks), "vehicle wait")[0].get_xdata()) == [54.5]
+
+
+def test_a_trip_is_drawn_as_a_curve(trucks):
+    times, bays = artists(time_bay_chart(trucks), "land loaded")[0].get_segments()[0].T
+    assert np.interp([43, 45, 47, 53], times, bays) == pytest.approx([40, 39.5, 38, 34], abs=0.03)
+
+
+def test_both_charts_have_a_crane_that_accelerates_wait_before_it_sets_off():
+    schedule = replay(Instance([Job(6, 0, release=30)], Block(acceleration_seconds=4)), [0])
+    for chart in (time_bay_chart, gantt_chart):
+        times = artists(chart(schedule), "sea empty")[0].get_paths()[0].vertices[:, 0]
+        assert (times.min(), times.max()) == (20, 30)
 
 
 def containers(count):

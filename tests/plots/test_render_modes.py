@@ -35,3 +35,9 @@ def test_a_move_that_takes_no_time_shows_in_text():
         Instance([Job(9, 9, 0, None, "a", 0, 0)]), (Subtask("a", "sea", 9, 9, 9, 9),)
     )
     assert "".join(time_bay_text(schedule).splitlines()[:-1]).count("#") == 1
+
+
+def test_text_shows_outages_vehicles_and_buffers(trucks):
+    lines = time_bay_text(trucks).splitlines()
+    assert ("XXX" in lines[1], "vvv" in lines[21]) == (True, True)
+    assert lines[-3].endswith("|" + "." * 26 + "1" * 46)  # from 23 s of 63 s on

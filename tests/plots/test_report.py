@@ -45,10 +45,11 @@ def two_jobs(start=None):
 def test_key_figures_and_late_jobs(report):
     page = report(two_jobs())
     assert figures(page) == {
-        **{"jobs": "2", "makespan": "37 s", "mean flow time": "24 s"},
-        **{"late jobs": "1", "peak stock": "0"},
+        **{"jobs": "2", "makespan": "0:00:37", "mean flow time": "0:00:24"},
+        **{"moves an hour": "194.6", "late jobs": "1", "peak stock": "0"},
     }
-    assert rows(page, "late-jobs")[1:] == [["b", "30 s", "37 s", "7 s"]]
+    assert rows(page, "late-jobs")[1:] == [["b", "0:00:30", "0:00:37", "0:00:07"]]
+    assert "Who waits" not in page
     assert "This crane carries nothing" in page
 
 
@@ -56,7 +57,7 @@ def test_only_a_bound_that_meets_the_value_is_called_a_proof(report):
     assert "Proven optimal.</strong> No plan with handshake bay 20 has" in report(two_jobs(), 37)
     page = report(two_jobs(), 30)
     assert "Not proven optimal" in page
-    assert "gets below 30 s, so at most 7 s can be gained" in page
+    assert "gets below 0:00:30, so at most 0:00:07 can be gained" in page
 
 
 @pytest.mark.parametrize("start", ["23:59:50", "2026-03-02T23:59:50", "2026-03-02T23:59:50-05:00"])
@@ -64,13 +65,13 @@ def test_the_work_list_has_clock_times_and_notes(report, start):
     header, first, second = rows(report(two_jobs(start)), "sea-work")
     first, second = (dict(zip(header, row, strict=True)) for row in (first, second))
     assert (first["pick"], first["end"], first["Truck"]) == ("23:59:50", "00:00:06", "T-1")
-    assert (second["due"], second["lateness"]) == ("00:00:20", "7 s")
+    assert (second["due"], second["lateness"]) == ("00:00:20", "0:00:07")
 
 
 def test_a_plan_of_several_days_keeps_its_dates(report):
     instance = Instance([Job(0, 5, 90_000.5, 90_001, "a")], start="2026-03-02T08:00:00")
     [_, late] = rows(report(replay(instance, [0])), "late-jobs")
-    assert late == ["a", "2026-03-03 09:00:01", "2026-03-03 09:00:11.5", "10.5 s"]
+    assert late == ["a", "2026-03-03 09:00:01", "2026-03-03 09:00:12", "0:00:11"]
 
 
 def test_the_charts_are_valid_plotly_and_show_the_stock_and_the_waits(report):
@@ -79,6 +80,22 @@ def test_the_charts_are_valid_plotly_and_show_the_stock_and_the_waits(report):
     [stock], [full] = (figure.select_traces({"name": name}) for name in ("stock", "capacity wait"))
     assert list(zip(stock.x, stock.y, strict=True))[1:5] == [(13, 1), (53, 0), (54, 1), (63, 0)]
     assert full.x[2] - full.x[0] == 25
+
+
+def test_the_report_says_who_waits(report, trucks):
+    page = report(trucks)
+    assert figures(page)["mean vehicle wait"] == "0:00:17"  # 3 · 28 s over a weight of 5
+    assert rows(page, "sides")[1:] == [
+        ["sea", "2", "0:00:00", "0:00:00", "0:00:00", ""],
+        ["land", "1", "0:00:28", "0:00:28", "0:00:28", "c"],
+    ]
+    [_, longest] = rows(page, "longest-waits")
+    assert longest == ["c", "land", "brings", "0:00:15", "0:00:43", "0:00:28", "3"]
+    found = charts(page)
+    figure = Figure(found["traces"], found["layout"])
+    names = "sea leaving", "vehicle wait", "outage"
+    [buffer], [wait], [outage] = (figure.select_traces({"name": name}) for name in names)
+    assert (buffer.x, wait.x[1:3], outage.x[1:3]) == ((0, 23, 63), (49, 60), (20, 40))
 
 
 def test_with_no_handovers_there_is_no_stock(report):

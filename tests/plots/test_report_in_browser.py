@@ -6,7 +6,7 @@ import pytest
 from browser import chromium, find_chromium, opened
 from support import replay
 
-from asc_env import Instance, Job, Result
+from asc_env import Block, Instance, Job, Result
 from asc_env.plots import save_report
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="the browser tests need playwright")
@@ -64,8 +64,8 @@ def test_hover_zoom_and_print_with_text_that_looks_like_markup(browser, tmp_path
             page.mouse.move(0, 0)
             expect(label).to_have_count(0)
             page.mouse.move(*pixel(page, *place))
-            expect(label).to_contain_text(f"{ID}sea crane, bay 0 to 10pick 01:59:40 to 01:59:43")
-            expect(label).to_contain_text(f"late by 7 s{HEADING}: {CELL}")
+            expect(label).to_contain_text(f"{ID}sea crane, sea to bay 10pick 01:59:40 to 01:59:43")
+            expect(label).to_contain_text(f"late by 0:00:07{HEADING}: {CELL}")
 
         page.mouse.move(*pixel(page, 25, 30, "yaxis"))
         page.mouse.down()
@@ -75,7 +75,7 @@ def test_hover_zoom_and_print_with_text_that_looks_like_markup(browser, tmp_path
         assert view(page) == pytest.approx([25, 35], abs=0.1)
         # The zoom was in the time-bay chart, and the Gantt chart has followed.
         page.mouse.move(*pixel(page, 30, 0, "yaxis2"))
-        expect(label).to_contain_text("<i>x</i>sea crane, bay 0 to 5")
+        expect(label).to_contain_text("<i>x</i>sea crane, sea to bay 5")
 
         # The key figures, the charts, the late jobs, and the work list on a sheet of its own.
         assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 4
@@ -94,4 +94,23 @@ def test_a_thousand_jobs_open_at_a_readable_part(browser, tmp_path):
         page.click("#whole")
         expect(page.locator("#shown")).to_have_text("The whole plan is shown.")
         assert page.locator("#sea-work tbody tr").count() == 1000
+        assert faults == []
+
+
+def test_on_a_phone_the_page_fits_and_a_finger_is_enough(browser, tmp_path):
+    jobs = [Job(0, 10, notes={"Remark": "a long line " * 6})] * 30
+    path = written(tmp_path, Instance(jobs, Block(buffer_places=(2, 1))))
+    with opened(browser, path, phone=True) as (page, faults):
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        assert page.locator(".textpoint").all_text_contents() == list("012345")
+        assert "0:01:00" in page.locator(".xtick").all_text_contents()
+        assert page.evaluate("document.getElementById('charts').layout.dragmode") is False
+        page.tap("#closer")
+        assert view(page) == pytest.approx([39, 117])
+        page.locator("#charts").scroll_into_view_if_needed()
+        page.touchscreen.tap(*pixel(page, 3 * 26 + 8, 0, "yaxis2"))
+        expect(page.locator(".hovertext")).to_contain_text("3sea crane")
+        for text in page.locator("#charts .hovertext, .legendtext, .ytick, .annotation").all():
+            box = text.bounding_box()
+            assert 0 <= box["x"] <= box["x"] + box["width"] <= 390
         assert faults == []

@@ -8,7 +8,14 @@ from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath, write_atomically
 from asc_env.model.result import Result
 from asc_env.plots.report.charts import charts
-from asc_env.plots.report.tables import crane_table, key_figures, late_table, proof, work_tables
+from asc_env.plots.report.tables import (
+    crane_table,
+    key_figures,
+    late_table,
+    proof,
+    vehicle_tables,
+    work_tables,
+)
 
 REPORT_SUFFIXES = (".html", ".htm")
 
@@ -16,7 +23,7 @@ REPORT_SUFFIXES = (".html", ".htm")
 def save_report(
     result: Result, path: StrPath, *, title: str | None = None, notices: Iterable[object] = ()
 ) -> None:
-    """Write a page with a plan's key figures, charts that zoom, late jobs and work lists.
+    """Write a page with a plan's key figures, charts that zoom, late jobs, vehicles and work lists.
 
     The file holds all that it needs, so it opens with no network and can be sent on.
 
@@ -53,6 +60,7 @@ def save_report(
         proof=proof(result),
         cranes=crane_table(schedule),
         late=late_table(schedule),
+        vehicles=vehicle_tables(schedule),
         work=work_tables(schedule),
         charts=charts(schedule),
         style=_part("page.css"),

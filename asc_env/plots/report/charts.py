@@ -6,24 +6,43 @@ from html import escape
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from asc_env.files.work_list import late_jobs
+import numpy as np
+
+from asc_env.errors import counted
+from asc_env.files.steps import late_jobs, place_name, reason
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.clock import Start, moment_at
 from asc_env.model.job import Job
 from asc_env.model.paths import CranePath, crane_paths
 from asc_env.model.schedule import Schedule, Subtask
-from asc_env.model.stock import handover_stock
+from asc_env.model.stock import BufferUse, buffer_use, handover_stock
+from asc_env.model.vehicles_summary import is_about_vehicles
 from asc_env.model.waits import Wait, waits
-from asc_env.plots.activity import duration, mid_carry, pick_and_drop, stretches
+from asc_env.plots.activity import absences, duration, mid_carry, pick_and_drop, stretches
 from asc_env.plots.bars import bars_of
 from asc_env.plots.lettering import shortened
-from asc_env.plots.report.tables import Moments
-from asc_env.plots.style import CRANE_COLOURS, FAINT, GREEN, GREY, INK, PURPLE, YELLOW, blend
-from asc_env.plots.times import CLOCK_STEPS, seconds_text
+from asc_env.plots.report.tables import Moments, length_text
+from asc_env.plots.style import (
+    ABSENCE_COLOURS,
+    BUFFER_COLOUR,
+    CRANE_COLOURS,
+    FAINT,
+    FREE_PLACES_COLOUR,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    YELLOW,
+    blend,
+)
+from asc_env.plots.times import CLOCK_STEPS
 
 Json = dict[str, Any]
-_FIRST_VIEW = 25  # subtasks of the busier crane
+_FIRST_VIEW, _FIRST_NARROW_VIEW = 25, 6  # subtasks of the busier crane
+_STRIP = 0.55  # of the room for a buffer; its name takes the rest
 _HALF_LANE = 0.25
+_GAP = 14  # pixels between panels
 _MAX_NOTES, _MAX_LINE = 12, 80  # so that a hover label fits the chart
 _LINE_WIDTHS = {"loaded": 2.2, "handling": 6}
 _WAIT_FILLS = {
@@ -31,6 +50,8 @@ _WAIT_FILLS = {
     "after wait": ("x", GREEN),
     "handover wait": ("/", GREY),
     "capacity wait": ("|", PURPLE),
+    "vehicle wait": ("\\", ORANGE),
+    "outage wait": ("-", GREY),
 }
 
 
@@ -47,22 +68,26 @@ def charts(schedule: Schedule) -> Json:
     if block.relay != "none":
         traces.append(_stock(schedule))
         peak = max(traces[-1]["y"])
+    uses = buffer_use(schedule)
+    traces += [t for level, use in enumerate(uses) for t in _buffer(schedule, use, level)]
     return {
         "traces": traces,
-        "layout": _layout(block, _first_view(schedule), peak),
+        "layout": _layout(block, _first_view(schedule, _FIRST_VIEW), peak, uses),
+        "narrowView": _first_view(schedule, _FIRST_NARROW_VIEW),
+        "steps": CLOCK_STEPS,
         "labels": [_labels(schedule, crane) for crane in CRANES],
         "end": duration(schedule),
         "clock": None if schedule.instance.start is None else _clock(schedule.instance.start),
     }
 
 
-def _first_view(schedule: Schedule) -> list[float]:
+def _first_view(schedule: Schedule, count: int) -> list[float]:
     """A long plan opens at its beginning, since all of it at once cannot be read."""
-    lists = [work for crane in CRANES if len(work := schedule.of(crane)) > 1.5 * _FIRST_VIEW]
+    lists = [work for crane in CRANES if len(work := schedule.of(crane)) > 1.5 * count]
     if not lists:
         return [0, duration(schedule) * 1.01]
     first = min(subtask.pick for subtask in schedule.subtasks)
-    return [first, max(min(work[_FIRST_VIEW].pick for work in lists), first + 1)]
+    return [first, max(min(work[count].pick for work in lists), first + 1)]
 
 
 def _literal(text: str) -> str:
@@ -73,18 +98,25 @@ def _literal(text: str) -> str:
 def _details(schedule: Schedule) -> dict[Subtask, str]:
     jobs, late = {job.id: job for job in schedule.instance.jobs}, late_jobs(schedule)
     moments = Moments(schedule)
-    at = moments.at
+    at, block = moments.at, schedule.instance.block
+    told = schedule.vehicle_waits if is_about_vehicles(schedule.instance) else []
+    vehicles = {(vehicle.job, vehicle.side): vehicle for vehicle in told}
 
     def lines(subtask: Subtask, job: Job) -> Iterator[str]:
         pick, drop = pick_and_drop(schedule, subtask)
-        yield f"{subtask.crane} crane, bay {pick.bay} to {drop.bay}"
+        origin = place_name(job, pick.bay, block, is_drop=False)
+        yield f"{subtask.crane} crane, {origin} to {place_name(job, drop.bay, block, is_drop=True)}"
         if (pick.bay, drop.bay) != (job.origin, job.destination):
             yield f"handed over on its way from bay {job.origin} to {job.destination}"
         yield f"pick {at(pick.start)} to {at(pick.end)}"
         yield f"drop {at(drop.start)} to {at(drop.end)}"
         yield f"release {at(job.release)}" + f", due {moments.due(job)}" * (job.due is not None)
         if job.id in late:
-            yield f"late by {seconds_text(late[job.id])}"
+            yield f"late by {length_text(late[job.id])}"
+        if vehicle := vehicles.get((job.id, subtask.crane)):
+            yield f"vehicle arrives {at(vehicle.arrival)}, waits {length_text(vehicle.seconds)}"
+        if job.weight != 1:
+            yield f"weight {job.weight:,}"
         if job.after:
             yield f"after {', '.join(job.after)}"
         yield from (f"{heading}: {cell}" for heading, cell in job.notes[:_MAX_NOTES] if cell)
@@ -108,7 +140,12 @@ def _time_bay(
     schedule: Schedule, crane: Crane, path: CranePath, details: dict[Subtask, str]
 ) -> Iterator[Json]:
     colour, parts = CRANE_COLOURS[crane], stretches(schedule, crane, path)
-    whole = _pieces([zip(path.times.tolist(), path.bays.tolist(), strict=True)])
+    for kind, start, end, bay in absences(schedule, crane):
+        band = {"mode": "lines", "line": {"color": ABSENCE_COLOURS[kind], "width": 10}}
+        yield _pieces([[(start, bay), (end, bay)]]) | band
+    corners = np.column_stack([drawn := path.drawn_times, path.at(drawn)]).tolist()
+    # In pieces, so that the page can leave out those that are far from the view.
+    whole = _pieces(corners[first : first + 101] for first in range(0, len(corners), 100))
     style = {"mode": "lines", "line": {"color": colour, "width": 0.8}}
     yield whole | style | {"name": f"{crane} crane", "showlegend": True, "legendrank": 1}
     for activity, width in _LINE_WIDTHS.items():
@@ -138,12 +175,17 @@ def _gantt(
         if spans:
             boxes = _pieces([(a, low), (a, high), (b, high), (b, low)] for a, b in spans)
             yield boxes | fill | {"mode": "none", "fill": "toself", "yaxis": "y2", "name": kind}
-    # Unseen bars take the pointer: one for each subtask, and one for each wait.
+    # Unseen bars take the pointer: one for each subtask, wait and absence.
     targets = [(*_span(schedule, subtask), details[subtask]) for subtask in schedule.of(crane)]
-    for wait in (wait for wait in delays if wait.crane == crane):
-        cause = f"{wait.cause} {wait.mode or 'wait'}, {seconds_text(wait.seconds)}"
-        text = f"<b>{_literal(wait.job)}</b><br>{cause} at bay {wait.bay}"
-        targets.append((wait.time, wait.time + wait.seconds, text))
+    for bar in bars:
+        if wait := bar.wait:
+            text = (
+                f"<b>{_literal(wait.job)}</b><br>waits {length_text(bar.seconds)}: {reason(wait)}"
+            )
+            targets.append((bar.start, bar.start + bar.seconds, text))
+    at = Moments(schedule).at
+    for kind, start, end, bay in absences(schedule, crane):
+        targets.append((start, end, f"<b>{kind}</b><br>{at(start)} to {at(end)}, at bay {bay}"))
     yield {
         "type": "bar",
         "orientation": "h",
@@ -172,6 +214,7 @@ def _fills(colour: str) -> dict[str, Json]:
         "empty": blend(colour, "white", 0.72),
         "handling": blend(colour, "black", 0.55),
         "interference": YELLOW,
+        **ABSENCE_COLOURS,
     }
     return {kind: {"fillcolor": fill} for kind, fill in plain.items()} | {
         kind: {"fillpattern": {"shape": shape, "fgcolor": ink, "bgcolor": "white", "size": 5}}
@@ -205,6 +248,25 @@ def _stock(schedule: Schedule) -> Json:
     }
 
 
+def _buffer(schedule: Schedule, use: BufferUse, level: int) -> Iterator[Json]:
+    """A strip that is full when the buffer is. The second trace fills down to the first."""
+    at, end = Moments(schedule).at, duration(schedule)
+    steps = [(time, n) for time, n in zip(use.times, use.taken, strict=True) if time < end]
+    look = {"type": "scatter", "yaxis": "y4", "mode": "lines", "showlegend": False}
+    yield look | {"x": [0, end], "y": [level, level], "line": {"width": 0}, "hoverinfo": "skip"}
+    steps.append((end, steps[-1][1]))
+    yield look | {
+        "name": f"{use.side} {use.way}",
+        "x": [time for time, _ in steps],
+        "y": [round(level + _STRIP * n / use.places, 4) for _, n in steps],
+        "line": {"shape": "hv", "width": 0},
+        "fill": "tonexty",
+        "fillcolor": BUFFER_COLOUR,
+        "hovertext": [f"{n} of {use.places} in use from {at(time)}" for time, n in steps],
+        "hoverinfo": "text",
+    }
+
+
 def _labels(schedule: Schedule, crane: Crane) -> list[Json]:
     return [
         {"time": sum(_span(schedule, s)) / 2, "text": _literal(text), "letters": len(text)}
@@ -223,21 +285,27 @@ def _clock(start: Start) -> Json:
         "zone": zone or "UTC",
         "wall": wall,
         "dated": isinstance(start, datetime),
-        "steps": CLOCK_STEPS,
     }
 
 
-def _layout(block: Block, view: list[float], peak_stock: int) -> Json:
-    def panel(title: str, low: float, high: float, **more: Any) -> Json:
+def _layout(block: Block, view: list[float], peak_stock: int, uses: list[BufferUse]) -> Json:
+    has_stock = block.relay != "none"
+    pixels = {"Buffers": 36 * len(uses), "Stock": 80 * has_stock, "Crane": 165, "Bay": 250}
+    domains, height = {}, -_GAP
+    for name, size in pixels.items():
+        if size:
+            domains[name], height = (height + _GAP, height + _GAP + size), height + _GAP + size
+
+    def panel(title: str, **more: Any) -> Json:
+        domain = [edge / height for edge in domains[title]]
         look = {"fixedrange": True, "zeroline": False, "gridcolor": FAINT, "automargin": False}
-        return {"title": {"text": title}, "domain": [low, high], **look, **more}
+        return {"title": {"text": title}, "domain": domain, **look, **more}
 
     def rule(axis: str, level: int) -> Json:
         ends = {"xref": "paper", "x0": 0, "x1": 1, "yref": axis, "y0": level, "y1": level}
         line = {"color": GREY, "width": 1, "dash": "dash"}
         return {"type": "line", "layer": "below", "line": line, **ends}
 
-    has_stock = block.relay != "none"
     middle = block.handshake_bay if block.relay == "fixed" else block.land_end // 2
     bays = {middle: f"h = {middle}" if block.relay == "fixed" else str(middle)}
     bays |= {0: "sea 0", block.land_end: f"land {block.land_end}"}
@@ -246,16 +314,12 @@ def _layout(block: Block, view: list[float], peak_stock: int) -> Json:
     layout: Json = {
         "xaxis": {
             "range": view,
-            "anchor": "y3" if has_stock else "y2",
+            "anchor": "y4" if uses else "y3" if has_stock else "y2",
             "gridcolor": FAINT,
             "zeroline": False,
-            "ticksuffix": " s",
-            "tickformat": ",~f",
         },
-        "yaxis": panel(
-            "Bay", 0.52, 1, range=[-0.05 * block.land_end, 1.05 * block.land_end], **ticks
-        ),
-        "yaxis2": panel("Crane", 0.18 * has_stock, 0.5, **lanes),
+        "yaxis": panel("Bay", range=[-0.05 * block.land_end, 1.05 * block.land_end], **ticks),
+        "yaxis2": panel("Crane", **lanes),
         "shapes": [rule("y", block.handshake_bay)] if block.relay == "fixed" else [],
         "barmode": "overlay",
         "hovermode": "closest",
@@ -264,11 +328,23 @@ def _layout(block: Block, view: list[float], peak_stock: int) -> Json:
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "traceorder": "normal"}
         | {"itemclick": False, "itemdoubleclick": False},
         "margin": {"l": 80, "r": 30, "t": 50, "b": 45},
+        "height": height + 95,
         "font": {"family": "system-ui, sans-serif", "color": INK},
     }
     if has_stock:
         top = max(peak_stock, block.handshake_capacity or 1)
-        layout["yaxis3"] = panel("Stock", 0, 0.15, range=[0, 1.1 * top], tickvals=[0, top])
+        layout["yaxis3"] = panel("Stock", range=[0, 1.1 * top], tickvals=[0, top])
     if block.handshake_capacity:
         layout["shapes"].append(rule("y3", block.handshake_capacity))
+    if uses:
+        layout["yaxis4"] = panel("Buffers", range=[0, len(uses)], tickvals=[])
+    across = {"xref": "paper", "yref": "y4"}
+    for level, use in enumerate(uses):
+        strip = {"type": "rect", "x0": 0, "x1": 1, "y0": level, "y1": level + _STRIP}
+        free = {"layer": "below", "fillcolor": FREE_PLACES_COLOUR, "line": {"width": 0}}
+        layout["shapes"].append(across | strip | free)
+        text = f"{use.side}side, {use.way}: {counted(use.places, 'place')}"
+        place = {"x": 0, "y": level + _STRIP, "xanchor": "left", "yanchor": "bottom"}
+        look = {"text": text, "showarrow": False, "borderpad": 0, "font": {"size": 11}}
+        layout.setdefault("annotations", []).append(across | place | look)
     return layout

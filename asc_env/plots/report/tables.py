@@ -1,27 +1,32 @@
 """The report's figures and tables, as plain text."""
 
+import heapq
+import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from asc_env.files.work_list import late_jobs, overdue_since, work_list
+from asc_env.files.steps import late_jobs, work_list
+from asc_env.files.work_list import overdue_since
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.clock import clock_time
+from asc_env.model.durations import duration_text, moves_an_hour
 from asc_env.model.job import Job
-from asc_env.model.objectives import DEFINITIONS
+from asc_env.model.objectives import DEFINITIONS, Objective
 from asc_env.model.result import Result, Status
 from asc_env.model.schedule import Schedule
 from asc_env.model.stock import handover_stock
+from asc_env.model.vehicles_summary import is_about_vehicles, vehicles_summary
 from asc_env.model.waits import CAUSES, utilisation, waits
 from asc_env.plots.times import seconds_text
 
 _RELAYS = {"flexible": "flexible relay", "none": "no handovers"}
-_MOMENTS = ("pick", "drop", "end", "release", "due")
-_DURATIONS = ("wait", "lateness")
+_LONGEST_WAITS = 20
 
 
 class Moments:
-    """Writes a plan's moments briefly. The page gives the date and zone of time 0 once."""
+    """Writes a plan's moments to the second. The page gives the date and zone of time 0 once."""
 
     def __init__(self, schedule: Schedule) -> None:
         instance = schedule.instance
@@ -32,15 +37,14 @@ class Moments:
 
     def at(self, seconds: float) -> str:
         if self._start is None:
-            return seconds_text(seconds)
-        return self.shortened(clock_time(self._start, seconds))
+            return duration_text(seconds)
+        odd = self._start.microsecond / 1e6
+        reading = clock_time(self._start, math.floor(seconds + odd + 0.5) - odd)
+        reading = reading.removesuffix(self._zone)
+        return re.sub(r"^\d{4}-\d\d-\d\d ", "", reading) if self._one_day else reading
 
     def due(self, job: Job) -> str:
         return overdue_since(job) or self.at(job.due or 0)
-
-    def shortened(self, reading: str) -> str:
-        reading = re.sub(r"(\.\d+?)0+\b", r"\1", reading.removesuffix(self._zone))
-        return re.sub(r"^\d{4}-\d\d-\d\d ", "", reading) if self._one_day else reading
 
 
 class Table(NamedTuple):
@@ -62,12 +66,18 @@ def key_figures(schedule: Schedule) -> list[KeyFigure]:
     period = "until the last drop ends"
     if clock is not None:
         period = f"{clock_time(clock, 0)} to {Moments(schedule).at(schedule.makespan)}"
-    figures.append(KeyFigure("makespan", seconds_text(schedule.makespan), period))
-    flow = seconds_text(sum(schedule.flow_times) / count)
-    figures.append(KeyFigure("mean flow time", flow, "from release to delivery"))
+    figures.append(KeyFigure("makespan", length_text(schedule.makespan), period))
+    rate = f"{moves_an_hour(count, schedule):,.1f}"
+    figures.append(KeyFigure("moves an hour", rate, "of both cranes together"))
+    weighted = ", by weight" if any(job.weight != 1 for job in instance.jobs) else ""
+    flow = _mean(schedule, "flow_time")
+    figures.append(KeyFigure("mean flow time", flow, f"from release to delivery{weighted}"))
+    if is_about_vehicles(instance):
+        wait = _mean(schedule, "vehicle_wait")
+        figures.append(KeyFigure("mean vehicle wait", wait, f"on both sides{weighted}"))
     if any(job.due is not None for job in instance.jobs):
         late = late_jobs(schedule)
-        mean = f"mean tardiness {seconds_text(sum(late.values()) / count)}"
+        mean = f"mean tardiness {_mean(schedule, 'tardiness')}{weighted}"
         figures.append(KeyFigure("late jobs", f"{len(late):,}", mean))
     if block.relay != "none":
         peak = max((change.stock for change in handover_stock(schedule)), default=0)
@@ -82,12 +92,12 @@ def proof(result: Result) -> tuple[str, str]:
     """A verdict, and the sentences that explain it."""
     assert result.value is not None
     block, goal = result.instance.block, DEFINITIONS[result.instance.objective].title
-    value, bound = seconds_text(result.value), seconds_text(result.lower_bound)
+    value, bound = _exact(result.value), _exact(result.lower_bound)
     plan = f"plan with handshake bay {block.handshake_bay}" if block.relay == "fixed" else "plan"
     made = f"This one was made by the method {result.method}, and has passed the checker."
     if result.status == Status.OPTIMAL:
         return "Proven optimal.", f"No {plan} has a {goal} below {value}. {made}"
-    room = f"so at most {seconds_text(result.value - result.lower_bound)} can be gained"
+    room = f"so at most {_exact(result.value - result.lower_bound)} can be gained"
     limit = f"The {goal} is {value}. No {plan} gets below {bound}, {room}."
     return "Not proven optimal.", f"{limit} {made}"
 
@@ -99,9 +109,11 @@ def crane_table(schedule: Schedule) -> Table:
     for crane in CRANES:
         own = [wait for wait in delays if wait.crane == crane]
         waited = (sum(wait.seconds for wait in own if wait.cause == cause) for cause in causes)
-        steps, busy = f"{len(schedule.of(crane)):,}", f"{utilisation(schedule, crane):.0%}"
-        rows.append([crane, steps, busy, *map(seconds_text, waited)])
-    return Table(["crane", "steps", "utilisation", *(f"{cause} wait" for cause in causes)], rows)
+        steps, busy = len(schedule.of(crane)), f"{utilisation(schedule, crane):.0%}"
+        rate = f"{moves_an_hour(steps, schedule):,.1f}"
+        rows.append([crane, f"{steps:,}", rate, busy, *map(length_text, waited)])
+    header = ["crane", "steps", "steps an hour", "utilisation"]
+    return Table([*header, *(f"{cause} wait" for cause in causes)], rows)
 
 
 def late_table(schedule: Schedule) -> Table | None:
@@ -109,31 +121,67 @@ def late_table(schedule: Schedule) -> Table | None:
     finishes, moments = schedule.finishes, Moments(schedule)
     jobs, rows = {job.id: job for job in schedule.instance.jobs if job.due is not None}, []
     for name, by in late_jobs(schedule).items():
-        lateness = seconds_text(by) + " since time 0" * bool(overdue_since(jobs[name]))
+        lateness = length_text(by) + " since time 0" * bool(overdue_since(jobs[name]))
         rows.append([name, moments.due(jobs[name]), moments.at(finishes[name]), lateness])
     return Table(["job", "due", "delivered", "late by"], rows) if jobs else None
 
 
+def vehicle_tables(schedule: Schedule) -> tuple[Table, Table] | None:
+    """Each side's figures and the longest waits, or `None` if vehicles are of no interest."""
+    if not (is_about_vehicles(schedule.instance) and (sides := vehicles_summary(schedule))):
+        return None
+    figures = [
+        [side, f"{count:,}", *map(length_text, waited), worst.job if worst.seconds else ""]
+        for side, count, *waited, worst in sides
+    ]
+    at, waiting = Moments(schedule).at, (wait for wait in schedule.vehicle_waits if wait.seconds)
+    longest = [
+        [job, side, task, at(arrival), at(arrival + seconds), length_text(seconds), f"{weight:,}"]
+        for job, side, task, arrival, seconds, weight in heapq.nlargest(
+            _LONGEST_WAITS, waiting, key=lambda wait: wait.seconds
+        )
+    ]
+    return (
+        Table(["side", "vehicles", "mean wait", "95th percentile", "longest", "its job"], figures),
+        Table(["job", "side", "vehicle", "arrives", "leaves", "wait", "weight"], longest),
+    )
+
+
 def work_tables(schedule: Schedule) -> dict[Crane, Table]:
-    """The work list, without the columns that are empty for both cranes."""
-    (header, lists), moments = work_list(schedule), Moments(schedule)
-    rows = [row for steps in lists.values() for row in steps]
-    used = [i for i in range(len(header)) if any(row[i] is not None for row in rows)]
-
-    def cell(heading: str, value: Any) -> str:
-        if value is None or (heading in _DURATIONS and not value):
-            return ""
-        if heading in _MOMENTS and isinstance(value, str):
-            return moments.shortened(value)
-        if heading in _MOMENTS + _DURATIONS:
-            return seconds_text(value).replace(" ", "\N{NO-BREAK SPACE}")
-        return str(value)
-
+    table, moments = work_list(schedule), Moments(schedule)
     jobs = {job.id: job for job in schedule.instance.jobs}
+    used, headings = table.on_paper(), [column.heading for column in table.columns]
 
-    def line(step: Sequence[Any]) -> list[str]:
-        since = overdue_since(jobs[step[header.index("job")]])
-        return [since if since and header[i] == "due" else cell(header[i], step[i]) for i in used]
+    def cell(row: Sequence[Any], index: int) -> str:
+        (heading, kind), value = table.columns[index], row[index]
+        if value is None or (kind == "duration" and not value):
+            return ""
+        if heading == "due":
+            return moments.due(jobs[row[headings.index("job")]])
+        if kind == "moment":
+            return moments.at(value)
+        return length_text(value) if kind == "duration" else str(value)
 
-    headings = [header[i] if header[i] != "waits_for" else "waits for" for i in used]
-    return {crane: Table(headings, list(map(line, steps))) for crane, steps in lists.items()}
+    return {
+        crane: Table([headings[i] for i in used], [[cell(row, i) for i in used] for row in rows])
+        for crane, rows in table.rows.items()
+    }
+
+
+def length_text(seconds: float) -> str:
+    """As h:mm:ss, unless that would make it look like nothing."""
+    if 0 < seconds < 0.5:
+        return seconds_text(seconds).replace(" ", "\N{NO-BREAK SPACE}")
+    return duration_text(seconds)
+
+
+def _exact(seconds: float) -> str:
+    exact = f" ({seconds_text(seconds)})" if round(seconds, 3) % 1 else ""
+    return duration_text(seconds) + exact
+
+
+def _mean(schedule: Schedule, objective: Objective) -> str:
+    instance = schedule.instance
+    if instance.objective != objective:
+        schedule = replace(schedule, instance=replace(instance, objective=objective))
+    return length_text(schedule.value)
