@@ -8,6 +8,7 @@ from asc_env.files.job_table.stamps import DAY, Stamp, read_stamp
 from asc_env.files.job_table.timeline import PAUSE, Calendar, Entry
 from asc_env.model.clock import Start, clock_time, moment_at
 from asc_env.model.instance import Instance
+from asc_env.model.job import MAX_TIME
 
 _SECONDS = re.compile(r"(0|[1-9][0-9]{0,11})(\.[0-9]+)?")  # 0830 is hardly meant as seconds
 _DAY = DAY.total_seconds()
@@ -66,8 +67,8 @@ def read_moment(
     """
     start, stamp = instance.start, parsed_moment(text)
     seconds = seconds_at(text, start, earliest, date_order)
-    if start is not None and not isinstance(stamp, Stamp) and seconds:
-        clock = clock_time(start, min(seconds, 1e9))
+    if start is not None and not isinstance(stamp, Stamp) and 0 < seconds <= MAX_TIME:
+        clock = clock_time(start, seconds)
         warn(f"{quote(text)} is read as seconds from time 0, which is {clock}: a clock has a colon")
     if isinstance(stamp, Stamp) and not stamp.days and (stamp.clock or DAY) <= DAY:
         last = max(max(job.release, job.collect or 0, earliest) for job in instance.jobs)
