@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 import baselines
-from asc_env import Block, Instance, Job, load_suite
+from asc_env import Block, Instance, Job, Outage, load_suite
 from asc_env.model.block import CRANES
 from asc_env.model.paths import crane_paths
 from asc_env.plots import save_animation, save_figure, time_bay_chart
@@ -69,6 +69,20 @@ def interference_picture() -> Figure:
     return figure
 
 
+def vehicles_picture() -> Figure:
+    jobs = [
+        Job(12, 0, collect=330, id="a"),
+        Job(6, 0, collect=420, id="b"),
+        Job(0, 30, release=20, id="c"),
+        Job(40, 27, release=10, id="d"),
+        Job(33, 40, collect=200, id="e"),
+    ]
+    cranes = {"seconds_per_bay": 1.9, "acceleration_seconds": 13.3, "handling_seconds": 17}
+    block = Block.from_dict(cranes | {"safety_bays": 5, "buffer_places": [1, 0]})
+    instance = Instance(jobs, block, "vehicle_wait", outages=[Outage("land", 240, 330)])
+    return time_bay_chart(baselines.solve(instance), title="")
+
+
 def label(
     axes: Axes,
     x: float,
@@ -85,6 +99,7 @@ def label(
 if __name__ == "__main__":
     save_figure(block_picture(), Path(__file__).with_name("block.png"))
     save_figure(interference_picture(), Path(__file__).with_name("interference.png"))
+    save_figure(vehicles_picture(), Path(__file__).with_name("vehicles.png"))
     plan = baselines.solve(load_suite("paper")[0]).schedule
     assert plan is not None
     save_figure(time_bay_chart(plan), Path(__file__).with_name("time-bay.png"))
