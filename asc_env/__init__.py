@@ -14,9 +14,13 @@ from asc_env.model.checker import Violation, check
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
 from asc_env.model.outage import Outage
+from asc_env.model.progress import Progress, Stop
+from asc_env.model.replanning import instance_at
 from asc_env.model.result import InvalidScheduleError, Result, Status
-from asc_env.model.schedule import Schedule, Subtask
+from asc_env.model.schedule import Schedule
+from asc_env.model.subtask import Subtask
 from asc_env.model.vehicles import VehicleWait
+from asc_env.model.vehicles_summary import VehiclesSummary
 from asc_env.model.waits import Wait
 from asc_env.version import __version__ as __version__
 
@@ -46,12 +50,15 @@ __all__ = [
     "Job",
     "Move",
     "Outage",
+    "Progress",
     "Result",
     "Schedule",
     "Status",
+    "Stop",
     "Study",
     "Subtask",
     "VehicleWait",
+    "VehiclesSummary",
     "Violation",
     "Wait",
     "best_known",
@@ -59,6 +66,7 @@ __all__ = [
     "evaluate",
     "expert_actions",
     "generate",
+    "instance_at",
     "load_instance",
     "load_result",
     "load_suite",

@@ -1,8 +1,8 @@
 """The judge of every schedule. It shares no logic with the kernel, on purpose."""
 
 from bisect import bisect_left, bisect_right, insort
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
 from itertools import accumulate, islice, pairwise
 from math import isfinite
 from numbers import Integral, Real
@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 from asc_env.errors import quote
 from asc_env.gc_pause import collector_paused
-from asc_env.model.block import CRANES, Block
+from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.job import Job
-from asc_env.model.schedule import Schedule, Subtask, Visit
+from asc_env.model.past import BY_TIME, idle_visits
+from asc_env.model.progress import legs_by_job, rail
+from asc_env.model.schedule import Schedule
+from asc_env.model.subtask import Subtask, Visit
 from asc_env.model.timing import Timing
 from asc_env.model.values import to_seconds, to_ticks
 from asc_env.model.vehicles import collection_time
@@ -21,6 +24,7 @@ from asc_env.model.vehicles import collection_time
 MAX_VIOLATIONS_PER_RULE = 100
 _FORM = "must name sea or land, whole bays and finite times"
 _Legs = list[tuple[Job, list[Subtask]]]
+_Visits = Mapping[Crane, list[Visit]]
 
 
 class Violation(NamedTuple):
@@ -42,7 +46,8 @@ class Violation(NamedTuple):
 def check(schedule: Schedule) -> list[Violation]:
     """A `Violation` for each breach of a rule in `schedule`. An empty list means that it is valid.
 
-    Each rule is reported at most 100 times.
+    Each rule is reported at most 100 times. In mid-shift, what is settled is not judged: the rest
+    is tested against itself and against that.
 
     Example:
         >>> instance = asc_env.Instance([asc_env.Job(0, 10, release=5, id="a")])
@@ -52,20 +57,27 @@ def check(schedule: Schedule) -> list[Violation]:
     """
     if malformed := list(islice(_form(schedule), MAX_VIOLATIONS_PER_RULE)):
         return [Violation("form", message) for message in malformed]
-    jobs, block = _legs(schedule), schedule.instance.block
+    progress, block = schedule.instance.progress, schedule.instance.block
+    settled = set(progress.subtasks if progress else ())
+    free, all_jobs = _free_part(schedule), _legs(schedule)
+    jobs = [(job, legs) for job, legs in all_jobs if not (settled and settled.issuperset(legs))]
+    unbegun = [(job, legs) for job, legs in jobs if not (settled and legs[0] in settled)]
+    visits = _free_visits(free)
     rules = {
         "coverage": _coverage(schedule),
-        "route": _routes(jobs, block),
-        "reach": _reach(schedule),
-        "release": _releases(jobs),
-        "after": _precedence(jobs, schedule),
+        "settled": _settled(schedule),
+        "now": _now(free, visits),
+        "route": _routes(jobs, block, settled),
+        "reach": _reach(free),
+        "release": _releases(unbegun),
+        "after": _precedence(unbegun, schedule),
         "handover": _handovers(jobs, block),
-        "capacity": _capacity(jobs, block),
-        "collect": _collections(jobs, block),
-        "outage": _outages(schedule),
-        "overlap": _one_container_at_a_time(schedule),
-        "travel": _travel(schedule),
-        "interference": _interference(schedule),
+        "capacity": _capacity(all_jobs, block, settled),
+        "collect": _collections(all_jobs, block, settled),
+        "outage": _outages(free),
+        "overlap": _one_container_at_a_time(free),
+        "travel": _travel(visits, block),
+        "interference": _interference(free, visits),
     }
     return [
         Violation(rule, message)
@@ -93,14 +105,50 @@ def _is_at(bay: object, time: object) -> bool:
 
 def _legs(schedule: Schedule) -> _Legs:
     """Each scheduled job with its subtasks, the one that leaves its origin first."""
-    by_job = defaultdict(list)
-    for subtask in schedule.subtasks:
-        by_job[subtask.job].append(subtask)
-    jobs = [(job, by_job[job.id]) for job in schedule.instance.jobs if job.id in by_job]
-    for job, legs in jobs:
-        if len(legs) > 1:
-            legs.sort(key=lambda leg: (leg.origin != job.origin, leg.pick))
-    return jobs
+    jobs = schedule.instance.jobs
+    by_job = legs_by_job(schedule.subtasks, {job.id: job for job in jobs})
+    return [(job, by_job[job.id]) for job in jobs if job.id in by_job]
+
+
+def _free_part(schedule: Schedule) -> Schedule:
+    if not (progress := schedule.instance.progress):
+        return schedule
+    subtasks = Counter(schedule.subtasks) - Counter(progress.subtasks)
+    waypoints = Counter(schedule.waypoints) - Counter(progress.waypoints)
+    return Schedule(schedule.instance, tuple(subtasks.elements()), tuple(waypoints))
+
+
+def _free_visits(free: Schedule) -> _Visits:
+    instance = free.instance
+    if not instance.past:
+        return {crane: free.visits(crane) for crane in CRANES}
+    visits = {}
+    for crane in CRANES:
+        idle = idle_visits(crane, instance.block, free.waypoints, instance.past.outages)
+        visits[crane] = sorted([*idle, *instance.handling.operations(free.of(crane))], key=BY_TIME)
+    return visits
+
+
+def _settled(schedule: Schedule) -> Iterator[str]:
+    if progress := schedule.instance.progress:
+        planned = set(schedule.subtasks)
+        for s in progress.subtasks:
+            if s not in planned:
+                yield (
+                    f"the plan must have {s.crane} pick job {quote(s.job)} at bay {s.origin} at "
+                    f"{s.pick} s and drop it at bay {s.destination} at {s.drop} s"
+                )
+
+
+def _now(free: Schedule, visits: _Visits) -> Iterator[str]:
+    past, timing = free.instance.past, Timing(free.instance.block)
+    for crane, (bay, time) in past.free_at.items() if past else ():
+        for visit in visits[crane]:
+            if visit.start < (arrival := time + timing.travel(bay, visit.bay)):
+                yield (
+                    f"{crane}'s {_describe(visit)} cannot start before {to_seconds(arrival)} s, "
+                    f"since the crane is free at bay {bay} at {to_seconds(time)} s"
+                )
 
 
 def _coverage(schedule: Schedule) -> Iterator[str]:
@@ -112,13 +160,13 @@ def _coverage(schedule: Schedule) -> Iterator[str]:
     )
 
 
-def _routes(jobs: _Legs, block: Block) -> Iterator[str]:
+def _routes(jobs: _Legs, block: Block, settled: Collection[Subtask]) -> Iterator[str]:
     for job, legs in jobs:
-        if fault := _route_fault(job, legs, block):
+        if fault := _route_fault(job, legs, block, legs[0] in settled):
             yield f"job {quote(job.id)} {fault}"
 
 
-def _route_fault(job: Job, legs: list[Subtask], block: Block) -> str | None:
+def _route_fault(job: Job, legs: list[Subtask], block: Block, has_begun: bool) -> str | None:
     first, last = legs[0], legs[-1]
     if len(legs) > 2:
         return f"has {len(legs)} subtasks, and may have two at most"
@@ -140,7 +188,7 @@ def _route_fault(job: Job, legs: list[Subtask], block: Block) -> str | None:
         return f"is handed over from {first.crane} to itself"
     if relay in (job.origin, job.destination):
         return f"is handed over at its own end, bay {relay}"
-    if block.relay == "fixed" and relay != block.handshake_bay:
+    if block.relay == "fixed" and relay != block.handshake_bay and not has_begun:
         return f"is handed over at bay {relay}, not at the handshake bay {block.handshake_bay}"
     return None
 
@@ -165,8 +213,7 @@ def _reach(schedule: Schedule) -> Iterator[str]:
                     f"but handles job {quote(subtask.job)} at bay {bay}"
                 )
     for point in schedule.waypoints:
-        low = 0 if point.crane == "sea" else block.safety_bays
-        if not low <= point.bay <= low + block.land_end - block.safety_bays:
+        if point.bay not in rail(block, point.crane):
             yield f"{point.crane} cannot stand at bay {point.bay}"
 
 
@@ -187,37 +234,37 @@ def _precedence(jobs: _Legs, schedule: Schedule) -> Iterator[str]:
                 )
 
 
-def _capacity(jobs: _Legs, block: Block) -> Iterator[str]:
+def _capacity(jobs: _Legs, block: Block, settled: Collection[Subtask]) -> Iterator[str]:
     if block.handshake_capacity is None:
         return
     handling, changes = to_ticks(block.handling_seconds), []
     for job, (first, *rest) in jobs:
         if rest:
-            changes.append((to_ticks(first.drop), 1, job.id))
-            changes.append((to_ticks(rest[0].pick) + handling, -1, job.id))
-    standing = 0
+            changes.append((to_ticks(first.drop), 1, job.id, first not in settled))
+            changes.append((to_ticks(rest[0].pick) + handling, -1, job.id, first not in settled))
+    standing = judged = 0  # the past may have overfilled the bay by itself
     # A drop comes first at a tie: with no handling time, a crane could otherwise swap containers.
-    for time, change, name in sorted(changes, key=lambda each: (each[0], -each[1])):
-        standing += change
-        if change > 0 and standing > block.handshake_capacity:
+    for time, change, name, is_free in sorted(changes, key=lambda each: (each[0], -each[1])):
+        standing, judged = standing + change, judged + change * is_free
+        if change > 0 and judged and standing > block.handshake_capacity:
             yield (
                 f"job {quote(name)} is dropped at {to_seconds(time)} s, and makes {standing} "
                 f"containers at the handshake bay, which holds {block.handshake_capacity}"
             )
 
 
-def _collections(jobs: _Legs, block: Block) -> Iterator[str]:
+def _collections(jobs: _Legs, block: Block, settled: Collection[Subtask]) -> Iterator[str]:
     for side, places in zip(CRANES, block.buffer_places, strict=True):
         point = block.io_point(side)
         drops = [
-            (to_ticks(legs[-1].drop), to_ticks(collection_time(job)), job.id)
+            (to_ticks(legs[-1].drop), to_ticks(collection_time(job)), job.id, legs[-1])
             for job, legs in jobs
             if job.collect is not None and job.destination == legs[-1].destination == point
         ]
         standing: list[int] = []  # when each is collected
-        for start, collect, name in sorted(drops):
+        for start, collect, name, leg in sorted(drops):
             del standing[: bisect_right(standing, start)]
-            if start < collect and len(standing) >= places:
+            if start < collect and len(standing) >= places and leg not in settled:
                 yield (
                     f"job {quote(name)} is dropped at {to_seconds(start)} s, but its vehicle comes "
                     f"at {to_seconds(collect)} s and no {side}side buffer place is free"
@@ -261,10 +308,10 @@ def _one_container_at_a_time(schedule: Schedule) -> Iterator[str]:
                 )
 
 
-def _travel(schedule: Schedule) -> Iterator[str]:
-    timing = Timing(schedule.instance.block)
+def _travel(visits: _Visits, block: Block) -> Iterator[str]:
+    timing = Timing(block)
     for crane in CRANES:
-        for earlier, later in pairwise(schedule.visits(crane)):
+        for earlier, later in pairwise(visits[crane]):
             arrival = earlier.end + timing.travel(earlier.bay, later.bay)
             if later.start < arrival:
                 yield (
@@ -273,12 +320,21 @@ def _travel(schedule: Schedule) -> Iterator[str]:
                 )
 
 
-def _interference(schedule: Schedule) -> Iterator[str]:
-    timing, land_visits = Timing(schedule.instance.block), schedule.visits("land")
+def _interference(free: Schedule, visits: _Visits) -> Iterator[str]:
+    timing = Timing(free.instance.block)
+    yield from _too_close(visits["sea"], visits["land"], timing)
+    if past := free.instance.past:
+        yield from _too_close(visits["sea"], past.visits["land"], timing)
+        yield from _too_close(past.visits["sea"], visits["land"], timing)
+
+
+def _too_close(sea_visits: list[Visit], land_visits: list[Visit], timing: Timing) -> Iterator[str]:
+    if not land_visits:
+        return
     starts = [visit.start for visit in land_visits]
     ended = list(accumulate((visit.end for visit in land_visits), max))
     lowest = min(visit.bay for visit in land_visits)
-    for sea in schedule.visits("sea"):
+    for sea in sea_visits:
         longest_clearance = timing.clearance("sea", sea.bay, lowest)
         if not longest_clearance:
             continue
@@ -298,5 +354,5 @@ def _interference(schedule: Schedule) -> Iterator[str]:
 
 def _describe(visit: Visit) -> str:
     what = f"{visit.kind} of job {quote(visit.subtask.job)}" if visit.subtask else "stay"
-    what = "outage" if visit.kind == "outage" else what
+    what = visit.kind if visit.kind in ("outage", "stop") else what
     return f"{what} at bay {visit.bay} at {to_seconds(visit.start)} s"

@@ -12,7 +12,10 @@ from asc_env.model.clock import Start, start_text, valid_start
 from asc_env.model.job import Job, has_control_characters, validate_job
 from asc_env.model.objectives import DEFINITIONS, OBJECTIVES, Objective
 from asc_env.model.outage import Outage, valid_outages
+from asc_env.model.past import Past
 from asc_env.model.precedence import require_consistent
+from asc_env.model.progress import Progress, valid_progress
+from asc_env.model.subtask import Handling
 from asc_env.model.values import (
     keys_of,
     list_of,
@@ -23,7 +26,7 @@ from asc_env.model.values import (
 FORMAT = 3  # the newest; an instance is written in the oldest one that can hold it
 MAX_JOBS = 10_000
 
-_OPTIONAL_KEYS = ["format", "name", "block", "objective", "start", "outages"]
+_OPTIONAL_KEYS = ["format", "name", "block", "objective", "start", "outages", "progress"]
 _OPTIONAL_JOB_KEYS = [field.name for field in dataclasses.fields(Job)][2:]
 
 
@@ -39,11 +42,12 @@ class Instance:
         start: What the clock shows at time 0: a `datetime`, a `time` if there is no date, or
             `None`. It changes no plan, only how times are shown.
         outages: When cranes are out of service: each an `Outage`, or a dict of its fields.
+        progress: What is settled, if the shift is under way. `instance_at` fills it in.
 
     Raises:
         InputError: If there are no jobs or too many, if a job does not fit the block, if an id
-            repeats, if `after` names an unknown job or forms a cycle, or if a crane's outages
-            overlap or begin before it can reach its I/O point.
+            repeats, if `after` names an unknown job or forms a cycle, if a crane's outages
+            overlap or begin before it can reach its I/O point, or if the progress does not fit.
 
     Example:
         >>> instance = asc_env.Instance([asc_env.Job(0, 30), asc_env.Job(12, 40, release=60)])
@@ -57,6 +61,7 @@ class Instance:
     name: str = ""
     start: Start | None = None
     outages: Sequence[Outage] = ()
+    progress: Progress | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.block, Block):
@@ -76,6 +81,10 @@ class Instance:
                 raise JobError(index, "id", f"repeats {quote(job.id)}{hint}")
         object.__setattr__(self, "jobs", tuple(jobs.values()))
         require_consistent(self.jobs)
+        if self.progress is not None:
+            object.__setattr__(self, "progress", valid_progress(self.progress, jobs, self.block))
+        if self.outages and self.past:
+            self.past.require_outages(self.outages)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.jobs)} jobs, {self.objective}, {self.block}>"
@@ -102,6 +111,16 @@ class Instance:
         count = DEFINITIONS[self.objective].cost_count
         return max(1, sum(job.weight * count(job, self.block) for job in self.jobs))
 
+    @cached_property
+    def handling(self) -> Handling:
+        """:meta private:"""
+        return Handling(self.jobs, self.block)
+
+    @cached_property
+    def past(self) -> Past | None:
+        """:meta private:"""
+        return self.progress and Past(self.progress, self.block, self.handling, self.outages)
+
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
         """An instance from `data`, the content of an instance's JSON file.
@@ -119,7 +138,8 @@ class Instance:
             for i, row in enumerate(rows)
         ]
         objective, name = data.get("objective", "makespan"), data.get("name", "")
-        return cls(jobs, block, objective, name, data.get("start"), data.get("outages", ()))
+        outages, progress = data.get("outages", ()), data.get("progress")
+        return cls(jobs, block, objective, name, data.get("start"), outages, progress)
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as JSON values, which `from_dict` reads back."""
@@ -131,6 +151,7 @@ class Instance:
             "block": self.block.to_dict(),
             **({"outages": [outage._asdict() for outage in self.outages]} if self.outages else {}),
             "jobs": [job.to_dict() for job in self.jobs],
+            **({"progress": self.progress.to_dict()} if self.progress else {}),
         }
 
 
@@ -158,6 +179,7 @@ def real_cranes(instance: Instance) -> list[str]:
         "weight": any(job.weight != 1 for job in jobs),
         "the objective vehicle_wait": instance.objective == "vehicle_wait",
         "outages": instance.outages,
+        "progress": instance.progress,
     }
     return [name for name, used in uses.items() if used]
 

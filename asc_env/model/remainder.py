@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from asc_env.errors import InputError
 from asc_env.model.block import Crane
 from asc_env.model.instance import Instance
 
@@ -46,4 +47,10 @@ class Remainder(Instance):
 
 
 def settled_of(instance: Instance) -> Settled:
+    """Every instance comes through here on its way to the kernel, which knows no progress."""
+    if instance.progress:
+        raise InputError(
+            f"the instance is in mid-shift, at {instance.progress.now} s, and only the offline "
+            "methods, offline agents and rollout take one with progress"
+        )
     return instance.settled if isinstance(instance, Remainder) else Settled()

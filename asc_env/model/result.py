@@ -13,6 +13,7 @@ from asc_env.model.instance import Instance, format_of
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import keys_of, number, require_format
 from asc_env.model.vehicles import VehicleWait
+from asc_env.model.vehicles_summary import VehiclesSummary, vehicles_summary
 from asc_env.model.waits import Wait, waits
 from asc_env.version import __version__
 
@@ -145,14 +146,20 @@ class Result:
         return [] if self.schedule is None else self.schedule.vehicle_waits
 
     @property
+    def vehicles(self) -> list[VehiclesSummary]:
+        """The mean, the 95th percentile and the longest of those waits, for each side with any."""
+        return [] if self.schedule is None else vehicles_summary(self.schedule)
+
+    @property
     def interferences(self) -> list[Wait]:
         """Those `waits` whose cause is interference."""
         return [wait for wait in self.waits if wait.cause == "interference"]
 
     def to_dict(self) -> dict[str, Any]:
         """The result and its instance as JSON values, which `from_dict` reads back."""
+        file_format = format_of(self.instance)
         return {
-            "format": format_of(self.instance),
+            "format": file_format,
             **({} if self.version is None else {"version": self.version}),
             "method": self.method,
             "status": self.status.value,
@@ -162,8 +169,12 @@ class Result:
             "seconds": self.seconds,
             **(self.schedule or Schedule(self.instance, ())).to_dict(),
             "waits": [wait._asdict() for wait in self.waits],
+            **({"vehicles": self._vehicle_rows()} if file_format >= 3 else {}),
             "details": dict(self.details),
         }
+
+    def _vehicle_rows(self) -> list[dict[str, Any]]:
+        return [side._asdict() | {"worst": side.worst._asdict()} for side in self.vehicles]
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Result":
