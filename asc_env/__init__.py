@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from asc_env.files.instances import load_instance, save_instance
     from asc_env.files.results import load_result, save_result
     from asc_env.files.work_list import save_work_list
-    from asc_env.kernel.bound import lower_bound
+    from asc_env.kernel.instance_bound import lower_bound
     from asc_env.problems.generator import Generator, generate
     from asc_env.problems.handling import realise
     from asc_env.problems.suites import best_known, load_suite
@@ -94,7 +94,7 @@ _LAZY = {
     "files.work_list": ["save_work_list"],
     "problems.generator": ["Generator", "generate"],
     "problems.handling": ["realise"],
-    "kernel.bound": ["lower_bound"],
+    "kernel.instance_bound": ["lower_bound"],
 }
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from asc_env import InputError, Instance, Result
 from asc_env.deadline import Deadline, clock
 from asc_env.errors import quote, require_choice
+from asc_env.model.cutting import solve_rest
 from asc_env.model.values import number, valid_seed
 from asc_env.problems.handling import valid_noise
 from asc_env.variants import variant_for
@@ -127,6 +128,11 @@ def require_supported(method: str, instance: Instance) -> None:
     if require := _METHODS[method].require:
         require(instance)
     if _METHODS[method].online:
+        if instance.progress:
+            raise InputError(
+                f"{method} plays a shift from its start, and does not support progress: "
+                "plan again with an offline method"
+            )
         variant = variant_for(instance.block, online=True)
         variant.require_supported(instance.block, instance.objective, method)
 
@@ -144,7 +150,7 @@ def _run(
     function = partial(_function(_METHODS[method].function), **wanted, **options)
     if _METHODS[method].online:
         return _function("online.play_shift")(instance, function, noise, seed)
-    return function(instance)
+    return Outcome(*solve_rest(instance, function))
 
 
 @cache

@@ -13,7 +13,7 @@ from asc_env.evaluation.noise import Noise, point_out_no_handling
 from asc_env.evaluation.report import COLUMNS, Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.files.json_io import to_json
-from asc_env.kernel.bound import lower_bound
+from asc_env.kernel.instance_bound import lower_bound
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from asc_env.errors import InputError, quote, warn
 from asc_env.evaluation.milp_runs import is_milp
-from asc_env.kernel.bound import lower_bound
+from asc_env.kernel.instance_bound import lower_bound
 from asc_env.kernel.replay import Replay, handling_ticks
 from asc_env.kernel.translation import job_rows
 from asc_env.model.instance import Instance

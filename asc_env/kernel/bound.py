@@ -37,18 +37,6 @@ def cost_bound(instance: Instance) -> int:
     return yard_bound(new_yard(instance))
 
 
-def lower_bound(instance: Instance) -> float:
-    """A value of the objective, in seconds, that no schedule of `instance` can beat.
-
-    It is computed without a search, and so the optimum may be higher.
-
-    Example:
-        >>> asc_env.lower_bound(asc_env.Instance([asc_env.Job(0, 10), asc_env.Job(0, 15)]))
-        47
-    """
-    return instance.value_of(cost_bound(instance))
-
-
 def bounds_by_bay(instance: Instance) -> Iterator[tuple[int, int]]:
     """Each possible handshake bay, and the bound on the cost if it were the fixed one."""
     yard = new_yard(instance)

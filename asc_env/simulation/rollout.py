@@ -8,7 +8,7 @@ import numpy as np
 
 from asc_env.deadline import Deadline, clock
 from asc_env.errors import InputError, quote
-from asc_env.kernel.bound import lower_bound
+from asc_env.kernel.instance_bound import lower_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
