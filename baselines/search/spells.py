@@ -100,6 +100,7 @@ def _placed_from(block: Record, jobs: Array) -> Array:
 def search_spells(state: SearchState, spells: list[Spell]) -> None:
     """Search them in rounds, and only one at a time, so that only its tables are in memory."""
     most, is_makespan = _MOST_SLICES, state.instance.objective == "makespan"
+    spells = _taken_together(state, spells)
     while not state.is_over:
         waiting = [s for s in (spells[-1:] if is_makespan else spells) if s.bound < s.cost]
         if not waiting:
@@ -113,11 +114,17 @@ def search_spells(state: SearchState, spells: list[Spell]) -> None:
                     _search(state, spell, share, most if len(waiting) > 1 else math.inf)
                     jobs_left -= len(spell.jobs)
         finally:
-            spells = _joined(state, spells)
-            state.offer(_booked(state, np.concatenate([spell.plan for spell in spells])))
-            bounds = [spell.bound for spell in spells]
-            state.raise_bound(max(bounds) if is_makespan else sum(bounds), "busy spells")
+            spells = _taken_together(state, spells)
         most *= _GROWTH
+
+
+def _taken_together(state: SearchState, spells: list[Spell]) -> list[Spell]:
+    """Offer the spells' plans and bounds as the whole list's."""
+    spells = _joined(state, spells)
+    state.offer(_booked(state, np.concatenate([spell.plan for spell in spells])))
+    total = sum if state.best.block["is_mean"] else max
+    state.raise_bound(total(spell.bound for spell in spells), "busy spells")
+    return spells
 
 
 def _search(state: SearchState, spell: Spell, share: float, most: float) -> None:
