@@ -10,7 +10,6 @@ import baselines
 from asc_env import Block, Instance, Job
 from asc_env.evaluation.statistics import estimate
 from asc_env.model.block import RELAYS
-from asc_env.model.objectives import OBJECTIVES
 from benchmarks.common import Figure, certified_gap, proofs, unseen
 from benchmarks.suites import TERMINAL
 
@@ -28,7 +27,7 @@ def _small_mixes() -> Iterator[Instance]:
     rng = random.Random(0)
     for n_jobs in range(2, 8):
         for relay in RELAYS:
-            for objective in OBJECTIVES:
+            for objective in ("makespan", "flow_time", "tardiness"):
                 for index in range(_EACH):
                     capacity = rng.choice([None, 1, 2]) if relay == "fixed" else None
                     listed = unseen(
