@@ -18,13 +18,13 @@ def job_cost(block: Record, job: Record, finish: int) -> int:
 
     The wait of a vehicle that brings it comes on top, and `vehicles.py` has that.
     """
+    if block.objective == MAKESPAN:
+        return finish
     if block.objective == FLOW_TIME:
         return job.weight * (finish - job.release)
     if block.objective == TARDINESS:
         return job.weight * max(0, finish - job.due)
-    if block.objective == VEHICLE_WAIT:
-        return job.weight * max(0, finish - job.collect)
-    return finish
+    return job.weight * max(0, finish - job.collect)
 
 
 @inlined

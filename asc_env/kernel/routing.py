@@ -70,9 +70,11 @@ def rewind(yard: Yard) -> None:
         state = yard.cranes[crane]
         state.bay = start_bay(yard.block, crane)
         state.clock = state.booked = state.passed = state.cost = state.stock = 0
-    for index in range(yard.block.n_jobs):
-        rewind_job(yard.jobs[index])
-        yard.cranes[SEA].stock += yard.jobs[index].taker != NOBODY
+    stock = 0
+    for job in yard.jobs[: yard.block.n_jobs]:
+        rewind_job(job)
+        stock += job.taker != NOBODY
+    yard.cranes[SEA].stock = stock
     for crane in range(2):
         reset_places(yard, crane)
 

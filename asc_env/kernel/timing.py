@@ -128,7 +128,7 @@ def start_from(block: Record, job: Record, operation: Operation, arrival: int, r
     is the job's first pick or its last drop.
     """
     start = max(arrival, ready)
-    if block.n_stays[operation.crane]:
+    if block.has_stays:
         return _between_stays(block, operation.crane, operation.bay, operation.length, start)
     return start
 

@@ -62,13 +62,14 @@ def set_down(yard: Yard, index: int, not_before: int) -> int:
         job.crane, job.target = 1 - job.crane, job.destination
         return end
     state = yard.cranes[job.crane]
-    if block.places[job.crane] and job.collect != NEVER:
+    if block.limits_drops and job.collect != NEVER:
         take_place(block, state, job.crane, job.collect)
     job.crane = DONE
     state.cost = combined(block, state.cost, job_cost(block, job, end))
-    for later in followers(yard.links, job):
-        yard.jobs[later].ready = max(yard.jobs[later].ready, end)
-        yard.jobs[later].blockers -= 1
+    if job.n_followers:
+        for later in followers(yard.links, job):
+            yard.jobs[later].ready = max(yard.jobs[later].ready, end)
+            yard.jobs[later].blockers -= 1
     return end
 
 
@@ -98,7 +99,7 @@ def preview(yard: Yard, job: Record, crane: int, stop: int) -> tuple[int, int, i
 @inlined
 def unbroken_from(yard: Yard, job: Record, crane: int, stop: int) -> int:
     """A time for its pick to wait for, so that no outage comes between that and the drop."""
-    return _past_outages(yard, job, crane, stop) if yard.block.n_stays[crane] else 0
+    return _past_outages(yard, job, crane, stop) if yard.block.has_stays else 0
 
 
 @subroutine

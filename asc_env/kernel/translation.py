@@ -43,6 +43,7 @@ def block_row(problem: Problem) -> Record:
         row["n_stays"][crane], row["stays"][crane, : len(stays)] = len(stays), stays
         collections = sorted([0] * places + list(problem.settled.collections[crane]))
         row["taken_at_first"][crane, :places] = collections[len(collections) - places :]
+    row["has_stays"] = row["n_stays"].any()
     return row
 
 

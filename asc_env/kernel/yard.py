@@ -36,6 +36,7 @@ BLOCK = record(
     "relays",  # whether a job may be handed over
     "capacity",  # of the handshake bay, or NEVER
     "limits_drops",  # whether one may have to wait: for that capacity, or for a vehicle
+    "has_stays",
     "objective",
     "is_mean",  # of the jobs' costs, and otherwise the greatest
     "keeps",  # which of the assumptions hold
