@@ -1,11 +1,19 @@
-"""Warm starts for the MILP's tests."""
+"""Proofs and warm starts for the MILP's tests."""
 
 from asc_env import Subtask, check
+from baselines.milp import solve_milp
 from baselines.milp.constraints import add_constraints
 from baselines.milp.model import Model
 from baselines.milp.routes import routes_of
 from baselines.milp.solution import as_modelled, set_start
 from baselines.milp.timetable import timetable
+
+
+def proven_cost(instance, start=None):
+    outcome = solve_milp(instance, strengthened=True, start=start)
+    assert check(outcome.schedule) == []
+    assert outcome.bound == outcome.schedule.cost
+    return outcome.bound
 
 
 def any_schedule(chance, instance):

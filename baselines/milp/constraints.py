@@ -6,9 +6,18 @@ from pulp import lpSum
 
 from asc_env.model.block import CRANES
 from baselines.milp.model import Model, Slot
+from baselines.milp.objectives import target_of
 from baselines.milp.precedence import predecessors
 from baselines.milp.strengthening import STRENGTHENING
-from baselines.milp.timing import Linear, clearance_terms, handover_seconds, overlap, trip_terms
+from baselines.milp.timing import (
+    Linear,
+    clearance_terms,
+    handover_seconds,
+    held_places,
+    overlap,
+    trip_terms,
+)
+from baselines.milp.vehicles import bringers_wait, buffer_places
 
 
 def add_constraints(model: Model) -> None:
@@ -17,16 +26,18 @@ def add_constraints(model: Model) -> None:
 
 
 def objective(model: Model) -> None:
-    """Minimise the makespan or the mean cost of a job.
+    """Minimise the makespan or the weighted mean of the costs.
 
     It has no constant, which PuLP 3 would leave out of HiGHS's bound and of exported files.
     """
     if model.objective.is_mean:
-        model.problem.setObjective(lpSum(model.costs) / len(model.costs))
+        costs = [*enumerate(model.costs), *((each.slot.job, each.wait) for each in model.bringers)]
+        total = lpSum(model.instance.jobs[job].weight * cost for job, cost in costs)
+        model.problem.setObjective(total / model.instance.total_weight)
     else:
         model.problem.setObjective(lpSum(model.costs[:1]))
     for slot in model.slots.values():
-        target = model.objective.target(model.instance.jobs[slot.job])
+        target = target_of(model.instance, model.instance.jobs[slot.job])
         if target is not None and slot.least(lambda leg: leg.tail) == 0:
             model.add("cost", model.costs[slot.job] >= slot.end - target)
 
@@ -52,12 +63,13 @@ def route_choice(model: Model) -> None:
 
 
 def open_periods(model: Model) -> None:
-    """An operation ends before a closed period or starts after it, as a pick does its release."""
-    for (slot, _, _, start, seconds), period, before in model.closures:
-        unused = 1 - slot.used
-        model.add_unless("open", lpSum([start, -period.end]), before + unused)
-        if period.start >= 0:
-            model.add_unless("open", period.start - (start + seconds), 1 - before + unused)
+    """Work ends before a closed period or starts after it, as a pick does its release."""
+    for slot, start, end, periods, before in model.closures:
+        opens = lpSum(periods[leg].end * taken for taken, leg in slot.options)
+        model.add_unless("open", start - opens, before + 1 - slot.used)
+        if any(period.start >= 0 for period in periods.values()):
+            closes = lpSum(periods[leg].start * taken for taken, leg in slot.options)
+            model.add_unless("open", closes - end, 1 - before)
 
 
 def precedence(model: Model) -> None:
@@ -174,12 +186,16 @@ def capacity(model: Model) -> None:
             return sea_first[slot, letter, giver, "T"]
         return 1 - sea_first[giver, "T", slot, letter]
 
+    held, held_until = held_places(model.instance)
     for giver, _ in model.handovers:
         standing = lpSum(
             before_drop(dropper, "T", giver) - before_drop(picker, "S", giver)
             for dropper, picker in model.handovers
             if dropper is not giver
         )
+        standing += lpSum(1 - before_drop(picker, "S", giver) for picker in model.taken_over)
+        if held:
+            standing += held * model.drops_before(giver, held_until)
         model.add("capacity", standing + 1 <= model.block.handshake_capacity)
 
 
@@ -195,4 +211,6 @@ REQUIRED = (
     handover,
     interference,
     capacity,
+    buffer_places,
+    bringers_wait,
 )

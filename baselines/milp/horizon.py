@@ -4,25 +4,24 @@ from collections.abc import Sequence
 
 from asc_env import Instance, Schedule, Subtask
 from asc_env.model.values import to_seconds
-from baselines.milp.objectives import objective_of
+from baselines.milp.objectives import objective_of, target_of
 from baselines.milp.precedence import predecessors
 from baselines.milp.routes import Route, earliest_finish, least_seconds
 from baselines.milp.timetable import timetable
-from baselines.milp.timing import all_closed_periods, handling_seconds, trip_seconds
+from baselines.milp.timing import clock_times, handling_seconds, trip_seconds
 
 
 def horizon(instance: Instance, routes: Sequence[list[Route]]) -> float:
     """No schedule without needless waits is longer: at worst, a full trip for each operation.
 
     It assumes that no clearance is longer than that trip, and that nothing depends on the clock
-    once the last closed period is over.
+    after the last of the `clock_times`.
     """
     block = instance.block
     operations = sum(2 * max(map(len, choices)) for choices in routes)
     longest = trip_seconds(block, block.land_end) + block.handling_seconds
     extra = sum(max(0, seconds - block.handling_seconds) for seconds in end_handling(instance))
-    opened = max((period.end for period in all_closed_periods(instance)), default=0)
-    return opened + operations * longest + extra
+    return max(clock_times(instance)) + operations * longest + extra
 
 
 def end_handling(instance: Instance) -> list[float]:
@@ -45,18 +44,18 @@ def latest_finishes(
 
 def _finishes_within(instance: Instance, routes: Sequence[list[Route]], cost: float) -> list[float]:
     end = horizon(instance, routes)
-    objective = objective_of(instance)
-    if not objective.is_mean:
+    if not objective_of(instance).is_mean:
         return [cost] * len(instance.jobs)
-    targets = [objective.target(job) for job in instance.jobs]
+    targets = [target_of(instance, job) for job in instance.jobs]
     least = [
         0 if target is None else max(0, earliest_finish(choices[0]) - target)
         for target, choices in zip(targets, routes, strict=True)
     ]
-    spare = cost - sum(least)
+    weights = [job.weight for job in instance.jobs]
+    spare = cost - sum(weight * own for weight, own in zip(weights, least, strict=True))
     return [
-        end if target is None else min(end, target + own + spare)
-        for target, own in zip(targets, least, strict=True)
+        end if target is None else min(end, target + own + spare / weight)
+        for target, own, weight in zip(targets, least, weights, strict=True)
     ]
 
 

@@ -12,6 +12,7 @@ import pulp
 
 from asc_env import Instance, Schedule
 from asc_env.model.block import CRANES, Crane
+from asc_env.model.remainder import settled_of
 from baselines.milp.horizon import horizon, latest_finishes
 from baselines.milp.objectives import objective_of
 from baselines.milp.routes import Leg, routes_by_job
@@ -22,6 +23,8 @@ from baselines.milp.timing import (
     Period,
     closed_periods,
     fixed_bay,
+    held_places,
+    outage_periods,
     overlap,
     trip_seconds,
 )
@@ -91,11 +94,22 @@ class Conflict(NamedTuple):
 
 
 class Closure(NamedTuple):
-    """A period in which an operation may not be under way, and the binary for its side."""
+    """A period in which an operation or a whole subtask may not be under way."""
 
-    operation: Operation
-    period: Period
-    before: Linear  # 0 if the period begins too soon for that
+    slot: Slot
+    start: Linear
+    end: Linear
+    periods: dict[Leg, Period]
+    before: Linear  # the binary for its side, or 0 if the period begins too soon for that
+
+
+class Bringer(NamedTuple):
+    """A vehicle that brings a container, and may have to wait."""
+
+    slot: Slot
+    wait: Variable
+    placed: Linear  # the binary for leaving it in a buffer place, or 0 if there is none
+    ahead: dict[Slot, Linear]  # for those that came before: a binary for being still there then
 
 
 class Model:
@@ -118,6 +132,7 @@ class Model:
         self.routes = routes_by_job(instance)
         self.horizon = horizon(instance, self.routes)
         self._latest = latest_finishes(instance, self.routes, known)
+        self._job_of_route: dict[str, int] = {}  # by the name of its binary
         self.taken = [self._route_binaries(job) for job in range(len(instance.jobs))]
         self.slots = {
             (job, crane): self._slot(job, crane)
@@ -130,6 +145,8 @@ class Model:
             for earlier, later in permutations(self.slots_of(crane), 2)
         }
         self.ranks = self._ranks()
+        takers = settled_of(instance).takers
+        self.taken_over = [s for s in self.slots.values() if instance.jobs[s.job].id in takers]
         self.handovers = self._limited_handovers()
         self.swappable = swappable_pairs(instance) if strengthened else []
         self.precedes = {
@@ -143,7 +160,9 @@ class Model:
             if sea.slot.job != land.slot.job and overlap(self.block, sea.bay.high, land.bay.low) > 0
         ]
         self.closures = [each for crane in CRANES for each in self._closures(crane)]
+        self.early_drops: dict[tuple[Slot, float], Variable] = {}
         self.costs = self._costs()
+        self.bringers = [each for crane in CRANES for each in self._bringers(crane)]
 
     def slots_of(self, crane: Crane) -> list[Slot]:
         return [slot for slot in self.slots.values() if slot.crane == crane]
@@ -160,6 +179,13 @@ class Model:
         """That raises the bound on a mean a great deal, and only slows a makespan down."""
         return self.strengthened and self.objective.is_mean and self.block.relay == "fixed"
 
+    def drops_before(self, slot: Slot, time: float) -> Variable:
+        """A new binary, which must be 1 if the slot's drop starts before `time`."""
+        early = self._binary(f"drop{len(self.early_drops)}_{slot.name}")
+        self.early_drops[slot, time] = early
+        self.add_unless("early_drop", slot.end - slot.drop_seconds.value - time, early)
+        return early
+
     def start_bay(self, crane: Crane) -> Bay:
         return fixed_bay(self.block.start_bays[CRANES.index(crane)])
 
@@ -172,11 +198,22 @@ class Model:
     def add_unless(self, family: str, slack: Linear, unless: Linear) -> None:
         """Require `slack >= 0` if `unless`, a sum of binaries, is 0."""
         if self.strengthened:
-            big_m = -_least_value(slack)
+            big_m = -self._least_value(slack)
         else:
             big_m = self.horizon + trip_seconds(self.block, self.block.land_end)
         if big_m > _ROUNDING:
             self.add(family, slack + big_m * unless >= 0)
+
+    def _least_value(self, expression: Linear) -> float:
+        least, routes = float(expression.constant), defaultdict(list)
+        for variable, factor in expression.items():
+            if (job := self._job_of_route.get(variable.name)) is None:
+                least += factor * (variable.lowBound if factor > 0 else variable.upBound)
+            else:
+                routes[job].append(factor)
+        for job, factors in routes.items():  # exactly one is taken
+            least += min(factors if len(factors) == len(self.routes[job]) else [0, *factors])
+        return least
 
     def _variable(self, name: str, low: float, high: float | None, kind: str = "Continuous") -> Any:
         self.variable_count += 1
@@ -187,7 +224,9 @@ class Model:
 
     def _route_binaries(self, job: int) -> list[Linear]:
         count = len(self.routes[job])
-        return [1] if count == 1 else [self._binary(f"route_{job}_{i}") for i in range(count)]
+        names = [f"route_{job}_{index}" for index in range(count)]
+        self._job_of_route |= dict.fromkeys(names, job)
+        return [1] if count == 1 else [self._binary(name) for name in names]
 
     def _slot(self, job: int, crane: Crane) -> Slot:
         name, routes = f"{crane}{job}", self.routes[job]
@@ -200,7 +239,8 @@ class Model:
         start = end = (0.0, self.horizon)
         if self.strengthened:
             # A slot that is not used takes no time, and must not hold up its job.
-            unused = [Leg(0, 0, self.instance.jobs[job].release, 0, 0, 0, 0)] if optional else []
+            release = self.instance.jobs[job].release
+            unused = [Leg(0, 0, release, release, 0, 0, 0, 0)] if optional else []
             start, end = _windows(legs + unused, self._latest[job])
         return Slot(
             name,
@@ -255,7 +295,8 @@ class Model:
             for job, routes in enumerate(self.routes)
             if len(cranes := list(routes[0])) == 2
         ]
-        return handovers if len(handovers) > self.block.handshake_capacity else []
+        most = len(handovers) + len(self.taken_over) + held_places(self.instance)[0]
+        return handovers if most > self.block.handshake_capacity else []
 
     def _pairs_to_order(self) -> list[tuple[Slot, Slot]]:
         swappable = {
@@ -264,6 +305,7 @@ class Model:
             for crane in ([pair.crane] if pair.settled else CRANES)
         }
         stocked = {giver.job for giver, _ in self.handovers}
+        stocked |= {slot.job for slot in self.taken_over if stocked}
         return [
             (one, other)
             for crane in CRANES
@@ -282,14 +324,27 @@ class Model:
         return operations
 
     def _closures(self, crane: Crane) -> Iterator[Closure]:
-        for operation in self._operations(crane):
-            slot, letter = operation.slot, operation.letter
-            closed = closed_periods(
-                self.instance, self.instance.jobs[slot.job], crane, letter == "T"
-            )
-            for index, period in enumerate(closed):
-                name = f"early{index}_{letter}_{slot.name}"
-                yield Closure(operation, period, self._binary(name) if period.start >= 0 else 0)
+        instance = self.instance
+        for slot, letter, _, start, seconds in self._operations(crane):
+            job, is_drop = instance.jobs[slot.job], letter == "T"
+            bays = {leg: leg.destination if is_drop else leg.origin for _, leg in slot.options}
+            closed = {leg: closed_periods(instance, job, crane, bays[leg], is_drop) for leg in bays}
+            yield from self._closures_of(slot, letter, start, start + seconds, closed)
+        for slot in self.slots_of(crane):
+            closed = {
+                leg: outage_periods(instance, crane, leg.origin, leg.destination)
+                for _, leg in slot.options
+            }
+            yield from self._closures_of(slot, "outage", slot.start, slot.end, closed)
+
+    def _closures_of(
+        self, slot: Slot, kind: str, start: Linear, end: Linear, closed: dict[Leg, list[Period]]
+    ) -> Iterator[Closure]:
+        for index, periods in enumerate(zip(*closed.values(), strict=True)):
+            if any(period.end for period in periods):
+                has_sides = any(period.start >= 0 for period in periods)
+                before = self._binary(f"early{index}_{kind}_{slot.name}") if has_sides else 0
+                yield Closure(slot, start, end, dict(zip(closed, periods, strict=True)), before)
 
     def _conflict(self, sea: Operation, land: Operation) -> Conflict:
         def before(earlier: Operation, later: Operation) -> Variable:
@@ -307,6 +362,22 @@ class Model:
             return [self._variable(name, 0, None)] * count
         return [self._variable(f"{name}_{job}", 0, None) for job in range(count)]
 
+    def _bringers(self, crane: Crane) -> Iterator[Bringer]:
+        """Those at the crane's I/O point, if they count. The first few find a free place."""
+        if not self.objective.counts_bringers:
+            return
+        jobs, point = self.instance.jobs, self.block.io_point(crane)
+        line = [slot for slot in self.slots_of(crane) if jobs[slot.job].origin == point]
+        line.sort(key=lambda slot: jobs[slot.job].release)
+        places = self.block.buffer_places[CRANES.index(crane)]
+        for turn, slot in enumerate(line[places:], places):
+            ahead = {
+                other: self._binary(f"there_{other.name}_{slot.name}") if places > 1 else 0
+                for other in (line[:turn] if places else [])
+            }
+            placed = self._binary(f"placed_{slot.name}") if places else 0
+            yield Bringer(slot, self._variable(f"wait_{slot.name}", 0, None), placed, ahead)
+
 
 def _windows(legs: list[Leg], latest: float) -> list[tuple[float, float]]:
     """The ranges of a slot's start and of its end, if its job must be done by `latest`."""
@@ -316,10 +387,3 @@ def _windows(legs: list[Leg], latest: float) -> list[tuple[float, float]]:
     ]
     # Times have three decimals. The rest is noise, which could turn a point into an empty range.
     return [(round(low, 3), round(high, 3)) for low, high in windows]
-
-
-def _least_value(expression: Linear) -> float:
-    return float(expression.constant) + sum(
-        factor * (variable.lowBound if factor > 0 else variable.upBound)
-        for variable, factor in expression.items()
-    )

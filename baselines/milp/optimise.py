@@ -11,10 +11,10 @@ from baselines.milp.attempt import REFUTED, Attempt, Findings, SolverError
 from baselines.milp.constraints import add_constraints
 from baselines.milp.horizon import end_handling, in_order_of_release
 from baselines.milp.model import Model, OutOfTimeError
-from baselines.milp.objectives import objective_of
+from baselines.milp.objectives import objective_of, target_of
 from baselines.milp.solution import as_modelled, read_schedule, set_start
 from baselines.milp.solvers import Settings, solver_named
-from baselines.milp.timing import all_closed_periods, clearance_seconds, trip_seconds
+from baselines.milp.timing import clearance_seconds, clock_times, trip_seconds
 
 # In steps of the cost. The two add up to less than one, so a closed gap rounds to a proof.
 _GAP = 0.75
@@ -45,19 +45,27 @@ def optimise(attempt: Attempt, report: Callable[[Findings], None]) -> None:
         tell(known)
     if known is not None:
         set_start(model, known)
-    gap = _GAP * instance.value_of(_cost_step(instance))
+    scale = _scale(instance)
+    model.problem.setObjective(scale * model.problem.objective)
+    gap = _GAP * scale * instance.value_of(_cost_step(instance))
     # CBC takes seed 0 to mean the time of day, and no solver takes more than 31 bits.
     settings = Settings(deadline, gap, 1 + seed % 10**9, known is not None, tell_solution)
     halfway = (time.monotonic() + deadline) / 2
     answer = run(model.problem, settings)
     if not answer.has_solution and time.monotonic() < halfway:
         raise SolverError("gave up without a schedule, although there always is one")
-    bound = bound_in_ticks(instance, answer.bound - _RELATIVE_TOLERANCE * model.horizon)
+    bound = bound_in_ticks(instance, answer.bound / scale - _RELATIVE_TOLERANCE * model.horizon)
     found = _checked_schedule(model) if answer.has_solution else None
     if bound > in_order_of_release(instance, model.routes).cost:
         tell(found)
         raise SolverError(REFUTED)
     tell(found, bound)
+
+
+def _scale(instance: Instance) -> float:
+    """A factor for the objective, lest heavy weights make a step less than the solver can see."""
+    weight = instance.total_weight if objective_of(instance).is_mean else 1
+    return max(1, weight / len(instance.jobs))
 
 
 def _checked_schedule(model: Model) -> Schedule:
@@ -87,6 +95,6 @@ def _cost_step(instance: Instance) -> int:
     times = [trip_seconds(block, bays) for bays in distances]
     times += [clearance_seconds(block, bays, block.safety_bays) for bays in distances]
     times += [block.handling_seconds, *end_handling(instance)]
-    times += [period.end for period in all_closed_periods(instance)]
-    times += [objective_of(instance).target(job) or 0 for job in instance.jobs]
+    times += clock_times(instance)
+    times += [target_of(instance, job) or 0 for job in instance.jobs]
     return math.gcd(*map(to_ticks, times))

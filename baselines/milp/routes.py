@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 from asc_env import Instance, Job
 from asc_env.model.block import CRANES, Crane
+from asc_env.model.remainder import settled_of
 from baselines.milp.precedence import predecessors
 from baselines.milp.timing import (
     closed_periods,
     earliest_start,
     handling_seconds,
     handover_seconds,
+    outage_periods,
+    put_off,
     trip_seconds,
 )
 
@@ -21,14 +24,11 @@ class Leg(NamedTuple):
     origin: int
     destination: int
     earliest: float  # when its pick can start
-    duration: float
+    earliest_end: float
+    duration: float  # if it does not wait
     tail: float  # how long the job still takes after it
     pick_seconds: float
     drop_seconds: float
-
-    @property
-    def earliest_end(self) -> float:
-        return self.earliest + self.duration
 
 
 Route = dict[Crane, Leg]  # in the order in which the cranes carry the container
@@ -46,6 +46,8 @@ def routes_by_job(instance: Instance) -> list[list[Route]]:
 def routes_of(job: Job, instance: Instance, ready: float = 0) -> list[Route]:
     """Every route that the job may take, the soonest done first. A fixed bay leaves just one."""
     block = instance.block
+    if taker := settled_of(instance).takers.get(job.id):
+        return [{taker: _leg(job, instance, taker, job.origin, job.destination, ready)}]
     direct = [
         {crane: _leg(job, instance, crane, job.origin, job.destination, ready)}
         for crane in CRANES
@@ -80,10 +82,17 @@ def _leg(
     block = instance.block
     pick, drop = handling_seconds(job, block, origin, destination)
     arrival = trip_seconds(block, origin - block.start_bays[CRANES.index(crane)])
-    closed = closed_periods(instance, job, crane, is_drop=False)
-    earliest = earliest_start(max(ready, arrival), pick, closed)
-    duration = pick + drop + trip_seconds(block, destination - origin)
-    return Leg(origin, destination, earliest, duration, 0, pick, drop)
+    loaded = pick + trip_seconds(block, destination - origin)
+    no_pick = closed_periods(instance, job, crane, origin, is_drop=False)
+    no_drop = closed_periods(instance, job, crane, destination, is_drop=True)
+    outages = outage_periods(instance, crane, origin, destination)
+    start = max(ready, arrival)
+    while True:
+        start = earliest_start(start, pick, no_pick)
+        end = earliest_start(start + loaded, drop, no_drop) + drop
+        if (later := put_off(start, end, outages)) is None:
+            return Leg(origin, destination, start, end, loaded + drop, 0, pick, drop)
+        start = later
 
 
 def _relayed(

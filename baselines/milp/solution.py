@@ -2,9 +2,12 @@
 
 from itertools import pairwise
 
+from pulp import value
+
 from asc_env import Schedule, Subtask
 from asc_env.model.block import CRANES
 from baselines.milp.model import Model, Operation, Slot
+from baselines.milp.objectives import target_of
 from baselines.milp.symmetry import without_symmetry
 from baselines.milp.timetable import timetable
 from baselines.milp.timing import Linear, overlap
@@ -35,6 +38,7 @@ def set_start(model: Model, schedule: Schedule) -> None:
     _set_times(model, subtasks, schedule)
     _set_sequences(model, subtasks)
     _set_orders(model, subtasks)
+    _set_vehicles(model, subtasks, schedule)
 
 
 def _set_routes(model: Model, subtasks: dict[Slot, Subtask]) -> None:
@@ -63,7 +67,7 @@ def _set_times(model: Model, subtasks: dict[Slot, Subtask], schedule: Schedule) 
         _set(slot.drop_seconds.value, drop)
         _set(slot.start, start)
         _set(slot.end, end)
-        if (target := model.objective.target(job)) is not None:
+        if (target := target_of(model.instance, job)) is not None:
             _set(model.costs[slot.job], max(model.costs[slot.job].varValue, end - target))
 
 
@@ -98,11 +102,29 @@ def _set_orders(model: Model, subtasks: dict[Slot, Subtask]) -> None:
                 lead = land_time - sea_time
         _set(sea_first, lead > 0)
         _set(land_first, lead < 0)
-    for operation, period, before in model.closures:
-        _set(before, operation.slot in subtasks and bay_and_time(operation)[1] < period.end)
+    for slot, start, _, periods, before in model.closures:
+        bays = subtasks[slot][2:4] if slot in subtasks else None
+        ends = [period.end for leg, period in periods.items() if leg[:2] == bays]
+        _set(before, any(round(value(start), 3) < end for end in ends))
+    for (slot, time), early in model.early_drops.items():
+        _set(early, subtasks[slot].drop < time)
 
 
-def _set(term: Linear | None, value: float) -> None:
+def _set_vehicles(model: Model, subtasks: dict[Slot, Subtask], schedule: Schedule) -> None:
+    def picked(slot: Slot) -> float:
+        return round(subtasks[slot].pick + schedule.handling(subtasks[slot])[0], 3)
+
+    waits = {wait.job: wait for wait in schedule.vehicle_waits if wait.task == "brings"}
+    for slot, wait, placed, ahead in model.bringers:
+        vehicle = waits[subtasks[slot].job]
+        leaves = round(vehicle.arrival + vehicle.seconds, 3)
+        _set(wait, vehicle.seconds)
+        _set(placed, is_placed := leaves < picked(slot))
+        for other, still_there in ahead.items():
+            _set(still_there, is_placed and leaves < picked(other))
+
+
+def _set(term: Linear | None, number: float) -> None:
     """Terms that the instance decides are plain numbers, or missing, and need no value."""
     if term is not None and not isinstance(term, int | float):
-        term.setInitialValue(float(value))
+        term.setInitialValue(float(number))

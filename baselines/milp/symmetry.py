@@ -2,8 +2,8 @@
 
 Only the fixed bay has any: elsewhere, equal jobs may take different routes. A swap leaves
 every operation at its bay and its time, so it holds for any travel times, and for periods that are
-closed to a crane. It assumes that a period which is closed to a job is its release: for any other,
-`_Beginning` and `_Ending` must tell the jobs apart.
+closed to a crane. Whatever a rule or the objective asks of one job, `_Beginning` and `_Ending` must
+tell apart.
 """
 
 from collections import defaultdict
@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 from asc_env import Instance, Job, Schedule, Subtask
 from asc_env.model.block import CRANES, Crane
-from baselines.milp.objectives import objective_of
+from asc_env.model.remainder import settled_of
+from baselines.milp.objectives import objective_of, target_of
 from baselines.milp.routes import Route, routes_of
-from baselines.milp.timing import handling_seconds
+from baselines.milp.timing import buffer_at, handling_seconds
 
 
 class SwappablePair(NamedTuple):
@@ -113,12 +114,15 @@ def _trips(instance: Instance, job: Job, route: Route) -> Iterator[tuple[Crane, 
 
 
 class _Beginning(NamedTuple):
-    """All that the rules ask of a job's first pick."""
+    """All that the rules and the objective ask of a job's first pick."""
 
     bay: int
     seconds: float
     release: float
     after: frozenset[str]
+    is_taken_over: bool  # from settled work, so that it frees a place at the handshake bay
+    weight: int | None  # of the vehicle that brings it, if that counts
+    in_line: str | None  # its id, if that vehicle has a turn of its own for a buffer place
 
 
 class _Ending(NamedTuple):
@@ -128,16 +132,32 @@ class _Ending(NamedTuple):
     seconds: float
     target: float | None  # one that cannot be met only adds a constant, whichever job ends here
     awaited_by: frozenset[str]
+    collect: float | None
+    weight: int | None  # if its end counts in a mean
 
 
 def _beginning(instance: Instance, job: Job) -> _Beginning:
     seconds, _ = handling_seconds(job, instance.block, job.origin, job.destination)
-    return _Beginning(job.origin, seconds, job.release, frozenset(job.after))
+    counts = objective_of(instance).counts_bringers and job.origin in (0, instance.block.land_end)
+    return _Beginning(
+        job.origin,
+        seconds,
+        job.release,
+        frozenset(job.after),
+        job.id in settled_of(instance).takers,
+        job.weight if counts else None,
+        job.id if counts and buffer_at(instance, job.origin)[0] else None,
+    )
 
 
 def _ending(instance: Instance, job: Job) -> _Ending:
     _, seconds = handling_seconds(job, instance.block, job.origin, job.destination)
-    objective = objective_of(instance)
-    target = objective.target(job) if objective.can_be_met else None
-    awaited_by = frozenset(other.id for other in instance.jobs if job.id in other.after)
-    return _Ending(job.destination, seconds, target, awaited_by)
+    objective, target = objective_of(instance), target_of(instance, job)
+    return _Ending(
+        job.destination,
+        seconds,
+        target if objective.can_be_met else None,
+        frozenset(other.id for other in instance.jobs if job.id in other.after),
+        job.collect,
+        job.weight if objective.is_mean and target is not None else None,
+    )

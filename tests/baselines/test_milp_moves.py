@@ -5,21 +5,14 @@ import random
 import highspy
 import pytest
 from brute_force import optimal_cost
-from milp_support import any_schedule, assert_no_row_cuts_off
+from milp_support import any_schedule, assert_no_row_cuts_off, proven_cost
 from support import MOVES, case, random_moves
 
-from asc_env import Block, InputError, Instance, Job, check
+from asc_env import Block, InputError, Instance, Job
 from asc_env.model.block import RELAYS
 from asc_env.model.objectives import OBJECTIVES
 from baselines.milp import export_milp, require_modellable, solve_milp
 from baselines.milp.symmetry import swappable_pairs
-
-
-def proven_cost(instance, start=None):
-    outcome = solve_milp(instance, strengthened=True, start=start)
-    assert check(outcome.schedule) == []
-    assert outcome.bound == outcome.schedule.cost
-    return outcome.bound
 
 
 def near_equals(seed, n_jobs):
