@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from asc_cli.console import seconds
+from asc_cli.times import Times
 from asc_env import Result
+from asc_env.model.objectives import DEFINITIONS
 
 CHARTS = (".png", ".svg", ".pdf")
 PICTURES = (*CHARTS, ".gif")
@@ -27,8 +28,8 @@ def draw(
     assert result.schedule is not None
     if title is None:
         name = f"{result.instance.name}, " if result.instance.name else ""
-        objective = result.instance.objective.replace("_", " ")
-        title = f"{name}{result.method}: {objective} {seconds(result.value)} s"
+        objective = DEFINITIONS[result.instance.objective].title
+        title = f"{name}{result.method}: {objective} {Times(result.schedule).length(result.schedule.value)}"
     if path.suffix.lower() == ".gif":
         plots.save_animation(result.schedule, path, title=title, since=since, until=until)
     else:

@@ -4,9 +4,9 @@ import sys
 from itertools import pairwise
 
 from asc_cli.console import say, seconds, show_table
+from asc_cli.times import HOUR, Times
 from asc_env.errors import counted
 from asc_env.evaluation.simulation import JobRisk, Simulation
-from asc_env.model.clock import Start, clock_time
 from asc_env.model.histogram import histogram
 from asc_env.model.objectives import DEFINITIONS
 
@@ -28,8 +28,11 @@ def show_simulation(simulation: Simulation) -> None:
         measure = DEFINITIONS[instance.objective].title
         spreads = {measure: simulation.value} | spreads
     rows = [[f"{title} (s)", *(f"{x:.1f}" for x in spread)] for title, spread in spreads.items()]
+    times = Times(plan)
+    if plan.makespan >= HOUR:
+        rows[-1] = ["makespan", *map(times.length, simulation.makespan)]
     if instance.start is not None:
-        rows.append(["ends at", *(_moment(instance.start, x) for x in simulation.makespan)])
+        rows.append(["ends at", *(times.at(x) for x in simulation.makespan)])
     show_table(["", "planned", "mean", "median", "95th percentile", "worst"], rows)
 
     kept = sum(value <= plan.value for value in simulation.values)
@@ -42,7 +45,7 @@ def show_simulation(simulation: Simulation) -> None:
     say()
     _show_histogram(simulation.values, measure)
     say()
-    _show_jobs(simulation.jobs, instance.start)
+    _show_jobs(simulation.jobs, None if instance.start is None else times)
 
 
 def _show_histogram(values: list[float], measure: str) -> None:
@@ -60,18 +63,18 @@ def _show_histogram(values: list[float], measure: str) -> None:
         say(f"{shown:>{width}}  {count:>{digits},}  {bar}".rstrip())
 
 
-def _show_jobs(jobs: list[JobRisk], start: Start | None) -> None:
-    unit = " (s)" * (start is None)
+def _show_jobs(jobs: list[JobRisk], clock: Times | None) -> None:
+    unit = " (s)" * (clock is None)
     header = ["job", f"planned end{unit}", f"mean end{unit}"]
 
     def row(job: JobRisk, *more: str) -> list[str]:
-        return [job.id, _moment(start, job.planned_end), _moment(start, job.mean_end), *more]
+        return [job.id, _moment(clock, job.planned_end), _moment(clock, job.mean_end), *more]
 
     if late := [job for job in jobs if job.late_chance]:
         late.sort(key=lambda job: (-job.late_chance, -job.mean_lateness))
         say("The jobs most likely to be late:")
         rows = [
-            row(j, _moment(start, j.due or 0), _percent(j.late_chance), f"{j.mean_lateness:.1f}")
+            row(j, _moment(clock, j.due or 0), _percent(j.late_chance), f"{j.mean_lateness:.1f}")
             for j in late[:_MAX_JOBS]
         ]
         show_table([*header, f"due{unit}", "late in", "mean lateness (s)"], rows)
@@ -89,11 +92,8 @@ def _show_jobs(jobs: list[JobRisk], start: Start | None) -> None:
         say(f"{verdict} None slips against the plan, on average.")
 
 
-def _moment(start: Start | None, time: float) -> str:
-    """A clock time has its date or day only once the time of day alone would be ambiguous."""
-    if start is None:
-        return f"{time:.1f}"
-    return clock_time(start, round(time), short=time < 24 * 3600)
+def _moment(clock: Times | None, time: float) -> str:
+    return clock.at(time) if clock else f"{time:.1f}"
 
 
 def _percent(chance: float) -> str:

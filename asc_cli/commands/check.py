@@ -8,6 +8,7 @@ from asc_cli.console import say, seconds
 from asc_cli.inputs import read_result
 from asc_env import Status
 from asc_env.errors import counted
+from asc_env.model.objectives import DEFINITIONS
 
 
 def check(
@@ -28,6 +29,7 @@ def check(
         say(f"{file} holds no schedule")
         raise typer.Exit(1)
     instance, value = result.instance, seconds(result.value)
-    say(f"{file} is valid: {counted(len(instance.jobs), 'job')}, {instance.objective} {value} s")
+    objective = DEFINITIONS[instance.objective].title
+    say(f"{file} is valid: {counted(len(instance.jobs), 'job')}, {objective} {value} s")
     if result.status == Status.OPTIMAL:
         say("it is optimal if its lower bound is right, which a check cannot tell")

@@ -144,7 +144,7 @@ def evaluate(
     from asc_cli.own_agents import load_named_agents, loaded
     from asc_cli.own_policies import own_metrics, own_policies
     from asc_cli.solvers import began_with_papers_ga, open_study
-    from asc_cli.unused_flags import point_out_unused
+    from asc_cli.unused_flags import point_out_no_effect, point_out_unused
     from asc_env.problems.handling import valid_noise
     from asc_env.simulation.env_for_policy import Request
     from baselines.ga import has_spread_releases
@@ -173,6 +173,8 @@ def evaluate(
     _require_supported(ours, instances, alone=len(names) == 1)
     _require_playable(own, instances, taken=ours)
     point_out_unused([solver.solver for solver in solvers], 0 if noise else seed, time_limit)
+    for instance in instances if files else ():
+        point_out_no_effect(instance)
     if against is not None:
         require_choice("method for --against:", against, [*ours, *own])
     for flag, given in (("--against", against), ("--long", long)):

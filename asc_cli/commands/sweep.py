@@ -9,6 +9,7 @@ from asc_cli.console import STDOUT, complain, say, seconds, send_json, show_tabl
 from asc_cli.pictures import CHARTS
 from asc_env import InputError
 from asc_env.files.table_writer import TABLE_SUFFIXES, write_table
+from asc_env.model.objectives import DEFINITIONS
 
 if TYPE_CHECKING:
     from baselines.handshake import Sweep
@@ -47,11 +48,12 @@ def sweep(
 
     import baselines
     from asc_cli.solvers import Solver, open_study
-    from asc_cli.unused_flags import point_out_unused
+    from asc_cli.unused_flags import point_out_no_effect, point_out_unused
 
     solver = Solver.from_flags(method, seed, time_limit, settings, agent, network)
     solver.require_supported(instance)
     point_out_unused([solver], seed, time_limit)
+    point_out_no_effect(instance)
     with open_study("bays", workers, scheduler, study, solver.describe()) as tasks:
         found = baselines.sweep(instance, solver, whole_curve=whole_curve, study=tasks)
 
@@ -71,7 +73,7 @@ def sweep(
 
 
 def _report(found: "Sweep") -> None:
-    objective, values = found.best.instance.objective, found.values
+    objective, values = DEFINITIONS[found.best.instance.objective].title, found.values
     tried = sorted(found.results.keys() | found.errors.keys())
     rows = [
         [str(bay), found.status(bay), seconds(values.get(bay)), seconds(found.bounds[bay])]

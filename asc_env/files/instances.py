@@ -40,6 +40,7 @@ from asc_env.model.objectives import DEFINITIONS, OBJECTIVES, Objective
 from asc_env.model.values import keys_of, require_format
 
 INSTANCE_SUFFIXES = (".json", *TABLE_SUFFIXES)  # what can be saved; ".txt" can also be loaded
+IGNORED_WEIGHTS = "the makespan ignores weights: give an --objective such as vehicle_wait"
 _KEYWORDS = (*SETTING_NAMES, "objective", "outage", "block_file")
 
 
@@ -223,7 +224,7 @@ def _read(path: StrPath, request: _Request, previous: Instance | None) -> Update
         instance = with_outages(instance, typed, settings.date_order)
     asks_for_weights = settings.weight or settings.column.get("weight")
     if asks_for_weights and not DEFINITIONS[instance.objective].is_mean:
-        warn("the makespan ignores weights: give an --objective such as vehicle_wait")
+        warn(IGNORED_WEIGHTS)
     return Update(instance, [*update.understood, *outage_lines(instance)], update.ended)
 
 

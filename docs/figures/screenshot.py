@@ -12,7 +12,9 @@ from asc_env.plots import save_report
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 if __name__ == "__main__":
-    instance = asc_env.load_instance(EXAMPLES / "export.csv", block_file=EXAMPLES / "a3.json")
+    instance = asc_env.load_instance(
+        EXAMPLES / "export.csv", block_file=EXAMPLES / "block.json", only={"Block": "A3"}
+    )
     with TemporaryDirectory() as folder, chromium() as browser:
         save_report(baselines.solve(instance), report := Path(folder, "plan.html"))
         with opened(browser, report) as (page, _):

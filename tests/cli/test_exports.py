@@ -32,8 +32,8 @@ def test_the_summary_and_the_work_list_show_clock_times_and_late_jobs(asc):
     code, out, err = asc(f"solve export.csv {FLAGS} --work-list w.csv")
     assert (code, err) == (0, NOTICE)
     assert "from 23:59:50 to 00:00:21\n" in out
-    assert "saves 13 s (29.5%) on first come, first served, whose makespan is 44 s\n" in out
-    assert "1 job is late: near by 3 s (due 23:59:55)\n" in out
+    assert "saves 0:00:13 (29.5%) on first come, first served, whose makespan is 0:00:44\n" in out
+    assert "1 job is late: near by 0:00:03 (due 23:59:55)\n" in out
     assert Path("w.csv").read_text().splitlines()[1:] == [
         "sea,1,near,sea,A3-02-1-1,0,2,23:59:50,23:59:55,23:59:58,,0,,,"
         "23:59:50,23:59:55,3,,A3-02-1-1,Moon",

@@ -10,6 +10,7 @@ from asc_env.files.job_table.columns import CHINESE_WORDS
 from asc_env.files.job_table.moments import parsed_moment, read_moment, seconds_at
 from asc_env.files.job_table.reader import Reading, Update, column_values, read_job_table
 from asc_env.files.job_table.settings import SETTING_NAMES, TableSettings, flag_of
+from asc_env.files.job_table.slots import comparable
 from asc_env.files.job_table.stamps import Stamp
 from asc_env.files.job_table.times import spelt_moment
 from asc_env.files.job_table.words import plain
@@ -23,6 +24,7 @@ __all__ = [
     "TableSettings",
     "Update",
     "column_values",
+    "comparable",
     "flag_of",
     "parsed_moment",
     "plain",
