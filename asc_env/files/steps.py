@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.job import Job
+from asc_env.model.progress import other_crane
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import to_seconds, to_ticks
 from asc_env.model.vehicles_summary import is_about_vehicles
@@ -15,14 +16,23 @@ FROM_SLOT, TO_SLOT = "from slot", "to slot"  # the notes that keep a job's ends 
 Kind = Literal["plain", "moment", "duration", "code"]  # another column says a code in words
 
 _COLUMNS: dict[str, Kind] = {
-    **{"step": "plain", "job": "plain", "from place": "plain", "to place": "plain"},
+    **{"step": "plain", "job": "plain", "status": "plain"},
+    **{"from place": "plain", "to place": "plain"},
     **{"from": "code", "to": "code", "pick": "moment", "drop": "moment", "end": "moment"},
     **{"handover": "plain", "wait": "duration", "reason": "plain", "waits_for": "code"},
     **{"release": "moment", "due": "moment", "lateness": "duration"},
     **{"vehicle arrives": "moment", "vehicle wait": "duration", "weight": "plain"},
 }
 # Programs find a note by its heading, so these give way to one of the same name.
-_GIVE_WAY = ("from place", "to place", "reason", "vehicle arrives", "vehicle wait", "weight")
+_GIVE_WAY = (
+    "status",
+    "from place",
+    "to place",
+    "reason",
+    "vehicle arrives",
+    "vehicle wait",
+    "weight",
+)
 _REASONS: dict[Cause, str] = {
     "release": "not yet released",
     "after": "an earlier job is not done",
@@ -31,6 +41,7 @@ _REASONS: dict[Cause, str] = {
     "interference": "{other} crane in the way ({mode})",
     "vehicle": "no vehicle or buffer place",
     "outage": "outage",
+    "breakdown": "a crane has broken down",
 }
 
 
@@ -56,11 +67,12 @@ class WorkList(NamedTuple):
 
 
 def work_list(schedule: Schedule) -> WorkList:
-    """Each crane's steps, with the jobs' notes in the last columns."""
+    """Each crane's steps, with the jobs' notes in the last columns. Those done go to the end."""
     instance, delays = schedule.instance, defaultdict(list)
     for wait in waits(schedule):
         delays[wait.crane, wait.job].append(wait)
     wanted = {
+        "status": instance.progress is not None,
         "vehicle arrives": is_about_vehicles(instance),
         "vehicle wait": is_about_vehicles(instance),
         "weight": any(job.weight != 1 for job in instance.jobs),
@@ -70,7 +82,7 @@ def work_list(schedule: Schedule) -> WorkList:
     rows = {
         crane: [
             (*map(cells.get, own), *(notes.get(heading) or None for heading in noted))
-            for cells, notes in _steps(schedule, crane, delays)
+            for cells, notes in sorted(_steps(schedule, crane, delays), key=_is_done)
         ]
         for crane in CRANES
     }
@@ -100,8 +112,7 @@ def place_name(job: Job, bay: int, block: Block, *, is_drop: bool) -> str:
 
 
 def reason(wait: Wait) -> str:
-    other = "land" if wait.crane == "sea" else "sea"
-    return _REASONS[wait.cause].format(other=other, mode=wait.mode)
+    return _REASONS[wait.cause].format(other=other_crane(wait.crane), mode=wait.mode)
 
 
 def _columns(own: list[str], noted: list[str]) -> list[Column]:
@@ -120,6 +131,10 @@ def _columns(own: list[str], noted: list[str]) -> list[Column]:
     return [Column(unique(h, " (plan)") if h in _GIVE_WAY else h, _COLUMNS[h]) for h in own] + notes
 
 
+def _is_done(step: tuple[dict[str, Any], dict[str, str]]) -> bool:
+    return bool(step[0]["status"] == "done")
+
+
 def _steps(
     schedule: Schedule, crane: Crane, delays: dict[tuple[Crane, str], list[Wait]]
 ) -> Iterator[tuple[dict[str, Any], dict[str, str]]]:
@@ -127,7 +142,8 @@ def _steps(
     block, late = schedule.instance.block, late_jobs(schedule)
     jobs = {job.id: job for job in schedule.instance.jobs}
     vehicles = {wait.job: wait for wait in schedule.vehicle_waits if wait.side == crane}
-    other = "land" if crane == "sea" else "sea"
+    other, progress = other_crane(crane), schedule.instance.progress
+    settled = set(progress.subtasks if progress else ())
     for step, subtask in enumerate(schedule.of(crane), 1):
         name, _, origin, destination, pick, drop = subtask
         job, own = jobs[name], delays.get((crane, name), [])
@@ -141,7 +157,10 @@ def _steps(
             "reason": ", ".join(dict.fromkeys(map(reason, own))) or None,
             "waits_for": ", ".join(f"{w.cause} {w.mode or ''}".strip() for w in own) or None,
             "weight": job.weight,
+            "status": "to do",
         }
+        if progress and subtask in settled:
+            cells["status"] = "done" if cells["end"] <= progress.now else "settled"
         if origin != job.origin:
             cells["handover"] = f"from {other}"
         if destination != job.destination:

@@ -3,20 +3,24 @@
 A crane that needs no time to start and stop drives off as early as it can, and waits short of the
 bays that the other one needs meanwhile. Where two such paths still come too close, they are pushed
 apart: sea gives way to what land must do, and land to what is left of sea's path. A crane that
-accelerates cannot be pushed so, and follows `trips.py`.
+accelerates cannot be pushed so, and follows `trips.py`. So does one in mid-shift, whose past may not
+keep to the model.
 """
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from asc_env.model.block import CRANES, Crane
+from asc_env.model.block import Crane
 from asc_env.model.instance import Instance
-from asc_env.model.schedule import Schedule, Visit
-from asc_env.model.trips import trip_corners
+from asc_env.model.itinerary import itineraries
+from asc_env.model.schedule import Schedule
+from asc_env.model.subtask import Visit
+from asc_env.model.trips import Corner, trip_corners
 from asc_env.model.values import TICKS_PER_SECOND, to_ticks
 
 _PIECES_PER_CURVE = 5
@@ -50,17 +54,20 @@ class CranePath(NamedTuple):
 
 def sets_off_late(instance: Instance) -> bool:
     """Whether a crane waits before it drives towards the other one, and not afterwards."""
-    return bool(instance.block.acceleration_seconds)
+    return bool(instance.block.acceleration_seconds or instance.progress)
 
 
 def crane_paths(schedule: Schedule) -> dict[Crane, CranePath]:
     """Both cranes' paths, in seconds and bays, from time 0 to the end of their last visit."""
     block = schedule.instance.block
     pace, safety = to_ticks(block.seconds_per_bay), block.safety_bays
-    sea_visits, land_visits = schedule.visits("sea"), schedule.visits("land")
-    end = max(sea_visits[-1].end, land_visits[-1].end)
+    sea_visits, land_visits = itineraries(schedule).values()
+    end = max(visit.end for visit in sea_visits + land_visits)
     if sets_off_late(schedule.instance):
-        return {crane: _of_trips(schedule, crane, end) for crane in CRANES}
+        return {
+            "sea": _curved(trip_corners(block, "sea", sea_visits, land_visits, end)),
+            "land": _curved(trip_corners(block, "land", land_visits, sea_visits, end)),
+        }
 
     sea = _preferred(sea_visits, _in_the_way(land_visits, +1, safety), pace, end)
     # In a mirrored block land is the lower crane, so the same reasoning serves it.
@@ -76,8 +83,8 @@ def crane_paths(schedule: Schedule) -> dict[Crane, CranePath]:
     }
 
 
-def _of_trips(schedule: Schedule, crane: Crane, end: int) -> CranePath:
-    times, bays, accelerations = np.array(list(trip_corners(schedule, crane, end)), np.float64).T
+def _curved(corners: Iterable[Corner]) -> CranePath:
+    times, bays, accelerations = np.array(list(corners), np.float64).T
     later = np.diff(np.maximum.accumulate(times), prepend=-1) > 1e-7
     return CranePath(times[later], bays[later], accelerations[later])
 

@@ -1,4 +1,4 @@
-"""The trips of cranes that start and stop gradually, and so must plan each one from rest to rest.
+"""The trips of cranes that go from rest to rest, as those that accelerate must.
 
 Between two visits a crane leaves at once for the furthest point to which it must give way, waits
 there, and sets off as late as it can. It is then never nearer the other crane than it has to be,
@@ -11,17 +11,17 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from asc_env.model.block import Block, Crane
-from asc_env.model.schedule import Schedule, Visit
+from asc_env.model.subtask import Visit
 from asc_env.model.values import TICKS_PER_SECOND
 
 Corner = tuple[float, float, float]  # seconds, the bay, and the acceleration up to here
 _SHORTEST = 1e-4  # seconds, for a trip to which the reported times leave none
 
 
-def trip_corners(schedule: Schedule, crane: Crane, end: int) -> Iterator[Corner]:
+def trip_corners(
+    block: Block, crane: Crane, visits: list[Visit], others: list[Visit], end: int
+) -> Iterator[Corner]:
     """Where the crane's acceleration changes, from time 0 to the tick `end`."""
-    block, visits = schedule.instance.block, schedule.visits(crane)
-    others = schedule.visits("land" if crane == "sea" else "sea")
     starts = [other.start for other in others]
     furthest, room = (min, -block.safety_bays) if crane == "sea" else (max, block.safety_bays)
 

@@ -7,14 +7,21 @@ from itertools import pairwise
 from typing import Literal, NamedTuple, get_args
 
 from asc_env.model.block import CRANES, Crane
-from asc_env.model.schedule import Schedule, Visit
+from asc_env.model.itinerary import itineraries, trip_ticks
+from asc_env.model.progress import other_crane
+from asc_env.model.schedule import Schedule
 from asc_env.model.stock import StockChange, handover_stock
+from asc_env.model.subtask import Visit
 from asc_env.model.timing import Timing
 from asc_env.model.values import to_seconds, to_ticks
 
-Cause = Literal["release", "after", "handover", "capacity", "interference", "vehicle", "outage"]
+Cause = Literal[
+    "release", "after", "handover", "capacity", "interference", "vehicle", "outage", "breakdown"
+]
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 _MODE_LETTER = {"pick": "S", "drop": "T"}
+# Visits at which a crane stands while its next job waits, and the cause that each one is.
+_STANDSTILLS: dict[str, Cause | None] = {"outage": "outage", "stop": "breakdown", "now": None}
 _Hold = tuple[int, Cause, str | None]  # the tick until which it lasts, its cause and its mode
 
 
@@ -33,6 +40,7 @@ class Wait(NamedTuple):
             clearing it. "interference" is any other operation of the other crane. "vehicle" is
             the vehicle that collects this container, or a buffer place for it. "outage" is the
             end of the crane's outage, and includes the time before it in which the job did not fit.
+            "breakdown" is the end of a stop of this crane, or of the other one in its way.
         mode: For an interference, two letters that say what the earlier and the waiting crane do:
             S for a pick and T for a drop.
     """
@@ -48,7 +56,8 @@ class Wait(NamedTuple):
 
 def waits(schedule: Schedule) -> list[Wait]:
     """Every forced wait, in order of time. Idling by choice is not listed."""
-    found = [wait for crane in CRANES for wait in _waits_of(schedule, crane)]
+    visits = itineraries(schedule)
+    found = [wait for crane in CRANES for wait in _waits_of(schedule, crane, visits[crane])]
     return sorted(found, key=lambda wait: wait.time)
 
 
@@ -56,7 +65,7 @@ def utilisation(schedule: Schedule, crane: Crane) -> float:
     """The share of the makespan that `crane` spends handling and travelling."""
     timing, end = Timing(schedule.instance.block), to_ticks(schedule.makespan)
     busy = sum(
-        timing.travel(earlier.bay, later.bay) + (later.end - later.start if later.subtask else 0)
+        trip_ticks(timing, earlier, later) + (later.end - later.start if later.subtask else 0)
         for earlier, later in pairwise(schedule.visits(crane))
         if later.start <= end
     )
@@ -82,12 +91,12 @@ def _room_for_drops(schedule: Schedule, crane: Crane) -> dict[str, int]:
     }
 
 
-def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
+def _waits_of(schedule: Schedule, crane: Crane, visits: list[Visit]) -> Iterator[Wait]:
     block = schedule.instance.block
     timing = Timing(block)
     jobs, finishes = {job.id: job for job in schedule.instance.jobs}, schedule.finishes
     reliefs, room = _reliefs(schedule), _room_for_drops(schedule, crane)
-    others = [v for v in schedule.visits("land" if crane == "sea" else "sea") if v.subtask]
+    others = [v for v in schedule.visits(other_crane(crane)) if v.subtask or v.kind == "stop"]
     drops = {(v.subtask.job, v.bay): v for v in others if v.subtask and v.kind == "drop"}
 
     def clearance(own: Visit, other: Visit) -> int:
@@ -122,31 +131,36 @@ def _waits_of(schedule: Schedule, crane: Crane) -> Iterator[Wait]:
                 cleared = to_ticks(reliefs[count - 1].time) + timing.trip(block.safety_bays)
                 yield cleared, "capacity", None
 
-    # Each outage since the crane's last operation, and when the crane can be there.
-    outages: list[tuple[int, Visit]] = []
-    for previous, visit in pairwise(schedule.visits(crane)):
+    # Each standstill since the crane's last operation, and when the crane can be there.
+    standstills: list[tuple[int, Visit]] = []
+    for previous, visit in pairwise(visits):
         arrival = previous.end + timing.travel(previous.bay, visit.bay)
-        if visit.kind == "outage":
-            outages.append((arrival, visit))
+        if visit.kind in _STANDSTILLS:
+            standstills.append((max(previous.end, min(arrival, visit.start)), visit))
         if visit.subtask is None:
             continue
         job = visit.subtask.job
         holds = list(holds_of(visit, job))
-        standstills: list[tuple[int, list[_Hold]]] = [
-            (time, [*_cut_short(holds, outage.start), (outage.end, "outage", None)])
-            for time, outage in outages
-        ]
-        outages.clear()
+        spells = [(time, _during(standstill, holds)) for time, standstill in standstills]
+        standstills.clear()
         if other := blocker(visit, arrival):
-            mode = _MODE_LETTER[other.kind] + _MODE_LETTER[visit.kind]
-            holds.append((other.end + clearance(visit, other), "interference", mode))
-        for time, reasons in [*standstills, (arrival, holds)]:
-            for until, cause, letters in reasons:
-                if until > time:
+            cleared = other.end + clearance(visit, other)
+            if other.subtask:
+                mode = _MODE_LETTER[other.kind] + _MODE_LETTER[visit.kind]
+                holds.append((cleared, "interference", mode))
+            else:
+                holds.append((cleared, "breakdown", None))
+        for time, reasons in [*spells, (arrival, holds)]:
+            for needed, cause, letters in reasons:
+                # What really happened may have been sooner than the model allows.
+                if (until := min(needed, visit.start)) > time:
                     length = to_seconds(until - time)
                     yield Wait(crane, job, visit.bay, to_seconds(time), length, cause, letters)
                     time = until
 
 
-def _cut_short(holds: list[_Hold], end: int) -> list[_Hold]:
-    return [(min(until, end), cause, mode) for until, cause, mode in holds]
+def _during(standstill: Visit, holds: list[_Hold]) -> list[_Hold]:
+    """What holds a job up until a standstill begins, and then that itself."""
+    before = [(min(until, standstill.start), cause, mode) for until, cause, mode in holds]
+    own = _STANDSTILLS[standstill.kind]
+    return [*before, (standstill.end, own, None)] if own else before

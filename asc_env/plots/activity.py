@@ -1,7 +1,7 @@
 """Each crane's path, cut into stretches by what the crane is doing."""
 
 from bisect import bisect_left
-from itertools import groupby
+from itertools import accumulate, chain, groupby
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from asc_env.model.waits import Wait
 
 Activity = Literal["loaded", "empty", "handling", "waiting"]
 ACTIVITIES: tuple[Activity, ...] = ("loaded", "empty", "handling", "waiting")
-ABSENCES = ("outage",)  # the kinds of visit in which a crane cannot work
+ABSENCES = {"outage": "outage", "stop": "breakdown"}  # the visits in which a crane cannot work
 _NEGLIGIBLE = 1e-6  # seconds or bays: rounding where two paths cross
 
 
@@ -76,7 +76,7 @@ def absences(schedule: Schedule, crane: Crane) -> list[Absence]:
     """Those that begin within the pictures. They may end beyond them."""
     end = duration(schedule)
     return [
-        Absence(visit.kind, to_seconds(visit.start), to_seconds(visit.end), visit.bay)
+        Absence(ABSENCES[visit.kind], to_seconds(visit.start), to_seconds(visit.end), visit.bay)
         for visit in schedule.visits(crane)
         if visit.kind in ABSENCES and to_seconds(visit.start) < end
     ]
@@ -84,7 +84,9 @@ def absences(schedule: Schedule, crane: Crane) -> list[Absence]:
 
 def stretches(schedule: Schedule, crane: Crane, path: CranePath) -> list[Stretch]:
     # Four moments a subtask, so their count before a time tells the phase that it falls in.
-    moments = [time for op in operations(schedule, crane) for time in (op.start, op.end)]
+    # Reported times may overlap.
+    spans = ((op.start, op.end) for op in operations(schedule, crane))
+    moments = list(accumulate(chain.from_iterable(spans), max))
     times = np.union1d(path.drawn_times, moments)
     times = times[np.diff(times, prepend=-1) > _NEGLIGIBLE]
     corners = np.column_stack([times, path.at(times)])
@@ -139,5 +141,12 @@ def mid_carry(schedule: Schedule, subtask: Subtask) -> float:
 
 
 def duration(schedule: Schedule) -> float:
-    """The seconds that a picture spans: to the last drop or idle move, and never zero."""
-    return max([schedule.makespan, *(point.time for point in schedule.waypoints)]) or 1.0
+    """The seconds that a picture spans: to the last drop, idle move or `now`, and never zero."""
+    moves = (point.time for point in schedule.waypoints)
+    return max([schedule.makespan, now_of(schedule) or 0, *moves]) or 1.0
+
+
+def now_of(schedule: Schedule) -> float | None:
+    """When a plan from mid-shift was made."""
+    progress = schedule.instance.progress
+    return progress.now if progress else None

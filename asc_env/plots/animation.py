@@ -9,11 +9,12 @@ from PIL import GifImagePlugin, Image, ImageColor, ImageDraw, ImageFont
 from asc_env.errors import warn
 from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath, atomic_path
-from asc_env.model.block import Block, Crane
-from asc_env.model.clock import Start, clock_time
+from asc_env.model.block import Crane
+from asc_env.model.clock import clock_time
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
 from asc_env.model.stock import BufferUse
+from asc_env.plots.activity import now_of
 from asc_env.plots.arguments import schedule_of
 from asc_env.plots.lettering import drawable, font_of, point_out_boxes, usual_font
 from asc_env.plots.pacing import frame_times
@@ -79,7 +80,7 @@ def save_animation(
             "would jump in a faster animation: give a time range to see a later part"
         )
     with atomic_path(path) as scratch, scratch.open("wb") as file:
-        painter = _Painter(instance.block, shown, instance.start, title or "")
+        painter = _Painter(schedule, shown, title or "")
         file.writelines(_gif(map(painter.frame, scenes(schedule, times)), len(times)))
 
 
@@ -102,8 +103,9 @@ def _gif(frames: Iterable[Image.Image], count: int) -> Iterator[bytes]:
 
 
 class _Painter:
-    def __init__(self, block: Block, shown: TimeRange, clock: Start | None, title: str) -> None:
-        self._block, self._shown, self._clock = block, shown, clock
+    def __init__(self, schedule: Schedule, shown: TimeRange, title: str) -> None:
+        self._block = block = schedule.instance.block
+        self._shown, self._clock, self._now = shown, schedule.instance.start, now_of(schedule)
         self._pitch = (_WIDTH - 2 * _MARGIN) / (block.land_end + 1)
         self._half_box = min(max(self._pitch * 0.32, 0.5), 14)
         self._font = ImageFont.truetype(usual_font().path, 12)
@@ -120,7 +122,7 @@ class _Painter:
         draw = ImageDraw.Draw(image)
         self._draw_clock(draw, scene.time)
         totals = scene.stacks.sum(axis=1)
-        for bay in np.flatnonzero(totals).tolist():
+        for bay in np.flatnonzero(totals > 0).tolist():
             self._draw_stack(draw, bay, scene.stacks[bay].tolist())
         for crane, pose in scene.cranes.items():
             self._draw_crane(draw, crane, pose, int(totals[round(pose.bay)]))
@@ -184,6 +186,10 @@ class _Painter:
         length = _WIDTH - 2 * _MARGIN
         draw.rectangle((_MARGIN, 40, _MARGIN + length, 42), FAINT)
         draw.rectangle((_MARGIN, 40, _MARGIN + length * (time - start) / (end - start), 42), GREY)
+        if self._now is not None and start <= self._now <= end:
+            x = _MARGIN + length * (self._now - start) / (end - start)
+            draw.rectangle((x - 1, 36, x + 1, 45), INK)
+            draw.text((x + 4, 34), "now", INK, self._font, "lm")
 
     def _draw_buffer(self, draw: ImageDraw.ImageDraw, use: BufferUse, taken: int) -> None:
         pitch = _GAUGE + 24 + self._font.getlength(f"leaving: {use.places} of {use.places}")

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from asc_env.model.block import Crane
+from asc_env.model.itinerary import itineraries, trip_ticks
 from asc_env.model.paths import sets_off_late
 from asc_env.model.schedule import Schedule
 from asc_env.model.timing import Timing
@@ -29,11 +30,10 @@ def bars_of(schedule: Schedule, crane: Crane, delays: list[Wait]) -> list[Bar]:
     waits = deque(wait for wait in delays if wait.crane == crane)
     bars, shown = [], duration(schedule)
     carried = ""
-    for here, there in pairwise(schedule.visits(crane)):
+    for here, there in pairwise(itineraries(schedule)[crane]):
         if there.kind in ABSENCES and to_seconds(there.start) >= shown:
             continue
-        room = max(0, there.start - here.end)
-        travel = min(timing.travel(here.bay, there.bay), room)
+        travel = trip_ticks(timing, here, there)
         is_late = may_be_late and (there.bay - here.bay) * inwards > 0
         leaves = there.start - travel if is_late else here.end
         picking = here.end - here.start if leaves == here.end else 0
@@ -43,7 +43,7 @@ def bars_of(schedule: Schedule, crane: Crane, delays: list[Wait]) -> list[Bar]:
         bars.append(Bar(kind, to_seconds(leaves), to_seconds(travel), carried, margins))
         while waits and (begins := to_ticks(waits[0].time)) < there.end:
             wait = waits.popleft()
-            # What lies within an outage has that bar.
+            # What lies within an absence has that bar.
             if (ticks := min(to_ticks(wait.seconds), there.start - begins)) > 0:
                 kind = wait.cause if wait.mode else f"{wait.cause} wait"
                 start = to_seconds(begins - travel * is_late)
@@ -53,5 +53,5 @@ def bars_of(schedule: Schedule, crane: Crane, delays: list[Wait]) -> list[Bar]:
             bars.append(Bar("handling", start, end - start))
             carried = there.subtask.job if there.kind == "pick" else ""
         elif there.kind in ABSENCES:
-            bars.append(Bar(there.kind, start, end - start))
+            bars.append(Bar(ABSENCES[there.kind], start, end - start))
     return bars

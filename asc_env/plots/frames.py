@@ -26,6 +26,7 @@ def time_bay_frame(schedule: Schedule) -> NDArray[np.uint8]:
         any(job.collect is not None for job in instance.jobs),
         any(block.buffer_places),
         instance.outages,
+        instance.progress and instance.progress.stops,
     ]
     more_legend_lines = math.ceil(sum(map(bool, rare_entries)) / 4)
     left, bottom = 0.14 if any(block.buffer_places) else 0.1, 0.19 + 0.05 * more_legend_lines

@@ -25,6 +25,7 @@ from asc_env.plots.style import (
     INK,
     ORANGE,
     PURPLE,
+    VERMILION,
     YELLOW,
     blend,
 )
@@ -101,6 +102,7 @@ def _fills(colour: str) -> dict[str, dict[str, Any]]:
         "interference": {"facecolor": YELLOW, "linewidth": 0},
         "vehicle wait": hatched | {"hatch": "\\" * 6, "edgecolor": ORANGE},
         "outage wait": hatched | {"hatch": "----"},
+        "breakdown wait": hatched | {"hatch": "++++", "edgecolor": VERMILION},
         **{kind: {"facecolor": fill, "linewidth": 0} for kind, fill in ABSENCE_COLOURS.items()},
     }
 

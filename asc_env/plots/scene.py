@@ -68,7 +68,7 @@ def _poses(
     schedule: Schedule, crane: Crane, times: NDArray[np.float64], bays: NDArray[np.float64]
 ) -> list[Pose]:
     work = operations(schedule, crane)
-    passed = np.searchsorted([op.middle for op in work], times, side="right")
+    passed = np.searchsorted(sorted(op.middle for op in work), times, side="right")
     lowered = np.zeros(len(times))
     for op in work:
         during = slice(np.searchsorted(times, op.start, "right"), np.searchsorted(times, op.end))

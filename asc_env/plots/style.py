@@ -16,7 +16,7 @@ PURPLE, ORANGE, SKY, YELLOW = "#cc79a7", "#e69f00", "#56b4e9", "#f0e442"
 INK, GREY, FAINT = "#222222", "#888888", "#e6e6e6"
 SERIES_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 CRANE_COLOURS: dict[Crane, str] = {"sea": BLUE, "land": VERMILION}
-ABSENCE_COLOURS = {"outage": "#c3b8e6"}
+ABSENCE_COLOURS = {"outage": "#c3b8e6", "breakdown": "#f4a3b4"}
 BUFFER_COLOUR, FREE_PLACES_COLOUR = "#66c5ab", "#f0f0f0"
 FONT_SIZE = 8
 

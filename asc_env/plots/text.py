@@ -7,14 +7,14 @@ from asc_env.model.paths import crane_paths
 from asc_env.model.schedule import Schedule
 from asc_env.model.stock import BufferUse, buffer_use
 from asc_env.model.waits import waits
-from asc_env.plots.activity import Absence, absences, duration, instants, stretches
+from asc_env.plots.activity import Absence, absences, duration, instants, now_of, stretches
 
 _COLUMNS = 72
 _MAX_LINES = 21
 # Where several fall on one character, the last one listed shows.
 _SIGNS = {"waiting": "--", "empty": "sl", "loaded": "SL", "handling": "##"}
 _LEGEND = "S L: sea, land loaded   s l: empty   #: handling   -: waiting"
-_RARE_SIGNS = {"vehicle wait": "v", "outage": "X"}
+_RARE_SIGNS = {"vehicle wait": "v", "outage": "X", "breakdown": "B", "now": "!"}
 
 
 def time_bay_text(schedule: Schedule) -> str:
@@ -60,10 +60,16 @@ def time_bay_text(schedule: Schedule) -> str:
         for moment, place in instants(schedule, crane):
             grid[line_of(place), column_of(moment)] = sign
 
+    kinds = {spell.kind for spell in spells}
+    if (now := now_of(schedule)) is not None:
+        cells = grid[:, column_of(now)]
+        cells[cells == " "] = _RARE_SIGNS["now"]
+        kinds.add("now")
+
     lines = [f"{labels.get(i, ''):>6} |{''.join(grid[i])}".rstrip() for i in range(top, -1, -1)]
     heading = f"{len(schedule.subtasks)} subtasks, makespan {schedule.makespan} s"
     axis = [f"{'+':>8}{'-' * _COLUMNS}", f"{'0':>9}{f'{end:.10g} s':>{_COLUMNS - 1}}"]
-    kinds, legend = {spell.kind for spell in spells}, [_LEGEND]
+    legend = [_LEGEND]
     if kinds:
         legend.append(
             "   ".join(f"{s}: {kind}" for kind, s in _RARE_SIGNS.items() if kind in kinds)

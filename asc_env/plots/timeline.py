@@ -16,9 +16,9 @@ from asc_env.model.durations import duration_text
 from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import whole_number
-from asc_env.plots.activity import duration
+from asc_env.plots.activity import duration, now_of
 from asc_env.plots.lettering import drawable, literal, point_out_boxes, shortened
-from asc_env.plots.style import FONT_SIZE, new_figure
+from asc_env.plots.style import FONT_SIZE, INK, new_figure
 from asc_env.plots.times import Moment, TimeRange, clock_marks, moment_text, time_range
 
 MAX_ROWS = 40  # of a figure that is not broken into pages
@@ -142,6 +142,11 @@ def new_timeline(schedule: Schedule, sheet: Sheet, row_height: float) -> tuple[F
             marks = clock_marks(clock, row)
             axes.set_xticks(list(marks), list(marks.values()))
         axes.set_xlim(row)
+        if (now := now_of(schedule)) is not None and row.start <= now <= row.end:
+            axes.axvline(now, color=INK, linewidth=1, zorder=5, gid="now")
+            above = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
+            look: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": FONT_SIZE}
+            axes.annotate("now", (now, 1), (0, 1), **look | above)
     label = "Time (s)" if clock is None else "Clock time"
     if isinstance(clock, datetime):
         label += f" (the plan begins at {moment_text(clock, 0)})"

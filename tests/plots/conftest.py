@@ -29,10 +29,30 @@ def trucks():
     return replay(Instance(jobs, block, "vehicle_wait", outages=outages), [0, 1, 2])
 
 
+@pytest.fixture(scope="session")
+def mid_shift():
+    """Planned at 50 s. Sea carried `a` in half the time, and is stopped at bay 20 until 80 s."""
+    jobs = [Job(0, 20, id="a"), Job(20, 10, id="b"), Job(30, 20, id="c")]
+    done = Subtask("a", "sea", 0, 20, 0, 13)
+    progress = {"now": 50, "subtasks": [done]}
+    progress["stops"] = [{"crane": "sea", "bay": 20, "start": 50, "end": 80}]
+    rest = Subtask("b", "sea", 20, 10, 80, 93), Subtask("c", "land", 30, 20, 60, 84)
+    return Schedule(Instance(jobs, progress=progress), (done, *rest))
+
+
 @pytest.fixture(
-    params=["empty", "partial", "flexible", "online", "instant", "real moves", "trucks"]
+    params=[
+        "empty",
+        "partial",
+        "flexible",
+        "online",
+        "instant",
+        "real moves",
+        "trucks",
+        "mid-shift",
+    ]
 )
-def unusual(request, plan, flexible, trucks):
+def unusual(request, plan, flexible, trucks, mid_shift):
     """Each kind of schedule that a picture must take, beside a finished plan."""
     waypoints = Waypoint("sea", 0, 4), Waypoint("sea", 9, 13)
     return {
@@ -43,4 +63,5 @@ def unusual(request, plan, flexible, trucks):
         "instant": replay(Instance([Job(0, 2)], Block(bays=1, handling_seconds=0)), [0, 0]),
         "real moves": dug_out(),
         "trucks": trucks,
+        "mid-shift": mid_shift,
     }[request.param]

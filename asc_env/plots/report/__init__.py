@@ -61,6 +61,7 @@ def save_report(
         cranes=crane_table(schedule),
         late=late_table(schedule),
         vehicles=vehicle_tables(schedule),
+        in_mid_shift=result.instance.progress is not None,
         work=work_tables(schedule),
         charts=charts(schedule),
         style=_part("page.css"),

@@ -18,7 +18,7 @@ from asc_env.model.schedule import Schedule, Subtask
 from asc_env.model.stock import BufferUse, buffer_use, handover_stock
 from asc_env.model.vehicles_summary import is_about_vehicles
 from asc_env.model.waits import Wait, waits
-from asc_env.plots.activity import absences, duration, mid_carry, pick_and_drop, stretches
+from asc_env.plots.activity import absences, duration, mid_carry, now_of, pick_and_drop, stretches
 from asc_env.plots.bars import bars_of
 from asc_env.plots.lettering import shortened
 from asc_env.plots.report.tables import Moments, length_text
@@ -33,6 +33,7 @@ from asc_env.plots.style import (
     INK,
     ORANGE,
     PURPLE,
+    VERMILION,
     YELLOW,
     blend,
 )
@@ -52,6 +53,7 @@ _WAIT_FILLS = {
     "capacity wait": ("|", PURPLE),
     "vehicle wait": ("\\", ORANGE),
     "outage wait": ("-", GREY),
+    "breakdown wait": ("+", VERMILION),
 }
 
 
@@ -70,9 +72,12 @@ def charts(schedule: Schedule) -> Json:
         peak = max(traces[-1]["y"])
     uses = buffer_use(schedule)
     traces += [t for level, use in enumerate(uses) for t in _buffer(schedule, use, level)]
+    layout = _layout(block, _first_view(schedule, _FIRST_VIEW), peak, uses)
+    if (now := now_of(schedule)) is not None:
+        layout["shapes"].append(_now_line(now))
     return {
         "traces": traces,
-        "layout": _layout(block, _first_view(schedule, _FIRST_VIEW), peak, uses),
+        "layout": layout,
         "narrowView": _first_view(schedule, _FIRST_NARROW_VIEW),
         "steps": CLOCK_STEPS,
         "labels": [_labels(schedule, crane) for crane in CRANES],
@@ -82,12 +87,23 @@ def charts(schedule: Schedule) -> Json:
 
 
 def _first_view(schedule: Schedule, count: int) -> list[float]:
-    """A long plan opens at its beginning, since all of it at once cannot be read."""
+    """A long plan opens at its beginning or at `now`, since all of it at once cannot be read."""
     lists = [work for crane in CRANES if len(work := schedule.of(crane)) > 1.5 * count]
+    whole = duration(schedule) * 1.01
     if not lists:
-        return [0, duration(schedule) * 1.01]
+        return [0, whole]
     first = min(subtask.pick for subtask in schedule.subtasks)
-    return [first, max(min(work[count].pick for work in lists), first + 1)]
+    span = max(min(work[count].pick for work in lists) - first, 1)
+    if (now := now_of(schedule)) is not None:
+        first = max(0, min(now - span / 5, whole - span))
+    return [first, first + span]
+
+
+def _now_line(now: float) -> Json:
+    label = {"text": "now", "textposition": "end", "textangle": 0, "xanchor": "left"}
+    ends = {"x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1}
+    line = {"color": INK, "width": 1.5}
+    return {"type": "line", "line": line, "label": label | {"yanchor": "top"}, **ends}
 
 
 def _literal(text: str) -> str:

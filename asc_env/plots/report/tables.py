@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from asc_env.errors import counted
 from asc_env.files.steps import late_jobs, work_list
 from asc_env.files.work_list import overdue_since
 from asc_env.model.block import CRANES, Crane
@@ -67,6 +68,9 @@ def key_figures(schedule: Schedule) -> list[KeyFigure]:
     if clock is not None:
         period = f"{clock_time(clock, 0)} to {Moments(schedule).at(schedule.makespan)}"
     figures.append(KeyFigure("makespan", length_text(schedule.makespan), period))
+    if progress := instance.progress:
+        settled = f"{counted(len(progress.subtasks), 'step')} done or settled by then"
+        figures.append(KeyFigure("planned again at", Moments(schedule).at(progress.now), settled))
     rate = f"{moves_an_hour(count, schedule):,.1f}"
     figures.append(KeyFigure("moves an hour", rate, "of both cranes together"))
     weighted = ", by weight" if any(job.weight != 1 for job in instance.jobs) else ""
