@@ -28,5 +28,5 @@ def itineraries(schedule: Schedule) -> dict[Crane, list[Visit]]:
 
 
 def trip_ticks(timing: Timing, here: Visit, there: Visit) -> int:
-    """How long a crane travels between two visits. A real one may have been quicker than planned."""
+    """How long a crane travels between two visits. It may have been quicker than planned."""
     return min(timing.travel(here.bay, there.bay), max(0, there.start - here.end))

@@ -3,8 +3,8 @@
 A crane that needs no time to start and stop drives off as early as it can, and waits short of the
 bays that the other one needs meanwhile. Where two such paths still come too close, they are pushed
 apart: sea gives way to what land must do, and land to what is left of sea's path. A crane that
-accelerates cannot be pushed so, and follows `trips.py`. So does one in mid-shift, whose past may not
-keep to the model.
+accelerates cannot be pushed so, and follows `trips.py`. So does one in mid-shift, whose past may
+not keep to the model.
 """
 
 from bisect import bisect_left, bisect_right

@@ -5,7 +5,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Sized
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
