@@ -20,8 +20,7 @@ Cause = Literal[
 ]
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 _MODE_LETTER = {"pick": "S", "drop": "T"}
-# Visits at which a crane stands while its next job waits, and the cause that each one is.
-_STANDSTILLS: dict[str, Cause | None] = {"outage": "outage", "stop": "breakdown", "now": None}
+_STANDSTILLS = ("outage", "stop", "now")  # visits at which a crane stands while its next job waits
 _Hold = tuple[int, Cause, str | None]  # the tick until which it lasts, its cause and its mode
 
 
@@ -141,7 +140,7 @@ def _waits_of(schedule: Schedule, crane: Crane, visits: list[Visit]) -> Iterator
             continue
         job = visit.subtask.job
         holds = list(holds_of(visit, job))
-        spells = [(time, _during(standstill, holds)) for time, standstill in standstills]
+        spells = [spell for time, stay in standstills for spell in _during(stay, time, holds)]
         standstills.clear()
         if other := blocker(visit, arrival):
             cleared = other.end + clearance(visit, other)
@@ -159,8 +158,13 @@ def _waits_of(schedule: Schedule, crane: Crane, visits: list[Visit]) -> Iterator
                     time = until
 
 
-def _during(standstill: Visit, holds: list[_Hold]) -> list[_Hold]:
-    """What holds a job up until a standstill begins, and then that itself."""
+def _during(
+    standstill: Visit, arrival: int, holds: list[_Hold]
+) -> Iterator[tuple[int, list[_Hold]]]:
+    """What holds a job up until a standstill begins and then that itself, and from when."""
     before = [(min(until, standstill.start), cause, mode) for until, cause, mode in holds]
-    own = _STANDSTILLS[standstill.kind]
-    return [*before, (standstill.end, own, None)] if own else before
+    if standstill.kind == "outage":
+        before.append((standstill.end, "outage", None))
+    yield arrival, before
+    if standstill.kind == "stop":  # which nobody foresaw, so it has held nothing up before
+        yield max(arrival, standstill.start), [(standstill.end, "breakdown", None)]

@@ -11,7 +11,7 @@ from asc_env.model.block import Crane
 from asc_env.model.paths import CranePath
 from asc_env.model.schedule import Schedule, Subtask
 from asc_env.model.values import to_seconds, to_ticks
-from asc_env.model.waits import Wait
+from asc_env.model.waits import Cause, Wait
 
 Activity = Literal["loaded", "empty", "handling", "waiting"]
 ACTIVITIES: tuple[Activity, ...] = ("loaded", "empty", "handling", "waiting")
@@ -107,6 +107,11 @@ def _activity(phase: int, moves: bool) -> Activity:
     if not moves:
         return "waiting"
     return "loaded" if phase else "empty"
+
+
+def wait_name(cause: Cause) -> str:
+    """A "vehicle wait" would be that of the vehicle."""
+    return "wait for vehicle" if cause == "vehicle" else f"{cause} wait"
 
 
 def held_up_at(wait: Wait, pieces: list[Stretch]) -> float:

@@ -188,8 +188,9 @@ class _Painter:
         draw.rectangle((_MARGIN, 40, _MARGIN + length * (time - start) / (end - start), 42), GREY)
         if self._now is not None and start <= self._now <= end:
             x = _MARGIN + length * (self._now - start) / (end - start)
-            draw.rectangle((x - 1, 36, x + 1, 45), INK)
-            draw.text((x + 4, 34), "now", INK, self._font, "lm")
+            draw.rectangle((x, 40, x + 29, 42), "white")
+            draw.rectangle((x - 1, 35, x, 46), INK)
+            draw.text((min(x + 3, _WIDTH - 26), 40), "now", INK, self._font, "lm")
 
     def _draw_buffer(self, draw: ImageDraw.ImageDraw, use: BufferUse, taken: int) -> None:
         pitch = _GAUGE + 24 + self._font.getlength(f"leaving: {use.places} of {use.places}")

@@ -11,7 +11,7 @@ from asc_env.model.schedule import Schedule
 from asc_env.model.timing import Timing
 from asc_env.model.values import to_seconds, to_ticks
 from asc_env.model.waits import Wait
-from asc_env.plots.activity import ABSENCES, duration
+from asc_env.plots.activity import ABSENCES, duration, wait_name
 
 
 class Bar(NamedTuple):
@@ -45,7 +45,7 @@ def bars_of(schedule: Schedule, crane: Crane, delays: list[Wait]) -> list[Bar]:
             wait = waits.popleft()
             # What lies within an absence has that bar.
             if (ticks := min(to_ticks(wait.seconds), there.start - begins)) > 0:
-                kind = wait.cause if wait.mode else f"{wait.cause} wait"
+                kind = wait.cause if wait.mode else wait_name(wait.cause)
                 start = to_seconds(begins - travel * is_late)
                 bars.append(Bar(kind, start, to_seconds(ticks), wait.mode or "", wait=wait))
         start, end = to_seconds(there.start), to_seconds(there.end)

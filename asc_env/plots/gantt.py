@@ -100,7 +100,7 @@ def _fills(colour: str) -> dict[str, dict[str, Any]]:
         "handover wait": hatched | {"hatch": "//////"},
         "capacity wait": hatched | {"hatch": "||||||", "edgecolor": PURPLE},
         "interference": {"facecolor": YELLOW, "linewidth": 0},
-        "vehicle wait": hatched | {"hatch": "\\" * 6, "edgecolor": ORANGE},
+        "wait for vehicle": hatched | {"hatch": "\\" * 6, "edgecolor": ORANGE},
         "outage wait": hatched | {"hatch": "----"},
         "breakdown wait": hatched | {"hatch": "++++", "edgecolor": VERMILION},
         **{kind: {"facecolor": fill, "linewidth": 0} for kind, fill in ABSENCE_COLOURS.items()},

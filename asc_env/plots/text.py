@@ -14,7 +14,7 @@ _MAX_LINES = 21
 # Where several fall on one character, the last one listed shows.
 _SIGNS = {"waiting": "--", "empty": "sl", "loaded": "SL", "handling": "##"}
 _LEGEND = "S L: sea, land loaded   s l: empty   #: handling   -: waiting"
-_RARE_SIGNS = {"vehicle wait": "v", "outage": "X", "breakdown": "B", "now": "!"}
+_RARE_SIGNS = {"wait for vehicle": "v", "outage": "X", "breakdown": "B", "now": "!"}
 
 
 def time_bay_text(schedule: Schedule) -> str:
@@ -49,7 +49,7 @@ def time_bay_text(schedule: Schedule) -> str:
                     grid[line_of(float(paths[crane].at(time))), column_of(time)] = sign
     spells = [absence for crane in CRANES for absence in absences(schedule, crane)]
     spells += [
-        Absence("vehicle wait", wait.time, wait.time + wait.seconds, wait.bay)
+        Absence("wait for vehicle", wait.time, wait.time + wait.seconds, wait.bay)
         for wait in waits(schedule)
         if wait.cause == "vehicle"
     ]

@@ -14,7 +14,7 @@ from asc_env.model.paths import CranePath, crane_paths
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
 from asc_env.model.stock import buffer_use
-from asc_env.model.waits import Wait, waits
+from asc_env.model.waits import CAUSES, Wait, waits
 from asc_env.plots.activity import (
     ACTIVITIES,
     Absence,
@@ -26,6 +26,7 @@ from asc_env.plots.activity import (
     instants,
     mid_carry,
     stretches,
+    wait_name,
 )
 from asc_env.plots.arguments import schedule_of
 from asc_env.plots.buffers import STRIP_INCHES, buffer_entries, draw_buffers
@@ -64,9 +65,10 @@ _MARKS: dict[str, dict[str, Any]] = {
     "interference": _MARK | {"marker": "X", "markersize": 6, "markerfacecolor": YELLOW},
     "after wait": _MARK | {"marker": "D", "markersize": 4, "markerfacecolor": GREEN},
     "capacity wait": _MARK | {"marker": "s", "markersize": 4.5, "markerfacecolor": PURPLE},
-    "vehicle wait": _MARK | {"marker": "^", "markersize": 5.5, "markerfacecolor": ORANGE},
+    "wait for vehicle": _MARK | {"marker": "^", "markersize": 5.5, "markerfacecolor": ORANGE},
 }
-_MARKED_WAITS = {name.removesuffix(" wait"): name for name in _MARKS if name != "handover"}
+_MARKED_WAITS = {cause: wait_name(cause) for cause in CAUSES if wait_name(cause) in _MARKS}
+_MARKED_WAITS["interference"] = "interference"
 _ABSENCE_WIDTH = 7
 _INSTANT = {"linestyle": "none", "marker": "|", "markersize": 4.5, "markeredgewidth": 1.2}
 _BAY_MARGIN = 0.07  # of the block's length, above and below it

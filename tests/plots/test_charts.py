@@ -157,8 +157,8 @@ def test_outages_within_the_plan_and_the_buffers_use_are_shown(chart, trucks):
 
 
 def test_a_wait_for_a_vehicle_is_a_cause_of_its_own(trucks):
-    assert seconds(gantt_chart(trucks), "sea vehicle wait") == 11
-    assert list(artists(time_bay_chart(trucks), "vehicle wait")[0].get_xdata()) == [54.5]
+    assert seconds(gantt_chart(trucks), "sea wait for vehicle") == 11
+    assert list(artists(time_bay_chart(trucks), "wait for vehicle")[0].get_xdata()) == [54.5]
 
 
 def test_a_trip_is_drawn_as_a_curve(trucks):

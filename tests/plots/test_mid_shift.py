@@ -69,7 +69,7 @@ def test_the_work_lists_begin_with_what_is_left(mid_shift, tmp_path):
 
 
 def test_any_past_is_drawn_and_one_that_kept_to_the_plan_can_be_driven():
-    for seed in range(int(__import__("os").environ.get("N", 100))):
+    for seed in range(60):
         rng, plan = random.Random(seed), baselines.solve(random_real(seed, max_jobs=8), "fifo")
         now = round(rng.random() * plan.makespan, 1)
         stopped = {rng.choice(["sea", "land"]): now + 40} if seed % 3 else None

@@ -93,7 +93,7 @@ def test_the_report_says_who_waits(report, trucks):
     assert longest == ["c", "land", "brings", "0:00:15", "0:00:43", "0:00:28", "3"]
     found = charts(page)
     figure = Figure(found["traces"], found["layout"])
-    names = "sea leaving", "vehicle wait", "outage"
+    names = "sea leaving", "wait for vehicle", "outage"
     [buffer], [wait], [outage] = (figure.select_traces({"name": name}) for name in names)
     assert (buffer.x, wait.x[1:3], outage.x[1:3]) == ((0, 23, 63), (49, 60), (20, 40))
 

@@ -51,7 +51,7 @@ _WAIT_FILLS = {
     "after wait": ("x", GREEN),
     "handover wait": ("/", GREY),
     "capacity wait": ("|", PURPLE),
-    "vehicle wait": ("\\", ORANGE),
+    "wait for vehicle": ("\\", ORANGE),
     "outage wait": ("-", GREY),
     "breakdown wait": ("+", VERMILION),
 }
@@ -74,7 +74,7 @@ def charts(schedule: Schedule) -> Json:
     traces += [t for level, use in enumerate(uses) for t in _buffer(schedule, use, level)]
     layout = _layout(block, _first_view(schedule, _FIRST_VIEW), peak, uses)
     if (now := now_of(schedule)) is not None:
-        layout["shapes"].append(_now_line(now))
+        _mark_now(layout, now)
     return {
         "traces": traces,
         "layout": layout,
@@ -99,11 +99,12 @@ def _first_view(schedule: Schedule, count: int) -> list[float]:
     return [first, first + span]
 
 
-def _now_line(now: float) -> Json:
-    label = {"text": "now", "textposition": "end", "textangle": 0, "xanchor": "left"}
+def _mark_now(layout: Json, now: float) -> None:
     ends = {"x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1}
-    line = {"color": INK, "width": 1.5}
-    return {"type": "line", "line": line, "label": label | {"yanchor": "top"}, **ends}
+    layout["shapes"].append({"type": "line", "line": {"color": INK, "width": 1.5}, **ends})
+    between_panels = {"x": now, "yref": "y2 domain", "y": 1, "yanchor": "middle", "yshift": 5}
+    label = {"text": "now", "showarrow": False, "bgcolor": "white"}
+    layout.setdefault("annotations", []).append(label | between_panels)
 
 
 def _literal(text: str) -> str:

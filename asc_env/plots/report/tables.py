@@ -20,6 +20,7 @@ from asc_env.model.schedule import Schedule
 from asc_env.model.stock import handover_stock
 from asc_env.model.vehicles_summary import is_about_vehicles, vehicles_summary
 from asc_env.model.waits import CAUSES, utilisation, waits
+from asc_env.plots.activity import wait_name
 from asc_env.plots.times import seconds_text
 
 _RELAYS = {"flexible": "flexible relay", "none": "no handovers"}
@@ -98,6 +99,7 @@ def proof(result: Result) -> tuple[str, str]:
     block, goal = result.instance.block, DEFINITIONS[result.instance.objective].title
     value, bound = _exact(result.value), _exact(result.lower_bound)
     plan = f"plan with handshake bay {block.handshake_bay}" if block.relay == "fixed" else "plan"
+    plan += " that keeps what is settled" if result.instance.progress else ""
     made = f"This one was made by the method {result.method}, and has passed the checker."
     if result.status == Status.OPTIMAL:
         return "Proven optimal.", f"No {plan} has a {goal} below {value}. {made}"
@@ -117,7 +119,7 @@ def crane_table(schedule: Schedule) -> Table:
         rate = f"{moves_an_hour(steps, schedule):,.1f}"
         rows.append([crane, f"{steps:,}", rate, busy, *map(length_text, waited)])
     header = ["crane", "steps", "steps an hour", "utilisation"]
-    return Table([*header, *(f"{cause} wait" for cause in causes)], rows)
+    return Table([*header, *map(wait_name, causes)], rows)
 
 
 def late_table(schedule: Schedule) -> Table | None:
