@@ -3,9 +3,10 @@
 import math
 
 from asc_env.kernel.jit import Record, inlined, kernel
+from asc_env.kernel.readiness import next_deadline, past_outages, ready_at
 from asc_env.kernel.timing import arrival_at, duration, soonest_finish
 from asc_env.kernel.transition import dispatch, is_open, preview
-from asc_env.kernel.urgency import OFFLINE, awaits_unloading, deadline, priority, timely_pick
+from asc_env.kernel.urgency import OFFLINE, priority
 from asc_env.kernel.yard import DONE, NEVER, Yard
 
 NEAREST, EARLIEST_DUE_DATE, APPARENT_TARDINESS_COST, TIMELY = range(4)
@@ -35,21 +36,15 @@ def _nearest(yard: Yard) -> tuple[int, int]:
     for index in range(yard.block.n_jobs):
         job = yard.jobs[index]
         if is_open(yard, job) and _arrival(yard, job) < earliest:
-            pick = max(preview(yard, job, job.crane, job.target)[0], _ready(yard, job))
+            pick = max(preview(yard, job, job.crane, job.target)[0], ready_at(yard, job))
             if pick < earliest:
                 chosen, earliest = index, pick
     return chosen, earliest
 
 
 @inlined
-def _ready(yard: Yard, job: Record) -> int:
-    """A container that the crane would have to hold until its vehicle comes is not ready yet."""
-    return max(job.ready, timely_pick(yard, job)) if yard.block.limits_drops else job.ready
-
-
-@inlined
 def _arrival(yard: Yard, job: Record) -> int:
-    return max(arrival_at(yard, job.crane, job.bay), _ready(yard, job))
+    return max(arrival_at(yard, job.crane, job.bay), ready_at(yard, job))
 
 
 @inlined
@@ -60,13 +55,12 @@ def _most_urgent(yard: Yard, rule: int, crane: int, start: int) -> int:
         job = yard.jobs[index]
         if job.crane != crane or not is_open(yard, job):
             continue
-        pick = _arrival(yard, job)
+        pick = past_outages(yard, job, _arrival(yard, job))
         if rule == TIMELY:
             is_near = pick <= start + _MOST_WAIT * block.typical_subtask
             key = priority(yard, job, OFFLINE) if is_near else math.inf
         elif rule == EARLIEST_DUE_DATE:
-            due = job.release if awaits_unloading(block, job) else deadline(block, job)
-            key = float(due) if _ready(yard, job) <= start else math.inf
+            key = float(next_deadline(block, job)) if ready_at(yard, job) <= start else math.inf
         else:
             key = _apparent_cost(yard, job, pick, start)
         if (key, pick) < least:
@@ -78,10 +72,8 @@ def _most_urgent(yard: Yard, rule: int, crane: int, start: int) -> int:
 def _apparent_cost(yard: Yard, job: Record, pick: int, start: int) -> float:
     """Minus the logarithm of the priority."""
     block = yard.block
-    if block.n_stays[job.crane]:
-        pick = max(pick, preview(yard, job, job.crane, job.target)[0])
-    slack = max(0, deadline(block, job) - soonest_finish(block, job, pick)) / block.typical_subtask
+    slack = max(0, next_deadline(block, job) - soonest_finish(block, job, pick))
     weight = job.weight if block.is_mean else 1
     key = math.log((1 + duration(block, job, job.bay, job.target)) / weight)
-    key += 0 if awaits_unloading(block, job) else min(slack, _MOST_SLACK) / _SLACK_SCALE
+    key += min(slack / block.typical_subtask, _MOST_SLACK) / _SLACK_SCALE
     return key + (pick - start) / block.typical_subtask / _SET_UP_SCALE

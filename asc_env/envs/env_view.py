@@ -63,22 +63,30 @@ class EnvView:
     @property
     def action_features(self) -> tuple[str, ...]:
         """The names of the columns of `observation["actions"]`."""
-        return raw.ACTION_COLUMNS if self.simulator.raw_shapes else self.simulator.action_features
+        return (
+            self._raw_columns("actions")
+            if self.simulator.raw_shapes
+            else self.simulator.action_features
+        )
 
     @property
     def crane_features(self) -> tuple[str, ...]:
         """The names of the columns of `observation["cranes"]`."""
-        return raw.CRANE_COLUMNS if self.simulator.raw_shapes else self.simulator.crane_features
+        return (
+            self._raw_columns("cranes")
+            if self.simulator.raw_shapes
+            else self.simulator.crane_features
+        )
 
     @property
     def job_features(self) -> tuple[str, ...]:
         """The names of the columns of a raw observation's `jobs`."""
-        return raw.JOB_COLUMNS
+        return self._raw_columns("jobs")
 
     @property
     def block_features(self) -> tuple[str, ...]:
         """The names of the entries of a raw observation's `block`."""
-        return raw.BLOCK_COLUMNS
+        return self._raw_columns("block")
 
     @property
     def instance(self) -> Instance:
@@ -113,6 +121,10 @@ class EnvView:
         if settable := force or self.has_wrapper_attr(name):
             setattr(self, name, value)
         return settable
+
+    def _raw_columns(self, table: str) -> tuple[str, ...]:
+        observation = self.simulator.option("observation", self._index)
+        return raw.COLUMNS.get(observation, raw.COLUMNS["raw"])[table]
 
     def _show_if_human(self) -> None:
         if self._renderer.mode == "human":

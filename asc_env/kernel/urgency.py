@@ -7,19 +7,10 @@ import math
 from typing import NamedTuple
 
 from asc_env.kernel.jit import Record, inlined, subroutine
-from asc_env.kernel.objectives import TARDINESS, VEHICLE_WAIT
-from asc_env.kernel.timing import (
-    drop_at,
-    drop_length,
-    duration,
-    pick_length,
-    room_for,
-    tail,
-    travel,
-)
+from asc_env.kernel.readiness import awaits_unloading, deadline, has_deadlines, holds_vehicle
+from asc_env.kernel.timing import drop_length, duration, tail, travel
 from asc_env.kernel.transition import preview
-from asc_env.kernel.vehicles import is_brought, place_from
-from asc_env.kernel.yard import NEVER, Yard
+from asc_env.kernel.yard import Yard
 
 
 class Tuning(NamedTuple):
@@ -41,36 +32,6 @@ OFFLINE = Tuning(0.4, 3.0, 3.6, 0.6, 0.3, 0.01, 0.65, 0.1)
 ONLINE = Tuning(0.4, 3.0, 3.6, 0.6, 0.3, 0.01, 0.65, 0.1)
 
 
-@inlined
-def room_at_io_point(yard: Yard, job: Record, crane: int) -> int:
-    """From when the job's last drop has a vehicle or a place to go to, or 0 if it needs neither."""
-    block = yard.block
-    drop = drop_at(block, job, crane, job.destination)
-    return room_for(block, job, drop, 0, place_from(block, yard.cranes[crane], crane))
-
-
-@inlined
-def timely_pick(yard: Yard, job: Record) -> int:
-    """The soonest pick after which the crane need not stand loaded until a vehicle comes."""
-    block = yard.block
-    if job.target != job.destination or job.collect <= job.release or job.collect == NEVER:
-        return 0
-    lead = pick_length(block, job, job.bay) + travel(block, job.bay, job.target)
-    return room_at_io_point(yard, job, job.crane) - lead
-
-
-@inlined
-def deadline(block: Record, job: Record) -> int:
-    """From when each second that the job is unfinished costs something, or else its due time."""
-    return job.collect if block.objective == VEHICLE_WAIT else job.due
-
-
-@inlined
-def awaits_unloading(block: Record, job: Record) -> bool:
-    """Whether the job's next pick is at an I/O point whose vehicles' waits count."""
-    return is_brought(block, job, job.crane) and job.bay == job.origin
-
-
 @subroutine
 def priority(yard: Yard, job: Record, tuning: Tuning) -> float:
     """Of the job's next subtask, as minus the logarithm, so that the least goes first."""
@@ -87,12 +48,11 @@ def priority(yard: Yard, job: Record, tuning: Tuning) -> float:
 def _urgency(yard: Yard, job: Record, finish: int, tuning: Tuning) -> float:
     """What a second of delay costs, with less for a cost that is yet to begin."""
     block = yard.block
-    if block.objective != TARDINESS and block.objective != VEHICLE_WAIT:
+    if not has_deadlines(block):
         return float(job.weight if block.is_mean else 1)
     fading = tuning.slack if job.target == job.destination else tuning.handover_slack
     slack = max(0, deadline(block, job) - finish) / block.typical_subtask
     share = tuning.least_urgency + math.exp(-fading * slack)
     if awaits_unloading(block, job):
-        has_place = job.rank < yard.cranes[job.crane].next_vehicle
-        share += tuning.in_place if has_place else tuning.on_vehicle
+        share += tuning.on_vehicle if holds_vehicle(yard, job) else tuning.in_place
     return job.weight * share

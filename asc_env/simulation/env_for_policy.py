@@ -1,6 +1,7 @@
 """Which environment a policy meets an instance in, and whether the instance fits it."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any, NamedTuple
 
 from asc_env.errors import InputError, UnplayableInstanceError, quote, require_choice, warn
@@ -10,6 +11,7 @@ from asc_env.model.values import whole_number
 from asc_env.simulation.options import OBSERVATIONS
 from asc_env.simulation.raw_views import Shapes, raw_shapes
 from asc_env.variants import ENV_IDS, variant_for, variant_named, variant_with_id
+from asc_env.variants.raw import COLUMNS
 from asc_env.variants.variant import Variant
 
 
@@ -133,7 +135,7 @@ def _env_for_model(shapes: Shapes, instance: Instance, request: Request) -> Poli
             )
     room = require_room(variant, instance, room)
     if not _has_actions(variant, room, actions) or (
-        "jobs" in shapes and shapes["jobs"] != raw_shapes(variant, room, end)["jobs"]
+        "jobs" in shapes and shapes["jobs"][0] != raw_shapes(variant, room, end)["jobs"][0]
     ):
         raise InputError(f"the model was not trained for {room} jobs")
     if variant.action_count(room, end) > actions:
@@ -145,8 +147,10 @@ def _options_giving(variant: Variant, shapes: Shapes) -> dict[str, Any] | None:
     """The options with which the variant's observations have these shapes, if there are any."""
     if "jobs" in shapes:
         rows = shapes["jobs"][0]
-        fits = any(raw_shapes(variant, rows, end) == shapes for end in range(2, MAX_BAYS + 2))
-        return {"observation": "raw"} if fits else None
+        for kind, end in product(COLUMNS, range(2, MAX_BAYS + 2)):
+            if raw_shapes(variant, rows, end, kind) == shapes:
+                return {"observation": kind}
+        return None
     for with_bound in (True, False):
         widths = tuple((len(names),) for names in variant.feature_names(with_bound))
         if widths == (shapes["actions"][1:], shapes["cranes"][1:]):

@@ -26,8 +26,8 @@ def expert_actions(
 ) -> list[int]:
     """The actions of one episode that plays a plan. None of them is masked.
 
-    In `TwinASC-v0`, with a safety distance of 1 and no real moves, the episode is never worse than
-    the plan. Elsewhere it follows the plan as closely as dispatching can, and may be worse.
+    In `TwinASC-v0`, with a safety distance of 1 and only the paper's rules, the episode is never
+    worse than the plan. Elsewhere it follows the plan as closely as dispatching can.
 
     Args:
         result: The plan, from any method.
@@ -51,7 +51,7 @@ def expert_actions(
     instance = plan.instance
     variant = choose_variant(instance, env_id)
     room = require_room(variant, instance, n_jobs)
-    simulator = Simulator(variant.env_id, 1, room, instance=instance, observation="raw")
+    simulator = Simulator(variant.env_id, 1, room, instance=instance, observation="raw-full")
     episodes = []
     for follower in _followers(plan, variant.hides_future):
         played, _ = play(simulator, follower)

@@ -4,16 +4,19 @@ import numpy as np
 
 from asc_env.kernel.jit import Array, kernel
 from asc_env.kernel.transition import is_open
+from asc_env.kernel.yard import NEVER
 from asc_env.variants.episode import Batch, dispatch_and_account, episode_at
 
 
 def finish_in_order(batch: Batch) -> None:
-    """Dispatch the jobs as they become ready, on the routes that they have.
+    """Dispatch the jobs as they and their vehicles become ready, on the routes that they have.
 
     A variant's own steps would look at every job each time, which takes seconds on a long list.
     Its own state is left behind, so only the schedules may be read afterwards.
     """
-    _finish(batch, np.argsort(batch.yards.jobs["ready"], axis=1, kind="stable"))
+    jobs = batch.yards.jobs
+    ready = np.maximum(jobs["ready"], np.where(jobs["collect"] == NEVER, 0, jobs["collect"]))
+    _finish(batch, np.argsort(ready, axis=1, kind="stable"))
 
 
 @kernel

@@ -4,6 +4,7 @@ import numpy as np
 
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.random_numbers import below, between, exponential, uniform
+from asc_env.kernel.readiness import is_announced
 from asc_env.kernel.routing import handshake_route, rewind_job
 from asc_env.kernel.yard import NEVER, NOBODY
 from asc_env.variants.episode import Batch, Episode, episode_at
@@ -54,7 +55,9 @@ def _draw_coming_jobs(rollout: Record, source: Episode, stream: Array) -> None:
     """Make up the coming jobs. Before the first release they are all the paper's."""
     block, known, release = source.yard.block, source.own.known, source.own.now
     past, gap = source.yard.jobs[max(0, known - REMEMBERED) : known], release_gap(source)
-    for job in rollout.jobs_now[rollout.shift_now.known : rollout.n_jobs]:
+    for index in range(rollout.shift_now.known, rollout.n_jobs):
+        job, notice = rollout.jobs_now[index], 0
+        job.rank, job.ranked, job.weight, job.taker = index, index, 1, NOBODY
         release += 1 + int(exponential(stream) * gap)
         job.release, job.due, job.pick, job.drop = release, NEVER, block.handling, block.handling
         if len(past):
@@ -62,11 +65,12 @@ def _draw_coming_jobs(rollout: Record, source: Episode, stream: Array) -> None:
             job.origin, job.destination = like.origin, like.destination
             job.pick, job.drop = like.pick, like.drop
             job.due = NEVER if like.due == NEVER else release + like.due - like.release
+            job.weight = like.weight
+            notice = like.collect - like.release if is_announced(like) else 0
         if uniform(stream) * (len(past) + _PRIOR_JOBS) < _PRIOR_JOBS:
             ends = below(stream, 2) * block.land_end, between(stream, 1, block.land_end - 1)
             job.origin, job.destination = ends if below(stream, 2) else (ends[1], ends[0])
         job.n_followers = job.n_after = 0
-        job.collect = NEVER if job.destination % block.land_end else release
-        job.weight, job.taker = 1, NOBODY
+        job.collect = NEVER if job.destination % block.land_end else release + notice
         job.first_crane, job.first_stop = handshake_route(block, job)
         rewind_job(job)

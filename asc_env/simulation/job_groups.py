@@ -3,7 +3,7 @@
 A step then costs time for each kind of job, and not for each job. Jobs are of one kind if their
 next subtask, their destination and their handling times are equal, and if their times are equal or
 too far off for any feature to tell them apart. Only one thing is blurred: jobs that are released
-far ahead all show the due time of the first of their kind.
+far ahead all show the due time and the `collect` of the first of their kind.
 """
 
 import heapq
@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 
 from asc_env.kernel.jit import Array
+from asc_env.kernel.objectives import VEHICLE_WAIT
+from asc_env.kernel.readiness import next_deadline
 from asc_env.kernel.timing import trip_times
 from asc_env.kernel.translation import followers_of
 from asc_env.kernel.yard import DONE, JOB, NEVER, Yard
@@ -40,7 +42,8 @@ class Kinds:
         self._wait_horizon = int(_WAIT_HORIZON * block["typical_subtask"])
         self._due_horizon = int(_DUE_HORIZON * block["typical_subtask"])
         self._shared = bool(block["flexible"])  # then either crane may take a job
-        self._clocks = [0, 0]  # by crane or, if they share the jobs, the earlier first
+        self._counts_vehicles = block["objective"] == VEHICLE_WAIT
+        self._read_clocks()
         self._kinds: list[_Kind] = []
         self._places: dict[_Kind, int] = {}
         self._members: dict[_Kind, list[_Entry]] = {}
@@ -58,14 +61,18 @@ class Kinds:
     def dispatched(self, index: int) -> None:
         """Follow the yard, after a subtask of this job."""
         yard = self._yard
-        clocks = yard.cranes["clock"].tolist()
-        self._clocks = sorted(clocks) if self._shared else clocks
+        self._read_clocks()
         self._file(index)
         for follower in () if index in self._filed else followers_of(yard, index):
             self._file(follower)
         for clock, changes in zip(self._clocks, self._changes, strict=True):
             while changes and changes[0][0] <= clock:
                 self._file(heapq.heappop(changes)[1])
+
+    def _read_clocks(self) -> None:
+        """By crane or, if they share the jobs, the earlier first."""
+        clocks = self._yard.cranes["clock"].tolist()
+        self._clocks = sorted(clocks) if self._shared else clocks
 
     def _file(self, index: int) -> None:
         if index in self._filed:
@@ -75,18 +82,33 @@ class Kinds:
             return
         started = job["bay"] != job["origin"]
         available = job["ready"] + started * self._gap
-        when, clock, until = self._timing(job["crane"], available, job["due"])
-        if until < NEVER:
-            heapq.heappush(self._changes[clock], (until, index))
+        when = self._when(index, job["crane"], available, self._due(index, job))
         entry = available if when == (_DISTANT,) else 0, index
+        if when != (_DISTANT,) and job["release"] < job["collect"] < NEVER:
+            vehicle = self._when(index, job["crane"], job["collect"], NEVER)
+            entry = job["collect"] if vehicle == (_DISTANT,) else 0, index
+            when += vehicle
         pick = -1 if started else job["pick"]
-        kind = job["crane"], job["bay"], job["destination"], pick, job["drop"], *when
+        kind = job["crane"], job["bay"], job["destination"], pick, job["drop"], job["taker"], *when
         if kind not in self._places:
             self._places[kind], self._members[kind] = len(self._kinds), []
             self._kinds.append(kind)
         insort(self._members[kind], entry)
         self._filed[index] = kind, entry
         self._publish(kind)
+
+    def _due(self, index: int, job: dict[str, int]) -> int:
+        if not self._counts_vehicles:
+            return job["due"]
+        block = self._yard.block.view((np.record, self._yard.block.dtype))
+        return int(next_deadline(block, self._yard.jobs.view(np.recarray)[index]))
+
+    def _when(self, index: int, crane: int, available: int, due: int) -> _Kind:
+        """The job's `_timing`. It is filed again when that changes."""
+        when, clock, until = self._timing(crane, available, due)
+        if until < NEVER:
+            heapq.heappush(self._changes[clock], (until, index))
+        return when
 
     def _timing(self, crane: int, available: int, due: int) -> tuple[_Kind, int, int]:
         """What the features can tell of a job's times, and until which clock shows which time."""

@@ -9,12 +9,13 @@ from asc_env.model.instance import Instance
 from asc_env.model.values import keys_of, number, switch
 from asc_env.problems.generator import Generator
 from asc_env.problems.supply import Problem
+from asc_env.variants.raw import COLUMNS
 from asc_env.variants.variant import Variant
 
 _SOURCES = ("n_jobs", "generator", "instance", "suite")
 _GENERATOR_FIELDS = [field.name for field in dataclasses.fields(Generator)]
 _GENERATOR_SETTINGS = [name for name in _GENERATOR_FIELDS if name not in ("n_jobs", "objective")]
-OBSERVATIONS = ("features", "raw")
+OBSERVATIONS = ("features", *COLUMNS)
 # These decide the shape of what an environment returns, and so never change.
 FIXED_DEFAULTS = {"observation": OBSERVATIONS[0], "bound_features": True, "constant_info": False}
 DEFAULTS: dict[str, Any] = {
@@ -41,7 +42,7 @@ class Options:
         require_choice("reward", self["reward"], ("objective", "shaped"))
         require_choice("invalid_action", self["invalid_action"], ("first", "raise"))
         require_choice("observation", self["observation"], OBSERVATIONS)
-        if self["observation"] == "raw" and not self["bound_features"]:
+        if self["observation"] in COLUMNS and not self["bound_features"]:
             warn("bound_features has no effect on the raw observation")
         switch("constant_info", self["constant_info"])
         if number("slack_weight", self["slack_weight"], 0, 1):
@@ -67,6 +68,11 @@ class Options:
 
     def adopt(self, variant: Variant, problem: Any) -> Any:
         """`problem` with the objective that it is played for."""
+        if getattr(problem, "progress", None):
+            raise InputError(
+                f"{variant.env_id} does not support an instance with progress, since an episode "
+                "begins at time 0: give it to baselines.solve, or to an agent's solve"
+            )
         objective = self["objective"] or problem.objective
         if objective == "makespan" and objective not in variant.objectives:
             objective = variant.objectives[0]  # a problem that names none has the makespan

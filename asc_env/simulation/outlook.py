@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asc_env.kernel.assumptions import NOTHING
 from asc_env.kernel.jit import Array, Record, kernel
+from asc_env.kernel.objectives import weight_of
+from asc_env.kernel.readiness import is_announced
 from asc_env.kernel.timing import duration
 from asc_env.kernel.translation import excerpt
 from asc_env.kernel.urgency import ONLINE
@@ -34,7 +37,19 @@ def backlog(source: Yard, shift: Record, most_jobs: int) -> Backlog:
     places = {job: place for place, job in enumerate(known.tolist())}
     window = shift["window"][: shift["queued"]].tolist()
     actions = {places[job]: slot for slot, job in enumerate(window) if job in places}
-    return Backlog(excerpt(source, known), int(shift["crane"]), actions)
+    yard = excerpt(source, known)
+    _forget_the_future(yard.block, yard.jobs)
+    return Backlog(yard, int(shift["crane"]), actions)
+
+
+@kernel
+def _forget_the_future(block: Record, jobs: Array) -> None:
+    """These fields sum up all jobs of a shift, and so would tell of those that are to come."""
+    block.keeps, block.total_weight = NOTHING, 0
+    block.limits_drops = block.capacity != NEVER
+    for job in jobs:
+        block.total_weight += weight_of(block, job)
+        block.limits_drops |= is_announced(job)
 
 
 @kernel

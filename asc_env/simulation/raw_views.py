@@ -13,14 +13,15 @@ BACKLOG_ROWS = 128
 Shapes = dict[str, tuple[int, ...]]
 
 
-def raw_shapes(variant: Variant, n_jobs: int, land_end: int) -> Shapes:
+def raw_shapes(variant: Variant, n_jobs: int, land_end: int, observation: str = "raw") -> Shapes:
     """The tables of one observation, in an environment with room for this."""
-    return {
-        "actions": (variant.action_count(n_jobs, land_end), len(raw.ACTION_COLUMNS)),
-        "cranes": (2, len(raw.CRANE_COLUMNS)),
-        "jobs": (BACKLOG_ROWS if variant.hides_future else n_jobs, len(raw.JOB_COLUMNS)),
-        "block": (len(raw.BLOCK_COLUMNS),),
+    rows = {
+        "actions": (variant.action_count(n_jobs, land_end),),
+        "cranes": (2,),
+        "jobs": (BACKLOG_ROWS if variant.hides_future else n_jobs,),
+        "block": (),
     }
+    return {key: (*rows[key], len(names)) for key, names in raw.COLUMNS[observation].items()}
 
 
 def raw_views(variant: Variant, batch: Batch, masks: Array, shapes: Shapes) -> raw.RawView:

@@ -11,7 +11,7 @@ from asc_env.kernel.jit import Array
 from asc_env.kernel.numba_internals import CachedEntryPoint
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import booked_handling, read_instance, read_schedule
-from asc_env.kernel.yard import NEVER, Yard, yard_at
+from asc_env.kernel.yard import Yard, yard_at
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
@@ -25,6 +25,7 @@ from asc_env.simulation.futures import Futures
 from asc_env.simulation.options import Options
 from asc_env.simulation.outlook import Backlog, backlog, coming_work, timely_choice
 from asc_env.simulation.raw_views import raw_shapes, raw_views
+from asc_env.simulation.rules_in_use import Rules, hidden_by_raw, rare_waits, rules_in
 from asc_env.simulation.step_threads import in_parts
 from asc_env.simulation.summary import (
     Report,
@@ -36,6 +37,7 @@ from asc_env.simulation.summary import (
 )
 from asc_env.variants import variant_with_id
 from asc_env.variants.episode import NOT_SUPPLIED, View
+from asc_env.variants.raw import COLUMNS
 from asc_env.variants.step import FINISH, LOOK, SKIP, START, START_AS_DEALT, START_ON
 from asc_env.variants.variant import Variant
 
@@ -65,7 +67,10 @@ class Simulator:
         threads = min(threads, self.count)
         self._to_advance, self._to_report = CachedEntryPoint(), CachedEntryPoint()
         self._batch = new_batch(variant, self.count, needed, supply, threads)
-        self._restricted = _restricts(supply)
+        self._observation: str = shared["observation"]
+        self._rules: Rules = frozenset()
+        self._rare_waits: list[str] = []
+        self._meet(rules_in(supply))
         self._batch.progress["problem"] = NOT_SUPPLIED
         self._batch.options[:] = _episode_options(shared, 0)
         self._options, self._problems = [shared] * self.count, shared.problems
@@ -80,8 +85,8 @@ class Simulator:
         self.crane_shape = 2, len(self.crane_features)
         self._mask = np.zeros((self.count, self.action_count), np.int8)
         self.raw_shapes = None
-        if shared["observation"] == "raw":
-            self.raw_shapes = raw_shapes(variant, needed.n_jobs, needed.land_end)
+        if self._observation in COLUMNS:
+            self.raw_shapes = raw_shapes(variant, needed.n_jobs, needed.land_end, self._observation)
 
     @property
     def variant(self) -> Variant:
@@ -183,7 +188,7 @@ class Simulator:
         memory, problem = self._memory(), self._problem(index)
         instance = problem if isinstance(problem, Instance) else None
         kind = self.env_id, self.action_shape, memory.room, memory.layout
-        return snapshots.Snapshot(*kind, memory.read(index), instance, self._restricted)
+        return snapshots.Snapshot(*kind, memory.read(index), instance, self._rules)
 
     def restore(self, index: int, snapshot: snapshots.Snapshot) -> View:
         """Put a snapshot's episode in place of one, and observe them all."""
@@ -200,12 +205,12 @@ class Simulator:
             self._restore_resized(index, snapshot)
         self._batch.progress["problem"][index] = NOT_SUPPLIED
         self._own_problems[index] = snapshot.instance
-        self._restricted |= snapshot.restricted
+        self._meet(snapshot.rules)
         if self.count > 1:
             return self._advance(np.full(self.count, LOOK))
-        if (raw := bool(self.raw_shapes)) not in snapshot.seen:
-            snapshot.seen[raw] = self._advance(np.full(1, LOOK))
-        seen = snapshot.seen[raw]
+        if self._observation not in snapshot.seen:
+            snapshot.seen[self._observation] = self._advance(np.full(1, LOOK))
+        seen = snapshot.seen[self._observation]
         self._mask = seen.action_mask.copy()
         return type(seen)(*[array.copy() for array in seen])
 
@@ -280,8 +285,8 @@ class Simulator:
 
     def summaries(self, report: Report | None = None) -> dict[str, Array]:
         if report:
-            return figures_of(report, self._batch, self._restricted)
-        return summarise(self._batch, self._restricted)
+            return figures_of(report, self._batch, self._rare_waits)
+        return summarise(self._batch, self._rare_waits)
 
     def has_started(self, index: int) -> bool:
         return bool(self._batch.yards.block["n_jobs"][index])
@@ -381,18 +386,23 @@ class Simulator:
         if action_count(capacity, land_end) > self.action_count:
             raise InputError(f"{lacks} a block of {land_end - 1} bays: make it with a longer one")
         self._batch = with_room(self.variant, self._batch, needed)
-        self._restricted |= _restricts(supply)
+        self._meet(rules_in(supply))
+
+    def _meet(self, rules: Rules) -> None:
+        """Its episodes may have these rules from now on."""
+        if rules <= self._rules:
+            return
+        hidden = hidden_by_raw(rules) if self._observation == "raw" else []
+        if hidden and not hidden_by_raw(self._rules):
+            warn(f"observation='raw' does not show {', '.join(hidden)}: use 'raw-full'")
+        self._rules |= rules
+        self._rare_waits = rare_waits(self._rules)
 
     def _valid_index(self, index: int, target: int) -> int:
         problems = self._options[index].problems
         if not isinstance(problems[0], Instance):
             raise InputError("the option 'index' needs an instance or a suite")
         return whole_number("index", target, 0, len(problems) - 1)
-
-
-def _restricts(supply: Supply) -> bool:
-    """Whether a crane may ever wait for an earlier job, or for room at the handshake bay."""
-    return bool(supply.blocks["n_links"].any() or (supply.blocks["capacity"] != NEVER).any())
 
 
 def _episode_options(options: Options, first: int) -> tuple[int, int, bool, float, float]:

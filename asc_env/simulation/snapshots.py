@@ -11,6 +11,7 @@ from asc_env.kernel.jit import Array
 from asc_env.kernel.yard import DONE
 from asc_env.model.instance import Instance
 from asc_env.simulation.batch import ArraySizes, episode_arrays
+from asc_env.simulation.rules_in_use import Rules
 from asc_env.variants.episode import Batch, View
 
 
@@ -24,9 +25,9 @@ class Snapshot:
     layout: int = field(repr=False)
     rows: tuple[bytes, ...] = field(repr=False)
     instance: Instance | None = field(repr=False)  # None for one that was drawn at random
-    restricted: bool = field(repr=False)
-    # Its observation, raw or not, once it has been restored: a search comes back many times.
-    seen: dict[bool, View] = field(default_factory=dict, repr=False, compare=False)
+    rules: Rules = field(repr=False)
+    # Its observation of each kind, once it has been restored: a search comes back many times.
+    seen: dict[str, View] = field(default_factory=dict, repr=False, compare=False)
 
 
 class Memory:
@@ -69,7 +70,7 @@ def situations(batch: Batch, count: int) -> Array:
     Equal jobs can stand in for each other, so their order does not count.
     """
     jobs, cranes = batch.yards.jobs[:count], batch.yards.cranes[:count]
-    fields = "bay", "destination", "release", "due", "pick", "drop", "blockers"
+    fields = "bay", "destination", "release", "due", "pick", "drop", "blockers", "collect", "weight"
     leads = (jobs["first_link"] + 1) * (jobs["n_followers"] > 0)  # such a job is like no other
     left = (_hashed(leads, *(jobs[name] for name in fields)) * (jobs["crane"] != DONE)).sum(axis=1)
     return _hashed(left, *cranes["bay"].T, *cranes["clock"].T)

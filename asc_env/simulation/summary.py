@@ -1,5 +1,6 @@
 """What an episode reports beside its observations."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from asc_env.variants.episode import Batch, yard_in
 
 _TIMES = ("value", "lower_bound", "makespan")
 _WAITS = ("interference_seconds", "handover_seconds", "release_seconds")
-_RARE_WAITS = ("after_seconds", "capacity_seconds")
+_RARE_WAITS = ("after_seconds", "capacity_seconds", "vehicle_seconds", "outage_seconds")
 _KEYS = (*_TIMES, *_WAITS, "interferences")
 _SUMMARY = record("interferences", **dict.fromkeys(_TIMES + _WAITS + _RARE_WAITS, float))
 _UNKNOWN = -1.0
@@ -53,14 +54,14 @@ def blank_report(batch: Batch) -> Report:
     )
 
 
-def summarise(batch: Batch, with_rare_waits: bool) -> dict[str, Array]:
+def summarise(batch: Batch, rare_waits: Sequence[str]) -> dict[str, Array]:
     """The figures of the episodes that are over, and zeros for the others."""
     report = blank_report(batch)
     fill_report(batch.yards, batch.progress, report)
-    return figures_of(report, batch, with_rare_waits)
+    return figures_of(report, batch, rare_waits)
 
 
-def figures_of(report: Report, batch: Batch, with_rare_waits: bool) -> dict[str, Array]:
+def figures_of(report: Report, batch: Batch, rare_waits: Sequence[str]) -> dict[str, Array]:
     summaries = report.summaries
     if report.lacks_bounds[0]:
         for index in np.flatnonzero(summaries["lower_bound"] == _UNKNOWN):
@@ -68,7 +69,7 @@ def figures_of(report: Report, batch: Batch, with_rare_waits: bool) -> dict[str,
             yard = as_realised(yard) if batch.progress["noise"][index] else yard
             weight = max(1, yard.block["total_weight"]) if yard.block["is_mean"] else 1
             summaries["lower_bound"][index] = yard_bound(yard) / TICKS_PER_SECOND / weight
-    return {name: summaries[name] for name in _KEYS + _RARE_WAITS * with_rare_waits}
+    return {name: summaries[name] for name in (*_KEYS, *rare_waits)}
 
 
 @kernel
@@ -95,6 +96,8 @@ def _summarise(yard: Yard, progress: Record, report: Report, index: int) -> None
     summary.release_seconds = progress.release / TICKS_PER_SECOND
     summary.after_seconds = progress.after / TICKS_PER_SECOND
     summary.capacity_seconds = progress.capacity / TICKS_PER_SECOND
+    summary.vehicle_seconds = progress.vehicle / TICKS_PER_SECOND
+    summary.outage_seconds = progress.outage / TICKS_PER_SECOND
 
     plain = block.objective == MAKESPAN and not (block.flexible or block.n_links)
     plain = plain and block.keeps & _TOURS_ASSUME == _TOURS_ASSUME

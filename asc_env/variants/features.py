@@ -5,7 +5,11 @@ from asc_env.variants.scales import DUE, FINE, SHORT, Feature
 # Of an action. The policy groups actions by `CRANE`, so every variant has it first.
 CRANE = Feature("crane", "Which crane acts: 0 for sea, 1 for land.")
 TAKES_OVER = Feature("takes_over", "Whether it is the second subtask of its job.")
-TIME_TO_DUE = Feature("time_to_due", "From the start of the drop to the job's due time.", DUE)
+TIME_TO_DUE = Feature(
+    "time_to_due",
+    "From the start of the drop to the job's due time or, for vehicle waits, its next vehicle.",
+    DUE,
+)
 EMPTY_TRAVEL = Feature("empty_travel", "The crane's travel to the pick.")
 LOADED_TRAVEL = Feature("loaded_travel", "The travel from the pick to the drop.")
 PICK_DEPTH = Feature("pick_depth", "The pick's distance from the handshake bay.")

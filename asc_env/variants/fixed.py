@@ -1,6 +1,7 @@
 """The kernels of `TwinASC-v0`: an action is a job, and dispatches its next subtask."""
 
-from asc_env.kernel.jit import Array, inlined, subroutine, threaded_kernel
+from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
+from asc_env.kernel.readiness import next_deadline, past_outages, timely_pick
 from asc_env.kernel.timing import (
     available_at,
     clearance,
@@ -8,6 +9,7 @@ from asc_env.kernel.timing import (
     pick_length,
     room_from,
     tail,
+    takes_over,
     travel,
 )
 from asc_env.kernel.transition import has_room, is_open
@@ -15,7 +17,7 @@ from asc_env.kernel.workload import clear, crane_bound, regret, replan, tally, t
 from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, record
 from asc_env.model.objectives import OBJECTIVES
 from asc_env.variants import features
-from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account, offline_score
+from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account
 from asc_env.variants.scales import (
     FINE,
     SHORT,
@@ -28,6 +30,7 @@ from asc_env.variants.scales import (
     within,
     write,
 )
+from asc_env.variants.scores import offline_score
 from asc_env.variants.step import advance_batch
 from asc_env.variants.variant import Curriculum, Variant
 
@@ -36,7 +39,11 @@ _Spans = tuple[int, int, int, int]
 _ACTION_FEATURES = (
     features.CRANE,
     features.EMPTY_TRAVEL,
-    Feature("container_wait", "The wait for the container, flattened beyond one subtask.", FINE),
+    Feature(
+        "container_wait",
+        "The wait for the container, its vehicle or an outage, flattened beyond one subtask.",
+        FINE,
+    ),
     Feature("interference", "The expected wait at the handshake bay, also for room there.", FINE),
     features.PICK_DEPTH,
     features.DROP_DEPTH,
@@ -131,11 +138,17 @@ def _delay(start: int, depth: int, gap: int, blocked: _Spans) -> int:
     return max(0, until - depth - start) * (depth < gap)
 
 
+@subroutine
+def _put_off(yard: Yard, job: Record, pick: int) -> int:
+    return past_outages(yard, job, max(pick, timely_pick(yard, job)))
+
+
 @inlined
 def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None:
     yard, per_tick = episode.yard, 1 / episode.yard.block.typical_subtask
     block, state, blocked = yard.block, yard.cranes[crane], _blocked_starts(yard, crane)
     gap, room = handover_gap(block), room_from(yard, crane) - state.clock
+    is_restricted = block.limits_drops or block.n_stays[crane]
     for index in episode.scratch[crane, :count]:
         job = yard.jobs[index]
         pick_depth = travel(block, job.bay, block.handshake)
@@ -143,6 +156,8 @@ def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None
         # Times count from the crane's clock.
         empty = travel(block, state.bay, job.bay)
         pick = max(empty, available_at(block, job) - state.clock)
+        if is_restricted:
+            pick = _put_off(yard, job, state.clock + pick) - state.clock
         drop = pick + pick_length(block, job, job.bay) + travel(block, job.bay, job.target)
         delay = 0
         if blocked[-1] > 0:
@@ -157,9 +172,9 @@ def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None
             interference=delay * per_tick,
             pick_depth=pick_depth * per_tick,
             drop_depth=drop_depth * per_tick,
-            takes_over=flag(job.bay != job.origin),
+            takes_over=flag(takes_over(job, job.bay)),
             tail=tail(block, job, job.target) * per_tick,
-            time_to_due=(job.due - state.clock - drop) * per_tick,
+            time_to_due=(next_deadline(block, job) - state.clock - drop) * per_tick,
             regret=regret(episode.load, yard, crane, job) * per_tick,
         )
         write(view.actions[index], row, _ACTION_SCALES)

@@ -1,7 +1,8 @@
 """The kernels of `TwinASC-Online-v0`: an idle crane dispatches a known job, waits or moves."""
 
 from asc_env.kernel.jit import Array, inlined, kernel, subroutine, threaded_kernel
-from asc_env.kernel.objectives import cost
+from asc_env.kernel.objectives import cost, weight_of
+from asc_env.kernel.readiness import next_deadline
 from asc_env.kernel.timing import (
     drop_length,
     handover_gap,
@@ -10,9 +11,9 @@ from asc_env.kernel.timing import (
 )
 from asc_env.kernel.transition import preview
 from asc_env.kernel.workload import regret, replan
-from asc_env.kernel.yard import NEVER, NOBODY, SEA
+from asc_env.kernel.yard import DONE, NEVER, NOBODY, SEA
 from asc_env.variants import features
-from asc_env.variants.episode import Batch, Episode, View, least_cost
+from asc_env.variants.episode import Batch, Episode, View
 from asc_env.variants.raw import NONE, RawView, name_batch, next_subtask
 from asc_env.variants.scales import (
     SHORT,
@@ -24,6 +25,7 @@ from asc_env.variants.scales import (
     within,
     write,
 )
+from asc_env.variants.scores import least_cost
 from asc_env.variants.shift import (
     ACTIONS,
     SHIFT,
@@ -83,15 +85,17 @@ def begin(episode: Episode) -> float:
 
 @inlined
 def act(episode: Episode, action: int) -> float:
+    yard, shift, progress = episode.yard, episode.own, episode.progress
     decide(episode, action)
-    if episode.progress.unfinished:
+    if action < WAIT and yard.jobs[shift.window[action]].crane == DONE:
+        progress.finished_weight += weight_of(yard.block, yard.jobs[shift.window[action]])
+    if progress.unfinished:
         run_to_decision(episode)
     else:
         close_shift(episode)
-    yard, shift = episode.yard, episode.own
-    if not episode.progress.shaped:
-        # A running mean, since dividing by the number of all jobs would reveal that number.
-        return cost(yard) / max(shift.finished, 1)
+    if not progress.shaped:
+        # A running mean, since dividing by the weight of all jobs would reveal that weight.
+        return cost(yard) / max(progress.finished_weight, 1)
     return float(least_cost(yard, shift.oldest, shift.known) - shift.unavoidable)
 
 
@@ -115,7 +119,7 @@ def _describe_subtask(episode: Episode, slot: int, row: Array) -> None:
         takes_over=flag(job.bay != job.origin),
         tail=tail(block, job, job.target) * per_tick,
         age=few((shift.now - job.release) * per_tick),
-        time_to_due=(job.due - drop) * per_tick,
+        time_to_due=(next_deadline(block, job) - drop) * per_tick,
         next_gap=next_gap(episode, slot, drop + drop_length(block, job, job.target)) * per_tick,
         regret=regret(episode.load, yard, job.crane, job) * per_tick,
     )

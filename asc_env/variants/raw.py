@@ -4,6 +4,8 @@ from collections import namedtuple
 from typing import Any, NamedTuple
 
 from asc_env.kernel.jit import Array, inlined, kernel, template
+from asc_env.kernel.readiness import holds_vehicle
+from asc_env.kernel.timing import takes_over
 from asc_env.kernel.yard import DONE, NEVER, Yard, followers
 from asc_env.model.values import TICKS_PER_SECOND
 from asc_env.variants.episode import Batch, Episode, episode_at, yard_in
@@ -25,6 +27,29 @@ _Block = namedtuple(
     "objective now jobs_not_shown",
 )
 BLOCK_COLUMNS = _Block._fields
+_PLACES = _OUTAGES = 4  # that a crane's row shows
+_PLAIN = {
+    "actions": ACTION_COLUMNS,
+    "cranes": CRANE_COLUMNS,
+    "jobs": JOB_COLUMNS,
+    "block": BLOCK_COLUMNS,
+}
+# The columns of each table, by the option `observation`.
+COLUMNS = {
+    "raw": _PLAIN,
+    "raw-full": {
+        "actions": ACTION_COLUMNS,
+        "cranes": (
+            *CRANE_COLUMNS,
+            "buffer_places",
+            *(f"place_{place + 1}" for place in range(_PLACES)),
+            *(f"outage_{end}_{n + 1}" for n in range(_OUTAGES) for end in ("start", "end")),
+        ),
+        "jobs": (*JOB_COLUMNS, "collect", "weight", "holds_vehicle"),
+        "block": (*BLOCK_COLUMNS, "acceleration_seconds"),
+    },
+}
+_CRANE_WIDTH, _JOB_WIDTH, _BLOCK_WIDTH = len(CRANE_COLUMNS), len(JOB_COLUMNS), len(BLOCK_COLUMNS)
 _HIDDEN, _NEEDED = -1, -2  # in place of a job's row
 
 
@@ -77,6 +102,8 @@ def fill_tables(yards: Yard, known: Array, nows: Array, rows: Array, views: RawV
         for crane in range(2):
             state = yard.cranes[crane]
             _write(views.cranes[index, crane], (float(state.bay), _seconds(state.clock)))
+            if views.cranes.shape[2] > _CRANE_WIDTH:
+                _write_places_and_outages(yard, crane, views.cranes[index, crane, _CRANE_WIDTH:])
         _write_block(yard, now, not_shown, views.block[index])
 
 
@@ -117,15 +144,20 @@ def _write_jobs(yard: Yard, rows: Array, table: Array) -> None:
             due=_seconds(job.due),
             pick_seconds=_seconds(job.pick),
             drop_seconds=_seconds(job.drop),
-            stage=2.0 if job.crane == DONE else 1.0 if job.bay != job.origin else 0.0,
+            stage=2.0 if job.crane == DONE else 1.0 if takes_over(job, job.bay) else 0.0,
             bay=float(job.bay),
             ready=_seconds(job.ready),
             blocked=1.0 if job.blockers else 0.0,
         )
         _write(table[rows[index]], values)
+        if table.shape[1] > _JOB_WIDTH:
+            holds = 1.0 if job.crane != DONE and holds_vehicle(yard, job) else 0.0
+            _write(
+                table[rows[index], _JOB_WIDTH:], (_seconds(job.collect), job.weight * 1.0, holds)
+            )
         for follower in followers(yard.links, job):
             if job.crane != DONE and follower < len(rows) and rows[follower] != _HIDDEN:
-                _append(table[rows[follower], _FIRST_AFTER:], rows[index])
+                _append(table[rows[follower], _FIRST_AFTER:_JOB_WIDTH], rows[index])
 
 
 @inlined
@@ -144,6 +176,21 @@ def _write_block(yard: Yard, now: int, not_shown: int, row: Array) -> None:
         jobs_not_shown=float(not_shown),
     )
     _write(row, values)
+    if len(row) > _BLOCK_WIDTH:
+        row[_BLOCK_WIDTH] = _seconds(block.ramp)
+
+
+@inlined
+def _write_places_and_outages(yard: Yard, crane: int, row: Array) -> None:
+    block, state, column = yard.block, yard.cranes[crane], 1 + _PLACES
+    row[0] = block.places[crane]
+    for place in range(min(block.places[crane], _PLACES)):
+        row[1 + place] = _seconds(state.taken_until[place])
+    for index in range(block.n_stays[crane]):
+        stay = block.stays[crane, index]
+        if stay.is_own and stay.end > state.clock and column < len(row):
+            _write(row[column:], (_seconds(stay.start), _seconds(stay.end)))
+            column += 2
 
 
 @inlined

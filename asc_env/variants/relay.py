@@ -6,6 +6,7 @@ the workloads count it for the crane that would most plainly carry it.
 """
 
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine, threaded_kernel
+from asc_env.kernel.readiness import next_deadline
 from asc_env.kernel.routing import is_route, reaches, route_directly
 from asc_env.kernel.timing import (
     clearance,
@@ -13,6 +14,7 @@ from asc_env.kernel.timing import (
     duration,
     handover_gap,
     pick_length,
+    takes_over,
     travel,
 )
 from asc_env.kernel.transition import preview
@@ -30,7 +32,7 @@ from asc_env.kernel.workload import (
 from asc_env.kernel.yard import DONE, LAND, NOBODY, SEA, record
 from asc_env.model.objectives import OBJECTIVES
 from asc_env.variants import features
-from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account, offline_score
+from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account
 from asc_env.variants.raw import NONE, RawView, name_batch
 from asc_env.variants.scales import (
     FINE,
@@ -43,6 +45,7 @@ from asc_env.variants.scales import (
     within,
     write,
 )
+from asc_env.variants.scores import offline_score
 from asc_env.variants.step import advance_batch
 from asc_env.variants.variant import Curriculum, Variant
 
@@ -113,7 +116,7 @@ def _is_open(episode: Episode, action: int) -> bool:
     job, crane, hands_over = jobs[action // 4], action // 2 % 2, action % 2
     if job.crane == DONE or job.blockers:
         return False
-    if job.bay != job.origin:
+    if takes_over(job, job.bay):
         return crane == job.crane and not hands_over
     if not hands_over:
         return is_route(block, job, crane, job.destination)
@@ -219,7 +222,7 @@ def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) 
         crane=float(crane),
         hands_over=flag(stop != job.destination),
         chooses_bay=flag(episode.own.handover != NOBODY),
-        takes_over=flag(job.bay != job.origin),
+        takes_over=flag(takes_over(job, job.bay)),
         empty_travel=empty * per_tick,
         loaded_travel=loaded * per_tick,
         onward_travel=travel(block, stop, job.destination) * per_tick,
@@ -229,7 +232,7 @@ def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) 
         drop_reach=_reach(block, crane, stop) * per_tick,
         pick_push=pick_push * per_tick,
         drop_push=drop_push * per_tick,
-        time_to_due=(job.due - drop) * per_tick,
+        time_to_due=(next_deadline(block, job) - drop) * per_tick,
         own_rise=own_rise * per_tick,
         other_rise=other_rise * per_tick,
         outlook_rise=(outlook - _outlook(episode, crane, 0, 0)) * per_tick,

@@ -81,6 +81,7 @@ def copy_decision(rollout: Record, source: Episode, most_known: int) -> None:
         state = rollout.cranes_now[crane]
         first = max(yard.cranes[1 - crane].passed, state.booked - _LAST_OPERATIONS)
         state.booked, state.passed, state.cost = state.booked - first, 0, 0
+        state.next_vehicle, state.let_go = 0, NOBODY
         for place in range(state.booked):
             rollout.operations[crane, place] = yard.operations[crane, first + place]
         # The true end of an operation that is under way must not show.
@@ -111,7 +112,11 @@ def _copy_jobs(rollout: Record, source: Episode, most_known: int) -> None:
             rollout.cranes_now[SEA].stock -= job.bay != job.origin
             continue
         rollout.jobs_now[rollout.n_jobs], rollout.sources[rollout.n_jobs] = job, index
-        rollout.jobs_now[rollout.n_jobs].blockers = 0
+        copy = rollout.jobs_now[rollout.n_jobs]
+        copy.blockers, copy.rank, copy.ranked = 0, rollout.n_jobs, rollout.n_jobs
+        for crane in range(2):
+            has_come = job.rank < source.yard.cranes[crane].next_vehicle
+            rollout.cranes_now[crane].next_vehicle += has_come
         rollout.n_jobs += 1
 
 

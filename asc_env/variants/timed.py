@@ -1,4 +1,4 @@
-"""The kernels of `TwinASC-Timed-v0`: the fixed bay, for the flow time and the tardiness.
+"""The kernels of `TwinASC-Timed-v0`: the fixed bay, for the objectives that are means.
 
 An action is a job, as in `TwinASC-v0`. But only jobs that could start soon are open, and the
 features look ahead to what is about to be released.
@@ -9,7 +9,15 @@ import math
 import numpy as np
 
 from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
-from asc_env.kernel.objectives import TARDINESS, cost, job_cost, value_of
+from asc_env.kernel.objectives import cost, job_cost, value_of
+from asc_env.kernel.readiness import (
+    has_deadlines,
+    holds_vehicle,
+    next_deadline,
+    past_outages,
+    ready_at,
+    timely_pick,
+)
 from asc_env.kernel.timing import (
     arrival_at,
     available_at,
@@ -18,14 +26,17 @@ from asc_env.kernel.timing import (
     handover_gap,
     soonest_finish,
     tail,
+    takes_over,
     travel,
 )
 from asc_env.kernel.transition import is_open, preview
+from asc_env.kernel.vehicles import bringer_cost
 from asc_env.kernel.yard import DONE, NEVER, SEA, Yard, record
 from asc_env.variants import features
-from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account, least_cost
+from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account
 from asc_env.variants.rollout_cost import MOST_JOBS, ROLLOUT_FIELDS, rollout_cost
 from asc_env.variants.scales import SHORT, Feature, few, flag, row_type, scales_of, within, write
+from asc_env.variants.scores import least_cost
 from asc_env.variants.step import advance_batch
 from asc_env.variants.variant import Curriculum, Variant
 
@@ -48,7 +59,9 @@ _ACTION_FEATURES = (
     features.TAKES_OVER,
     features.TAIL,
     Feature("starts_in", "How much later its pick starts than the soonest of any job.", SHORT),
-    Feature("slack", "From the job's earliest end to its due time.", within(4)),
+    Feature(
+        "slack", "From the job's earliest end to its due time, or its next vehicle.", within(4)
+    ),
     features.NEXT_GAP,
     Feature("next_two_gaps", "The same for the best two subtasks that could follow it.", SHORT),
     Feature("next_wave", "How many subtasks in sight could start soon after it, as a count."),
@@ -98,14 +111,20 @@ _OWN = record(
 def _next_for(yard: Yard, job: Record, crane: int) -> tuple[int, int, int]:
     """The ends of the crane's subtask of this job, and when its container is there at best."""
     if job.crane == crane:
-        return job.bay, job.target, available_at(yard.block, job)
+        return job.bay, job.target, _available(yard, job)
     dropped = _soonest_pick(yard, job) + duration(yard.block, job, job.bay, job.target)
     return job.target, job.destination, dropped + handover_gap(yard.block)
 
 
 @inlined
 def _soonest_pick(yard: Yard, job: Record) -> int:
-    return max(arrival_at(yard, job.crane, job.bay), available_at(yard.block, job))
+    """Outages aside."""
+    return max(arrival_at(yard, job.crane, job.bay), _available(yard, job))
+
+
+@inlined
+def _available(yard: Yard, job: Record) -> int:
+    return max(available_at(yard.block, job), timely_pick(yard, job))
 
 
 @inlined
@@ -123,7 +142,9 @@ def _find_jobs_in_sight(episode: Episode) -> float:
         own.oldest += 1
     for index, job in enumerate(yard.jobs[own.oldest : block.n_jobs], own.oldest):
         if is_open(yard, job) and _soonest_pick(yard, job) < own.now:
-            own.now, first = _soonest_pick(yard, job), index
+            pick = past_outages(yard, job, _soonest_pick(yard, job))
+            if pick < own.now:
+                own.now, first = pick, index
     if first == DONE:
         own.now = max(yard.cranes[0].clock, yard.cranes[1].clock)
     own.counts[0] = own.counts[1] = own.distant = 0
@@ -136,12 +157,12 @@ def _find_jobs_in_sight(episode: Episode) -> float:
         if (
             job.crane == DONE
             or job.blockers
-            or job.ready > own.now + _SIGHT * block.typical_subtask
+            or ready_at(yard, job) > own.now + _SIGHT * block.typical_subtask
         ):
             continue
         # On a crowded list the nearest are kept, and of those with due times the urgent ones.
-        pick = _soonest_pick(yard, job)
-        slack = job.due - soonest_finish(block, job, pick) if block.objective == TARDINESS else 0
+        pick = past_outages(yard, job, _soonest_pick(yard, job))
+        slack = _slack(block, job, soonest_finish(block, job, pick))
         key = (
             -1
             if index == first
@@ -152,6 +173,11 @@ def _find_jobs_in_sight(episode: Episode) -> float:
     if episode.progress.shaped:
         return float(least_cost(yard, own.oldest, block.n_jobs))
     return value_of(block, cost(yard))
+
+
+@inlined
+def _slack(block: Record, job: Record, finish: int) -> int:
+    return next_deadline(block, job) - finish if has_deadlines(block) else 0
 
 
 @inlined
@@ -170,7 +196,11 @@ def _keep_in_sight(own: Record, crane: int, index: int, key: int) -> None:
 def _could_start_soon(episode: Episode, job: Record) -> bool:
     yard = episode.yard
     horizon = episode.own.now + _OPEN * yard.block.typical_subtask
-    return is_open(yard, job) and max(job.ready, yard.cranes[job.crane].clock) <= horizon
+    if not is_open(yard, job):
+        return False
+    return (
+        past_outages(yard, job, max(ready_at(yard, job), yard.cranes[job.crane].clock)) <= horizon
+    )
 
 
 @inlined
@@ -227,6 +257,8 @@ def _delays(
             before = max(there, arrival_at(yard, crane, origin))
             after = max(there, free + travel(block, bay, origin))
             rise = job_cost(block, job, after + rest) - job_cost(block, job, before + rest)
+            if job.crane == crane and holds_vehicle(yard, job):
+                rise += bringer_cost(job, after) - bringer_cost(job, before)
             count, total = count + (rise > 0), total + rise
             wave += max(0.0, 1 - 2 * (after - free) / block.typical_subtask)
     return count, total, wave
@@ -245,10 +277,11 @@ def _roll_out(episode: Episode) -> tuple[int, int]:
         for place, index in enumerate(own.in_sight[crane, : own.counts[crane]]):
             job, outcome = yard.jobs[index], own.outcomes[crane, place]
             if job.crane == crane and _could_start_soon(episode, job):
-                drop, outcome[2] = preview(yard, job, crane, job.target)[1], NEVER
+                pick, drop, _ = preview(yard, job, crane, job.target)
+                outcome[2] = NEVER
                 for rule, brevity in enumerate(_BREVITIES):
                     outcome[rule], end = rollout_cost(
-                        yard, own, own.listed[:count], index, drop, brevity
+                        yard, own, own.listed[:count], index, pick, drop, brevity
                     )
                     outcome[2], best_cost = min(outcome[2], end), min(best_cost, outcome[rule])
                 least_end = min(least_end, outcome[2])
@@ -282,10 +315,12 @@ def _describe_jobs(
             loaded_travel=travel(block, job.bay, job.target) * per_tick,
             pick_depth=travel(block, job.bay, block.handshake) * per_tick,
             drop_depth=travel(block, job.target, block.handshake) * per_tick,
-            takes_over=flag(job.bay != job.origin),
+            takes_over=flag(takes_over(job, job.bay)),
             tail=onward * per_tick,
             starts_in=(pick - own.now) * per_tick,
-            slack=(job.due - end - onward) * per_tick * flag(block.objective == TARDINESS),
+            slack=(next_deadline(block, job) - end - onward)
+            * per_tick
+            * flag(has_deadlines(block)),
             next_gap=one * per_tick,
             next_two_gaps=two * per_tick,
             next_wave=few(2 * wave),
@@ -317,7 +352,8 @@ def _describe_crane(episode: Episode, crane: int, row: Array) -> None:
         to_come += job.crane != crane and job.ready <= free
         if there <= free:
             waiting += 1
-            late += job_cost(block, job, soonest_finish(block, job, free)) > 0
+            is_late = job_cost(block, job, soonest_finish(block, job, free)) > 0
+            late += is_late or holds_vehicle(yard, job)
         else:
             slow = math.exp((free - there) * per_tick / 8)
             fast = slow**8
@@ -358,7 +394,7 @@ def _advance(batch: Batch, actions: Array, views: View, first: int, end: int) ->
 VARIANT = Variant(
     name="timed",
     relays=("fixed",),
-    objectives=("flow_time", "tardiness"),
+    objectives=("flow_time", "tardiness", "vehicle_wait"),
     generator_defaults={"n_jobs": 60, "interarrival": 20, "allowance": (30, 90)},
     action_features=_ACTION_FEATURES,
     crane_features=_CRANE_FEATURES,

@@ -3,8 +3,9 @@
 import numpy as np
 
 from asc_env.kernel.jit import Record, inlined, subroutine
+from asc_env.kernel.readiness import timely_pick
 from asc_env.kernel.timing import arrival_at, travel
-from asc_env.kernel.urgency import Tuning, priority, timely_pick
+from asc_env.kernel.urgency import Tuning, priority
 from asc_env.kernel.vehicles import io_point
 from asc_env.variants.episode import Episode
 from asc_env.variants.shift import WAIT, is_open

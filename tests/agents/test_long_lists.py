@@ -19,6 +19,11 @@ LISTS = {
     "releases": {"interarrival": 15},
     "due times": {"allowance": (10, 3000), "objective": "tardiness"},
     "real moves": {"buried": 0.4, "tier_seconds": 2},
+    "vehicles": {
+        "objective": "vehicle_wait",
+        "notice": (10, 3000),
+        "outages": [{"crane": "sea", "start": 300, "end": 400}],
+    },
 }
 
 

@@ -48,6 +48,34 @@ def test_the_tables_by_hand():
     assert seen["jobs"][:2, 7:12].tolist() == [[2, 8, 27.5, 0, -1], [0, 3, 27.5, 0, -1]]
 
 
+def test_the_full_tables_by_hand():
+    jobs = [Job(5, 0, collect=90, weight=3), Job(0, 9), Job(0, 7, 1)]
+    block = Block(acceleration_seconds=2, buffer_places=(1, 0))
+    outages = [{"crane": "sea", "start": 0, "end": 4}, {"crane": "sea", "start": 70, "end": 80}]
+    instance = Instance(jobs, block, "vehicle_wait", outages=outages)
+    env = gymnasium.make("TwinASC-v0", instance=instance, observation="raw-full").unwrapped
+    seen, _ = env.reset()
+    assert env.job_features[-3:] == ("collect", "weight", "holds_vehicle")
+    assert seen["jobs"][:, -3:].tolist() == [[90, 3, 0], [-1, 1, 0], [-1, 1, 1]]
+    assert seen["block"][env.block_features.index("acceleration_seconds")] == 2
+    assert seen["cranes"][:, 2:11].tolist() == [[1, 0, -1, -1, -1, 0, 4, 70, 80], [0] + [-1] * 8]
+    seen = env.step(0)[0]  # after the outage come two trips of 7 s, a pick and a drop
+    assert seen["cranes"][0, :11].tolist() == [0, 24, 1, 90, -1, -1, -1, 70, 80, -1, -1]
+    assert seen in env.observation_space
+
+
+@pytest.mark.parametrize("env_id", ENV_IDS)
+def test_the_full_tables_only_add_columns_and_the_plain_ones_say_what_they_lack(env_id):
+    options = {"n_jobs": 6, "notice": (5, 50), "weights": (2, 1), "objective": "vehicle_wait"}
+    with pytest.warns(InputWarning, match="does not show collect, weight: use 'raw-full'") as said:
+        env = raw_env(env_id, **options)
+        plain, _ = env.reset(seed=0)
+        env.reset(options={"instance": env.instance})
+    assert len(said) == 1
+    full, _ = gymnasium.make(env_id, observation="raw-full", **options).reset(seed=0)
+    assert_same(plain, {key: full[key][..., : plain[key].shape[-1]] for key in full})
+
+
 @pytest.mark.parametrize("env_id", ENV_IDS)
 def test_gymnasiums_checker_has_nothing_to_say(env_id):
     with warnings.catch_warnings(action="error"):
