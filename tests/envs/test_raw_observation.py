@@ -67,11 +67,11 @@ def test_the_full_tables_by_hand():
 @pytest.mark.parametrize("env_id", ENV_IDS)
 def test_the_full_tables_only_add_columns_and_the_plain_ones_say_what_they_lack(env_id):
     options = {"n_jobs": 6, "notice": (5, 50), "weights": (2, 1), "objective": "vehicle_wait"}
-    with pytest.warns(InputWarning, match="does not show collect, weight: use 'raw-full'") as said:
+    with pytest.warns(InputWarning, match="does not show collect, weight: use 'raw-full'"):
         env = raw_env(env_id, **options)
+    with warnings.catch_warnings(action="error"):
         plain, _ = env.reset(seed=0)
         env.reset(options={"instance": env.instance})
-    assert len(said) == 1
     full, _ = gymnasium.make(env_id, observation="raw-full", **options).reset(seed=0)
     assert_same(plain, {key: full[key][..., : plain[key].shape[-1]] for key in full})
 

@@ -1,6 +1,6 @@
 import gymnasium
 import pytest
-from support import random_real, random_remainder, run_episode
+from support import random_real, random_remainder, run_episode, scripted
 
 import baselines
 from asc_env import Block, Instance, Job, check, expert_actions, rollout
@@ -64,31 +64,26 @@ def test_the_shaped_reward_charges_for_a_vehicle_that_is_kept_waiting():
 
 
 @pytest.mark.parametrize("env_id", [FIXED, RELAY, TIMED])
-def test_what_is_left_in_mid_shift_is_played_as_the_rules_would_book_it(env_id):
+def test_what_is_left_in_mid_shift_can_be_played(env_id):
     for seed, rest in enumerate(lists_for(env_id, 60, random_remainder)):
-        rewards, _ = run_episode(env := env_for(rest, env_id), seed=seed)
+        env = env_for(rest, env_id)
+        env.reset()
+        settled = env.simulator.scores[0] / 1000  # a makespan begins with the settled work
+        rewards, _ = run_episode(env, seed=seed)
         schedule = env.schedule
         assert check(schedule) == [], seed
-        assert -sum(rewards) + env_start(env, rest, env_id) == pytest.approx(schedule.value), seed
+        assert settled - sum(rewards) == pytest.approx(schedule.value), seed
         for name, crane in rest.settled.takers.items():
             assert [s.crane for s in schedule.subtasks if s.job == name] == [crane], seed
         for crane, (_, free) in zip(("sea", "land"), rest.settled.free_at, strict=True):
             assert all(subtask.pick >= free / 1000 for subtask in schedule.of(crane)), seed
 
 
-def env_start(env, rest, env_id):
-    """The score before the first step, in seconds."""
-    fresh = env_for(rest, env_id)
-    fresh.reset()
-    return fresh.simulator.scores[0] / 1000
-
-
 def test_info_has_the_waits_for_vehicles_and_outages_only_where_they_can_occur():
-    # The crane is at bay 0 with the container at 26 s, and land reaches its outage at 16 s.
+    # The crane is at bay 0 with the container at 23 s, and land reaches its outage at 16 s.
     jobs = [Job(10, 0, collect=40), Job(35, 40), Job(40, 30)]
     outage = {"crane": "land", "start": 20, "end": 50}
-    first_open = lambda seen: seen["action_mask"].argmax()  # noqa: E731
-    _, info = run_episode(env_for(Instance(jobs, outages=[outage])), first_open)
+    _, info = run_episode(env_for(Instance(jobs, outages=[outage])), scripted([0, 1, 2]))
     assert (info["vehicle_seconds"], info["outage_seconds"]) == (40 - 23, 50 - 16)
     assert "capacity_seconds" not in info
     _, info = run_episode(env_for(Instance(jobs[1:], Block(handshake_capacity=1))))
@@ -123,7 +118,7 @@ def test_the_pilots_count_the_vehicles_that_wait_for_a_place():
 @pytest.mark.parametrize("env_id", [FIXED, RELAY, TIMED])
 def test_the_generators_options_reach_every_episode(env_id):
     outages = [{"crane": "sea", "start": 30, "end": 90}]
-    settings = {"notice": (50, 200), "weights": (3, 1), "outages": outages}
+    settings = {"notice": (500, 900), "weights": (3, 1), "outages": outages}
     block = {"acceleration_seconds": 2, "buffer_places": (1, 0)}
     env = gymnasium.make(env_id, n_jobs=12, objective="vehicle_wait", block=block, **settings)
     rewards, info = run_episode(env := env.unwrapped)
