@@ -35,7 +35,8 @@ def lookahead(
     def policy(observation: Observation) -> Array | int:
         actions = np.flatnonzero(observation["action_mask"])
         if len(actions) == 1 or deadline.passed:
-            return in_a_hurry(observation)
+            is_timely = simulator.minds_vehicles(0)
+            return simulator.timely_action(0) if is_timely else in_a_hurry(observation)
         share = min(1, _USUAL_BACKLOG / max(1, simulator.backlog_sizes()[0])) ** 2
         return _best(simulator, made_up, actions, math.ceil(futures * max(share, 1 / 8)))
 

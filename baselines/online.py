@@ -83,13 +83,16 @@ class _Replanner:
         self._simulator, self._stream, self._steps = simulator, stream, steps
 
     def __call__(self, observation: Observation) -> int:
-        yard, crane, actions = self._simulator.backlog(0, _MAX_REPLANNED_JOBS)
+        simulator, is_timely = self._simulator, self._simulator.minds_vehicles(0)
+        yard, crane, actions = simulator.backlog(0, _MAX_REPLANNED_JOBS)
         is_open, next_cranes = observation["action_mask"], yard.jobs["crane"].tolist()
         for job in self._plan(yard, crane) if next_cranes else ():
             if job in actions and is_open[actions[job]]:
-                return actions[job]
+                return simulator.timely_action(0, actions[job]) if is_timely else actions[job]
             if next_cranes[job] != crane and is_open[WAIT]:
                 return WAIT + POSTS  # go to meet a container that is yet to be brought
+        if is_timely:
+            return simulator.timely_action(0)
         return 0 if is_open[0] else WAIT + 1 + IDLE_POST
 
     def _plan(self, yard: Yard, crane: int) -> list[int]:

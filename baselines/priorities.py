@@ -6,7 +6,7 @@ from asc_env.kernel.jit import Record, inlined, kernel
 from asc_env.kernel.readiness import next_deadline, past_outages, ready_at
 from asc_env.kernel.timing import arrival_at, duration, soonest_finish
 from asc_env.kernel.transition import dispatch, is_open, preview
-from asc_env.kernel.urgency import OFFLINE, priority
+from asc_env.kernel.urgency import priority
 from asc_env.kernel.yard import DONE, NEVER, Yard
 
 NEAREST, EARLIEST_DUE_DATE, APPARENT_TARDINESS_COST, TIMELY = range(4)
@@ -58,7 +58,7 @@ def _most_urgent(yard: Yard, rule: int, crane: int, start: int) -> int:
         pick = past_outages(yard, job, _arrival(yard, job))
         if rule == TIMELY:
             is_near = pick <= start + _MOST_WAIT * block.typical_subtask
-            key = priority(yard, job, OFFLINE) if is_near else math.inf
+            key = priority(yard, job) if is_near else math.inf
         elif rule == EARLIEST_DUE_DATE:
             key = float(next_deadline(block, job)) if ready_at(yard, job) <= start else math.inf
         else:

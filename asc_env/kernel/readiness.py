@@ -7,8 +7,10 @@ from asc_env.kernel.jit import Record, inlined, subroutine
 from asc_env.kernel.objectives import TARDINESS, VEHICLE_WAIT
 from asc_env.kernel.timing import drop_at, pick_at, pick_length, room_for, start_from, travel
 from asc_env.kernel.transition import unbroken_from
-from asc_env.kernel.vehicles import is_brought, place_from
+from asc_env.kernel.vehicles import io_point, is_brought, place_from
 from asc_env.kernel.yard import NEVER, Yard
+
+_FAR_OFF = 12  # typical subtasks
 
 
 @inlined
@@ -32,6 +34,18 @@ def timely_pick(yard: Yard, job: Record) -> int:
         return 0
     lead = pick_length(block, job, job.bay) + travel(block, job.bay, job.target)
     return room_at_io_point(block, yard.cranes[job.crane], job.crane, job) - lead
+
+
+@inlined
+def sets_off_at(yard: Yard, job: Record) -> int:
+    """When a crane at its I/O point has to leave for the `timely_pick`. It may be negative."""
+    return timely_pick(yard, job) - travel(yard.block, io_point(yard.block, job.crane), job.bay)
+
+
+@inlined
+def is_far_off(yard: Yard, job: Record, now: int) -> bool:
+    """Whether its container must wait so long for a vehicle that no plan for now needs the job."""
+    return timely_pick(yard, job) > now + _FAR_OFF * yard.block.typical_subtask
 
 
 @inlined

@@ -68,7 +68,7 @@ class Options:
 
     def adopt(self, variant: Variant, problem: Any) -> Any:
         """`problem` with the objective that it is played for."""
-        if getattr(problem, "progress", None):
+        if isinstance(problem, Instance) and problem.progress is not None:
             raise InputError(
                 f"{variant.env_id} does not support an instance with progress, since an episode "
                 "begins at time 0: give it to baselines.solve, or to an agent's solve"

@@ -1,4 +1,4 @@
-"""Two views of an online episode beyond its observation: the known backlog, and the future."""
+"""An online episode beyond its observation: the known backlog, a rule's advice and the future."""
 
 import math
 from typing import NamedTuple
@@ -8,28 +8,26 @@ import numpy as np
 from asc_env.kernel.assumptions import NOTHING
 from asc_env.kernel.jit import Array, Record, kernel
 from asc_env.kernel.objectives import weight_of
-from asc_env.kernel.readiness import is_announced
+from asc_env.kernel.readiness import is_announced, is_far_off
 from asc_env.kernel.timing import duration
 from asc_env.kernel.translation import excerpt
-from asc_env.kernel.urgency import ONLINE
-from asc_env.kernel.yard import DONE, NEVER, Yard
+from asc_env.kernel.yard import DONE, NEVER, NOBODY, Yard
 from asc_env.variants.episode import Batch, episode_at
-from asc_env.variants.timely_rule import timely_action
+from asc_env.variants.timely_rule import in_good_time, minds_vehicles, timely_action
 
 _HORIZONS = (0.5, 1.5, 4.0, 12.0)  # in typical subtasks
 COMING_WORK_SHAPE = (2, 2 * len(_HORIZONS))
 
 
 class Backlog(NamedTuple):
-    yard: Yard  # a copy, with only the jobs that are known, unfinished and wait for no other
+    yard: Yard  # a copy, with only the jobs that are known, unfinished and could start soon
     crane: int  # who decides
     actions: dict[int, int]  # for each of those jobs in its window, the action that dispatches it
 
 
 def backlog(source: Yard, shift: Record, most_jobs: int) -> Backlog:
     known = np.arange(shift["oldest"], shift["known"])
-    jobs = source.jobs[shift["oldest"] : shift["known"]]
-    known = known[(jobs["crane"] != DONE) & (jobs["blockers"] == 0)]
+    known = known[: _keep_plannable(source, known, shift["now"])]
     # The oldest, and those whose place at the handshake bay others may need.
     started = source.jobs["bay"][known] != source.jobs["origin"][known]
     needed = started & (source.block["capacity"] != NEVER)
@@ -43,6 +41,16 @@ def backlog(source: Yard, shift: Record, most_jobs: int) -> Backlog:
 
 
 @kernel
+def _keep_plannable(yard: Yard, indices: Array, now: int) -> int:
+    """Move those to the front, and count them."""
+    count = 0
+    for index in indices:
+        job, indices[count] = yard.jobs[index], index
+        count += job.crane != DONE and not job.blockers and not is_far_off(yard, job, now)
+    return count
+
+
+@kernel
 def _forget_the_future(block: Record, jobs: Array) -> None:
     """These fields sum up all jobs of a shift, and so would tell of those that are to come."""
     block.keeps, block.total_weight = NOTHING, 0
@@ -53,8 +61,15 @@ def _forget_the_future(block: Record, jobs: Array) -> None:
 
 
 @kernel
-def timely_choice(batch: Batch, index: int) -> int:
-    return timely_action(episode_at(batch, index), ONLINE)
+def timely_choice(batch: Batch, index: int, slot: int) -> int:
+    """For the subtask in this slot of the window or, with NOBODY, for any."""
+    episode = episode_at(batch, index)
+    return timely_action(episode) if slot == NOBODY else in_good_time(episode, slot)
+
+
+@kernel
+def has_vehicles(batch: Batch, index: int) -> bool:
+    return minds_vehicles(episode_at(batch, index))
 
 
 def coming_work(batch: Batch) -> Array:

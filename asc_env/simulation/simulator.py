@@ -11,7 +11,7 @@ from asc_env.kernel.jit import Array
 from asc_env.kernel.numba_internals import CachedEntryPoint
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import booked_handling, read_instance, read_schedule
-from asc_env.kernel.yard import Yard, yard_at
+from asc_env.kernel.yard import NOBODY, Yard, yard_at
 from asc_env.model.block import CRANES, Crane
 from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
@@ -23,7 +23,7 @@ from asc_env.simulation.batch import ArraySizes, blank_views, new_batch, with_ro
 from asc_env.simulation.finish_in_order import finish_in_order
 from asc_env.simulation.futures import Futures
 from asc_env.simulation.options import Options
-from asc_env.simulation.outlook import Backlog, backlog, coming_work, timely_choice
+from asc_env.simulation.outlook import Backlog, backlog, coming_work, has_vehicles, timely_choice
 from asc_env.simulation.raw_views import raw_shapes, raw_views
 from asc_env.simulation.rules_in_use import Rules, hidden_by_raw, rare_waits, rules_in
 from asc_env.simulation.step_threads import in_parts
@@ -261,9 +261,16 @@ class Simulator:
         """Where the variant hides the future: how many known jobs each episode has left."""
         return self._batch.own["known"] - self._batch.own["finished"]
 
-    def timely_action(self, index: int) -> int:
-        """Where the variant hides the future: what the rule `online-timely` would do."""
-        return timely_choice(self._batch, index)
+    def timely_action(self, index: int, wanted: int = NOBODY) -> int:
+        """Where the variant hides the future: what the rule `online-timely` would do.
+
+        Given the action of a subtask that is `wanted` next, it only says whether to wait with that.
+        """
+        return timely_choice(self._batch, index, wanted)
+
+    def minds_vehicles(self, index: int) -> bool:
+        """Where the variant hides the future: whether vehicles or weights are known to count."""
+        return has_vehicles(self._batch, index)
 
     def try_actions(self, index: int, actions: Array, futures: Futures, count: int) -> Array:
         """Where the variant hides the future: the open actions' costs, over `count` futures."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from asc_env.kernel.jit import Record, inlined, subroutine, template
 from asc_env.kernel.objectives import TARDINESS
+from asc_env.kernel.readiness import is_far_off
 from asc_env.kernel.timing import drop_length, duration, tail, travel
 from asc_env.kernel.transition import preview
 from asc_env.kernel.workload import WORKLOAD_FIELDS, Workload
@@ -35,6 +36,7 @@ from asc_env.variants.shift import (
     next_gap,
     run_to_decision,
 )
+from asc_env.variants.timely_rule import minds_vehicles, timely_action
 
 MOST_KNOWN = 20  # of each crane's jobs, and no fewer than its window has
 MOST_COMING = 40  # jobs that a caller may make up
@@ -44,6 +46,7 @@ _LAST_OPERATIONS = 6  # of each crane; earlier ones are too long ago to be in th
 
 ROLLOUT = record(
     "n_jobs",
+    "is_timely",  # whether the rule is that of `online-timely`
     sources=(np.int64, _JOBS),  # each known job's index in the shift
     # The present, which every play starts from.
     shift_now=SHIFT,
@@ -87,6 +90,7 @@ def copy_decision(rollout: Record, source: Episode, most_known: int) -> None:
         # The true end of an operation that is under way must not show.
         shift.free_at[crane] = state.clock if shift.free_at[crane] > shift.now else shift.now
         shift.under_way[crane].job = NOBODY
+    rollout.is_timely = minds_vehicles(source)
     _copy_jobs(rollout, source, most_known)
     _copy_links(rollout, yard)
     shift.oldest, shift.known, shift.horizon = 0, rollout.n_jobs, NEVER - 1
@@ -100,12 +104,13 @@ def _copy_jobs(rollout: Record, source: Episode, most_known: int) -> None:
         job = source.yard.jobs[index]
         if job.crane == DONE:
             continue
+        is_near = not is_far_off(source.yard, job, shift.now)
         if slot < shift.queued and shift.window[slot] == index:
             rollout.shift_now.window[slot] = rollout.n_jobs
             slot += 1
-        elif job.crane == shift.crane and shift.queued + ours < most_known:
+        elif is_near and job.crane == shift.crane and shift.queued + ours < most_known:
             ours += 1
-        elif job.crane != shift.crane and theirs < most_known:
+        elif is_near and job.crane != shift.crane and theirs < most_known:
             theirs += 1
         else:
             # Nothing in the copy would ever free its place at the handshake bay.
@@ -152,7 +157,7 @@ def play_out(rollout: Record, source: Episode, action: int) -> int:
             rollout.shift.undecided[0] = rollout.shift.undecided[1] = True
         if rollout.progress.unfinished:
             run_to_decision(episode)
-            action = _rule(episode)
+            action = timely_action(episode) if rollout.is_timely else _rule(episode)
     return rollout.cranes[0].cost + rollout.cranes[1].cost
 
 

@@ -2,32 +2,50 @@
 
 import numpy as np
 
-from asc_env.kernel.jit import Record, inlined, subroutine
-from asc_env.kernel.readiness import timely_pick
-from asc_env.kernel.timing import arrival_at, travel
-from asc_env.kernel.urgency import Tuning, priority
-from asc_env.kernel.vehicles import io_point
+from asc_env.kernel.jit import inlined, subroutine
+from asc_env.kernel.objectives import VEHICLE_WAIT
+from asc_env.kernel.readiness import is_announced, sets_off_at, timely_pick
+from asc_env.kernel.timing import arrival_at, available_at
+from asc_env.kernel.urgency import priority
+from asc_env.kernel.yard import NOBODY
 from asc_env.variants.episode import Episode
-from asc_env.variants.shift import WAIT, is_open
+from asc_env.variants.shift import POSTS, REMEMBERED, WAIT, is_open
+
+_TO_IO_POINT, _TO_HANDSHAKE_BAY = WAIT + 1, WAIT + POSTS
 
 
 @subroutine
-def timely_action(episode: Episode, tuning: Tuning) -> int:
-    """The subtask with the best priority or, if all can wait, a trip to the crane's I/O point."""
+def timely_action(episode: Episode) -> int:
+    """See to the subtask with the best priority. With none, the crane goes to its I/O point."""
     yard, shift = episode.yard, episode.own
-    chosen, least, may_idle = WAIT + 1, np.inf, is_open(episode, WAIT)
+    chosen, least = NOBODY, np.inf
     for slot in range(shift.queued):
-        job = yard.jobs[shift.window[slot]]
-        if is_open(episode, slot) and not (may_idle and _can_wait(episode, job)):
-            key = priority(yard, job, tuning)
+        if is_open(episode, slot):
+            key = priority(yard, yard.jobs[shift.window[slot]]) if shift.queued > 1 else 0.0
             if key < least:
                 chosen, least = slot, key
-    return chosen
+    return _TO_IO_POINT if chosen == NOBODY else in_good_time(episode, chosen)
 
 
 @inlined
-def _can_wait(episode: Episode, job: Record) -> bool:
-    """Whether the crane would stand loaded, both from where it is and from its I/O point."""
-    yard = episode.yard
-    from_post = episode.own.now + travel(yard.block, io_point(yard.block, job.crane), job.bay)
-    return timely_pick(yard, job) > max(arrival_at(yard, job.crane, job.bay), from_post)
+def in_good_time(episode: Episode, slot: int) -> int:
+    """This subtask or, if the crane would only wait with it, a post that keeps the choice open."""
+    yard, now = episode.yard, episode.own.now
+    job = yard.jobs[episode.own.window[slot]]
+    arrival = arrival_at(yard, job.crane, job.bay)
+    if not is_open(episode, WAIT):
+        return slot
+    if timely_pick(yard, job) > arrival and sets_off_at(yard, job) > now:
+        return _TO_IO_POINT
+    if job.bay != job.origin and job.ready > now and available_at(yard.block, job) > arrival:
+        return _TO_HANDSHAKE_BAY
+    return slot
+
+
+@inlined
+def minds_vehicles(episode: Episode) -> bool:
+    """Whether the objective, or a job that is known and recent, calls for this rule."""
+    shift, minds = episode.own, episode.yard.block.objective == VEHICLE_WAIT
+    for job in episode.yard.jobs[max(0, min(shift.oldest, shift.known - REMEMBERED)) : shift.known]:
+        minds |= job.weight != 1 or is_announced(job)
+    return minds
