@@ -18,7 +18,7 @@ def require_modellable(instance: Instance, *, strengthened: bool) -> None:
     method, relay = "milp" if strengthened else "milp-paper", instance.block.relay
     beyond_paper = ([RELAY_NAMES[relay]] if relay == "flexible" else []) + real_moves(instance)
     beyond_paper += real_cranes(instance)
-    if isinstance(instance, Remainder) or getattr(instance, "progress", None):
+    if isinstance(instance, Remainder):
         beyond_paper.append("progress")
     if beyond_paper and not strengthened:
         raise InputError(f"milp-paper does not support {' or '.join(beyond_paper)}: use milp")

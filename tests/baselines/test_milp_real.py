@@ -8,7 +8,7 @@ from brute_force import optimal_cost
 from milp_support import any_schedule, assert_no_row_cuts_off, proven_cost
 from support import REAL, case, random_real, random_remainder
 
-from asc_env import Block, InputError, Instance, Job, Outage
+from asc_env import Block, InputError, Instance, Job, Outage, Progress
 from asc_env.model.block import CRANES, RELAYS
 from asc_env.model.objectives import OBJECTIVES
 from asc_env.model.remainder import Remainder, Settled
@@ -108,6 +108,7 @@ def test_an_exported_model_has_the_same_optimum(name, tmp_path):
         (Instance([Job(0, 5)], objective="vehicle_wait"), "the objective vehicle_wait"),
         (Instance([Job(0, 5)], outages=[Outage("sea", 0, 9)]), "outages"),
         (Remainder([Job(0, 5)]), "progress"),
+        (Instance([Job(0, 5)], progress=Progress(5)), "progress"),
     ],
 )
 def test_the_papers_model_refuses_each_rule_by_name(instance, rule):
