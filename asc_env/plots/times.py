@@ -1,11 +1,11 @@
 """Times in a picture: the range that it shows, and how moments are written."""
 
 import math
-import re
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime, time
 from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
+from asc_env.files.job_table import Stamp, parsed_moment, seconds_at
 from asc_env.model.clock import Start, clock_time, moment_at
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import number
@@ -30,7 +30,7 @@ def time_range(schedule: Schedule, since: Moment | None, until: Moment | None) -
     """The part of the plan between two moments. Either may be left open."""
     clock, whole = schedule.instance.start, duration(schedule)
     first = 0 if since is None else _seconds(since, clock, 0)
-    if first >= whole and since is not None and isinstance(_parsed(since), time):
+    if first >= whole and since is not None and _is_time_of_day(since):
         # Such as 08:00 for a plan that begins at 08:03, unless the plan is over by then.
         first = first - _DAY if _DAY - first < first - whole else first
     last = whole if until is None else _seconds(until, clock, first + 0.001)
@@ -67,46 +67,17 @@ def clock_marks(clock: Start, shown: TimeRange, most: int = 8) -> dict[float, st
     return marks
 
 
-def _parsed(moment: Moment) -> float | datetime | time:
-    if isinstance(moment, datetime | time):
-        return moment
-    if not isinstance(moment, str):
-        return number("a time range's end", moment)
-    text = moment.strip()
-    if re.fullmatch(r"(0|[1-9]\d{0,11})(\.\d+)?", text):  # 0830 is hardly meant as seconds
-        return float(text)
-    try:
-        if re.match(r"\d\d?:", text):
-            return time.fromisoformat("0" * (text[1] == ":") + text)
-        return datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(
-            "a time range takes seconds, a clock time such as 08:30, or a date and time such as "
-            f"2026-03-02T08:30, not {quote(moment)}"
-        ) from None
+def _text(moment: Moment) -> str:
+    return moment.isoformat() if isinstance(moment, datetime | time) else str(moment)
 
 
-def _seconds(given: Moment, clock: Start | None, earliest: float) -> float:
+def _is_time_of_day(moment: Moment) -> bool:
+    stamp = parsed_moment(_text(moment))
+    return isinstance(stamp, Stamp) and not stamp.days
+
+
+def _seconds(moment: Moment, clock: Start | None, earliest: float) -> float:
     """A time of day means the next time that the clock shows it, from `earliest` on."""
-    moment = _parsed(given)
-    if not isinstance(moment, datetime | time):
-        return moment
-    if clock is None:
-        raise InputError(f"this plan has no clock times: give seconds in place of {quote(given)}")
-    zero = moment_at(clock, 0)
-    if moment.tzinfo and not zero.tzinfo:
-        raise InputError(f"this plan has no time zone: leave it out of {quote(given)}")
-    if isinstance(moment, datetime):
-        if isinstance(clock, time):
-            raise InputError(f"this plan has no date: leave it out of {quote(given)}")
-        return _between(zero, moment)
-    today = datetime.combine(moment_at(clock, earliest).date(), moment)
-    days = (_between(zero, today + timedelta(days=ahead)) for ahead in range(-1, 3))
-    return next(seconds for seconds in days if seconds >= earliest)
-
-
-def _between(zero: datetime, moment: datetime) -> float:
-    if zero.tzinfo is None:
-        return (moment - zero).total_seconds()
-    zoned = moment.replace(tzinfo=moment.tzinfo or zero.tzinfo)
-    return (zoned - zero.astimezone(UTC)).total_seconds()
+    if not isinstance(moment, str | datetime | time):
+        return number("a time range's end", moment)
+    return seconds_at(_text(moment), clock, earliest)
