@@ -140,6 +140,7 @@ def _possible_causes(instance: Instance) -> list[Cause]:
         "capacity": instance.block.handshake_capacity is not None,
         "vehicle": any(job.collect is not None for job in instance.jobs),
         "outage": bool(instance.outages),
+        "breakdown": bool(instance.progress and instance.progress.stops),
     }
     return [cause for cause in CAUSES if possible.get(cause, True)]
 
