@@ -1,6 +1,7 @@
 """The kernels of `TwinASC-v0`: an action is a job, and dispatches its next subtask."""
 
-from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
+from asc_env.kernel.jit import Array, inlined, subroutine, threaded_kernel
+from asc_env.kernel.objectives import VEHICLE_WAIT
 from asc_env.kernel.readiness import next_deadline, past_outages, timely_pick
 from asc_env.kernel.timing import (
     available_at,
@@ -138,17 +139,21 @@ def _delay(start: int, depth: int, gap: int, blocked: _Spans) -> int:
     return max(0, until - depth - start) * (depth < gap)
 
 
-@subroutine
-def _put_off(yard: Yard, job: Record, pick: int) -> int:
-    return past_outages(yard, job, max(pick, timely_pick(yard, job)))
+@inlined
+def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None:
+    """The paper's rules get a loop of their own, from which the compiler drops all others."""
+    block = episode.yard.block
+    if block.limits_drops or block.has_stays or block.objective == VEHICLE_WAIT:
+        _write_rows(episode, crane, count, view, True)
+    else:
+        _write_rows(episode, crane, count, view, False)
 
 
 @inlined
-def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None:
+def _write_rows(episode: Episode, crane: int, count: int, view: View, is_real: bool) -> None:
     yard, per_tick = episode.yard, 1 / episode.yard.block.typical_subtask
     block, state, blocked = yard.block, yard.cranes[crane], _blocked_starts(yard, crane)
     gap, room = handover_gap(block), room_from(yard, crane) - state.clock
-    is_restricted = block.limits_drops or block.n_stays[crane]
     for index in episode.scratch[crane, :count]:
         job = yard.jobs[index]
         pick_depth = travel(block, job.bay, block.handshake)
@@ -156,8 +161,10 @@ def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None
         # Times count from the crane's clock.
         empty = travel(block, state.bay, job.bay)
         pick = max(empty, available_at(block, job) - state.clock)
-        if is_restricted:
-            pick = _put_off(yard, job, state.clock + pick) - state.clock
+        due = job.due
+        if is_real:
+            timely = max(state.clock + pick, timely_pick(yard, job))
+            pick, due = past_outages(yard, job, timely) - state.clock, next_deadline(block, job)
         drop = pick + pick_length(block, job, job.bay) + travel(block, job.bay, job.target)
         delay = 0
         if blocked[-1] > 0:
@@ -174,7 +181,7 @@ def _describe_jobs(episode: Episode, crane: int, count: int, view: View) -> None
             drop_depth=drop_depth * per_tick,
             takes_over=flag(takes_over(job, job.bay)),
             tail=tail(block, job, job.target) * per_tick,
-            time_to_due=(next_deadline(block, job) - state.clock - drop) * per_tick,
+            time_to_due=(due - state.clock - drop) * per_tick,
             regret=regret(episode.load, yard, crane, job) * per_tick,
         )
         write(view.actions[index], row, _ACTION_SCALES)
