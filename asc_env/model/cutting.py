@@ -12,7 +12,7 @@ from asc_env.model.job import Job
 from asc_env.model.objectives import DEFINITIONS, Run
 from asc_env.model.outage import Outage
 from asc_env.model.past import Past
-from asc_env.model.progress import legs_by_job, other_crane
+from asc_env.model.progress import legs_by_job, open_jobs, other_crane
 from asc_env.model.remainder import Remainder, Settled, Stay
 from asc_env.model.schedule import Schedule
 from asc_env.model.subtask import Subtask
@@ -42,9 +42,7 @@ class Cut:
     settled: Schedule
     remainder: Remainder | None  # if any job is left
     zero: int  # the tick of the shift that is the remainder's time 0
-    is_exact: (
-        bool  # whether the remainder has all the plans that the shift has, and ranks them alike
-    )
+    is_exact: bool  # whether the remainder has all of the shift's plans, and ranks them alike
 
     def stitched(self, subtasks: Sequence[Subtask]) -> Schedule:
         """The plan of the whole shift for these subtasks of the remainder."""
@@ -83,10 +81,7 @@ def cut_down(instance: Instance) -> Cut:
     settled = Schedule(instance, tuple(progress.subtasks))
     jobs = {job.id: job for job in instance.jobs}
     legs = legs_by_job(progress.subtasks, jobs)
-    left = [
-        j for j in instance.jobs if j.id not in legs or legs[j.id][-1].destination != j.destination
-    ]
-    if not left:
+    if not (left := open_jobs(instance.jobs, progress)):
         return Cut(instance, settled, None, 0, True)
 
     timing, start_bays = Timing(block), _start_bays(past, block)

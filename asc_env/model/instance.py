@@ -9,12 +9,13 @@ from typing import Any
 from asc_env.errors import InputError, JobError, quote, require_choice
 from asc_env.model.block import Block
 from asc_env.model.clock import Start, start_text, valid_start
+from asc_env.model.cost_limit import require_countable
 from asc_env.model.job import Job, has_control_characters, validate_job
 from asc_env.model.objectives import DEFINITIONS, OBJECTIVES, Objective
 from asc_env.model.outage import Outage, valid_outages
 from asc_env.model.past import Past
 from asc_env.model.precedence import require_consistent
-from asc_env.model.progress import Progress, valid_progress
+from asc_env.model.progress import Progress, open_jobs, valid_progress
 from asc_env.model.subtask import Handling
 from asc_env.model.values import (
     keys_of,
@@ -24,7 +25,8 @@ from asc_env.model.values import (
 )
 
 FORMAT = 3  # the newest; an instance is written in the oldest one that can hold it
-MAX_JOBS = 10_000
+MAX_JOBS = 10_000  # that are open
+MAX_JOBS_WITH_PAST = 2 * MAX_JOBS  # so that a result still fits a file
 
 _OPTIONAL_KEYS = ["format", "name", "block", "objective", "start", "outages", "progress"]
 _OPTIONAL_JOB_KEYS = [field.name for field in dataclasses.fields(Job)][2:]
@@ -47,7 +49,8 @@ class Instance:
     Raises:
         InputError: If there are no jobs or too many, if a job does not fit the block, if an id
             repeats, if `after` names an unknown job or forms a cycle, if a crane's outages
-            overlap or begin before it can reach its I/O point, or if the progress does not fit.
+            overlap or begin before it can reach its I/O point, if the progress does not fit, or if
+            weights and times are both so extreme that a plan's cost could overflow.
 
     Example:
         >>> instance = asc_env.Instance([asc_env.Job(0, 30), asc_env.Job(12, 40, release=60)])
@@ -72,7 +75,7 @@ class Instance:
         object.__setattr__(self, "start", valid_start(self.start))
         object.__setattr__(self, "outages", valid_outages(self.outages, self.block))
         given = list(self.jobs)
-        _require_job_count(len(given))
+        _require_job_count(len(given), with_past=self.progress is not None)
         jobs: dict[str, Job] = {}
         for index, raw in enumerate(given):
             job = validate_job(raw, index, self.block)
@@ -83,6 +86,11 @@ class Instance:
         require_consistent(self.jobs)
         if self.progress is not None:
             object.__setattr__(self, "progress", valid_progress(self.progress, jobs, self.block))
+        left = open_jobs(self.jobs, self.progress) if self.progress else self.jobs
+        if len(left) > MAX_JOBS:
+            raise InputError(f"there are {len(left):,} open jobs, and the limit is {MAX_JOBS:,}")
+        if DEFINITIONS[self.objective].is_mean:
+            require_countable(left, self.block, self.total_weight, self.progress)
         if self.outages and self.past:
             self.past.require_outages(self.outages)
 
@@ -132,7 +140,7 @@ class Instance:
         keys_of("the instance", data, ["jobs"], _OPTIONAL_KEYS)
         block = Block.from_dict(data.get("block", {}))
         rows = list_of("jobs", data["jobs"])
-        _require_job_count(len(rows))
+        _require_job_count(len(rows), with_past=data.get("progress") is not None)
         jobs = [
             Job(**keys_of(f"jobs[{i}]", row, ["origin", "destination"], _OPTIONAL_JOB_KEYS))
             for i, row in enumerate(rows)
@@ -191,8 +199,13 @@ def format_of(instance: Instance) -> int:
     return 2 if real_moves(instance) or instance.start is not None or has_notes else 1
 
 
-def _require_job_count(count: int) -> None:
+def _require_job_count(count: int, *, with_past: bool) -> None:
     if count == 0:
         raise InputError("there are no jobs")
-    if count > MAX_JOBS:
+    if count > MAX_JOBS and not with_past:
         raise InputError(f"there are {count:,} jobs, and the limit is {MAX_JOBS:,}")
+    if count > MAX_JOBS_WITH_PAST:
+        raise InputError(
+            f"there are {count:,} jobs with those that are done, and the limit is "
+            f"{MAX_JOBS_WITH_PAST:,}: begin a new shift with the open ones"
+        )

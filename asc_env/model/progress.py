@@ -111,6 +111,12 @@ def legs_by_job(subtasks: Sequence[Subtask], jobs: Mapping[str, Job]) -> dict[st
     return by_job
 
 
+def open_jobs(jobs: Sequence[Job], progress: Progress) -> list[Job]:
+    """Those that the settled work does not take to their destinations."""
+    reached = {(subtask.job, subtask.destination) for subtask in progress.subtasks}
+    return [job for job in jobs if (job.id, job.destination) not in reached]
+
+
 def other_crane(crane: Crane) -> Crane:
     return "land" if crane == "sea" else "sea"
 
