@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from agents.beam import beam_search
+from agents.experience import new_to
 from agents.network import Network
 from agents.observations import batch_of, checked, padded
 from agents.own_code import missing, name_of, same_name
@@ -35,9 +36,10 @@ from asc_env.files.atomic import StrPath, make_folder
 from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.jit import Array
 from asc_env.model.block import RELAY_NAMES
+from asc_env.model.cutting import Solved, cut_down, solve_rest
 from asc_env.model.values import number, valid_seed, whole_number
 from asc_env.simulation.job_groups import JobGroups
-from asc_env.simulation.rollout import play, play_batch
+from asc_env.simulation.rollout import beyond_training, play, play_batch, require_whole_shift
 from asc_env.simulation.simulator import Observation, Simulator
 from asc_env.variants import variant_for, variant_named
 from asc_env.variants.episode import View
@@ -137,7 +139,8 @@ class Agent:
         """Play an instance, always taking the best-scored action, and return the checked `Result`.
 
         Args:
-            instance: A problem of the kind that the agent was trained for.
+            instance: A problem with the relay that the agent was trained for. What is new to it
+                gets an `InputWarning`, and is listed in `details["not_trained_for"]`.
             samples: How many episodes to play. All but the first draw their actions at random by
                 their scores, and the best plan is returned.
             beam: Above 1, a beam search then follows so many episodes side by side, judged by the
@@ -167,27 +170,28 @@ class Agent:
         started, deadline = clock(), Deadline(limit, len(instance.jobs))
         patience = None if limit is None else Deadline(max(limit, _GRACE), len(instance.jobs))
         variant_named(self.settings.variant).require_noise(handling_noise)
-        bound = cost_bound(realised := realise(instance, handling_noise, seed))
-        schedule, details = self._greedy(instance, patience, handling_noise, seed)
-        if details.get("cut_short"):
-            decisions = counted(details["decisions"], "decision")
-            warn(
-                f"the time limit of {limit:g} s left the agent {decisions}, "
-                "and the other jobs were taken as they came: give it more time"
-            )
-        rng, played = np.random.default_rng(seed), 1
-        while played < samples and not deadline.passed:
-            count = min(max(1, _MAX_SAMPLED_JOBS // len(instance.jobs)), samples - played)
-            if sampled := self._best_sample(instance, count, rng, deadline):
-                schedule = min(schedule, sampled, key=lambda candidate: candidate.cost)
-                played += count
-        method = "online-ppo" if self.online else "ppo" if played == 1 else f"ppo-best-of-{played}"
-        if beam > 1:
-            method = f"ppo-beam-{beam}"
-            if schedule.cost > bound:
-                found, width = self._beam(instance, beam, details["decisions"], deadline)
+        method = "online-ppo" if self.online else f"ppo-beam-{beam}" if beam > 1 else "ppo"
+
+        def solver(rest: Instance) -> Solved:
+            nonlocal method
+            bound = cost_bound(realise(rest, handling_noise, seed))
+            schedule, details = self._greedy(rest, patience, handling_noise, seed)
+            if details.get("cut_short"):
+                decisions = counted(details["decisions"], "decision")
+                warn(
+                    f"the time limit of {limit:g} s left the agent {decisions}, "
+                    "and the other jobs were taken as they came: give it more time"
+                )
+            schedule, played = self._sampled(rest, schedule, samples, seed, deadline)
+            method = method if played == 1 else f"ppo-best-of-{played}"
+            if beam > 1 and schedule.cost > bound:
+                found, width = self._beam(rest, beam, details["decisions"], deadline)
                 schedule = found if found and found.cost < schedule.cost else schedule
                 details["narrowest_beam"] = width
+            return schedule, bound, details | beyond_training(self, rest)
+
+        schedule, bound, details = solve_rest(instance, solver)
+        realised = realise(instance, handling_noise, seed)
         return Result(
             method, realised, schedule, instance.value_of(bound), clock() - started, details
         )
@@ -250,20 +254,35 @@ class Agent:
         save_settings(make_folder(folder), self.settings, self._recipe)
         save_tensors(Path(folder) / WEIGHTS_FILE, self._tensors, {})
 
+    def not_trained_for(self, instance: Instance) -> list[str]:
+        """The objective, and the rules of real cranes and vehicles, that are new to the agent.
+
+        Of an agent that was trained on your own job lists, only the objective is known.
+
+        Args:
+            instance: The problem whose objective and rules are asked about.
+
+        Example:
+            >>> agents.load().not_trained_for(asc_env.Instance([asc_env.Job(5, 0, collect=60)]))
+            ['collect']
+        """
+        return new_to(self.settings, instance)
+
     def require_supported(self, instance: Instance) -> None:
         """Make sure that the agent can solve `instance`.
 
         Raises:
-            InputError: If it is a kind of problem that the agent was not trained for, or if it is
+            InputError: If the agent's environment does not play this kind of problem, or if it is
                 larger than a network of your own can take.
         """
-        settings = self.settings
+        settings, variant = self.settings, variant_named(self.settings.variant)
         kind = "online" if self.online else settings.variant
-        if instance.block.relay not in variant_named(settings.variant).relays:
+        if instance.block.relay not in variant.relays:
             raise InputError(
                 f"the {kind} agent does not support {RELAY_NAMES[instance.block.relay]}"
             )
-        if instance.objective != settings.objective:
+        require_whole_shift(variant, instance, "an online agent")
+        if instance.objective not in variant.objectives:
             problem = (
                 f"the {kind} agent does not support the objective {instance.objective}: "
                 f"it was trained for {settings.objective}"
@@ -271,9 +290,12 @@ class Agent:
             if self.online and instance.objective == "makespan":
                 problem += ". Online, choose the objective flow_time or tardiness"
             raise InputError(problem)
-        if settings.room and self._action_count(instance) > self._network.shapes["action_mask"][0]:
+        if not settings.room:
+            return
+        rest = cut_down(instance).remainder if instance.progress else instance
+        if rest and self._action_count(rest) > self._network.shapes["action_mask"][0]:
             try:  # only a trial tells whether a user's network takes more than it was trained on
-                self._play_logits(instance, self._simulator(instance, 1).start()._asdict())
+                self._play_logits(rest, self._simulator(rest, 1).start()._asdict())
             except InputError as error:
                 jobs, bays = settings.room
                 raise UnplayableInstanceError(
@@ -327,6 +349,18 @@ class Agent:
         simulator_of = partial(self._simulator, instance, reward="shaped")
         logits_of = partial(self._play_logits, instance)
         return beam_search(logits_of, simulator_of, min(width, widest), decisions, deadline)
+
+    def _sampled(
+        self, instance: Instance, greedy: Schedule, samples: int, seed: int, deadline: Deadline
+    ) -> tuple[Schedule, int]:
+        """The best plan, and how many episodes there was time for."""
+        rng, best, played = np.random.default_rng(seed), greedy, 1
+        while played < samples and not deadline.passed:
+            count = min(max(1, _MAX_SAMPLED_JOBS // len(instance.jobs)), samples - played)
+            if sampled := self._best_sample(instance, count, rng, deadline):
+                best = min(best, sampled, key=lambda candidate: candidate.cost)
+                played += count
+        return best, played
 
     def _best_sample(
         self, instance: Instance, count: int, rng: np.random.Generator, deadline: Deadline
@@ -441,11 +475,18 @@ def shipped_names() -> tuple[str, ...]:
 
 
 def shipped_for(instance: Instance, *, online: bool) -> Agent:
-    """The shipped agent for this problem or, if there is none, the one that can say why not."""
+    """The shipped agent that suits this problem best, or the one that can say why none does."""
     usual = variant_for(instance.block, online=online).name
-    for agent in map(_shipped, (usual, *shipped_names())):
-        relays = variant_named(agent.settings.variant).relays
-        fits = agent.settings.objective == instance.objective and instance.block.relay in relays
-        if fits and agent.online == online:
-            return agent
+    able = [
+        agent
+        for agent in map(_shipped, (usual, *shipped_names()))
+        if agent.online == online
+        and instance.block.relay in variant_named(agent.settings.variant).relays
+        and instance.objective in variant_named(agent.settings.variant).objectives
+    ]
+    # Of the objectives that agents were trained for, the flow time is the nearest to any mean.
+    for objective in (instance.objective, "flow_time"):
+        for agent in able:
+            if agent.settings.objective == objective:
+                return agent
     return _shipped(usual)

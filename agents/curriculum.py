@@ -66,6 +66,8 @@ def _generator(
             usual["vessel_peak"] = rng.uniform(2, 5)
     if settings.objective == "tardiness":
         usual["allowance"] = [round(x * unit) for x in _draw(variant.curriculum.allowances, rng)]
+    if settings.objective == "vehicle_wait" and settings.problem is None:
+        usual["notice"] = round(unit), round(unit * rng.uniform(2, 10))
     return Generator(block=block, objective=settings.objective, **usual | own)
 
 

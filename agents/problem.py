@@ -20,6 +20,8 @@ from asc_env.model.values import list_of
 from asc_env.variants import variant_for, variant_named
 
 INSTANCES_FOLDER = "instances"
+# A run that began before these existed must still resume, so they are stored only if they are used.
+_LATER_SETTINGS = ("notice", "weights", "outages")
 
 
 def take_problem(given: dict[str, Any]) -> list[Instance]:
@@ -30,6 +32,9 @@ def take_problem(given: dict[str, Any]) -> list[Instance]:
         if problem or not isinstance(generator, Generator):
             raise InputError("generator takes one asc_env.Generator, in place of its settings")
         problem = {name: getattr(generator, name) for name in GENERATOR_SETTINGS}
+        for name in _LATER_SETTINGS:
+            if problem[name] == getattr(Generator, name):
+                del problem[name]
         if generator.objective != "makespan":
             given.setdefault("objective", generator.objective)
     if listed is not None and problem:

@@ -156,7 +156,7 @@ class Settings:
         object.__setattr__(self, "seed", valid_seed(self.seed))
         object.__setattr__(self, "start", str(self.start))
         require_choice("observation", self.observation, OBSERVATIONS)
-        if self.observation == "raw" and not self.network:
+        if self.observation != "features" and not self.network:
             raise InputError("the raw observation needs a network of your own: ours takes features")
         if ":" not in str(self.reward):
             require_choice("reward", self.reward, REWARDS)
@@ -171,10 +171,12 @@ class Settings:
         if self.problem is not None:
             problem = dict(keys_of("problem", self.problem, ["block"], GENERATOR_SETTINGS))
             least: dict[str, Any] = {"n_jobs": 1, "interarrival": 1}
-            block = Generator(**least | problem).block
+            generator = Generator(**least | problem)
             variant_named(self.variant).require_supported(
-                block, self.objective, f"the variant {self.variant}"
+                generator.block, self.objective, f"the variant {self.variant}"
             )
+            if "outages" in problem:
+                problem["outages"] = [outage._asdict() for outage in generator.outages]
             object.__setattr__(self, "problem", json.loads(to_json(problem)))
         for field in dataclasses.fields(self):
             name, value = field.name, getattr(self, field.name)
@@ -229,8 +231,8 @@ class Settings:
     @property
     def observation_options(self) -> dict[str, Any]:
         """The environment's options that give the observation."""
-        if self.observation == "raw":
-            return {"observation": "raw"}
+        if self.observation != "features":
+            return {"observation": self.observation}
         return {"bound_features": self.bound_features}
 
     @property
@@ -243,8 +245,9 @@ class Settings:
             elif name == "instances":
                 words.append("--instances instances/*.json")  # the run's own copies
             elif name == "problem":
-                flags = value.pop("block") | value
+                outages, flags = value.pop("outages", ()), value.pop("block") | value
                 words += [_flag(key, each) for key, each in flags.items() if each is not None]
+                words += [f"--outage {o['crane']}={o['start']}-{o['end']}" for o in outages]
             elif name != "room":
                 words.append(f"--set {name}={_flag_value(value)}")
         return " ".join(words)
@@ -271,7 +274,7 @@ class Settings:
             ("online_discount", not variant.has_clock, f"in the variant {self.variant}"),
             ("held_back", not self.instances, "without job lists of your own"),
             ("width", self.network, "on a network of your own"),
-            ("bound_features", self.observation == "raw", "on the raw observation"),
+            ("bound_features", self.observation != "features", "on the raw observation"),
             *(
                 (name, one_update, few_updates)
                 for name in ("clip_range", "clip_range_vf", "target_kl")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
-from asc_env.errors import InputError, UnplayableInstanceError, quote, require_choice, warn
+from asc_env.errors import InputError, UnplayableInstanceError, quote, require_choice
 from asc_env.model.block import MAX_BAYS
 from asc_env.model.instance import MAX_JOBS, Instance
 from asc_env.model.values import whole_number
@@ -118,8 +118,6 @@ def _env_for_model(shapes: Shapes, instance: Instance, request: Request) -> Poli
         kind = f"{request.observation} " if request.observation else ""
         raise InputError(f"the model was not trained on the {kind}observations of {names}")
     variant, options = found[0]
-    if not request.bound_features and options.get("bound_features"):
-        warn("bound_features=False is not used: the model was trained with those features")
     _require_supported(variant, instance)
 
     actions, end = shapes["actions"][0], instance.block.land_end

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from asc_env.deadline import Deadline, clock
-from asc_env.errors import InputError, quote
-from asc_env.kernel.instance_bound import lower_bound
+from asc_env.errors import InputError, UnplayableInstanceError, quote, warn
+from asc_env.kernel.bound import cost_bound
 from asc_env.kernel.jit import Array
+from asc_env.model.cutting import Solved, solve_rest
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
@@ -20,6 +21,7 @@ from asc_env.simulation.simulator import Observation, ResetTarget, Simulator
 from asc_env.variants import variant_for
 from asc_env.variants.episode import View
 from asc_env.variants.raw import RawView
+from asc_env.variants.variant import Variant
 
 Policy = Callable[[Observation], Any]
 
@@ -30,7 +32,7 @@ def rollout(
     *,
     online: bool = False,
     name: str = "policy",
-    bound_features: bool = True,
+    bound_features: bool | None = None,
     n_jobs: int | None = None,
     observation: str | None = None,
     env_id: str | None = None,
@@ -43,11 +45,13 @@ def rollout(
 
     Args:
         instance: The problem. Its relay decides between `TwinASC-v0` and `TwinASC-Relay-v0`.
+            In mid-shift, the policy sees only the jobs that are left.
         policy: A function from an observation to an action, or a stable-baselines3 model. A
             model's spaces tell which environment, size and observation it needs.
         online: Whether to play `TwinASC-Online-v0` instead.
         name: The result's `method`.
         bound_features: Whether the policy expects the features that come from the lower bound.
+            By default it does, unless it is an agent or a model that was trained without them.
         n_jobs: Pads the observation to this many jobs, for a policy of a fixed size.
         observation: "features", which is the default, or "raw".
         env_id: The environment to play, in place of the one that the relay decides on.
@@ -65,14 +69,41 @@ def rollout(
         <Result of policy: optimal, makespan 16, lower bound 16>
     """
     started = clock()
-    request = Request(env_id, n_jobs, observation, online, bound_features)
-    variant, room, options = env_for_policy(policy, instance, request)
-    options["handling_noise"] = handling_noise
-    simulator = Simulator(variant.env_id, 1, room, instance=instance, **options)
-    simulator.seed(0, valid_seed(seed))
-    schedule, details = play(simulator, ModelPolicy(policy) if is_model(policy) else policy)
-    bound = lower_bound(schedule.instance)
-    return Result(name, schedule.instance, schedule, bound, clock() - started, details)
+    request = Request(env_id, n_jobs, observation, online, bound_features is not False)
+
+    def solver(rest: Instance) -> Solved:
+        variant, room, options = env_for_policy(policy, rest, request)
+        require_whole_shift(variant, instance, variant.env_id)
+        if bound_features not in (None, used := options.get("bound_features", bound_features)):
+            trained = f"trained {'with' if used else 'without'} those features"
+            warn(f"bound_features={bound_features} is not used: the policy was {trained}")
+        options["handling_noise"] = handling_noise
+        simulator = Simulator(variant.env_id, 1, room, instance=rest, **options)
+        simulator.seed(0, valid_seed(seed))
+        schedule, details = play(simulator, ModelPolicy(policy) if is_model(policy) else policy)
+        return schedule, cost_bound(schedule.instance), details | beyond_training(policy, rest)
+
+    schedule, bound, details = solve_rest(instance, solver)
+    assert schedule is not None
+    played = schedule.instance
+    return Result(name, played, schedule, played.value_of(bound), clock() - started, details)
+
+
+def require_whole_shift(variant: Variant, instance: Instance, player: str) -> None:
+    """Refuse an instance in mid-shift in the name of `player`, if the variant is an online one."""
+    if instance.progress and variant.hides_future:
+        raise UnplayableInstanceError(
+            f"{player} plays a shift from its start, and does not support progress: "
+            "plan again with an offline method"
+        )
+
+
+def beyond_training(policy: Any, instance: Instance) -> dict[str, list[str]]:
+    """Warn of what is new to an agent in this instance, and give the details that say so."""
+    if not (hasattr(policy, "not_trained_for") and (new := policy.not_trained_for(instance))):
+        return {}
+    warn(f"the agent was not trained for {', '.join(new)}, so its plan may be poor")
+    return {"not_trained_for": new}
 
 
 def simulator_for(instance: Instance, *, online: bool, **options: Any) -> Simulator:

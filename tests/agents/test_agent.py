@@ -101,10 +101,8 @@ def test_numpy_and_torch_compute_the_same_small_network(variant):
     ("variant", "settings", "message"),
     [
         ("fixed", {"block": FLEXIBLE}, "fixed agent does not support flexible relay"),
-        ("fixed", {"objective": "flow_time"}, "does not support the objective flow_time"),
         ("relay", {}, "relay agent does not support fixed relay"),
         ("online", {}, "does not support the objective makespan"),
-        ("online", {"objective": "tardiness"}, "does not support the objective tardiness"),
     ],
 )
 def test_another_problem_is_refused_by_name(variant, settings, message):

@@ -160,10 +160,7 @@ def test_the_stored_command_repeats_a_run(asc, tmp_path):
         ("solve paper-10.csv --plot plan.jpg", "must end in one of"),
         ("solve paper-10.csv --work-list paper-10.csv", "it is an input"),
         ("solve paper-10.csv --set effort", "NAME=VALUE"),
-        (
-            "solve paper-10.csv --method ppo --objective flow_time --relay flexible",
-            "does not support the objective",
-        ),
+        ("solve paper-10.csv --method online-ppo", "does not support the objective makespan"),
         ("solve paper-10.csv --relay flexible --handshake-bay best", "best needs fixed relay"),
         ("solve paper-10.csv --agent nobody", "there is no agent at nobody"),
         ("check paper-10.json", "is a list of jobs, not a result. asc check wants a result"),
