@@ -7,7 +7,7 @@ from typing import Any
 from asc_env import InputError, Instance, Result
 from asc_env.evaluation.evaluate import Interrupted, Solver, read_result, run_solver
 from asc_env.evaluation.study import Failure, Study, fingerprint
-from asc_env.kernel.bound import bounds_by_bay
+from asc_env.kernel.instance_bound import whole_bounds_by_bay
 from asc_env.model.block import RELAY_NAMES
 from asc_env.model.instance import format_of
 from baselines.methods import solve
@@ -91,7 +91,8 @@ def sweep(
     Ctrl-C ends it with the bays that it has solved so far.
 
     Args:
-        instance: A problem with fixed relay. Its own handshake bay does not matter.
+        instance: A problem with fixed relay. Its own handshake bay does not matter. In mid-shift,
+            a bay is left out if it would strand a container that has been handed over.
         solver: A function from an instance to a `Result` or a `Schedule`.
         whole_curve: Whether to solve even the bays whose lower bounds show that they cannot be
             better.
@@ -108,7 +109,7 @@ def sweep(
     if instance.block.relay != "fixed":
         relay = RELAY_NAMES[instance.block.relay]
         raise InputError(f"a sweep does not support {relay}, which has no handshake bay")
-    found = Sweep({bay: instance.value_of(b) for bay, b in bounds_by_bay(instance)}, {}, {})
+    found = Sweep({bay: instance.value_of(b) for bay, b in whole_bounds_by_bay(instance)}, {}, {})
     try:
         _try_bays(found, instance, solver, whole_curve, study or Study())
     except KeyboardInterrupt as interruption:

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from asc_env import InputError, Instance, Result
 from asc_env.deadline import Deadline, clock
 from asc_env.errors import quote, require_choice
-from asc_env.model.cutting import solve_rest
+from asc_env.model.cutting import cut_down, solve_rest
 from asc_env.model.values import number, valid_seed
 from asc_env.problems.handling import valid_noise
+from asc_env.simulation.rollout import require_whole_shift
 from asc_env.variants import variant_for
 from baselines.milp import require_modellable
 from baselines.outcome import Outcome
@@ -71,7 +72,7 @@ def solve(
     """Make a schedule, and return it as a checked `Result`.
 
     Args:
-        instance: The problem to solve.
+        instance: The problem to solve. Only an offline method takes one from `instance_at`.
         method: One of `METHODS`. The default is the best one for offline problems.
         seed: Decides the method's random choices.
         time_limit: Seconds after which the search, the GA or the MILP returns the best that it
@@ -125,15 +126,12 @@ def takes(method: str, keyword: str) -> bool:
 
 def require_supported(method: str, instance: Instance) -> None:
     """Refuse by name, and at once, a problem that the method cannot solve."""
-    if require := _METHODS[method].require:
-        require(instance)
+    require = _METHODS[method].require
+    if require and (rest := cut_down(instance).remainder if instance.progress else instance):
+        require(rest)
     if _METHODS[method].online:
-        if instance.progress:
-            raise InputError(
-                f"{method} plays a shift from its start, and does not support progress: "
-                "plan again with an offline method"
-            )
         variant = variant_for(instance.block, online=True)
+        require_whole_shift(variant, instance, method)
         variant.require_supported(instance.block, instance.objective, method)
 
 
@@ -145,11 +143,14 @@ def _run(
     noise: float,
     options: dict[str, Any],
 ) -> Outcome:
-    common = {"seed": seed, "deadline": Deadline(time_limit, len(instance.jobs))}
+    deadline = Deadline(time_limit, len(instance.jobs))
+    common = {"seed": seed, "deadline": deadline}
     wanted = {name: value for name, value in common.items() if name in _keywords(method)}
     function = partial(_function(_METHODS[method].function), **wanted, **options)
     if _METHODS[method].online:
         return _function("online.play_shift")(instance, function, noise, seed)
+    if takes(method, "start") and (instance.progress or options.get("start") is not None):
+        return _function("starts.search_from")(instance, function, options.get("start"), deadline)
     return Outcome(*solve_rest(instance, function))
 
 

@@ -42,7 +42,7 @@ def test_the_page_goes_through_the_morning(tmp_path, monkeypatch, capsys):
         assert sea.index("DEMU4100033") < sea.index("DEMU4100022")
         assert {"06:10:00", "Northern"} <= set(re.findall("<td>(.*?)</td>", sea))
         assert "DEMU4100044" not in report
-    *_, last = load_workbook("1030.xlsx")["land"].values
+    *_, last = (row for row in load_workbook("1030.xlsx")["land"].values if "to do" in row)
     assert "DEMU4100077" in last
     assert 'href="B1.html"' in Path("plans/index.html").read_text("utf-8")
     assert Path("first-minutes.pdf").read_bytes().startswith(b"%PDF")

@@ -162,11 +162,11 @@ def _coverage(schedule: Schedule) -> Iterator[str]:
 
 def _routes(jobs: _Legs, block: Block, settled: Collection[Subtask]) -> Iterator[str]:
     for job, legs in jobs:
-        if fault := _route_fault(job, legs, block, legs[0] in settled):
+        if fault := route_fault(job, legs, block, legs[0] in settled):
             yield f"job {quote(job.id)} {fault}"
 
 
-def _route_fault(job: Job, legs: list[Subtask], block: Block, has_begun: bool) -> str | None:
+def route_fault(job: Job, legs: list[Subtask], block: Block, has_begun: bool) -> str | None:
     first, last = legs[0], legs[-1]
     if len(legs) > 2:
         return f"has {len(legs)} subtasks, and may have two at most"
