@@ -184,9 +184,9 @@ def _held(instance: Instance, past: Past, legs: _Legs) -> tuple[list[int], bool]
     if block.handshake_capacity is None:
         return [], True
     held_until, standing, is_yet_to_come = [], 0, False
-    for job in instance.jobs:
-        first, *second = legs.get(job.id) or [None]
-        if first is None or first.destination == job.destination:
+    for job in (job for job in instance.jobs if job.id in legs):
+        first, *second = legs[job.id]
+        if first.destination == job.destination:
             continue
         if second:
             end = to_ticks(second[0].pick) + handling.of(second[0])[0]

@@ -127,7 +127,9 @@ class Instance:
     @cached_property
     def past(self) -> Past | None:
         """:meta private:"""
-        return self.progress and Past(self.progress, self.block, self.handling, self.outages)
+        if self.progress is None:
+            return None
+        return Past(self.progress, self.block, self.handling, self.outages)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":

@@ -22,7 +22,8 @@ def idle_visits(
             yield Visit(point.bay, to_ticks(point.time), to_ticks(point.time), "idle")
     for outage in outages:
         if outage.crane == crane:
-            yield Visit(block.io_point(crane), *map(to_ticks, outage[1:]), "outage")
+            start, end = to_ticks(outage.start), to_ticks(outage.end)
+            yield Visit(block.io_point(crane), start, end, "outage")
 
 
 def given_visits(crane: Crane, block: Block, progress: Progress | None) -> Iterator[Visit]:

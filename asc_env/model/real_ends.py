@@ -26,7 +26,8 @@ def with_real_ends(
     are known. A job whose end is `None` has not begun its last drop by `now`.
     """
     legs, handling = legs_by_job(subtasks, jobs), Handling([*jobs.values()], block)
-    timing, real, unplanned = Timing(block), {}, []
+    real: dict[Subtask, Subtask] = {}
+    timing, unplanned = Timing(block), []
     running, late = {}, []
     for name, seconds in ended.items():
         planned = legs.get(name)
@@ -55,7 +56,7 @@ def _ending_at(
     end: int, legs: Sequence[Subtask], job: Job, handling: Handling, timing: Timing, now: int
 ) -> list[Subtask]:
     """Only the end is known, so the last subtask is taken to have had its usual length."""
-    ends, timed = end, []
+    ends, timed = end, list[Subtask]()
     for leg in reversed(legs):
         picking, dropping = handling.of(leg)
         if leg is not legs[-1] and handling.end(leg) <= ends:
