@@ -18,6 +18,14 @@ from asc_env.model.paths import crane_paths
 from asc_env.model.remainder import Remainder, Settled, Stay
 from asc_env.model.timing import Timing
 
+# Options for an environment whose generated episodes have all the rules of docs/vehicles.md.
+VEHICLES = {
+    "objective": "vehicle_wait",
+    "block": {"acceleration_seconds": 4, "buffer_places": (1, 0)},
+    "notice": (20, 200),
+    "weights": (3, 1),
+    "outages": [{"crane": "land", "start": 40, "end": 90}],
+}
 ENV_IDS = list(variants.ENV_IDS.values())
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
@@ -128,6 +136,17 @@ def random_real(seed, max_jobs=6, relay=None, objective=None, max_bays=12, outag
             time = start + rng.choice([1_000, 25_000, 60_000])
             breaks.append({"crane": crane, "start": start / 1000, "end": time / 1000})
     return Instance(jobs, block, instance.objective, f"real-{seed}", outages=breaks)
+
+
+def with_two_futures(instance, moment):
+    """Copies with more jobs from `moment` on: a plain one, or heavy ones with vehicles."""
+    ends = [(1, 0), (0, 1), (instance.block.bays, instance.block.land_end)]
+    loud = [
+        Job(*bays, moment + n, id=f"later {n}", collect=None if n == 1 else moment + 500, weight=7)
+        for n, bays in enumerate(ends)
+    ]
+    futures = [Job(1, 1, moment, id="later")], loud
+    return [dataclasses.replace(instance, jobs=[*instance.jobs, *later]) for later in futures]
 
 
 def random_remainder(seed, max_jobs=5, relay=None, objective=None, max_bays=12):

@@ -185,7 +185,8 @@ def _write_places_and_outages(yard: Yard, crane: int, row: Array) -> None:
     block, state, column = yard.block, yard.cranes[crane], 1 + _PLACES
     row[0] = block.places[crane]
     for place in range(min(block.places[crane], _PLACES)):
-        row[1 + place] = _seconds(state.taken_until[place])
+        # Past times are only kept if some job has a `collect`, and so would tell of a later job.
+        row[1 + place] = _seconds(max(state.taken_until[place], state.clock))
     for index in range(block.n_stays[crane]):
         stay = block.stays[crane, index]
         if stay.is_own and stay.end > state.clock and column < len(row):

@@ -5,6 +5,9 @@ event (a release, the end of a subtask, a handover being booked) each idle crane
 An idle crane never stays within the safety distance of the handshake bay, so a crane that is
 dispatched never depends on the other having made way in advance.
 
+A container whose vehicle is yet to come is offered only shortly before a crane has to set off for
+it, and that moment is an event too. So no crane runs out of patience and has to fetch one early.
+
 Before an outage a crane is offered only what it can finish in time. When it has to leave, it
 decides once more, and every idle move then leads to its I/O point. During the outage it counts as
 busy. So does a crane that a `Dispatcher` has stopped, which stands where its last order ends.
@@ -15,16 +18,8 @@ import math
 import numpy as np
 
 from asc_env.kernel.jit import Record, inlined, subroutine
-from asc_env.kernel.objectives import job_cost
-from asc_env.kernel.timing import (
-    arrival_at,
-    available_at,
-    bays_driven,
-    clearance,
-    soonest_finish,
-    travel,
-    trip,
-)
+from asc_env.kernel.readiness import sets_off_at
+from asc_env.kernel.timing import arrival_at, available_at, bays_driven, clearance, travel, trip
 from asc_env.kernel.transition import has_room
 from asc_env.kernel.transition import is_open as may_dispatch
 from asc_env.kernel.vehicles import admit_vehicles, io_point, reset_places
@@ -32,6 +27,7 @@ from asc_env.kernel.workload import clear, tally, tally_next
 from asc_env.kernel.yard import DONE, LAND, NEVER, NOBODY, SEA, followers
 from asc_env.variants.episode import Episode, dispatch_and_account
 from asc_env.variants.out_of_service import fits_before_outage, leaves_at, next_outage
+from asc_env.variants.scores import unavoidable_cost
 from asc_env.variants.subtasks_under_way import (
     UNDER_WAY,
     catch_up,
@@ -48,8 +44,8 @@ PATIENCE = 2  # how many typical subtasks' time a crane with work may stay idle
 MAX_SKIPS = 64  # how often in a row a crane may pass over its oldest subtask
 RATE_MEMORY = 8  # in typical subtasks
 REMEMBERED = 60  # the latest jobs, which the coming ones are taken to resemble
-# A job causes at most seven events, and each event two waypoints for each crane. Outages share what
-# is left over, and should they ever fill the trail, the later idle moves go unrecorded.
+# A job causes at most seven events, and each event two waypoints for each crane. Outages and
+# vehicles share the rest, and should they ever fill the trail, later idle moves go unrecorded.
 WAYPOINTS_PER_JOB = 32
 
 SHIFT = np.dtype(
@@ -73,6 +69,7 @@ SHIFT = np.dtype(
         ("driven", np.int64, 2),
         ("stopped_until", np.int64, 2),
         ("work_since", np.int64, 2),  # since when it has been idle with work, or NEVER
+        ("sets_off", np.int64, 2),  # when it next has to, for a vehicle that is to come, or NEVER
         ("skips", np.int64, 2),
         ("last_pinned", np.int64, 2),  # the time of its last waypoint or drop
         ("recent_jobs", np.float64, 2),  # releases that it picks first, fading with time
@@ -98,7 +95,8 @@ def open_shift(episode: Episode, horizon: int) -> None:
         shift.undecided[crane] = True
         shift.free_at[crane] = shift.skips[crane] = shift.last_pinned[crane] = 0
         shift.heading[crane] = episode.yard.cranes[crane].bay
-        shift.work_since[crane], shift.recent_jobs[crane] = NEVER, 0.0
+        shift.work_since[crane] = shift.sets_off[crane] = NEVER
+        shift.recent_jobs[crane] = 0.0
 
 
 @inlined
@@ -254,7 +252,8 @@ def next_event(episode: Episode, sea_free: int, land_free: int) -> int:
     for crane, free_at in enumerate((sea_free, land_free)):
         if shift.free_at[crane] <= shift.now:
             leaving = leaves_at(yard.block, crane, shift.heading[crane], shift.now)
-            event = min(event, leaving, _out_of_patience_at(episode, crane))
+            sets_off = shift.sets_off[crane] if shift.sets_off[crane] > shift.now else NEVER
+            event = min(event, leaving, sets_off, _out_of_patience_at(episode, crane))
         elif shift.now < shift.stopped_until[crane] < free_at:
             event = min(event, shift.stopped_until[crane])
         else:
@@ -291,7 +290,7 @@ def _release(episode: Episode) -> None:
         job = yard.jobs[shift.known]
         tally(episode.load, block, job, 1)
         block.least_drop = min(block.least_drop, job.drop)
-        shift.unavoidable += job_cost(block, job, soonest_finish(block, job, job.release))
+        shift.unavoidable += unavoidable_cost(block, job)
         shift.recent_jobs[job.crane] += 1
         shift.known += 1
         for crane in range(2):
@@ -307,17 +306,28 @@ def _prepare_turn(episode: Episode, crane: int) -> None:
     yard, shift = episode.yard, episode.own
     while shift.oldest < shift.known and yard.jobs[shift.oldest].crane == DONE:
         shift.oldest += 1
-    shift.crane, shift.queued = crane, 0
+    shift.crane, shift.queued, shift.sets_off[crane] = crane, 0, NEVER
     is_hindered = yard.block.n_stays[crane] > 0 or shift.stopped_until[1 - crane] > shift.now
     for index in range(shift.oldest, shift.known):
         job = yard.jobs[index]
         if job.crane == crane and shift.queued < WINDOW and may_dispatch(yard, job):
+            if yard.block.limits_drops and _is_too_early(episode, job):
+                continue
             if is_hindered and _has_to_wait(episode, job):
                 continue
             shift.window[shift.queued] = index
             shift.queued += 1
     # The other crane may have taken the last place at the handshake bay meanwhile.
     shift.work_since[crane] = min(shift.work_since[crane], shift.now) if shift.queued else NEVER
+
+
+@inlined
+def _is_too_early(episode: Episode, job: Record) -> bool:
+    """Whether its vehicle is too far off. This also notes when the crane has to set off."""
+    shift, sets_off = episode.own, sets_off_at(episode.yard, job)
+    if sets_off > shift.now:
+        shift.sets_off[job.crane] = min(shift.sets_off[job.crane], sets_off)
+    return sets_off > shift.now + int(PATIENCE * episode.yard.block.typical_subtask)
 
 
 @subroutine

@@ -21,13 +21,12 @@ from asc_env.kernel.timing import (
     drop_length,
     handover_gap,
     pick_length,
-    room_from,
     travel,
 )
 from asc_env.kernel.transition import book, dispatch
 from asc_env.kernel.vehicles import is_brought, move_unloading
 from asc_env.kernel.yard import DONE, LAND, NEVER, NOBODY, SEA, Yard, followers, record
-from asc_env.variants.episode import Episode, account_for_waits
+from asc_env.variants.episode import Episode, account_for_waits, room_for_drop
 
 PICK, DROP = 0, 1
 UNTOLD = 2**48  # beyond any shift, and yet a weighted cost of several fits 64 bits
@@ -125,10 +124,13 @@ def _find_real_starts(episode: Episode, now: int) -> None:
 def _note_waits(yard: Yard, subtask: Record, other: Record, crane: int) -> None:
     job = yard.jobs[subtask.job]
     subtask.ready, subtask.follows, subtask.with_pick = job.ready, NOBODY, NOBODY
-    subtask.room = room_from(yard, crane) if job.target != job.destination else 0
+    subtask.room = room_for_drop(yard, job)
     if other.job == NOBODY:
         return
-    if subtask.room == yard.operations[1 - crane, other.first].end:
+    if (
+        job.target != job.destination
+        and subtask.room == yard.operations[1 - crane, other.first].end
+    ):
         subtask.with_pick = other.first
     follows = other.job == subtask.job
     for follower in followers(yard.links, yard.jobs[other.job]):

@@ -10,7 +10,7 @@ from gymnasium.error import ResetNeeded
 from gymnasium.utils.env_checker import check_env, data_equivalence
 from gymnasium.wrappers import FlattenObservation, RecordEpisodeStatistics, RecordVideo
 from stable_baselines3.common.env_checker import check_env as check_env_for_sb3
-from support import ENV_IDS, random_actions, run_episode
+from support import ENV_IDS, VEHICLES, random_actions, run_episode
 
 from asc_env import InputError, check
 from asc_env.variants import variant_with_id
@@ -149,9 +149,10 @@ def test_the_usual_wrappers_work(env_id, tmp_path):
     assert [video.stat().st_size > 1000 for video in tmp_path.glob("videos/*.mp4")] == [True]
 
 
-def test_the_batch_matches_sync_vector_env_across_episode_ends(env_id):
+@pytest.mark.parametrize("options", [{}, VEHICLES])
+def test_the_batch_matches_sync_vector_env_across_episode_ends(env_id, options):
     native, plain = (
-        gymnasium.make_vec(env_id, 5, vectorization_mode=mode, n_jobs=(1, 6))
+        gymnasium.make_vec(env_id, 5, vectorization_mode=mode, n_jobs=(1, 6), **options)
         for mode in (None, "sync")
     )
     assert type(native).__name__ == "TwinASCVectorEnv"

@@ -9,7 +9,7 @@ import gymnasium
 import numpy as np
 import pytest
 from gymnasium.error import ResetNeeded
-from support import ENV_IDS
+from support import ENV_IDS, VEHICLES
 from two_agents import assert_plays_like_gymnasium, play
 
 import agents
@@ -26,6 +26,7 @@ OPTIONS = [
     {"observation": "raw", "constant_info": True},
     {"bound_features": False, "reward": "shaped", "objective": "tardiness", "allowance": (9, 60)},
     {"block": {"bays": 12, "handshake_capacity": 1}, "buried": 0.5, "handling_noise": 1},
+    VEHICLES,
 ]
 every_id = pytest.mark.parametrize("env_id", ONLINE_IDS)
 every_option = pytest.mark.parametrize("options", OPTIONS)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from gymnasium.error import ResetNeeded
 from gymnasium.utils.env_checker import data_equivalence
-from support import ENV_IDS, random_actions
+from support import ENV_IDS, VEHICLES, random_actions
 
 from asc_env import InputError, check
 
@@ -33,7 +33,7 @@ def future(env, observation):
 
 @pytest.mark.parametrize("steps", [0, 1, 2, 5])
 @pytest.mark.parametrize(
-    "options", [{}, {"buried": 0.5, "tier_seconds": 2}, {"observation": "raw"}]
+    "options", [{}, {"buried": 0.5, "tier_seconds": 2}, {"observation": "raw"}, VEHICLES]
 )
 def test_a_snapshot_has_the_same_future_again_and_elsewhere(env_id, steps, options):
     env, rng = make(env_id, **options), np.random.default_rng(0)
