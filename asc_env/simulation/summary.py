@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.assumptions import SHORTCUTS
+from asc_env.kernel.assumptions import EVEN_TRIPS, PLAIN_STARTS, SHORTCUTS
 from asc_env.kernel.bound import tour_bound, yard_bound
 from asc_env.kernel.jit import Array, Record, inlined, kernel
 from asc_env.kernel.objectives import MAKESPAN, cost
@@ -23,7 +23,8 @@ _RARE_WAITS = ("after_seconds", "capacity_seconds", "vehicle_seconds", "outage_s
 _KEYS = (*_TIMES, *_WAITS, "interferences")
 _SUMMARY = record("interferences", **dict.fromkeys(_TIMES + _WAITS + _RARE_WAITS, float))
 _UNKNOWN = -1.0
-_TOURS_ASSUME = SHORTCUTS["the cranes' work"]
+# With uneven trips or with vehicles the tours still give a bound, but `yard_bound` a better one.
+_TOURS_ASSUME = SHORTCUTS["the cranes' work"] | EVEN_TRIPS | PLAIN_STARTS
 
 
 class Report(NamedTuple):

@@ -3,7 +3,7 @@ import pytest
 from support import random_real, random_remainder, run_episode, scripted
 
 import baselines
-from asc_env import Block, Instance, Job, check, expert_actions, rollout
+from asc_env import Block, Instance, Job, check, expert_actions, generate, lower_bound, rollout
 from asc_env.model.waits import CAUSES, waits
 
 FIXED, RELAY, TIMED = "TwinASC-v0", "TwinASC-Relay-v0", "TwinASC-Timed-v0"
@@ -34,7 +34,7 @@ def test_any_episode_is_valid_and_reported_truly(env_id):
         schedule = env.schedule
         assert check(schedule) == [], seed
         assert (-sum(rewards), info["value"]) == pytest.approx((schedule.value,) * 2), seed
-        assert info["lower_bound"] <= info["value"] + 1e-9
+        assert info["lower_bound"] == pytest.approx(lower_bound(instance)), seed
         waited = {cause: info.get(f"{cause}_seconds", 0) for cause in CAUSES}
         for wait in waits(schedule):
             waited[wait.cause] -= wait.seconds
@@ -42,6 +42,12 @@ def test_any_episode_is_valid_and_reported_truly(env_id):
         waited["interference"] += waited.pop("capacity")  # a later booking can shift the blame
         assert waited == pytest.approx(dict.fromkeys(waited, 0), abs=1e-6), seed
     assert {"vehicle", "outage"} <= seen
+
+
+@pytest.mark.parametrize("rule", [{"block": Block(acceleration_seconds=9)}, {"notice": (300, 400)}])
+def test_info_has_the_best_bound_though_all_jobs_are_there_from_the_start(rule):
+    instance = generate(8, 0, **rule)
+    assert run_episode(env_for(instance))[1]["lower_bound"] == lower_bound(instance)
 
 
 @pytest.mark.parametrize("env_id", [FIXED, TIMED])
