@@ -6,6 +6,7 @@ from statistics import fmean, median
 from typing import Any, NamedTuple
 
 from asc_env import Generator, Instance, Result
+from asc_env.evaluation.report import Evaluation
 
 # Neither training, nor tuning, nor a suite uses the seeds from here on.
 _FIRST_SEED = 10**11
@@ -46,3 +47,10 @@ def certified_gap(title: str, results: Sequence[Result], percent: float | None =
     shown = f"{gap:.2f} %, {sum(r.status == 'optimal' for r in results)} of {len(results)} proven"
     met = None if percent is None else gap <= percent
     return Figure(f"certified gap: {title}", shown, f"≤ {percent}%", met)
+
+
+def saving(evaluation: Evaluation, method: str, rival: str) -> tuple[float, str]:
+    """In percent of the rival's mean, shift by shift."""
+    [lead] = evaluation.compare(rival, method).values()
+    [scale] = (100 / row.value for row in evaluation.summary() if row.method == rival)
+    return scale * lead.mean, f"{scale * lead.mean:.1f} ± {scale * lead.margin:.1f} %"

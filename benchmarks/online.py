@@ -7,9 +7,8 @@ import agents
 from asc_cli.solvers import Solver
 from asc_env import Study, evaluate
 from asc_env.evaluation.executors import open_executor
-from asc_env.evaluation.report import Evaluation
 from baselines.methods import ONLINE_METHODS
-from benchmarks.common import Figure, unseen
+from benchmarks.common import Figure, saving, unseen
 from benchmarks.suites import LOADS, TERMINAL
 
 _AGENT, _BEST_RULE, _LOOKAHEAD = "online-ppo", "online-blend", "online-lookahead"
@@ -27,8 +26,8 @@ def measure() -> Iterator[Figure]:
             yield from _all_methods(kind, Study(executor))
         solvers = {method: Solver(method) for method in (_AGENT, _BEST_RULE)}
         many = evaluate(solvers, unseen(2000, 60, **_SHIFTS["busy"]), study=Study(executor))
-    saving, shown = _saving(many, _AGENT, _BEST_RULE)
-    yield Figure(f"2,000 busy shifts: below {_BEST_RULE}", shown, "≥ 8%", saving >= 8)
+    percent, shown = saving(many, _AGENT, _BEST_RULE)
+    yield Figure(f"2,000 busy shifts: below {_BEST_RULE}", shown, "≥ 8%", percent >= 8)
 
 
 def _all_methods(kind: str, study: Study) -> Iterator[Figure]:
@@ -42,24 +41,17 @@ def _all_methods(kind: str, study: Study) -> Iterator[Figure]:
     rows = {row.method: row for row in evaluation.summary()}
     yield Figure(f"{kind}, noise {noise}", "mean (p95), and the agent's saving")
     for method, row in rows.items():
-        saving, shown = _saving(evaluation, _AGENT, method)
+        percent, shown = saving(evaluation, _AGENT, method)
         shown = f"{row.value:.1f} ({row.flow_time_p95:.0f}), {shown}"
         is_rival = method in ONLINE_METHODS and method != _LOOKAHEAD
-        yield Figure(f"  {method}", shown, "the agent is ahead", saving > 0 if is_rival else None)
+        yield Figure(f"  {method}", shown, "the agent is ahead", percent > 0 if is_rival else None)
     if kind == "busy":
-        saving, shown = _saving(evaluation, _AGENT, _BEST_RULE)
-        met = saving >= 8 and rows[_AGENT].flow_time_p95 <= rows[_BEST_RULE].flow_time_p95
+        percent, shown = saving(evaluation, _AGENT, _BEST_RULE)
+        met = percent >= 8 and rows[_AGENT].flow_time_p95 <= rows[_BEST_RULE].flow_time_p95
         yield Figure(f"  the agent below {_BEST_RULE}", shown, "≥ 8%, with p95 no worse", met)
     yield Figure(
-        f"  the lookahead below {_BEST_RULE}", _saving(evaluation, _LOOKAHEAD, _BEST_RULE)[1]
+        f"  the lookahead below {_BEST_RULE}", saving(evaluation, _LOOKAHEAD, _BEST_RULE)[1]
     )
     timed = _AGENT, "online-replan", _LOOKAHEAD
     shown = ", ".join(f"{1e6 * rows[method].seconds_per_decision:.0f}" for method in timed)
     yield Figure("  µs a decision: the agent, re-planning, the lookahead", shown)
-
-
-def _saving(evaluation: Evaluation, method: str, rival: str) -> tuple[float, str]:
-    """In percent of the rival's mean, shift by shift."""
-    [lead] = evaluation.compare(rival, method).values()
-    [scale] = (100 / row.value for row in evaluation.summary() if row.method == rival)
-    return scale * lead.mean, f"{scale * lead.mean:.1f} ± {scale * lead.margin:.1f} %"
