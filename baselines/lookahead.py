@@ -34,9 +34,11 @@ def lookahead(
 
     def policy(observation: Observation) -> Array | int:
         actions = np.flatnonzero(observation["action_mask"])
+        timely = simulator.timely_action(0) if simulator.minds_vehicles(0) else None
         if len(actions) == 1 or deadline.passed:
-            is_timely = simulator.minds_vehicles(0)
-            return simulator.timely_action(0) if is_timely else in_a_hurry(observation)
+            return in_a_hurry(observation) if timely is None else timely
+        # The first of equals wins, and to fetch a container early often looks no worse.
+        actions = actions[np.argsort(actions != timely, kind="stable")]
         share = min(1, _USUAL_BACKLOG / max(1, simulator.backlog_sizes()[0])) ** 2
         return _best(simulator, made_up, actions, math.ceil(futures * max(share, 1 / 8)))
 
