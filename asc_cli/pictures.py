@@ -29,7 +29,8 @@ def draw(
     if title is None:
         name = f"{result.instance.name}, " if result.instance.name else ""
         objective = DEFINITIONS[result.instance.objective].title
-        title = f"{name}{result.method}: {objective} {Times(result.schedule).length(result.schedule.value)}"
+        value = Times(result.schedule).length(result.schedule.value)
+        title = f"{name}{result.method}: {objective} {value}"
     if path.suffix.lower() == ".gif":
         plots.save_animation(result.schedule, path, title=title, since=since, until=until)
     else:

@@ -147,7 +147,7 @@ def _steps(
     for step, subtask in enumerate(schedule.of(crane), 1):
         name, _, origin, destination, pick, drop = subtask
         job, own = jobs[name], delays.get((crane, name), [])
-        cells = {
+        cells: dict[str, Any] = {
             **{"step": step, "job": name, "from": origin, "to": destination},
             "from place": place_name(job, origin, block, is_drop=False),
             "to place": place_name(job, destination, block, is_drop=True),

@@ -53,8 +53,8 @@ def time_bay_text(schedule: Schedule) -> str:
         for wait in waits(schedule)
         if wait.cause == "vehicle"
     ]
-    for kind, first, last, place in spells:
-        cells = grid[line_of(place), column_of(first) : column_of(last) + 1]
+    for kind, since, until, place in spells:
+        cells = grid[line_of(place), column_of(since) : column_of(until) + 1]
         cells[cells != "#"] = _RARE_SIGNS[kind]
     for crane, sign in zip(CRANES, _SIGNS["handling"], strict=True):
         for moment, place in instants(schedule, crane):

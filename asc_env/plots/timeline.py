@@ -144,9 +144,9 @@ def new_timeline(schedule: Schedule, sheet: Sheet, row_height: float) -> tuple[F
         axes.set_xlim(row)
         if (now := now_of(schedule)) is not None and row.start <= now <= row.end:
             axes.axvline(now, color=INK, linewidth=1, zorder=5, gid="now")
-            above = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
+            above = ("data", "axes fraction"), "offset points"
             look: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": FONT_SIZE}
-            axes.annotate("now", (now, 1), (0, 1), **look | above)
+            axes.annotate("now", (now, 1), (0, 1), *above, **look)
     label = "Time (s)" if clock is None else "Clock time"
     if isinstance(clock, datetime):
         label += f" (the plan begins at {moment_text(clock, 0)})"
