@@ -40,7 +40,7 @@ def test_the_page_goes_through_the_morning(tmp_path, monkeypatch, capsys):
         report = Path(f"{name}.html").read_text("utf-8")
         sea = report.split('id="sea-work"')[1].split("</table>")[0]
         assert sea.index("DEMU4100033") < sea.index("DEMU4100022")
-        assert {"06:10:00", "Northern"} <= set(re.findall("<td>(.*?)</td>", sea))
+        assert {"06:10:00", "Northern"} <= set(re.findall("<td[^>]*>(.*?)</td>", sea))
         assert "DEMU4100044" not in report
     *_, last = (row for row in load_workbook("1030.xlsx")["land"].values if "to do" in row)
     assert "DEMU4100077" in last

@@ -57,8 +57,8 @@ def time_bay_text(schedule: Schedule) -> str:
         cells = grid[line_of(place), column_of(since) : column_of(until) + 1]
         cells[cells != "#"] = _RARE_SIGNS[kind]
     for crane, sign in zip(CRANES, _SIGNS["handling"], strict=True):
-        for moment, place in instants(schedule, crane):
-            grid[line_of(place), column_of(moment)] = sign
+        for moment, spot in instants(schedule, crane):
+            grid[line_of(spot), column_of(moment)] = sign
 
     kinds = {spell.kind for spell in spells}
     if (now := now_of(schedule)) is not None:

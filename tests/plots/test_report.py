@@ -24,7 +24,7 @@ def report(tmp_path):
 
 def rows(page, name):
     table = page.split(f'<table id="{name}">')[1].split("</table>")[0]
-    cells = (re.findall(r"<t[dh]>(.*?)</t", row) for row in table.split("<tr>")[1:])
+    cells = (re.findall(r"<t[dh](?: [^>]*)?>(.*?)</t", row) for row in table.split("<tr>")[1:])
     return [[unescape(cell).replace("\xa0", " ") for cell in row] for row in cells]
 
 
