@@ -2,7 +2,12 @@
 
 from asc_env.deadline import off_the_clock
 from asc_env.kernel.yard import NEVER, Yard
-from baselines.priorities import APPARENT_TARDINESS_COST, EARLIEST_DUE_DATE, dispatch_by_priority
+from baselines.priorities import (
+    APPARENT_TARDINESS_COST,
+    EARLIEST_DUE_DATE,
+    TIMELY,
+    dispatch_by_priority,
+)
 from baselines.search.dive import Dive, back_up, balance_routes, descend, new_dive
 from baselines.search.state import SearchState, Worker
 
@@ -28,7 +33,10 @@ def following_rules(state: SearchState, *first_rules: int) -> Worker:
     instance, rules = state.instance, [*first_rules, APPARENT_TARDINESS_COST]
     if state.suits_dives and not any(job.release for job in instance.jobs):
         return
-    if any(job.due is not None for job in instance.jobs):
+    for_vehicles = instance.objective == "vehicle_wait"
+    if for_vehicles or any(job.collect is not None or job.weight != 1 for job in instance.jobs):
+        rules.insert(len(first_rules), TIMELY)
+    if for_vehicles or any(job.due is not None for job in instance.jobs):
         rules.append(EARLIEST_DUE_DATE)
     for rule in rules:
         yield from following(state, state.new_yard(), rule)

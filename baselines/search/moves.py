@@ -1,7 +1,11 @@
 """A plan as a list of single picks and drops. Unlike an order of jobs, it can express any plan."""
 
+import numpy as np
+
 from asc_env import Instance
 from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.objectives import cost
+from asc_env.kernel.orders import follow, new_holds
 from asc_env.kernel.routing import new_yard, start_over
 from asc_env.kernel.timing import outage_between
 from asc_env.kernel.transition import pick_up, set_down
@@ -11,12 +15,24 @@ MOVE = record("crane", "job", "bay", "start")
 
 
 def booked_yard(instance: Instance, moves: Array) -> Yard:
-    """Book the moves in their order, each as early as it can be."""
+    """Book the moves in their order, each as early as it can be, and then what they leave out."""
     yard, moves = new_yard(instance), moves.copy()
     moves["start"] = 0
     while not _book_all(yard, moves):
         start_over(yard)
+    go_on(yard, np.argsort(yard.jobs["ready"], kind="stable"))
     return yard
+
+
+def go_on(yard: Yard, order: Array) -> int:
+    """The cost once these jobs are dispatched too."""
+    return _go_on(yard, order, new_holds(yard))
+
+
+@kernel
+def _go_on(yard: Yard, order: Array, holds: Array) -> int:
+    follow(yard, order, holds)
+    return cost(yard)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""A lower bound on the flow time or the tardiness, from prices on the jobs (Lagrangian relaxation).
+"""A lower bound on a mean, from prices on the jobs (Lagrangian relaxation).
 
 Each crane gets the rail to itself, and may run any subtask as often as it likes, or never. It pays
 the subtask's cost at that time, and earns its price. Its best plan is then a shortest path over
@@ -10,15 +10,21 @@ Tolls keep a job's two subtasks in order: the first pays a toll that grows with 
 second is paid the same for its own. Time runs in steps of one bay's travel at top speed, rounded in
 the bound's favour. A job that is delayed beyond a window leaves the problem, for its cost at the
 window's end.
+
+A vehicle that brings a container costs its wait at the pick. With a buffer, each step has a price
+of at most the lightest vehicle's weight. A container pays it while it is at the I/O point, and each
+place earns it. That is never more than the waits of the vehicles that have no place.
 """
 
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.jit import Array, Record, inlined, kernel
-from asc_env.kernel.objectives import COUNTS_FROM
-from asc_env.kernel.yard import Yard, record
+from asc_env.kernel.jit import Array, Record, inlined
+from asc_env.kernel.objectives import COUNTS_FROM, VEHICLE_WAIT
+from asc_env.kernel.timing import trip_times
+from asc_env.kernel.yard import LAND, NEVER, SEA, Yard, record
 from baselines.routes import detours_may_pay, leg_times, routes_between
 from baselines.search.outlooks import outlooks_of
 
@@ -26,13 +32,15 @@ from baselines.search.outlooks import outlooks_of
 # bound needs, since the second includes the detours that may pay.
 Stops = Literal["handshake", "between", "all"]
 DIRECT, FIRST, SECOND = range(3)
+NO_BUFFER = 2  # the row of `waits` after the two cranes', in which a tick costs 1
 LEG = record(
-    "head",  # the first step at which it can start
+    "head",  # the first step at which its container can be there
     "length",  # in steps
     "origin",
     "target",
     "kind",
     "route",
+    "opens",  # the delay with which it meets a vehicle that it must wait for
     "next",  # in a list of legs
     price=np.float64,
     uses=np.float64,
@@ -41,25 +49,38 @@ ROUTE = record(
     "job",
     "crane",
     "stop",
-    "first_leg",
-    "last_leg",
     "lateness",  # the job's end less the time that counts, with no delay and at a whole step
     "least",  # the same, at the tick
+    "weight",
+    "first_leg",
+    "last_leg",
+    "toll_offset",  # from a delay to its place in `delays`
+    # For a vehicle that brings it, which is there from the step `arrives` to `picked` plus a delay.
+    "pick_weight",
+    "queue",  # its row of `waits`
+    "arrives",
+    "picked",
+    "spare",  # the ticks that those whole steps leave out
+    "least_wait",
     share=np.float64,  # of the job's price that goes to the first leg
     shift=np.float64,  # from the first leg's price to the second's
     shift_pull=np.float64,
 )
-_JOB = record(price=np.float64, pull=np.float64, most=np.float64, uses=np.float64)
-_GRID = record("start", "step", "window")
+_JOB = record("weight", price=np.float64, pull=np.float64, most=np.float64, uses=np.float64)
+# A trip over more than `hops` bays takes `ramp` steps more than at top speed.
+_GRID = record("start", "step", "window", "hops", "ramp", typical=np.float64)
 # Where a crane starts, the columns that it can reach, and the step from which its paths are 0.
-_CRANE = record("bay", "low", "high", "idle_from")
+# Then the buffer places that have a price, and the least weight of the vehicles there.
+_CRANE = record("bay", "low", "high", "idle_from", "places", "weight")
 _DELAY = record("ramp", share=np.float64)  # which ramp of a toll is rising, and how far it is
 _RAMP = record(height=np.float64, foot=np.float64, pull=np.float64)
-_NONE = -1
-# A toll rises in ramps between these delays, in typical subtasks.
-_TOLL_EDGES = (0, 0.15, 0.4, 0.9, 1.8, 3.5, 6, 10, 16, 28)
+_QUEUE = record("change", price=np.float64, pull=np.float64)
+# A toll rises in ramps between these delays, in typical subtasks. They count from when a job meets
+# its vehicle, so some come before that.
+_TOLL_EDGES = (-10, -6, -3.5, -1.8, -0.9, -0.4, 0, 0.15, 0.4, 0.9, 1.8, 3.5, 6, 10, 16, 28)
 _MAX_CELLS = 6_000_000  # of the paths' table, and of the legs' windows
-_MEMORY = 0.85  # of the direction in which a price moves
+_MAX_HOPS = 8
+_WIDEST_WINDOW = 20  # typical subtasks for each job
 
 
 class Prices(NamedTuple):
@@ -69,66 +90,146 @@ class Prices(NamedTuple):
     sea_legs: int
     routes: Array  # ROUTE
     jobs: Array  # _JOB
-    edges: Array  # (ramps + 1,) the delays between which a toll is linear
-    delays: Array  # (window + 1,) _DELAY
+    edges: Array  # (ramps + 1,) the places in `delays` between which a toll is linear
+    delays: Array  # _DELAY
     tolls: Array  # (routes, ramps) _RAMP
+    trips: Array  # in steps, by distance
+    limits: Array  # (2, steps) by when a leg that starts at this step must end
+    queues: Array  # (2, steps) _QUEUE
+    waits: Array  # (3, steps): what it costs to be at an I/O point up to each step
     closing: Array  # (steps,) the first of the legs that are last worth running at each step
     active: Array  # (legs,) those that are worth running at one step
     paths: Array  # (2, steps, bays): the least cost from there on, with a margin of one bay
+    cruising: Array  # the same for a crane at top speed, for the last few steps
     choices: Array  # (2, steps, bays) int32: the leg that the path takes from there, or -1
 
 
 def new_prices(yard: Yard, longest_delay: int, stops: Stops) -> Prices | None:
     """`None` if the problem is too large. `longest_delay`, in ticks, sets the window."""
-    block, outlooks, n_jobs = yard.block, outlooks_of(yard), len(yard.jobs)
+    block, heads, n_jobs = yard.block, outlooks_of(yard)["head"], len(yard.jobs)
     step, typical = int(block["pace"]), block["typical_subtask"]
-    start = max(0, int(outlooks["head"].min()) // step - int(block["land_end"]))
+    trips, hops, ramp = _trips_in_steps(block)
+    start = max(0, int(heads.min()) // step - int(trips[-1]))
     # A job that comes far later than the others gets no price.
     bays = int(block["land_end"]) + 3
     horizon = min(int(100 * n_jobs * typical / step), _MAX_CELLS // (2 * bays))
-    priced = np.flatnonzero(outlooks["head"] // step - start < horizon)
-    legs, routes = _legs_and_routes(yard, priced, outlooks["head"], start, stops)
+    priced = np.flatnonzero(heads // step - start < horizon)
+    legs, routes = _legs_and_routes(yard, priced, heads, start, stops)
+    steps = int((legs["head"] + legs["length"]).max(initial=0) + trips[-1]) + 2
+    longest_delay = min(max(longest_delay, 4 * typical), _WIDEST_WINDOW * n_jobs * typical)
     # The beam's guide has a window for each job, with a price or not.
-    window = int(min(max(longest_delay, 4 * typical) / step, _MAX_CELLS / max(len(legs), n_jobs)))
-    steps = int((legs["head"] + legs["length"]).max(initial=0)) + window + 2
-    if window < 2 * typical / step or steps * bays > _MAX_CELLS:
+    cells = min(_MAX_CELLS / max(len(legs), n_jobs), _MAX_CELLS // bays - steps)
+    window = int(min(longest_delay / step, cells))
+    if window < 2 * typical / step:
         return None
 
-    edges = np.union1d(
-        np.minimum(np.ceil(np.array(_TOLL_EDGES) * typical / step), window), [window]
-    )
-    delays = np.zeros(window + 1, _DELAY)
-    places = np.interp(np.arange(window + 1), edges, np.arange(len(edges)))
-    delays["ramp"] = np.minimum(places, len(edges) - 2)
-    delays["share"] = places - delays["ramp"]
-    costs = np.maximum(routes["lateness"][:, None] + edges * step, routes["least"][:, None]).clip(0)
+    steps += window
+    legs["opens"] = legs["opens"].clip(0, window)
+    edges, delays = _lay_out_tolls(block, legs, routes, window)
+    at_edges = (edges - routes["toll_offset"][:, None]).clip(0, window)
+    costs = np.maximum(routes["lateness"][:, None] + at_edges * step, routes["least"][:, None])
+    costs = costs.clip(0) * routes["weight"][:, None]
     tolls = np.zeros((len(routes), len(edges) - 1), _RAMP)
     tolls["height"] = np.diff(costs) * routes["share"][:, None]
-    sea, land = (int(block[name]) for name in ("sea_start", "land_start"))
-    top, bottom = (bays, 0) if block["flexible"] else (block["handshake"],) * 2
-    cranes = [
-        (sea, 1, min(max(top, sea) + 2, bays - 1), 0),
-        (land, min(bottom, land) + 1, bays - 1, 0),
-    ]
+    _add_vehicles(yard, heads, start, legs, routes)
     jobs = np.zeros(n_jobs, _JOB)
-    for field, column in (("price", 0), ("most", -1)):
-        jobs[field][routes["job"]] = np.inf
-        np.minimum.at(jobs[field], routes["job"], costs[:, column])
+    jobs["weight"][routes["job"]], jobs["price"][routes["job"]] = routes["weight"], np.inf
+    least = costs[:, 0] + routes["pick_weight"] * routes["least_wait"]
+    np.minimum.at(jobs["price"], routes["job"], least)
+    waits = np.zeros((3, steps))
+    waits[NO_BUFFER] = step * np.arange(steps)
     return Prices(
-        np.array([(start, step, window)], _GRID),
-        np.array(cranes, _CRANE),
+        np.array([(start, step, window, hops, ramp, typical)], _GRID),
+        _crane_rows(yard),
         legs,
         int(np.count_nonzero(routes["crane"][legs["route"]] == (legs["kind"] == SECOND))),
         routes,
         jobs,
-        edges.astype(np.int64),
+        edges,
         delays,
         tolls,
+        trips,
+        _limits(block, start, steps),
+        np.zeros((2, steps), _QUEUE),
+        waits,
         np.zeros(steps, np.int64),
         np.zeros(len(legs), np.int64),
         np.zeros((2, steps, bays)),
+        np.zeros((1 << ramp.bit_length(), bays)),
         np.zeros((2, steps, bays), np.int32),
     )
+
+
+def _trips_in_steps(block: Record) -> tuple[Array, int, int]:
+    """With the grid's `hops` and `ramp`."""
+    distances = np.arange(block["land_end"] + 1)
+    extra = trip_times(block, distances) // block["pace"] - distances
+    ramp = int(extra[: _MAX_HOPS + 2].max())
+    return distances + extra.clip(0, ramp), int(np.count_nonzero(extra[1:] < ramp)), ramp
+
+
+def _lay_out_tolls(block: Record, legs: Array, routes: Array, window: int) -> tuple[Array, Array]:
+    """Set the routes' `toll_offset`, and give `edges` and `delays`."""
+    early = legs["opens"][routes["last_leg"]]
+    if block["objective"] == VEHICLE_WAIT:
+        slack = -routes["lateness"] // block["pace"]
+        early = np.maximum(early, slack * (slack < window))
+    earliest = early.max(initial=0)
+    routes["toll_offset"] = earliest - early
+    usual = np.ceil(np.array(_TOLL_EDGES) * block["typical_subtask"] / block["pace"]) + earliest
+    edges = np.union1d(usual.clip(0, earliest + window), [0, earliest + window]).astype(np.int64)
+    delays = np.zeros(edges[-1] + 1, _DELAY)
+    places = np.interp(np.arange(len(delays)), edges, np.arange(len(edges)))
+    delays["ramp"] = np.minimum(places, len(edges) - 2)
+    delays["share"] = places - delays["ramp"]
+    return edges, delays
+
+
+def _brought_to(yard: Yard, crane: int) -> Array:
+    """Which jobs have a vehicle at the crane's I/O point whose wait counts."""
+    block = yard.block
+    return (yard.jobs["origin"] == crane * block["land_end"]) & (block["objective"] == VEHICLE_WAIT)
+
+
+def _add_vehicles(yard: Yard, heads: Array, start: int, legs: Array, routes: Array) -> None:
+    """Fill in the routes' fields for the vehicles that bring containers."""
+    jobs, step = yard.jobs[routes["job"]], yard.block["pace"]
+    brought = (_brought_to(yard, SEA) | _brought_to(yard, LAND))[routes["job"]]
+    buffered = brought & (yard.block["places"][routes["crane"]] > 0)
+    routes["pick_weight"] = np.where(buffered, 1, brought * jobs["weight"])
+    routes["queue"] = np.where(buffered, routes["crane"], NO_BUFFER)
+    routes["arrives"] = (-(-jobs["release"] // step) - start).clip(0)
+    routes["picked"] = legs["head"][routes["first_leg"]] + jobs["pick"] // step
+    spare = (routes["arrives"] + start) * step - jobs["release"] + jobs["pick"] % step
+    routes["spare"] = ~buffered * spare
+    routes["least_wait"] = ~buffered * (heads[routes["job"]] + jobs["pick"] - jobs["release"])
+
+
+def _crane_rows(yard: Yard) -> Array:
+    block = yard.block
+    bays, rows = int(block["land_end"]) + 3, np.zeros(2, _CRANE)
+    rows["bay"] = sea, land = block["sea_start"], block["land_start"]
+    top, bottom = (bays, 0) if block["flexible"] else (block["handshake"],) * 2
+    rows["low"], rows["high"] = (
+        (1, min(bottom, land) + 1),
+        (min(max(top, sea) + 2, bays - 1), bays - 1),
+    )
+    for crane, row in enumerate(rows):
+        if len(weights := yard.jobs["weight"][_brought_to(yard, crane)]):
+            row["places"], row["weight"] = block["places"][crane], weights.min()
+    return rows
+
+
+def _limits(block: Record, start: int, steps: int) -> Array:
+    """A leg that starts before one of its crane's stays has ended must end before that begins."""
+    limits = np.full((2, steps), steps, np.int32)
+    for crane in (SEA, LAND):
+        stays = block["stays"][crane, : block["n_stays"][crane]]
+        for begins, ends in stays[["start", "end"]][stays["is_own"] > 0][::-1].tolist():
+            begins, ends = (min(max(t // block["pace"] - start, -1), steps) for t in (begins, ends))
+            before = limits[crane, : max(ends, 0)]
+            np.minimum(before, begins, out=before)
+    return limits
 
 
 def _legs_and_routes(
@@ -139,13 +240,16 @@ def _legs_and_routes(
     legs: list[tuple[int, ...]] = []
     cranes: list[int] = []
     routes: list[tuple[float, ...]] = []
-    fields = ["origin", "destination", "pick", "drop", "first_crane", "first_stop"]
-    fields.append(COUNTS_FROM.get(block["objective"], "collect"))
+    fields = ["origin", "destination", "pick", "drop", "first_crane", "first_stop", "weight"]
+    counts_from = yard.jobs[COUNTS_FROM.get(block["objective"], "collect")]
+    has_buffer = block["places"][np.where(yard.jobs["destination"] == 0, SEA, LAND)] > 0
+    drops_from = np.where(has_buffer, 0, yard.jobs["collect"] % NEVER)
     for index, job in zip(priced.tolist(), yard.jobs[fields][priced].tolist(), strict=True):
-        origin, destination, pick, drop, crane, stop, since = job
+        origin, destination, pick, drop, crane, stop, weight = job
         if origin == destination and pick + drop < step:
             continue  # a leg of no steps could be run for ever
-        earliest = int(heads[index])
+        earliest, since = int(heads[index]), int(counts_from[index])
+        met = int(drops_from[index]) + drop  # its vehicle lets it end no sooner
         head = earliest // step - start
         own = [2 * stop + crane]
         if block["flexible"]:
@@ -155,21 +259,21 @@ def _legs_and_routes(
             own = [route for route in own if route // 2 in (destination, block["handshake"])]
         for stop, crane in (divmod(route, 2) for route in own):
             first, second, work = leg_times(block, yard.jobs[index], stop)
+            lag = 0 if stop == destination else (work - second) // step
+            end = (head + start + lag) * step + (work if stop == destination else second)
+            route, opens = len(routes), (met - end) // step
             if stop == destination:
-                legs.append((head, work // step, origin, stop, DIRECT, len(routes), 0, 0, 0))
+                legs.append((head, work // step, origin, stop, DIRECT, route, opens))
                 cranes.append(crane)
             else:
-                legs.append((head, first // step, origin, stop, FIRST, len(routes), 0, 0, 0))
-                lag = (work - second) // step
-                legs.append(
-                    (head + lag, second // step, stop, destination, SECOND, len(routes), 0, 0, 0)
-                )
+                legs.append((head, first // step, origin, stop, FIRST, route, 0))
+                legs.append((head + lag, second // step, stop, destination, SECOND, route, opens))
                 cranes += [crane, 1 - crane]
-            on_grid = work if stop == destination else lag * step + second
-            lateness, least = (head + start) * step + on_grid - since, earliest + work - since
+            least = max(earliest + work, met) - since
             share = 0 if stop == destination else first / work
-            routes.append((index, crane, stop, 0, 0, lateness, least, share, 0, 0))
-    leg_rows, route_rows = np.array(legs, LEG), np.array(routes, ROUTE)
+            routes.append((index, crane, stop, end - since, least, weight, share))
+    leg_rows = _rows(legs, LEG, LEG.names[:7])
+    route_rows = _rows(routes, ROUTE, (*ROUTE.names[:6], "share"))
     leg_rows = leg_rows[np.lexsort((leg_rows["head"], np.array(cranes)))]
     for field, kind in (("first_leg", SECOND), ("last_leg", FIRST)):
         places = np.flatnonzero(leg_rows["kind"] != kind)
@@ -177,148 +281,27 @@ def _legs_and_routes(
     return leg_rows, route_rows
 
 
+def _rows(values: list[Any], kind: np.dtype, fields: Sequence[str]) -> Array:
+    rows = np.zeros(len(values), kind)
+    if values:
+        rows[list(fields)] = values
+    return rows
+
+
 @inlined
 def route_cost(route: Record, delay: int, step: int) -> int:
-    """The least that the job costs if its last leg starts so many steps after its head."""
-    return max(route.lateness + delay * step, route.least, 0)
+    """The least that the job's last drop costs if that leg starts so many steps after its head."""
+    return route.weight * max(route.lateness + delay * step, route.least, 0)
 
 
 @inlined
-def _leg_cost(prices: Prices, leg: Record, delay: int) -> float:
-    ramp = prices.tolls[leg.route, prices.delays[delay].ramp]
-    toll = ramp.foot + ramp.height * prices.delays[delay].share
-    if leg.kind == FIRST:
-        return toll - leg.price
-    return route_cost(prices.routes[leg.route], delay, prices.grid[0].step) - toll - leg.price
-
-
-@kernel
-def subgradient_step(prices: Prices, rate: float) -> int:
-    """Find the best paths, and move the prices by about `rate` ticks. Returns the work it took."""
-    _post_prices(prices)
-    work = 8 * len(prices.legs)
-    for crane in range(2):
-        legs = prices.legs[: prices.sea_legs] if crane == 0 else prices.legs[prices.sea_legs :]
-        work += _find_paths(prices, legs, crane)
-        _walk(prices, legs, crane)
-    _adjust(prices, rate)
-    return work
+def pick_cost(waits: Array, route: Record, delay: int) -> float:
+    """Likewise for its first pick."""
+    wait = waits[route.queue, route.picked + delay] - waits[route.queue, route.arrives]
+    return route.pick_weight * max(wait + route.spare, route.least_wait)
 
 
 @inlined
-def _post_prices(prices: Prices) -> None:
-    grid = prices.grid[0]
-    for job in prices.jobs:
-        job.price, job.uses = min(job.price, job.most), 0.0
-    for index, route in enumerate(prices.routes):
-        price, last = prices.jobs[route.job].price, prices.legs[route.last_leg]
-        last.price, last.uses = price, 0.0
-        if route.first_leg != route.last_leg:
-            toll = 0.0
-            for ramp in prices.tolls[index]:
-                ramp.foot, toll = toll, toll + ramp.height
-                ramp.pull *= _MEMORY
-            # A second leg that starts beyond its window earns nothing, so must be worth no more.
-            most = route_cost(route, grid.window, grid.step) - toll
-            route.shift = min(route.shift, most - (1 - route.share) * price)
-            last.price = (1 - route.share) * price + route.shift
-            first = prices.legs[route.first_leg]
-            first.price, first.uses = price - last.price, 0.0
-
-
-@inlined
-def _list_closings(prices: Prices, legs: Array) -> int:
-    """A leg is worth running only while it earns more than it costs. Returns the last such step."""
-    for time in range(len(prices.closing)):
-        prices.closing[time] = _NONE
-    latest = 0
-    for index, leg in enumerate(legs):
-        edge = len(prices.edges) - 1
-        while edge and _leg_cost(prices, leg, prices.edges[edge - 1]) >= 0:
-            edge -= 1
-        low, high = prices.edges[max(edge - 1, 0)], prices.edges[edge]
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if _leg_cost(prices, leg, middle) < 0 else (low, middle)
-        leg.next, prices.closing[leg.head + high] = prices.closing[leg.head + high], index
-        latest = max(latest, leg.head + high)
-    return latest
-
-
-@inlined
-def _find_paths(prices: Prices, legs: Array, crane: int) -> int:
-    """Bay b is column b + 1."""
-    own, paths, active = prices.cranes[crane], prices.paths[crane], prices.active
-    latest, count, work = _list_closings(prices, legs), 0, 0
-    for time in range(max(latest, own.idle_from), -1, -1):
-        now, chosen = paths[time], prices.choices[crane, time]
-        _wait_or_travel(now[own.low : own.high], paths[time + 1, own.low - 1 :], chosen[own.low :])
-        index = prices.closing[time]
-        while index != _NONE:
-            active[count], count, index = index, count + 1, legs[index].next
-        kept = 0
-        for index in active[:count]:
-            leg = legs[index]
-            cost = (
-                _leg_cost(prices, leg, time - leg.head) + paths[time + leg.length, leg.target + 1]
-            )
-            if cost < now[leg.origin + 1]:
-                now[leg.origin + 1], chosen[leg.origin + 1] = cost, index
-            active[kept] = index
-            kept += leg.head < time
-        work, count = work + count + 2 + (own.high - own.low) // 6, kept
-    own.idle_from = latest
-    return work
-
-
-@inlined
-def _wait_or_travel(now: Array, later: Array, chosen: Array) -> None:
-    for column in range(len(now)):
-        least = later[column] if later[column] < later[column + 1] else later[column + 1]
-        now[column] = least if least < later[column + 2] else later[column + 2]
-        chosen[column] = _NONE
-
-
-@inlined
-def _walk(prices: Prices, legs: Array, crane: int) -> None:
-    """Follow the crane's best path, count the legs that it uses, and pull on their tolls."""
-    paths, time, column = prices.paths[crane], 0, prices.cranes[crane].bay + 1
-    while paths[time, column] < 0:
-        index = prices.choices[crane, time, column]
-        if index == _NONE:
-            value, time = paths[time, column], time + 1
-            if paths[time, column] != value:
-                column += 1 if paths[time, column + 1] == value else -1
-            continue
-        leg = legs[index]
-        leg.uses += 1
-        if leg.kind != DIRECT:
-            pull, delay = (
-                (1 - _MEMORY) * (1 if leg.kind == FIRST else -1),
-                prices.delays[time - leg.head],
-            )
-            for ramp in prices.tolls[leg.route, : delay.ramp]:
-                ramp.pull += pull
-            prices.tolls[leg.route, delay.ramp].pull += pull * delay.share
-        time, column = time + leg.length, leg.target + 1
-
-
-@inlined
-def _adjust(prices: Prices, rate: float) -> None:
-    for index, route in enumerate(prices.routes):
-        first, last = prices.legs[route.first_leg], prices.legs[route.last_leg]
-        prices.jobs[route.job].uses += route.share * first.uses + (1 - route.share) * last.uses
-        if route.first_leg != route.last_leg:
-            route.shift_pull += (1 - _MEMORY) * (first.uses - last.uses - route.shift_pull)
-            route.shift += 0.5 * rate * _damped(route.shift_pull)
-            for ramp in prices.tolls[index]:
-                ramp.height = max(0.0, ramp.height + 0.25 * rate * _damped(ramp.pull))
-    for job in prices.jobs:
-        job.pull += (1 - _MEMORY) * (1 - job.uses - job.pull)
-        job.price += rate * _damped(job.pull)
-
-
-@inlined
-def _damped(pull: float) -> float:
-    """A path may run one leg a hundred times, and that must not send its price off as far."""
-    return min(max(pull, -2.0), 2.0)
+def is_possible(limits: Array, leg: Record, time: int) -> bool:
+    """Whether the leg keeps clear of its crane's outages and settled work."""
+    return time + leg.length <= limits[time]

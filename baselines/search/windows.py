@@ -8,9 +8,9 @@ from collections.abc import Generator
 
 import numpy as np
 
-from asc_env.kernel.jit import Array, kernel
+from asc_env.kernel.jit import Array
 from asc_env.kernel.objectives import MAKESPAN, cost
-from asc_env.kernel.orders import follow, new_holds, run_order
+from asc_env.kernel.orders import run_order
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.translation import excerpt
 from asc_env.kernel.yard import Yard
@@ -23,6 +23,7 @@ from baselines.search.anneal import (
     new_chain,
     temperatures,
 )
+from baselines.search.moves import go_on
 from baselines.search.state import SearchState, Worker
 
 WINDOW = 36  # subtasks that may move
@@ -80,7 +81,7 @@ def _chain_for(
     yard: Yard, order: Array, start: int, stop: int, stream: Array
 ) -> tuple[Chain, Array]:
     """A chain for a part of the order that the yard has booked, and its jobs' indices."""
-    ends, total, holds = yard.cranes["clock"].copy(), cost(yard), new_holds(yard)
+    ends, total = yard.cranes["clock"].copy(), cost(yard)
     afterwards = [(0, 0.0), (0, 0.0)]
     for crane in range(2 * (stop < len(order))):
         run_order(yard, order[:stop])
@@ -89,7 +90,7 @@ def _chain_for(
         else:
             delay = int(_PROBE * yard.block["typical_subtask"]) + 1
             yard.cranes[crane]["clock"] += delay
-            afterwards[crane] = 0, max(0, _go_on(yard, order[stop:], holds) - total) / delay
+            afterwards[crane] = 0, max(0, go_on(yard, order[stop:]) - total) / delay
     run_order(yard, order[:start])
     members, window = np.unique(order[start:stop], return_inverse=True)
     frozen = _FROZEN if stop < len(order) else 0
@@ -101,9 +102,3 @@ def _energy(yard: Yard, order: Array) -> float:
     if yard.block["objective"] != MAKESPAN:
         return total
     return total + FASTER_SHARES[yard.block["flexible"]] * yard.cranes["clock"].min()
-
-
-@kernel
-def _go_on(yard: Yard, order: Array, holds: Array) -> int:
-    follow(yard, order, holds)
-    return cost(yard)

@@ -1,4 +1,4 @@
-"""The beam's guide for the flow time and the tardiness: what the cranes' time is worth.
+"""The beam's guide for a mean: what the cranes' time is worth.
 
 `values[crane, time, bay]` is at most 0, and never falls as a crane waits or travels. For any such
 table, the cost still to come is at least the two cranes' values, plus for each job the least that
@@ -10,21 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asc_env.kernel.jit import Array, Record, inlined, kernel
-from asc_env.kernel.objectives import job_cost
+from asc_env.kernel.jit import Array, Record, as_int64, inlined, kernel, subroutine
+from asc_env.kernel.objectives import VEHICLE_WAIT, job_cost
 from asc_env.kernel.routing import reaches
 from asc_env.kernel.timing import crossing_time, duration, handover_gap, tail, travel
-from asc_env.kernel.yard import NOBODY, record
+from asc_env.kernel.vehicles import bringer_cost, is_brought
+from asc_env.kernel.yard import NOBODY, Yard, record
+from baselines.search.beam.buffers import is_to_be_unloaded
 from baselines.search.beam.expansion import expand
 from baselines.search.beam.states import ASLEEP, FREE, FRESH, LYING, Beam, bay_of
 from baselines.search.beam.steps import subtask_end
-from baselines.search.prices import Prices, route_cost
+from baselines.search.prices import Prices, is_possible, pick_cost, route_cost
 
 _MARGIN = 0.01  # ticks, for the rounding in sums of floats
 _GROWING = 0.5  # the share of the waiting jobs whose terms grow with time
 _JOB = record("head", term=np.float64, from_here=np.float64)
-# When and where a crane is free, and how many containers are waiting for it.
-_CRANE = record("free", "bay", "not_before", "waiting")
+# When and where a crane is free, and the weight of the jobs that lose by waiting for it. Its row of
+# `queues` has `queued` jobs, which are all that come before `known_until`.
+_CRANE = record("free", "bay", "not_before", "waiting", "queued", "known_until")
 
 
 class PriceGuide(NamedTuple):
@@ -34,12 +37,14 @@ class PriceGuide(NamedTuple):
     lying: Array  # (routes, window + 1): the same for a second subtask
     route_at: Array  # (jobs, 2 * bays) int32: by `2 * stop + taker`, a row of `lying` or NOBODY
     lying_heads: Array  # (routes,)
+    waits: Array  # (3, steps) as the prices have them
+    queues: Array  # (2, jobs): the parent's unpicked jobs at each buffer, in order of arrival
     jobs: Array  # (jobs + 1,) _JOB: `from_here` sums the terms of fresh jobs with no delay
     cranes: Array  # (2,) _CRANE, of the parent
     rest: Array  # (2,) the sum of the parent's terms, and how many jobs it has set a `term` for
 
 
-def new_price_guide(prices: Prices, values: Array) -> tuple[PriceGuide, float]:
+def new_price_guide(prices: Prices, values: Array, waits: Array) -> tuple[PriceGuide, float]:
     """The guide, and its bound in ticks. The prices' jobs must be in the beam's order."""
     n_jobs, routes, legs = len(prices.jobs), prices.routes, prices.legs
     delays = len(prices.delays)
@@ -50,6 +55,8 @@ def new_price_guide(prices: Prices, values: Array) -> tuple[PriceGuide, float]:
         np.zeros((len(routes), delays)),
         np.full((n_jobs, 2 * values.shape[2]), NOBODY, np.int32),
         legs["head"][routes["last_leg"]],
+        waits,
+        np.zeros((2, n_jobs), np.int64),
         np.zeros(n_jobs + 1, _JOB),
         np.zeros(2, _CRANE),
         np.zeros(2),
@@ -58,32 +65,40 @@ def new_price_guide(prices: Prices, values: Array) -> tuple[PriceGuide, float]:
     guide.fresh[routes["job"]] = np.inf
     guide.jobs["head"][routes["job"]] = legs["head"][routes["first_leg"]]
     guide.route_at[routes["job"], 2 * routes["stop"] + 1 - routes["crane"]] = np.arange(len(routes))
-    _tabulate(guide, legs, routes)
+    _tabulate(guide, legs, routes, prices.limits)
     terms = guide.jobs["term"][:-1] = guide.fresh[:, :, 0].min(axis=1)
     guide.jobs["from_here"][:-1] = terms[::-1].cumsum()[::-1]
-    return guide, terms.sum() + values[[0, 1], 0, prices.cranes["bay"] + 1].sum() - _MARGIN
+    cranes = values[[0, 1], 0, prices.cranes["bay"] + 1] - prices.cranes["places"] * waits[:2, -1]
+    return guide, terms.sum() + cranes.sum() - _MARGIN
 
 
 @kernel
-def _tabulate(guide: PriceGuide, legs: Array, routes: Array) -> None:
+def _tabulate(guide: PriceGuide, legs: Array, routes: Array, limits: Array) -> None:
     window, step = guide.grid[0].window, guide.grid[0].step
     for index, route in enumerate(routes):
         first, last = legs[route.first_leg], legs[route.last_leg]
         relayed = route.first_leg != route.last_leg
-        whole = second = float(route_cost(route, window, step))  # if it comes later still
+        second = float(route_cost(route, window, step))  # if it comes later still
+        whole, taker = second + pick_cost(guide.waits, route, window), route.crane ^ relayed
         for delay in range(window, -1, -1):
-            rise = _rise(guide.values[route.crane ^ relayed], last, delay)
-            second = min(second, route_cost(route, delay, step) + rise)
-            rise = _rise(guide.values[route.crane], first, delay) if relayed else 0.0
-            whole = min(whole, second + rise)
+            # To wait loaded for a vehicle is no better than to start late.
+            met = max(delay, last.opens)
+            rest = _rise(guide.values[taker], limits[taker], last, met)
+            rest += route_cost(route, met, step)
+            second = min(second, rest)
+            if relayed:
+                rest = second + _rise(guide.values[route.crane], limits[route.crane], first, delay)
+            whole = min(whole, rest + pick_cost(guide.waits, route, delay))
             guide.lying[index, delay] = second
             fresh = guide.fresh[route.job, route.crane]
             fresh[delay] = min(fresh[delay], whole)
 
 
 @inlined
-def _rise(values: Array, leg: Record, delay: int) -> float:
+def _rise(values: Array, limits: Array, leg: Record, delay: int) -> float:
     time = leg.head + delay
+    if not is_possible(limits, leg, time):
+        return np.inf
     return values[time + leg.length, leg.target + 1] - values[time, leg.origin + 1]
 
 
@@ -106,6 +121,63 @@ def _arrival(block: Record, crane: Record, bay: int) -> int:
 
 
 @inlined
+def _step_within(guide: PriceGuide, ticks: int) -> int:
+    return min(max(_step_of(guide, ticks), 0), guide.waits.shape[1] - 1)
+
+
+@inlined
+def _queueing(guide: PriceGuide, job: Record, crane: int, until: int) -> float:
+    """What a container pays for the whole steps that it spends at an I/O point with a buffer."""
+    arrives = _step_within(guide, job.release + guide.grid[0].step - 1)
+    return max(0.0, guide.waits[crane, _step_within(guide, until)] - guide.waits[crane, arrives])
+
+
+@inlined
+def _pick_term(block: Record, guide: PriceGuide, job: Record, crane: int, start: int) -> float:
+    if block.places[crane]:
+        return _queueing(guide, job, crane, start + job.pick)
+    return float(bringer_cost(job, start + job.pick))
+
+
+@subroutine
+def _list_queue(
+    yard: Yard, guide: PriceGuide, rank: int, cranes: Array, job_status: Array, crane: int
+) -> None:
+    summary, own = guide.cranes[crane], cranes[crane]
+    summary.queued = 0
+    while rank < len(job_status):
+        index, rank = yard.jobs[rank].ranked, rank + 1
+        if yard.jobs[index].release >= summary.known_until:
+            break
+        is_there = job_status[index] == FRESH or (
+            index == own.job and is_to_be_unloaded(yard, own, crane)
+        )
+        if is_there and is_brought(yard.block, yard.jobs[index], crane):
+            guide.queues[crane, summary.queued] = index
+            summary.queued += 1
+
+
+@subroutine
+def _buffer_part(
+    yard: Yard, guide: PriceGuide, own: Record, crane: int, picked: int, now: int
+) -> float:
+    """What the places earn. Up to the next pick the waits are known, and replace the prices."""
+    summary, grid, places = guide.cranes[crane], guide.grid[0], yard.block.places[crane]
+    if own.job >= 0:
+        now = own.start if own.pick_turn == NOBODY else subtask_end(yard, own)
+    now = min(now, summary.known_until) // grid.step * grid.step
+    total = places * (guide.waits[crane, _step_within(guide, now)] - guide.waits[crane, -1])
+    for index in guide.queues[crane, : summary.queued]:
+        job = yard.jobs[index]
+        if job.release >= now:
+            break
+        if index != picked and (index != own.job or own.pick_turn == NOBODY):
+            places -= 1
+            total += (places < 0) * bringer_cost(job, now) - _queueing(guide, job, crane, now)
+    return total
+
+
+@inlined
 def _fresh_term(beam: Beam, guide: PriceGuide, index: int) -> float:
     block, job, least = beam.yard.block, beam.yard.jobs[index], np.inf
     for crane in range(2):
@@ -116,7 +188,10 @@ def _fresh_term(beam: Beam, guide: PriceGuide, index: int) -> float:
             delay = min(
                 max(_step_of(guide, pick) - guide.jobs[index].head, 0), guide.grid[0].window
             )
-            least = min(least, max(guide.fresh[index, crane, delay], job_cost(block, job, alone)))
+            cost = float(job_cost(block, job, alone))
+            if is_brought(block, job, crane):
+                cost += _pick_term(block, guide, job, crane, pick)
+            least = min(least, max(guide.fresh[index, crane, delay], cost))
     return least
 
 
@@ -147,10 +222,16 @@ def _idle_value(block: Record, guide: PriceGuide, cranes: Array, freed: int, del
 
 
 @inlined
-def _cranes_part(beam: Beam, guide: PriceGuide, cranes: Array, freed: int) -> float:
-    """The cranes' values, and the job that the other one is busy with."""
+def _cranes_part(beam: Beam, guide: PriceGuide, state: Record, cranes: Array, freed: int) -> float:
+    """The cranes' values, their buffers, and the job that the other one is busy with."""
     block, own, other = beam.yard.block, cranes[freed], cranes[1 - freed]
     total = _value(guide, freed, own.clock, own.bay)
+    if block.objective == VEHICLE_WAIT:
+        for crane in range(2):
+            if block.places[crane]:
+                total += _buffer_part(beam.yard, guide, cranes[crane], crane, state.job, own.clock)
+        if other.job >= 0 and is_to_be_unloaded(beam.yard, other, 1 - freed):
+            total += _pick_term(block, guide, beam.yard.jobs[other.job], 1 - freed, other.start)
     if other.job < 0:
         return total + _idle_value(block, guide, cranes, freed, 0)
     end, job = subtask_end(beam.yard, other), beam.yard.jobs[other.job]
@@ -173,23 +254,38 @@ def _survey(beam: Beam, guide: PriceGuide, state: Record, cranes: Array, job_sta
         if own.job >= 0:
             summary.free, summary.bay = subtask_end(beam.yard, own), own.target
     soon = max(guide.cranes[0].free, guide.cranes[1].free) + crossing_time(block)
+    for crane in range(2):
+        if block.places[crane] and block.objective == VEHICLE_WAIT:
+            guide.cranes[crane].known_until = soon + 2 * int(block.typical_subtask)
+            least_rank = beam.notes[state.first].least_rank
+            _list_queue(beam.yard, guide, least_rank, cranes, job_status, crane)
     rest, index = 0.0, state.first
     while index < len(job_status) and (index < state.beyond or beam.notes[index].head < soon):
-        status, term = job_status[index], 0.0
+        job, status, term = beam.yard.jobs[index], job_status[index], 0.0
         if status == FRESH:
             term = _fresh_term(beam, guide, index)
             if beam.notes[index].head < cranes[freed].clock:
-                guide.cranes[beam.yard.jobs[index].first_crane].waiting += 1
+                guide.cranes[job.first_crane].waiting += _loss(block, job, status, soon)
         elif status >= LYING:
-            bay, taker = bay_of(beam.yard.jobs[index], status), (status - LYING) & 1
+            bay, taker = bay_of(job, status), (status - LYING) & 1
             pick = _arrival(block, guide.cranes[taker], bay)
             term = _lying_term(beam, guide, index, bay, taker, pick)
-            guide.cranes[taker].waiting += 1
+            guide.cranes[taker].waiting += _loss(block, job, status, soon)
         guide.jobs[index].term = term
         rest, index = rest + term, index + 1
     guide.rest[0], guide.rest[1] = rest + guide.jobs[index].from_here, index
     beam.cursor[0].work += (index - state.first) // 4
-    return int(state.cost + guide.rest[0] + _cranes_part(beam, guide, cranes, freed) - _MARGIN + 1)
+    total = state.cost + guide.rest[0] + _cranes_part(beam, guide, state, cranes, freed)
+    return int(total - _MARGIN + 1)
+
+
+@inlined
+def _loss(block: Record, job: Record, status: int, soon: int) -> int:
+    """About how fast a job's term grows while it waits."""
+    if block.objective != VEHICLE_WAIT:
+        return as_int64(job.weight)
+    holds_up = status == FRESH and is_brought(block, job, job.first_crane)
+    return job.weight * (holds_up or job.collect < soon + block.typical_subtask)
 
 
 @inlined
@@ -204,7 +300,7 @@ def _judge(
     beam: Beam, guide: PriceGuide, state: Record, cranes: Array, job_status: Array, freed: int
 ) -> tuple[int, float]:
     block, own, other = beam.yard.block, cranes[freed], cranes[1 - freed]
-    total = state.cost + guide.rest[0] + _cranes_part(beam, guide, cranes, freed)
+    total = state.cost + guide.rest[0] + _cranes_part(beam, guide, state, cranes, freed)
     if other.job >= 0:
         total -= _parents_term(guide, other.job)
     if state.job != NOBODY and state.job != other.job:

@@ -12,9 +12,11 @@ from baselines.search.beam.price_guide import expand_by_prices, new_price_guide
 from baselines.search.beam.states import Beam, new_beam, sorted_yards, widest
 from baselines.search.beam.steps import MAX_JOBS_WITH_ALL_STOPS
 from baselines.search.beam.work_guide import expand_by_work, new_work_guide
+from baselines.search.free_moves import without_free_moves
 from baselines.search.moves import booked_yard
 from baselines.search.outlooks import outlooks_of
-from baselines.search.prices import Prices, new_prices, subgradient_step
+from baselines.search.price_steps import subgradient_step
+from baselines.search.prices import Prices, new_prices
 from baselines.search.state import SearchState, Worker
 
 _CHILDREN_PER_SLICE = 9_000
@@ -42,7 +44,7 @@ def _widening(state: SearchState, expand: Callable[[Beam, Any, int], bool], guid
 
 def beams_by_prices(state: SearchState) -> Worker:
     """Better prices and a wider beam, in turn."""
-    yards = sorted_yards(state.new_yard())
+    yards = sorted_yards(without_free_moves(state.new_yard()))
     n_jobs, typical = len(yards[0].jobs), yards[0].block["typical_subtask"]
     prices = new_prices(yards[1], _span(state.best), "all" if _is_exact(state) else "handshake")
     yield
@@ -53,9 +55,9 @@ def beams_by_prices(state: SearchState) -> Worker:
     priced, searched, price_ratio = 0, 0, min(max(n_jobs / 15, 0.3), 8)
     while True:
         if 3 * priced <= price_ratio * _GROWTH * searched:
-            values, priced = yield from _improve_prices(prices, rounds, rate)
+            values, waits, priced = yield from _improve_prices(prices, rounds, rate)
             rounds, rate = 3 * rounds, 0.45 * rate
-            candidate, bound = new_price_guide(prices, values)
+            candidate, bound = new_price_guide(prices, values, waits)
             if bound > best:
                 guide, best = candidate, bound
                 state.raise_bound(int(bound) if _is_exact(state) else 0, "prices")
@@ -77,8 +79,8 @@ def bounding_by_prices(state: SearchState) -> Worker:
     prices = new_prices(yard, _span(state.best), "between")
     rounds, rate = 100, 2 * yard.block["typical_subtask"]
     while prices is not None:
-        values, _ = yield from _improve_prices(prices, rounds, rate)
-        state.raise_bound(int(new_price_guide(prices, values)[1]), "prices")
+        values, waits, _ = yield from _improve_prices(prices, rounds, rate)
+        state.raise_bound(int(new_price_guide(prices, values, waits)[1]), "prices")
         rounds, rate = 2 * rounds, max(0.45 * rate, yard.block["pace"])
         yield
 
@@ -90,21 +92,23 @@ def _span(yard: Yard) -> int:
 
 def _improve_prices(
     prices: Prices, rounds: int, rate: float
-) -> Generator[None, None, tuple[Array, int]]:
+) -> Generator[None, None, tuple[Array, Array, int]]:
     """Move the prices in ever smaller steps.
 
-    Returns the mean of the last paths, which is steadier than any one, and the slices that it took.
+    Returns the means of the last paths and waits, which are steadier than any one, and the slices.
     """
-    values, work, slices = np.zeros_like(prices.paths), 0, 0
+    values, waits, work, slices = np.zeros_like(prices.paths), np.zeros_like(prices.waits), 0, 0
     sampled = range(rounds - 1, -1, -(rounds // 100))[:_AVERAGED]
     for index, step in enumerate(np.geomspace(rate, rate / 30, rounds).tolist()):
+        if index in sampled:
+            waits += prices.waits
         work += subgradient_step(prices, step)
         if index in sampled:
             values += prices.paths
         while slices < work // _CELLS_PER_SLICE:
             slices += 1
             yield
-    return values / len(sampled), slices
+    return values / len(sampled), waits / len(sampled), slices
 
 
 def _run(
