@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import baselines
-from asc_env import Block
 from benchmarks.common import Figure, certified_gap, unseen
-
-CRANES = Block(seconds_per_bay=1.9, acceleration_seconds=13.3, handling_seconds=17, safety_bays=5)
+from benchmarks.suites import CRANES
 
 
 def measure() -> Iterator[Figure]:

@@ -8,6 +8,7 @@ A suite that exists keeps its instances, and only ever gains better answers.
 import argparse
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,23 @@ LOADS = {
     "busy": {"interarrival": 20},
     "peak": {"interarrival": 20, "vessel_peak": 4},
 }
+# Published: 200 m/min at 0.25 m/s². The notice that a vehicle gives and the weights are assumed.
+CRANES = Block(seconds_per_bay=1.9, acceleration_seconds=13.3, handling_seconds=17, safety_bays=5)
+SHIFT_LOADS = {"light": 160, "busy": 130, "peak": 100}  # mean seconds between jobs
+SHIFT_BUFFERS = {"unbuffered": (0, 0), "buffered": (3, 0)}
+
+
+def shift_settings(interarrival: float, **block: Any) -> dict[str, Any]:
+    """The generator's settings for a shift with vehicles, in which a vessel's jobs come first."""
+    return {
+        "block": replace(CRANES, **block),
+        "objective": "vehicle_wait",
+        "interarrival": interarrival,
+        "tier_seconds": TERMINAL["tier_seconds"],
+        "vehicle_seconds": TERMINAL["vehicle_seconds"],
+        "notice": (120, 600),
+        "weights": (3, 1),
+    }
 
 
 def _by_size(sizes: list[int], count: int, suffix: str = "", **settings: Any) -> dict[str, Any]:
@@ -60,6 +78,11 @@ GROUPS: dict[str, dict[str, tuple[int, Generator]]] = {
     "online": {
         load: (40, Generator(60, objective="flow_time", **arrivals))
         for load, arrivals in LOADS.items()
+    },
+    "shifts": {
+        f"{load}, {kind}": (5, Generator(60, **shift_settings(gap, buffer_places=places)))
+        for load, gap in SHIFT_LOADS.items()
+        for kind, places in SHIFT_BUFFERS.items()
     },
 }
 

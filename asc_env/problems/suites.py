@@ -23,6 +23,7 @@ SUITES = (
     "tardiness",
     "online",
     "terminal",
+    "shifts",
 )
 ONLINE_SUITES = ("online",)  # meant for methods that learn of each job at its release
 _FOLDER = Path(__file__).parent / "data"
@@ -41,8 +42,8 @@ def load_suite(name: str) -> list[Instance]:
     """The instances of a suite, which is a fixed set for comparing methods.
 
     Args:
-        name: "paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness", "online"
-            or "terminal".
+        name: "paper", "peaks", "realistic", "large", "relay", "flow-time", "tardiness", "online",
+            "terminal" or "shifts".
 
     Raises:
         InputError: If there is no such suite.

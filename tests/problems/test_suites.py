@@ -18,6 +18,7 @@ FROZEN = {
     "tardiness": "e7aa2dfe2996e8752982",
     "terminal": "58274b310d7294d93d0f",
     "online": "b0c56ab49f777cc1dd44",
+    "shifts": "749a87dc4cd39a6cd7fe",
 }
 
 
