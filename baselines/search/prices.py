@@ -262,15 +262,18 @@ def _legs_and_routes(
             lag = 0 if stop == destination else (work - second) // step
             end = (head + start + lag) * step + (work if stop == destination else second)
             route, opens = len(routes), (met - end) // step
-            if stop == destination:
-                legs.append((head, work // step, origin, stop, DIRECT, route, opens))
+            share = 0.0
+            # A second leg that nobody waits for is never worth running, and would upset the prices.
+            if stop == destination or (since == NEVER and block["objective"] == VEHICLE_WAIT):
+                length = work if stop == destination else first
+                legs.append((head, length // step, origin, stop, DIRECT, route, opens))
                 cranes.append(crane)
             else:
                 legs.append((head, first // step, origin, stop, FIRST, route, 0))
                 legs.append((head + lag, second // step, stop, destination, SECOND, route, opens))
                 cranes += [crane, 1 - crane]
+                share = first / work
             least = max(earliest + work, met) - since
-            share = 0 if stop == destination else first / work
             routes.append((index, crane, stop, end - since, least, weight, share))
     leg_rows = _rows(legs, LEG, LEG.names[:7])
     route_rows = _rows(routes, ROUTE, (*ROUTE.names[:6], "share"))

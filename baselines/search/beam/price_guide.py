@@ -64,7 +64,9 @@ def new_price_guide(prices: Prices, values: Array, waits: Array) -> tuple[PriceG
     guide.values[:, :, 0] = values[:, :, 1:-1].min(axis=2)
     guide.fresh[routes["job"]] = np.inf
     guide.jobs["head"][routes["job"]] = legs["head"][routes["first_leg"]]
-    guide.route_at[routes["job"], 2 * routes["stop"] + 1 - routes["crane"]] = np.arange(len(routes))
+    relayed = np.flatnonzero(routes["first_leg"] != routes["last_leg"])
+    handovers = 2 * routes["stop"] + 1 - routes["crane"]
+    guide.route_at[routes["job"][relayed], handovers[relayed]] = relayed
     _tabulate(guide, legs, routes, prices.limits)
     terms = guide.jobs["term"][:-1] = guide.fresh[:, :, 0].min(axis=1)
     guide.jobs["from_here"][:-1] = terms[::-1].cumsum()[::-1]
