@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from asc_cli.commands.check import check
+from asc_cli.commands.dispatch import dispatch
 from asc_cli.commands.evaluate import evaluate
 from asc_cli.commands.generate import generate
 from asc_cli.commands.plot import plot
@@ -27,7 +28,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (solve, check, plot, simulate, generate, sweep, train, evaluate):
+for command in (solve, check, plot, simulate, dispatch, generate, sweep, train, evaluate):
     app.command(cls=Command)(command)
 
 

@@ -31,12 +31,19 @@ def show_simulation(simulation: Simulation) -> None:
     times = Times(plan)
     if plan.makespan >= HOUR:
         rows[-1] = ["makespan", *map(times.length, simulation.makespan)]
+    rows[-1:-1] = [
+        [f"mean wait at the {side}side (s)", *(f"{x:.1f}" for x in spread)]
+        for side, spread in simulation.vehicle_waits.items()
+    ]
     if instance.start is not None:
         rows.append(["ends at", *(times.at(x) for x in simulation.makespan)])
     show_table(["", "planned", "mean", "median", "95th percentile", "worst"], rows)
 
     kept = sum(value <= plan.value for value in simulation.values)
     say(f"\nThe {measure} is as planned or better in {kept:,} of {runs}.")
+    if instance.progress:
+        now = times.at(instance.progress.now)
+        say(f"The figures cover the whole shift, but what was settled at {now} does not vary.")
     if (steady := simulation.value_without_noise) < plan.value:
         cause = "The plan has slack"
         if plan.waypoints:

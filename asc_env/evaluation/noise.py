@@ -14,7 +14,7 @@ from asc_env.kernel.translation import job_rows
 from asc_env.model.instance import Instance
 from asc_env.model.result import Result
 from asc_env.model.schedule import Schedule
-from asc_env.problems.handling import realise
+from asc_env.problems.handling import realise, with_late_outages
 from asc_env.problems.suites import Entry
 
 
@@ -27,7 +27,8 @@ class Noise(NamedTuple):
     def realised(self, entry: Entry) -> Entry:
         """What is known of the planned instance's optimum says nothing of this one's."""
         instance = realise(entry.instance, *self)
-        return Entry(instance, entry.group, lower_bound(instance))
+        # A solver's cranes may miss some or all of an outage, so the bound counts on none.
+        return Entry(instance, entry.group, lower_bound(replace(instance, outages=())))
 
     def meet(self, solver: Callable[..., Any], planned: Instance, realised: Instance) -> Any:
         """What comes of a solver on the `realised` instance. It is given only the `planned` one."""
@@ -43,7 +44,7 @@ class Noise(NamedTuple):
                 "and pass them on to rollout or solve"
             )
         result = _answer(solver, planned, **self._asdict())
-        if result and result.instance != realised:
+        if result and replace(result.instance, outages=realised.outages) != realised:
             raise InputError(
                 "the online solver did not meet the shift's real handling times: "
                 "pass handling_noise and seed on to rollout or solve as they are"
@@ -101,7 +102,8 @@ def _was_online(result: Result) -> bool:
 def _as_it_turns_out(plan: Result, planned: Instance, realised: Instance) -> Result:
     if plan.instance != planned:
         raise InputError(f"the solver returned a result for another instance: {quote(plan)}")
-    schedule = plan.schedule and Replay(plan.schedule).schedule(realised)
+    schedule = plan.schedule and with_late_outages(Replay(plan.schedule).schedule(realised))
+    realised = schedule.instance if schedule else realised
     details = {**plan.details, "planned_value": plan.value}
     if is_milp(plan):
         details["planned_status"] = plan.status.value

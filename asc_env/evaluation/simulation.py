@@ -1,8 +1,8 @@
 """How a plan holds up when handling times vary."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import mean, median
+from dataclasses import dataclass, field
+from statistics import fmean, mean, median
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -14,13 +14,16 @@ from asc_env.evaluation.summary import p95
 from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
 from asc_env.kernel.replay import Replay, handling_ticks
+from asc_env.model.block import CRANES, Crane
 from asc_env.model.checker import check
 from asc_env.model.clock import start_text
 from asc_env.model.objectives import DEFINITIONS
 from asc_env.model.result import InvalidScheduleError, Result
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import TICKS_PER_SECOND, to_seconds, valid_seed, whole_number
-from asc_env.problems.handling import real_ticks, valid_noise, with_handling
+from asc_env.model.vehicles import VehicleWait, vehicle_waits
+from asc_env.model.vehicles_summary import is_about_vehicles
+from asc_env.problems.handling import real_ticks, realised_with, valid_noise, with_late_outages
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,6 +88,8 @@ class Simulation:
         jobs: A `JobRisk` for each job, in the instance's order.
         value_without_noise: A run's value with the planned handling times. It is below the
             plan's if that has slack.
+        vehicle_waits: For "sea" and "land", a `Spread` of the mean wait of the vehicles there. It
+            is empty unless the instance has buffers, `collect` times or the objective vehicle_wait.
     """
 
     plan: Schedule
@@ -94,6 +99,7 @@ class Simulation:
     makespans: list[float]
     jobs: list[JobRisk]
     value_without_noise: float
+    vehicle_waits: dict[Crane, Spread] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (
@@ -114,17 +120,18 @@ class Simulation:
     def schedule(self, run: int = 0) -> Schedule:
         """What happened in one `run`, counted from 0. Its instance has that run's handling times.
 
+        An outage that its crane reached late begins late there.
+
         Raises:
             InputError: If there is no such run.
         """
         run = whole_number("run", run, 0, len(self.values) - 1)
         replay, instance = Replay(self.plan), self.plan.instance
-        if self.handling_noise:
-            ticks = real_ticks(
-                replay.jobs, self.handling_noise, _noise_seeds(self.seed, run + 1)[run]
-            )
-            instance = with_handling(instance, ticks)
-        return replay.schedule(instance)
+        if not self.handling_noise:
+            return replay.schedule(instance)
+        noise_seed = _noise_seeds(self.seed, run + 1)[run]
+        realised = realised_with(instance, self.handling_noise, noise_seed)
+        return with_late_outages(replay.schedule(realised))
 
     def chart(self) -> "Figure":
         """Histograms of the objective and the makespan, for `asc_env.plots.save_figure`."""
@@ -140,6 +147,7 @@ class Simulation:
     def to_dict(self) -> dict[str, Any]:
         """The settings, the figures and every run's value, as JSON values."""
         instance = self.plan.instance
+        sides = {side: spread._asdict() for side, spread in self.vehicle_waits.items()}
         return {
             "format": FORMAT,
             "name": instance.name,
@@ -151,6 +159,7 @@ class Simulation:
             "value": self.value._asdict(),
             "makespan": self.makespan._asdict(),
             "value_without_noise": self.value_without_noise,
+            **({"vehicle_waits": sides} if sides else {}),
             "values": list(self.values),
             "makespans": list(self.makespans),
             "jobs": [job._asdict() for job in self.jobs],
@@ -168,7 +177,8 @@ def simulate(
     """Run a plan many times with uncertain handling times, and return the `Simulation`.
 
     Each crane keeps its order of work, and of two operations that conflict, the one that was
-    planned first stays first. Within that, everything starts as early as it can.
+    planned first stays first. Within that, everything starts as early as it can. An outage keeps
+    its place in its crane's order, and in mid-shift only what is not settled varies.
 
     Args:
         plan: A result, or a whole schedule.
@@ -194,6 +204,8 @@ def simulate(
         point_out_no_handling([instance])
 
     values, makespans, totals = [], [], np.zeros((3, len(dues)), np.int64)
+    planned_waits = _mean_waits(schedule.vehicle_waits) if is_about_vehicles(instance) else {}
+    waits = []
     for done, noise_seed in enumerate(_noise_seeds(seed, runs), 1):
         cost, finishes = replay.run(
             real_ticks(replay.jobs, noise, noise_seed) if noise else planned
@@ -201,12 +213,14 @@ def simulate(
         values.append(instance.value_of(cost))
         makespans.append(to_seconds(finishes.max()))
         totals += finishes, finishes > dues, np.maximum(finishes - dues, 0)
+        if planned_waits:
+            waits.append(_mean_waits(vehicle_waits(*replay.last_run())))
         if progress:
             progress(done, runs)
     steady = instance.value_of(replay.run(planned)[0])
-    return Simulation(
-        schedule, noise, seed, values, makespans, _risks(schedule, totals / runs), steady
-    )
+    sides = {side: _spread(x, [run[side] for run in waits]) for side, x in planned_waits.items()}
+    risks = _risks(schedule, totals / runs)
+    return Simulation(schedule, noise, seed, values, makespans, risks, steady, sides)
 
 
 def valid_runs(runs: int, name: str = "runs") -> int:
@@ -228,6 +242,11 @@ def _checked(plan: Result | Schedule) -> Schedule:
 def _noise_seeds(seed: int, runs: int) -> list[np.uint64]:
     generator = np.random.default_rng(seed)
     return [new_stream(generator)[0] for _ in range(runs)]
+
+
+def _mean_waits(waits: Sequence[VehicleWait]) -> dict[Crane, float]:
+    sides = {side: [wait.seconds for wait in waits if wait.side == side] for side in CRANES}
+    return {side: round(fmean(seconds), 3) for side, seconds in sides.items() if seconds}
 
 
 def _risks(plan: Schedule, means: Array) -> list[JobRisk]:

@@ -39,11 +39,18 @@ def read_json(path: StrPath, *, encoding: str | None = None, remedy: str = ASK_F
         if text.count(",") > MAX_VALUES:
             raise InputError(f"there are more values than the limit of {MAX_VALUES:,}")
         try:
-            _screen(text)
-            return json.loads(text)
+            return strict_json(text)
         except json.JSONDecodeError as error:
-            cause = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
-            raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+            raise InputError(f"line {error.lineno}, {fault_in_line(error)}") from None
+
+
+def strict_json(text: str) -> Any:
+    _screen(text)
+    return json.loads(text)
+
+
+def fault_in_line(error: json.JSONDecodeError) -> str:
+    return f"column {error.colno}: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
 
 
 def _screen(text: str) -> None:

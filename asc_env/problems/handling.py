@@ -7,6 +7,7 @@ import numpy as np
 from asc_env.kernel.handling_noise import draw_handling
 from asc_env.kernel.jit import Array
 from asc_env.kernel.random_numbers import new_stream
+from asc_env.kernel.replay import free_operations, handling_ticks
 from asc_env.kernel.translation import job_rows
 from asc_env.model.instance import Instance
 from asc_env.model.outage import Outage
@@ -25,7 +26,7 @@ def realise(instance: Instance, handling_noise: float, seed: int = 0) -> Instanc
     """The instance with the handling times that a shift with this noise and seed really has.
 
     Each job's first pick and last drop take a lognormal time. Its mean is the planned time, and its
-    standard deviation is `handling_noise` times that.
+    standard deviation is `handling_noise` times that. What is settled in mid-shift keeps its time.
 
     Args:
         instance: The problem as it is planned.
@@ -43,9 +44,13 @@ def realise(instance: Instance, handling_noise: float, seed: int = 0) -> Instanc
     noise, noise_seed = valid_noise(handling_noise), new_stream(seed)[0]
     if not noise:
         return instance
-    return with_handling(
-        instance, real_ticks(job_rows(instance.jobs, instance.block), noise, noise_seed)
-    )
+    return realised_with(instance, noise, noise_seed)
+
+
+def realised_with(instance: Instance, noise: float, noise_seed: np.uint64) -> Instance:
+    jobs = job_rows(instance.jobs, instance.block)
+    ticks = real_ticks(jobs, noise, noise_seed)
+    return with_handling(instance, np.where(free_operations(instance), ticks, handling_ticks(jobs)))
 
 
 def real_ticks(jobs: Array, noise: float, noise_seed: np.uint64) -> Array:

@@ -16,7 +16,7 @@ from asc_env.model.block import CRANES, Crane
 from asc_env.model.instance import Instance
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import whole_number
-from asc_env.problems.handling import with_handling
+from asc_env.problems.handling import with_handling, with_late_outages
 from asc_env.problems.supply import Problem, Supply, new_supply
 from asc_env.simulation import snapshots
 from asc_env.simulation.batch import ArraySizes, blank_views, new_batch, with_room
@@ -305,11 +305,12 @@ class Simulator:
     def schedule(self, index: int) -> Schedule:
         """With uncertain handling, its instance has the real times as far as they are known."""
         instance, yard = self.instance(index), self._yard(index)
-        if self._batch.progress["noise"][index]:
+        if noise := self._batch.progress["noise"][index]:
             ranks = np.argsort(np.argsort([job.release for job in instance.jobs], kind="stable"))
             instance = with_handling(instance, booked_handling(yard)[ranks])
         schedule = read_schedule(yard, self._as_dealt(instance))
-        return Schedule(instance, schedule.subtasks, read_waypoints(self._batch, index))
+        schedule = Schedule(instance, schedule.subtasks, read_waypoints(self._batch, index))
+        return with_late_outages(schedule) if noise else schedule
 
     def _codes(self, actions: Array, ended: Array | None) -> Array:
         if ended is not None:

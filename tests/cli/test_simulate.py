@@ -88,3 +88,14 @@ def test_an_online_plan_says_why_it_gets_better(asc):
     assert "made online, but here the cranes know their next jobs" in out
     assert "its orders give 16 s" in out
     assert "No job is late in any run." in out
+
+
+def test_it_shows_the_vehicles_waits_and_says_what_is_settled(asc):
+    jobs = [Job(0, 10, id="done"), Job(30, 40, 200, id="truck", collect=210)]
+    later = asc_env.instance_at(baselines.solve(Instance(jobs), "fifo"), 100)
+    asc_env.save_result(baselines.solve(later, "fifo"), "plan.json")
+    code, out, _ = asc("simulate plan.json --handling-noise 0.3")
+    sea, land = re.findall(r"mean wait at the \w+ \(s\) +([\d. ]+)\n", out)
+    assert (code, sea.split(), land.split()[0]) == (0, ["3.0"] * 5, "6.0")
+    assert float(land.split()[-1]) > 7
+    assert "what was settled at 100 s does not vary" in out
