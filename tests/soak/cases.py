@@ -2,11 +2,14 @@
 
 import dataclasses
 import math
+import random
 from typing import NamedTuple
 
 import numpy as np
 
-from asc_env import Block, Instance, Schedule, generate
+from asc_env import Block, Instance, Outage, Schedule, generate
+from asc_env.model.block import CRANES
+from asc_env.model.timing import Timing
 
 SHAPES = {
     "paper": {},
@@ -16,10 +19,20 @@ SHAPES = {
     "instant": {"bays": 20, "seconds_per_bay": 0.125, "handling_seconds": 0},
     "edge": {"bays": 15, "handshake_bay": None},  # as near to the seaside as it may be
 }
+# The first level of each is the lack of that rule.
+REAL_RULES = {
+    "acceleration": [0, 0.7, 13.3],
+    "collect": ["none", "soon", "wild"],
+    "buffers": [(0, 0), (1, 1), (3, 0)],
+    "weights": ["none", "by side", "wild"],
+    "outages": ["none", "one", "both at once", "many"],
+}
+# So many cases have none of those rules, since any one turns some of the search's shortcuts off.
+PLAIN_SHARE = 0.3
 # A new option of the problem is a new row here, and a line in `instance_of`.
 FACTORS = {
     "size": [1, 2, 3, 5, 8, 12, 20, 30, 50, 100, 300],
-    "objective": ["makespan", "flow_time", "tardiness"],
+    "objective": ["makespan", "flow_time", "tardiness", "vehicle_wait"],
     "relay": ["fixed", "flexible", "none"],
     "releases": ["none", "spread", "equal", "one far out", "gaps"],
     "dues": ["none", "all", "some"],
@@ -30,6 +43,7 @@ FACTORS = {
     "handling": ["usual", "by tier", "wild"],
     "after": ["none", "buried", "web"],
     "capacity": [None, 1, 3],  # only the fixed bay has one
+    **REAL_RULES,
 }
 # A clock changes no plan, so it is no factor. The last is just before the clocks go back.
 CLOCKS = [None, None, "23:58:00", "2026-12-31T23:58:00", "2026-10-25T02:58:00+02:00[Europe/Berlin]"]
@@ -46,13 +60,15 @@ class Case(NamedTuple):
 
 
 def case_numbered(number):
-    """Any `COUNT` numbers in a row visit each combination once, in a well mixed order."""
+    """The numbers go through the combinations in a well mixed order."""
     stride = next(n for n in range(int(0.618 * COUNT), COUNT) if math.gcd(n, COUNT) == 1)
     place, levels, shift = number * stride % COUNT, {}, 0
     for name, choices in reversed(FACTORS.items()):
         place, digit = divmod(place, len(choices))
         shift += digit  # or else two factors with equally many levels would move in step
         levels = {name: choices[shift % len(choices)]} | levels
+    if random.Random(number).random() < PLAIN_SHARE:
+        levels |= {name: choices[0] for name, choices in REAL_RULES.items()}
     return Case(number, levels, instance_of(levels, number))
 
 
@@ -72,6 +88,8 @@ def block_of(levels):
         handshake_bay=handshake,
         start_bays=starts[levels["starts"]],
         handshake_capacity=levels["capacity"] if block.relay == "fixed" else None,
+        acceleration_seconds=levels["acceleration"],
+        buffer_places=levels["buffers"],
     )
 
 
@@ -87,6 +105,7 @@ def instance_of(levels, seed):
         stack_moves=0.5 * (levels["jobs"] == "stack moves"),
         interarrival=unit * rng.uniform(0.3, 1.2) if spread else None,
         buried=0.4 * (levels["after"] == "buried"),
+        weights=(5, 2) if levels["weights"] == "by side" else (1, 1),
         **(
             {"tier_seconds": 2.5, "vehicle_seconds": (4, 20)}
             if levels["handling"] == "by tier"
@@ -105,9 +124,39 @@ def instance_of(levels, seed):
     for index in np.flatnonzero(rng.random(len(jobs)) < share_due):
         due = round(jobs[index].release + unit * rng.uniform(0, 5), 1)
         jobs[index] = dataclasses.replace(jobs[index], due=due)
+    jobs = [with_vehicle(job, block, levels, rng) for job in jobs]
     if start := CLOCKS[seed % len(CLOCKS)]:
         jobs[0] = dataclasses.replace(jobs[0], notes={"ship": "=星"})
-    return Instance(jobs, block, levels["objective"], f"case-{seed}", start)
+    outages = outages_of(jobs, block, levels["outages"], rng)
+    return Instance(jobs, block, levels["objective"], f"case-{seed}", start, outages)
+
+
+def with_vehicle(job, block, levels, rng):
+    if levels["weights"] == "wild":
+        job = dataclasses.replace(job, weight=int(rng.choice([1, 1, 2, 37, 1000])))
+    if levels["collect"] == "none" or job.destination not in (0, block.land_end):
+        return job
+    unit = block.typical_subtask_ticks / 1000
+    soon = round(job.release + unit * rng.uniform(0, 6), 3)
+    # Before the release, at it, together with other vehicles, and long after all else is done.
+    wild = [None, job.release // 2, job.release, round(5 * unit), soon, job.release // 1 + 40_000]
+    collect = soon if levels["collect"] == "soon" else wild[rng.integers(len(wild))]
+    return dataclasses.replace(job, collect=collect)
+
+
+def outages_of(jobs, block, level, rng):
+    """They begin while there is work. Of many, some touch, or leave no time for a subtask."""
+    unit, timing, outages = block.typical_subtask_ticks, Timing(block), []
+    busy = round(1000 * rng.choice([job.release for job in jobs]) + unit * rng.uniform(0, 2))
+    cranes = {"none": (), "one": [CRANES[rng.integers(2)]]}.get(level, CRANES)
+    for crane in cranes:
+        way = timing.travel(block.start_bays[CRANES.index(crane)], block.io_point(crane))
+        start = max(way, busy)
+        for _ in range(rng.integers(2, 7) if level == "many" else 1):
+            end = start + int(rng.choice([1, unit // 2, 3 * unit, 1_800_000]))
+            outages.append(Outage(crane, start / 1000, end / 1000))
+            start = end + int(rng.choice([0, unit // 2, 2 * unit, 5 * unit]))
+    return outages
 
 
 def with_gaps(jobs, seed):
@@ -124,7 +173,10 @@ def with_gaps(jobs, seed):
 def with_slack(schedule, seed):
     """A valid plan in which all that starts from some moment on is late, by a tick to an hour."""
     rng = np.random.default_rng(seed)
-    moment = rng.choice([time for s in schedule.subtasks for time in (s.pick, s.drop)])
+    # Anything sooner might be put off into an outage.
+    free = max((outage.end for outage in schedule.instance.outages), default=0)
+    moments = [time for s in schedule.subtasks for time in (s.pick, s.drop) if time >= free]
+    moment = rng.choice(moments or [math.inf])
     slack = float(rng.choice([0.001, 0.037, 0.5, 1.25, 3_600.001]))
 
     def late(time):

@@ -12,12 +12,16 @@ from baselines.methods import ONLINE_METHODS
 from soak.trials import LITTLE_WORK, THOROUGH, env_for, variants_for
 
 
+def online_instance(case):
+    if case.instance.objective == "makespan":
+        return dataclasses.replace(case.instance, objective="flow_time")
+    return case.instance
+
+
 def play_uncertain_shifts(case, *, timed):
-    instance, seed = case.instance, case.number
+    instance, seed = online_instance(case), case.number
     if instance.block.relay != "fixed":
         return
-    if instance.objective == "makespan":
-        instance = dataclasses.replace(instance, objective="flow_time")
     noise = (0.02, 0.3, 1, 10)[seed % 4]
     luck, real = {"handling_noise": noise, "seed": seed}, asc_env.realise(instance, noise, seed)
     agent = shipped_for(instance, online=True)
@@ -28,17 +32,21 @@ def play_uncertain_shifts(case, *, timed):
     for variant in (each for each in variants_for(instance) if each.hides_future):
         env = env_for(instance, variant, handling_noise=noise)
         rewards, info = run_episode(env, seed=seed)
-        results.append(asc_env.Result("chance", real, env.unwrapped.schedule, info["lower_bound"]))
+        schedule = env.unwrapped.schedule
+        results.append(asc_env.Result("chance", schedule.instance, schedule, info["lower_bound"]))
         assert -sum(rewards) == pytest.approx(results[-1].value, abs=1e-6) == info["value"]
-    assert [result.instance for result in results] == [real] * len(results)
-    assert max(r.lower_bound for r in results) <= min(r.value for r in results)
+    for result in results:  # an outage begins late if its crane gets there late
+        assert dataclasses.replace(result.instance, outages=real.outages) == real
+        alike = [other for other in results if other.instance == result.instance]
+        assert result.lower_bound <= min(other.value for other in alike)
     assert_drivable(results[seed % len(results)].schedule)
     if not any(job.after for job in instance.jobs):  # it takes those in their own order only
         assert set(dispatched(agent, instance, luck)) == set(results[0].schedule.subtasks)
 
 
 def dispatched(agent, instance, luck):
-    dispatcher = asc_env.Dispatcher(agent, instance.block, **luck)
+    settings = {"objective": instance.objective, "outages": instance.outages}
+    dispatcher = asc_env.Dispatcher(agent, instance.block, **settings, **luck)
     for job in sorted(instance.jobs, key=lambda job: job.release):
         if job.release > dispatcher.time:
             dispatcher.advance(round(job.release - 0.001, 3))

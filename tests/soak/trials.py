@@ -25,7 +25,7 @@ from asc_env.model.waits import CAUSES
 from asc_env.variants import ENV_IDS, variant_named
 from baselines.methods import require_supported
 from soak.cases import with_slack
-from soak.exports import read_as_export, work_a_yard
+from soak.exports import read_as_export, read_booked_windows, work_a_yard
 
 LIMIT = 0.25  # seconds, for a method that takes a limit
 # Cases whose number this divides also get what is slow: the defaults, and the MILP at any size.
@@ -67,6 +67,7 @@ def run_trials(case, *, timed):
         holds_under_noise(result, case.number)
     keeps_through_files(best)
     work_a_yard(case)
+    read_booked_windows(case)
 
 
 def is_short(instance):
@@ -184,7 +185,8 @@ def holds_under_noise(result, seed):
     shifts = [simulation.schedule(run) for run in range(3)]
     assert [asc_env.check(shift) for shift in shifts] == [[]] * 3
     assert [shift.value for shift in shifts] == simulation.values
-    assert shifts[0].instance == asc_env.realise(result.instance, noise, seed)
+    real = asc_env.realise(result.instance, noise, seed)
+    assert dataclasses.replace(shifts[0].instance, outages=real.outages) == real
 
 
 def keeps_through_files(result):
