@@ -8,8 +8,8 @@ from typing import Any
 from asc_cli.solvers import Solver
 from asc_env import InputWarning, evaluate
 from baselines.methods import ONLINE_METHODS
-from benchmarks.acceleration import CRANES
 from benchmarks.common import Figure, saving, unseen
+from benchmarks.suites import CRANES
 
 _COUNT = 40
 _VEHICLES: dict[str, Any] = {

@@ -98,7 +98,7 @@ def _rest_of(plan: Schedule, cut: Cut) -> Schedule | None:
     settled = {(s.job, s.crane) for s in cut.settled.subtasks}
     free = (s for s in plan.subtasks if (s.job, s.crane) not in settled)
     subtasks = tuple(s._replace(pick=sooner(s.pick), drop=sooner(s.drop)) for s in free)
-    return cut.remainder and Schedule(cut.remainder, subtasks)
+    return Schedule(cut.remainder, subtasks) if cut.remainder else None
 
 
 def handling_ticks(jobs: Array) -> Array:

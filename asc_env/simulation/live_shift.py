@@ -35,7 +35,7 @@ from asc_env.variants.subtasks_under_way import DROP, catch_up, tell_end
 FIRST_ROOM = 256  # in jobs
 _LEAST_NOISE = 1e-9  # it has the shift keep its subtasks under way, and changes no expected time
 # A row of the yard, a crane, and the bay, the start and the end of a pick and of a drop.
-Booking = tuple[int, int, int, int, int, int, int, int]
+Booking = tuple[int, ...]
 
 
 class LiveShift(Simulator):
@@ -118,7 +118,7 @@ class LiveShift(Simulator):
             rows[rows >= 0] = [numbers[int(row)] for row in rows[rows >= 0]]
         return observation
 
-    def carry_out(self, action: int) -> Booking | tuple[int, int, int] | None:
+    def carry_out(self, action: int) -> tuple[int, ...] | None:
         """The subtask that it gives, or the crane and the two ends of a new idle trip."""
         shift, cranes = self._batch.own[0], self._batch.yards.cranes[0]
         crane = int(shift["crane"])

@@ -16,7 +16,6 @@ of at most the lightest vehicle's weight. A container pays it while it is at the
 place earns it. That is never more than the waits of the vehicles that have no place.
 """
 
-from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -275,8 +274,8 @@ def _legs_and_routes(
                 share = first / work
             least = max(earliest + work, met) - since
             routes.append((index, crane, stop, end - since, least, weight, share))
-    leg_rows = _rows(legs, LEG, LEG.names[:7])
-    route_rows = _rows(routes, ROUTE, (*ROUTE.names[:6], "share"))
+    leg_rows = _rows(legs, LEG, "head length origin target kind route opens")
+    route_rows = _rows(routes, ROUTE, "job crane stop lateness least weight share")
     leg_rows = leg_rows[np.lexsort((leg_rows["head"], np.array(cranes)))]
     for field, kind in (("first_leg", SECOND), ("last_leg", FIRST)):
         places = np.flatnonzero(leg_rows["kind"] != kind)
@@ -284,10 +283,10 @@ def _legs_and_routes(
     return leg_rows, route_rows
 
 
-def _rows(values: list[Any], kind: np.dtype, fields: Sequence[str]) -> Array:
+def _rows(values: list[Any], kind: np.dtype, fields: str) -> Array:
     rows = np.zeros(len(values), kind)
     if values:
-        rows[list(fields)] = values
+        rows[fields.split()] = values
     return rows
 
 
