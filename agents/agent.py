@@ -28,7 +28,7 @@ from agents.storage import (
     save_settings,
     save_tensors,
 )
-from asc_env import InputError, Instance, Result, Schedule, realise
+from asc_env import InputError, Instance, Result, Schedule
 from asc_env.deadline import Deadline, clock
 from asc_env.errors import UnplayableInstanceError, counted, quote, warn
 from asc_env.files.access import naming
@@ -174,8 +174,8 @@ class Agent:
 
         def solver(rest: Instance) -> Solved:
             nonlocal method
-            bound = cost_bound(realise(rest, handling_noise, seed))
             schedule, details = self._greedy(rest, patience, handling_noise, seed)
+            bound = cost_bound(schedule.instance)
             if details.get("cut_short"):
                 decisions = counted(details["decisions"], "decision")
                 warn(
@@ -191,10 +191,9 @@ class Agent:
             return schedule, bound, details | beyond_training(self, rest)
 
         schedule, bound, details = solve_rest(instance, solver)
-        realised = realise(instance, handling_noise, seed)
-        return Result(
-            method, realised, schedule, instance.value_of(bound), clock() - started, details
-        )
+        assert schedule is not None
+        played = schedule.instance  # with noise, it has the real times
+        return Result(method, played, schedule, played.value_of(bound), clock() - started, details)
 
     def to_torch(self) -> "nn.Module":
         """A copy of the network as a `torch.nn.Module`, which gives the logits of an observation.

@@ -9,7 +9,7 @@ from typing import Any
 
 from asc_env.errors import InputError, UnplayableInstanceError, quote, warn
 from asc_env.evaluation.metrics import Metric, valid_metrics
-from asc_env.evaluation.noise import Noise, point_out_no_handling
+from asc_env.evaluation.noise import Noise, has_met, point_out_no_handling
 from asc_env.evaluation.report import COLUMNS, Evaluation, Run
 from asc_env.evaluation.study import Failure, Study, fingerprint
 from asc_env.files.json_io import to_json
@@ -82,7 +82,7 @@ def evaluate(
     tasks = {}
     for index, name in pairs:
         solver = partial(noise.meet, named[name], planned[index]) if noise else named[name]
-        tasks[f"{index}/{name}"] = partial(run_solver, solver, entries[index].instance)
+        tasks[f"{index}/{name}"] = partial(run_solver, solver, entries[index].instance, bool(noise))
     values = (study or Study()).run(tasks, **settings)
     runs, reasons = [], {}
     for (index, name), value in zip(pairs, values.values(), strict=True):
@@ -124,7 +124,7 @@ def _spread_out(solvers: Any) -> tuple[dict[str, Solver], dict[str, list[str]]]:
     return {name: each.solve if name in agents else each for name, each in pairs}, pools
 
 
-def run_solver(solver: Solver, instance: Instance) -> dict[str, Any] | None:
+def run_solver(solver: Solver, instance: Instance, noisy: bool = False) -> dict[str, Any] | None:
     """A study's task: the checked result as JSON."""
     started = time.perf_counter()
     try:
@@ -136,7 +136,9 @@ def run_solver(solver: Solver, instance: Instance) -> dict[str, Any] | None:
         answer = Result("solver", instance, answer, lower_bound(instance), seconds)
     if answer is None:
         return None
-    if not isinstance(answer, Result) or answer.instance != instance:
+    if not isinstance(answer, Result) or not (
+        has_met(answer, instance) if noisy else answer.instance == instance
+    ):
         raise InputError(f"the solver returned no result for this instance, but {quote(answer)}")
     if answer.details.get("interrupted"):
         raise Interrupted(answer)

@@ -44,7 +44,7 @@ class Noise(NamedTuple):
                 "and pass them on to rollout or solve"
             )
         result = _answer(solver, planned, **self._asdict())
-        if result and replace(result.instance, outages=realised.outages) != realised:
+        if result and not has_met(result, realised):
             raise InputError(
                 "the online solver did not meet the shift's real handling times: "
                 "pass handling_noise and seed on to rollout or solve as they are"
@@ -69,6 +69,13 @@ class Noise(NamedTuple):
         if callable(getattr(solver, "is_online", None)):
             return bool(solver.is_online(instance))
         return not _accepts(solver, instance) and _accepts(solver, instance, **self._asdict())
+
+
+def has_met(result: Result, realised: Instance) -> bool:
+    """Whether it is a result for these real times, whose outages began when its cranes came."""
+    if result.schedule is None or replace(result.instance, outages=realised.outages) != realised:
+        return result.instance == realised
+    return with_late_outages(replace(result.schedule, instance=realised)) == result.schedule
 
 
 def point_out_no_handling(instances: Iterable[Instance]) -> None:

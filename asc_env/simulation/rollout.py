@@ -32,7 +32,7 @@ def rollout(
     *,
     online: bool = False,
     name: str = "policy",
-    bound_features: bool | None = None,
+    bound_features: bool = True,
     n_jobs: int | None = None,
     observation: str | None = None,
     env_id: str | None = None,
@@ -51,7 +51,7 @@ def rollout(
         online: Whether to play `TwinASC-Online-v0` instead.
         name: The result's `method`.
         bound_features: Whether the policy expects the features that come from the lower bound.
-            By default it does, unless it is an agent or a model that was trained without them.
+            An agent or a model knows that itself.
         n_jobs: Pads the observation to this many jobs, for a policy of a fixed size.
         observation: "features", which is the default, or "raw".
         env_id: The environment to play, in place of the one that the relay decides on.
@@ -69,14 +69,13 @@ def rollout(
         <Result of policy: optimal, makespan 16, lower bound 16>
     """
     started = clock()
-    request = Request(env_id, n_jobs, observation, online, bound_features is not False)
+    request = Request(env_id, n_jobs, observation, online, bound_features)
 
     def solver(rest: Instance) -> Solved:
         variant, room, options = env_for_policy(policy, rest, request)
         require_whole_shift(variant, instance, variant.env_id)
-        if bound_features not in (None, used := options.get("bound_features", bound_features)):
-            trained = f"trained {'with' if used else 'without'} those features"
-            warn(f"bound_features={bound_features} is not used: the policy was {trained}")
+        if not bound_features and options.get("bound_features"):
+            warn("bound_features=False is not used: the policy was trained with those features")
         options["handling_noise"] = handling_noise
         simulator = Simulator(variant.env_id, 1, room, instance=rest, **options)
         simulator.seed(0, valid_seed(seed))

@@ -87,8 +87,9 @@ def shift(n_jobs, seed, places):
     return generate(n_jobs, seed, block=block, interarrival=70, **vehicles)
 
 
-@pytest.mark.parametrize("places", [(0, 0), (1, 1)])
-def test_prices_alone_come_near_the_least_wait_of_a_shift(places):
+@pytest.mark.parametrize(("places", "share"), [((0, 0), 0.75), ((1, 1), 0.5)])
+def test_prices_alone_come_near_the_least_wait_of_a_shift(places, share):
+    """Buffer places take most of the wait away, and the prices see less of what is left."""
     instance = shift(15, 1, places)
     best = baselines.solve(instance, effort=1_000)
     state = SearchState(instance, np.random.default_rng(0), Deadline(None), slices=1)
@@ -96,7 +97,7 @@ def test_prices_alone_come_near_the_least_wait_of_a_shift(places):
         pass
     assert best.status == "optimal"
     assert lower_bound(instance) < 0.5 * best.value
-    assert 0.75 * best.schedule.cost < state.bound <= best.schedule.cost
+    assert share * best.schedule.cost < state.bound <= best.schedule.cost
 
 
 def test_a_short_search_is_no_worse_than_any_rule():

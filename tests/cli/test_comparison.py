@@ -228,9 +228,9 @@ def test_several_agents_get_rows_of_their_own(asc):
 
 
 def test_an_agent_that_leaves_a_list_out_is_named(asc):
-    asc_env.save_instance(asc_env.generate(5, 0, objective="flow_time"), "a.json")
-    out = asc("evaluate a.json one-way.json --methods ppo --agent a=fixed --agent b=flow-time")[1]
-    assert ("left out by a: the fixed" in out, "left out by b: the timed" in out) == (True, True)
+    asc_env.save_instance(asc_env.generate(5, 0).with_block(relay="flexible"), "a.json")
+    out = asc("evaluate a.json one-way.json --methods ppo --agent a=fixed --agent b=relay")[1]
+    assert ("left out by a: the fixed" in out, "left out by b: the relay" in out) == (True, True)
 
 
 def test_each_agent_plays_with_its_own_weights(asc):

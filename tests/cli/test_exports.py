@@ -140,9 +140,9 @@ def test_the_summary_counts_the_rows_and_the_hidden_ones(asc):
 def test_an_overdue_job_is_shown_with_its_own_due_time(asc):
     Path("list.csv").write_text("id,from,to,release,due\nold,0,2,21:40,21:55")
     out = asc("solve list.csv --start 22:00 --method fifo --report a.html")[1]
-    assert "old by 8 s (due 21:55, counted from time 0)" in out
+    assert "old by 0:00:08 (due 21:55, counted from time 0)" in out
     page = Path("a.html").read_text("utf-8")
-    assert ("due 21:55" in page, "8 s since time 0" in page) == (True, True)
+    assert ("due 21:55" in page, "0:00:08 since time 0" in page) == (True, True)
     assert "due 22:00" not in page
 
 

@@ -1,5 +1,6 @@
 """`simulate` with acceleration, vehicles, buffers, weights and outages, and in mid-shift."""
 
+import dataclasses
 from statistics import fmean
 
 import pytest
@@ -73,3 +74,13 @@ def test_an_evaluation_with_noise_lets_outages_begin_late():
     }
     results = asc_env.evaluate(solvers, [instance], handling_noise=0.5, seed=seed).results
     assert [result.instance.outages[0].start > 33 for result in results] == [True] * 2
+
+
+def test_an_online_solver_cannot_leave_the_outages_out():
+    instance = Instance([Job(0, 5)], objective="flow_time", outages=[Outage("sea", 0, 500)])
+
+    def cheat(instance, **luck):
+        return baselines.solve(dataclasses.replace(instance, outages=()), "online-fifo", **luck)
+
+    [failure] = asc_env.evaluate({"cheat": cheat}, [instance], handling_noise=0.5).failures
+    assert "did not meet the shift's real" in failure

@@ -29,7 +29,7 @@ def test_no_field_of_the_model_has_come_since_the_table_was_written():
         "handshake_capacity acceleration_seconds buffer_places",
         Job: "origin destination release due id pick_seconds drop_seconds after notes "
         "collect weight",
-        Instance: "jobs block objective name start outages",
+        Instance: "jobs block objective name start outages progress",
     }
     for kind, names in known.items():
         assert [field.name for field in dataclasses.fields(kind)] == names.split()

@@ -20,6 +20,9 @@ def run_case(case, *, timed, slow=False):
     """Raises if anything is wrong. A run that is neither `timed` nor `slow` is a light one."""
     with warnings.catch_warnings():
         warnings.filterwarnings("error", FAILURE)
+        warnings.filterwarnings(
+            "ignore", "the agent was not trained for|observation='raw' does not"
+        )
         _run_case(case, timed, slow)
 
 

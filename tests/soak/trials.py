@@ -111,7 +111,7 @@ def by_agents(case, timed):
             continue
         solve = partial(agent.solve, case.instance, seed=case.number)
         yield (result := solve(samples=1 if agent.online else 3))
-        assert result.details["invalid_actions"] == 0
+        assert not result.details.get("invalid_actions")  # with no job left, it does not play
         if not agent.online:
             yield (searched := solve(beam=2 + case.number % 7))
             assert searched.value <= solve().value
