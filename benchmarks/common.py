@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from statistics import fmean, median
 from typing import Any, NamedTuple
 
@@ -54,3 +55,9 @@ def saving(evaluation: Evaluation, method: str, rival: str) -> tuple[float, str]
     [lead] = evaluation.compare(rival, method).values()
     [scale] = (100 / row.value for row in evaluation.summary() if row.method == rival)
     return scale * lead.mean, f"{scale * lead.mean:.1f} ± {scale * lead.margin:.1f} %"
+
+
+def peak_megabytes() -> float:
+    """Of this process alone, on Linux. `getrusage` would count its parent's peak too."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1e3

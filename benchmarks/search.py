@@ -13,9 +13,10 @@ from benchmarks.common import Figure, proofs, seconds_of, unseen
 
 _CP_SAT_SECONDS = 10
 _LARGEST = """
-import resource, asc_env, baselines
+import asc_env, baselines
+from benchmarks.common import peak_megabytes
 result = baselines.solve(asc_env.generate(10_000, 0), time_limit=10)
-print(result.value / result.lower_bound - 1, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(result.value / result.lower_bound - 1, peak_megabytes())
 """
 
 
@@ -29,8 +30,7 @@ def measure() -> Iterator[Figure]:
     shown = f"{worst:.3%}; {sum(r.status == 'optimal' for r in results)} of 10 proven"
     yield Figure("the worst gap in 10 s at 1,000 jobs", shown, "≤ 0.1%", worst <= 0.001)
 
-    gap, peak = map(float, subprocess.check_output([sys.executable, "-c", _LARGEST]).split())
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    gap, megabytes = map(float, subprocess.check_output([sys.executable, "-c", _LARGEST]).split())
     shown = f"{megabytes:.0f} MB, gap {gap:.3%}"
     yield Figure("peak memory in 10 s at 10,000 jobs", shown, "< 1 GB", megabytes < 1000)
 

@@ -23,12 +23,13 @@ _RULES = ("fifo", "nearest", "guided", "edd", "atc", "timely")
 _QUICKER = 0.8  # the share of its time that each trip of a quicker crane takes
 # With half a unit of effort for each job. The first run loads the kernels.
 _GROWING = """
-import resource, sys, baselines
+import sys, baselines
+from benchmarks.common import peak_megabytes
 from benchmarks.shifts import lists_like_shifts
 baselines.solve(lists_like_shifts(1, 100, ["peak"])[1], effort=100)
 shift = lists_like_shifts(1, int(sys.argv[1]), ["busy"])[1]
 result = baselines.solve(shift, effort=len(shift.jobs) // 2)
-print(result.seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(result.seconds, peak_megabytes())
 """
 
 
@@ -137,7 +138,7 @@ def _growth(few: int, many: int) -> Iterator[Figure]:
     def run(n_jobs: int) -> tuple[float, float]:
         command = [sys.executable, "-c", _GROWING, str(n_jobs)]
         seconds, peak = map(float, subprocess.check_output(command, cwd=_ROOT).split())
-        return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+        return seconds, peak
 
     most = 1.5 * many / few
     measures = ("time", "s"), ("peak memory", "MB")

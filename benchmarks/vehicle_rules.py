@@ -40,7 +40,7 @@ def measure() -> Iterator[Figure]:
         shifts = unseen(_COUNT, 60, **_VEHICLES, **settings)
         solvers = {each: Solver(each) for each in (*_OFFLINE_RULES, *_ONLINE_RULES, *_PLANNERS)}
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*was trained for", InputWarning)
+            warnings.filterwarnings("ignore", "the agent was not trained for", InputWarning)
             evaluation = evaluate(solvers, shifts)
         for row in evaluation.summary():
             timely = "timely" if row.method in _OFFLINE_RULES else "online-timely"
