@@ -219,8 +219,8 @@ class _Run:
         targets = {index: index for index in indices} if self.instances else None
         play_batch(self.validation, lambda views: agent(views._asdict()), targets=targets)
         summary = self.validation.summaries()
-        # The bound on tardiness is often 0, so measure that against the makespan.
-        scale = summary["makespan" if self.settings.objective == "tardiness" else "lower_bound"]
+        bound_may_be_0 = self.settings.objective in ("tardiness", "vehicle_wait")
+        scale = summary["makespan" if bound_may_be_0 else "lower_bound"]
         gap = float(np.mean((summary["value"] - summary["lower_bound"]) / scale.clip(0.001)))
         self.model.logger.record("validation/gap_percent", 100 * gap)
         self.model.logger.record(f"validation/{self.settings.objective}", summary["value"].mean())

@@ -10,7 +10,7 @@ from asc_env.errors import require_choice
 from asc_env.files.json_io import fault_in_line, strict_json
 from asc_env.model.values import keys_of, time_in_seconds, whole_number
 from asc_env.simulation.dispatcher import Dispatcher, Move
-from asc_env.simulation.job_book import LATEST
+from asc_env.simulation.job_book import LATEST, REPORTS
 
 PROTOCOL = 1
 LONGEST_LINE = 100_000  # in bytes
@@ -54,7 +54,8 @@ def number_of(event: Mapping[str, Any]) -> int | None:
 
 def require_form(event: Mapping[str, Any]) -> None:
     require_choice("type", keys_of("the line", event, ["type"])["type"], _KEYS)
-    keys_of(f"the {event['type']} line", event, ["type", *_KEYS[event["type"]]], ["event"])
+    optional = ["event", *["crane"] * (event["type"] in REPORTS)]
+    keys_of(f"the {event['type']} line", event, ["type", *_KEYS[event["type"]]], optional)
     if "time" in event:
         time_in_seconds("time", event["time"], 0, LATEST)
 
@@ -69,9 +70,9 @@ def tell(dispatcher: Dispatcher, event: Mapping[str, Any]) -> None:
                 raise InputError("the job's id is empty, so no report could name it")
             dispatcher.add(Job(**{"release": time, **job}), time)
         case "picked":
-            dispatcher.picked(event["job"], time)
+            dispatcher.picked(event["job"], time, event.get("crane"))
         case "dropped":
-            dispatcher.dropped(event["job"], time)
+            dispatcher.dropped(event["job"], time, event.get("crane"))
         case "cancel":
             dispatcher.cancel(event["job"], time)
         case "stop":

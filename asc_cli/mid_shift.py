@@ -2,16 +2,20 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
+from math import inf
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from asc_cli.options import ProblemFile
 from asc_cli.times import Times
-from asc_env import InputError, Instance, Result, instance_at
+from asc_env import InputError, Instance, Result, Schedule, instance_at
 from asc_env.errors import quote, require_choice, warn
-from asc_env.files.access import naming
+from asc_env.files.access import listing, naming
 from asc_env.files.job_table import Reading
+from asc_env.files.outages import outage_lines
 from asc_env.model.block import CRANES, Block, Crane
+
+_MAX_NAMED = 5
 
 
 class News(NamedTuple):
@@ -52,7 +56,7 @@ def read_mid_shift(file: Path, problem: ProblemFile, previous: Result, news: New
     listed, understood, ended = problem.read_update(file, old)
     made_at = old.progress.now if old.progress else 0
     # With the old list, a time of day is read as near to the previous plan.
-    now = problem.moment("--now", news.now, old, made_at)
+    now = problem.moment("--now", news.now, old, made_at, "the previous plan's --now")
     if now > previous.schedule.makespan:
         warn(
             f"the previous plan ends at {times.at(previous.schedule.makespan)}, before --now "
@@ -61,13 +65,35 @@ def read_mid_shift(file: Path, problem: ProblemFile, previous: Result, news: New
     if {job.id for job in old.jobs}.isdisjoint([*ended, *(job.id for job in listed.jobs)]):
         warn(f"{file} has none of the previous plan's ids: is that the plan of this block?")
     stopped = {
-        crane: problem.moment("--stopped", end, old, now) for crane, end in news.stopped.items()
+        crane: now if end.lower() == "none" else problem.moment("--stopped", end, old, now, "--now")
+        for crane, end in news.stopped.items()
     }
     instance = instance_at(
         previous, now, jobs=listed.jobs, stopped=stopped, ended=ended, outages=listed.outages
     )
+    _point_out_doubtful_ends(previous.schedule, listed, ended, now)
+    # An outage may begin later than it was given.
+    understood = [line for line in understood if line not in outage_lines(listed)]
+    understood += outage_lines(instance)
     instance = dataclasses.replace(instance, objective=listed.objective, name=listed.name)
     return Reading(_with_block(instance, listed.block), understood)
+
+
+def _point_out_doubtful_ends(
+    plan: Schedule, listed: Instance, ended: Mapping[str, float | None], now: float
+) -> None:
+    at, finishes = Times(plan).at, plan.finishes
+    if ahead := [f"{job} at {at(end)}" for job, end in ended.items() if end and end > now]:
+        warn(
+            "these ends are after --now, so each move counts as under way, and keeps its crane "
+            f"busy until then: {listing(ahead, _MAX_NAMED)}"
+        )
+    silent = [j.id for j in listed.jobs if j.id not in ended and finishes.get(j.id, inf) <= now]
+    if ended and silent:
+        warn(
+            "these moves have no end in the list, and are taken to have gone as planned. Write "
+            f"'not yet' for one that has not ended: {listing(silent, _MAX_NAMED)}"
+        )
 
 
 def _with_block(instance: Instance, block: Block) -> Instance:

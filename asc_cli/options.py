@@ -34,8 +34,9 @@ JobFile = Annotated[Path, typer.Argument(help="Jobs as JSON, CSV, TSV or xlsx.",
 Method = Annotated[
     str | None,
     typer.Option(
-        help="search (default), ppo, ga, milp, milp-paper, guided, nearest, edd, atc, fifo or "
-        "random. Online: online-ppo, -lookahead, -replan, -blend, -shortest, -nearest or -fifo."
+        help="search (default), ppo, ga, milp, milp-paper, guided, nearest, edd, atc, timely, "
+        "fifo or random. Online: online-ppo, -lookahead, -replan, -timely, -blend, -shortest, "
+        "-nearest or -fifo."
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Repeats a run.", metavar="N")]
@@ -126,7 +127,9 @@ class Problem:
     objective: Annotated[
         str | None,
         _option(
-            "Problem", "makespan (default), flow_time, tardiness or vehicle_wait.", metavar="NAME"
+            "Problem",
+            "makespan (offline, the default), flow_time, tardiness or vehicle_wait.",
+            metavar="NAME",
         ),
     ] = None
     acceleration_seconds: Annotated[
@@ -304,11 +307,13 @@ class ProblemFile(Problem):
         self._point_out_unused(update.instance)
         return update
 
-    def moment(self, flag: str, text: str, instance: Instance, earliest: float = 0) -> float:
+    def moment(
+        self, flag: str, text: str, instance: Instance, earliest: float = 0, limit: str = ""
+    ) -> float:
         """The seconds of a typed moment, such as 10:30, "2026-03-02 10:30" or 5400.
 
         A time of day is the next one from `earliest` on, such as `--now` for `--stopped`. A moment
-        before `earliest` is refused, and errors name `flag`.
+        before `earliest` is refused. Errors name `flag`, and call `earliest` by the name `limit`.
         """
         from asc_env.files.access import naming
         from asc_env.files.block_file import read_block_file
@@ -318,8 +323,9 @@ class ProblemFile(Problem):
         with naming(flag):
             seconds = read_moment(text, instance, earliest, self.date_order or stored)
             if seconds < earliest:
-                limit = "time 0, " * (not earliest) + spelt_moment(instance.start, earliest)
-                raise InputError(f"{quote(text)} is before {limit}")
+                name = limit if earliest else "time 0"
+                spelt = filter(None, [name, spelt_moment(instance.start, earliest)])
+                raise InputError(f"{quote(text)} is before {', '.join(spelt)}")
             return time_in_seconds("its seconds from time 0", seconds, 0, MAX_TIME)
 
     def each(self, path: Path, heading: str) -> dict[str, "ProblemFile"]:

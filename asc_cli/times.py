@@ -2,11 +2,10 @@
 
 from asc_cli.console import seconds
 from asc_env import Schedule
-from asc_env.model.clock import clock_time
-from asc_env.model.durations import duration_text
+from asc_env.model.durations import duration_text, moment_text
 from asc_env.model.instance import real_cranes
 
-HOUR, _DAY = 3600, 24 * 3600
+HOUR = 3600
 
 
 def duration(length: float) -> str:
@@ -31,7 +30,4 @@ class Times:
         return shown if self._in_seconds else f"{duration_text(length)} ({shown})"
 
     def at(self, time: float) -> str:
-        """A clock time has its date or day only once the time of day alone would be ambiguous."""
-        if self._start is None:
-            return f"{seconds(time)} s"
-        return clock_time(self._start, round(time), short=time < _DAY)
+        return moment_text(self._start, time)

@@ -142,6 +142,8 @@ def _groups(groups: Sequence[str], between: str = "; ") -> str:
     """Such as "5, 10 and 20 jobs", or "8 and 20 jobs, fixed; 8 jobs, flexible"."""
     sizes: dict[str, list[str]] = {}
     for size, rest in map(split_size, groups):
+        if not rest and "," in size:  # in a list with others, such a name could not be told apart
+            size, rest = "", size
         sizes.setdefault(rest, []).append(size)
     return between.join(listed(each) + rest for rest, each in sizes.items())
 

@@ -73,7 +73,18 @@ def _still_fitting(subtasks: Sequence[Subtask], instance: Instance) -> list[Subt
         rest = [leg for leg in legs if all(leg.origin != other.origin for other in done)]
         if rest and _fits([*done, *rest], rest, jobs[name], instance.block):
             kept += rest
-    return kept
+    return _one_at_a_time(kept)
+
+
+def _one_at_a_time(subtasks: list[Subtask]) -> list[Subtask]:
+    """Real times are not judged, so a crane may seem to pick while it is loaded. That job goes."""
+    overlapping, loaded_until = set(), dict.fromkeys(CRANES, 0.0)
+    for subtask in sorted(subtasks, key=lambda subtask: (subtask.pick, subtask.drop)):
+        if subtask.pick < loaded_until[subtask.crane]:
+            overlapping.add(subtask.job)
+        else:
+            loaded_until[subtask.crane] = subtask.drop
+    return [subtask for subtask in subtasks if subtask.job not in overlapping]
 
 
 def _fits(legs: list[Subtask], rest: list[Subtask], job: Job, block: Block) -> bool:

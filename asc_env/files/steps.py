@@ -6,13 +6,13 @@ from typing import Any, Literal, NamedTuple
 
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.job import Job
+from asc_env.model.notes import FROM_SLOT, TO_SLOT
 from asc_env.model.progress import other_crane
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import to_seconds, to_ticks
 from asc_env.model.vehicles_summary import is_about_vehicles
 from asc_env.model.waits import Cause, Wait, waits
 
-FROM_SLOT, TO_SLOT = "from slot", "to slot"  # the notes that keep a job's ends as they were typed
 Kind = Literal["plain", "moment", "duration", "code"]  # another column says a code in words
 
 _COLUMNS: dict[str, Kind] = {

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from asc_env.errors import warn
 from asc_env.model.block import Block, Crane
+from asc_env.model.clock import Start
+from asc_env.model.durations import moment_text
 from asc_env.model.outage import Outage
 from asc_env.model.past import Past
 from asc_env.model.progress import Progress, Stop
@@ -48,6 +50,7 @@ def with_breaks(
     old: Sequence[Outage],
     block: Block,
     handling: Handling,
+    zero: Start | None,
 ) -> tuple[Progress, list[Outage]]:
     """Stop these cranes where their settled work ends, and start each outage when it can start."""
     if not (stopped or outages):
@@ -70,5 +73,9 @@ def with_breaks(
         if start < outage.end:
             fitted.append(outage._replace(start=start))
         answer = "begins then" if start < outage.end else "is left out"
-        warn(f"{outage.crane} cannot be at its I/O point before {start} s, so {outage} {answer}")
+        there, begins, ends = (moment_text(zero, time) for time in (start, *outage[1:]))
+        warn(
+            f"{outage.crane} cannot be at its I/O point before {there}, "
+            f"so its outage from {begins} to {ends} {answer}"
+        )
     return progress, fitted

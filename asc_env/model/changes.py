@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from asc_env.model.block import CRANES, Crane
-from asc_env.model.job import Job
+from asc_env.model.notes import differences
 from asc_env.model.result import Result
 from asc_env.model.subtask import Subtask
 from asc_env.model.values import to_ticks
@@ -14,7 +14,7 @@ class Changes(NamedTuple):
 
     added: list[str]
     cancelled: list[str]
-    changed: dict[str, list[str]]  # with the names of the fields that differ
+    changed: dict[str, list[str]]  # with the names of the fields and notes that differ
     newly_late: dict[str, float]  # with the seconds past `due`; an added job can be among them
     next_orders: dict[Crane, list[Subtask]]  # all that have not ended by `now`, in order
 
@@ -28,9 +28,9 @@ def changes(previous: Result, new: Result) -> Changes:
         [name for name in after if name not in before],
         [name for name in before if name not in after],
         {
-            name: _differing(before[name], job)
+            name: differing
             for name, job in after.items()
-            if name in before and job != before[name]
+            if name in before and (differing := differences(before[name], job))
         },
         {name: seconds for name, seconds in _lateness(new).items() if name not in was_late},
         {
@@ -40,10 +40,6 @@ def changes(previous: Result, new: Result) -> Changes:
             for crane in CRANES
         },
     )
-
-
-def _differing(old: Job, new: Job) -> list[str]:
-    return [field for field, value in vars(new).items() if value != getattr(old, field)]
 
 
 def _lateness(result: Result) -> dict[str, float]:

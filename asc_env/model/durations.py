@@ -1,8 +1,18 @@
-"""Lengths of time and rates of work, as a planner reads them."""
+"""Moments, lengths of time and rates of work, as a planner reads them."""
 
 import math
 
+from asc_env.model.clock import Start, clock_time
 from asc_env.model.schedule import Schedule
+
+_DAY = 86_400
+
+
+def moment_text(start: Start | None, seconds: float) -> str:
+    """A clock time has its date or day only once the time of day alone would be ambiguous."""
+    if start is None:
+        return f"{round(seconds, 3):.15g} s"
+    return clock_time(start, round(seconds), short=seconds < _DAY)
 
 
 def duration_text(seconds: float) -> str:

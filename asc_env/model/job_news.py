@@ -5,7 +5,10 @@ from dataclasses import replace
 
 from asc_env.errors import InputError, JobError, counted, quote, warn
 from asc_env.model.block import CRANES, Block
+from asc_env.model.clock import Start
+from asc_env.model.durations import moment_text
 from asc_env.model.job import Job, validate_job
+from asc_env.model.notes import FROM_SLOT, TO_SLOT, differences
 from asc_env.model.progress import taking_over_fault
 from asc_env.model.subtask import Subtask
 from asc_env.model.values import to_seconds, to_ticks
@@ -39,6 +42,7 @@ def joined_jobs(
     ended: Collection[str],
     block: Block,
     now: int,
+    start: Start | None,
 ) -> dict[str, Job]:
     """The jobs of the whole shift, in their old order and then the new ones.
 
@@ -50,8 +54,24 @@ def joined_jobs(
             wanted = job
             job = _as_far_as_possible(old[name], job, settled[name], name in ended, block, now)
             notices += _notices(
-                old[name], wanted, job, settled[name][-1], name in ended, block, now
+                old[name], wanted, job, settled[name][-1], name in ended, block, now, start
             )
+        if (
+            name in settled
+            and name not in listed
+            and settled[name][-1].destination != job.destination
+        ):
+            notices.append(
+                f"job {quote(name)} is gone from the list, but its container is being handed over, "
+                "so it is still taken to its destination"
+            )
+        if name in ended and (pick := settled[name][0].pick) < job.release:
+            notices.append(
+                f"job {quote(name)} has ended too soon for its release at "
+                f"{moment_text(start, job.release)}, so it counts as released at its pick, at "
+                f"{moment_text(start, pick)}"
+            )
+            job = replace(job, release=pick)
         if name in settled or name in listed:
             jobs[name] = job
     for name, job in jobs.items():
@@ -70,7 +90,7 @@ def _as_far_as_possible(
     old: Job, new: Job, legs: Sequence[Subtask], has_ended: bool, block: Block, now: int
 ) -> Job:
     first, last = legs[0], legs[-1]
-    kept = ["origin", "after"]
+    kept, slots = ["origin", "after"], [FROM_SLOT]
     is_on_last_leg = last.destination == old.destination
     if new.destination != old.destination and (
         is_on_last_leg
@@ -78,29 +98,43 @@ def _as_far_as_possible(
         or taking_over_fault(first, new.destination, block)
     ):
         kept += ["destination", "collect", "drop_seconds"]
+        slots.append(TO_SLOT)
     elif is_on_last_leg and (has_ended or to_ticks(last.drop) < now):
         kept += ["drop_seconds"]
+        slots.append(TO_SLOT)
     if has_ended or to_ticks(first.pick) < now:
         kept += ["pick_seconds", "release"] if new.release > first.pick else ["pick_seconds"]
-    return replace(new, **{field: getattr(old, field) for field in kept})
+    # A work list must never name a slot in another bay than the one that the crane goes to.
+    notes = dict(new.notes) | {name: text for name, text in old.notes if name in slots}
+    for name in set(slots) - dict(old.notes).keys():
+        notes.pop(name, None)
+    return replace(new, notes=tuple(notes.items()), **{f: getattr(old, f) for f in kept})
 
 
 def _notices(
-    old: Job, wanted: Job, job: Job, last: Subtask, has_ended: bool, block: Block, now: int
+    old: Job,
+    wanted: Job,
+    job: Job,
+    last: Subtask,
+    has_ended: bool,
+    block: Block,
+    now: int,
+    start: Start | None,
 ) -> list[str]:
-    fields = [key for key, value in vars(job).items() if value != getattr(wanted, key)]
+    fields = differences(job, wanted)
     if set(wanted.after) <= set(job.after):  # today's list need not name what is done
         fields = [field for field in fields if field != "after"]
     if fields:
         return [
-            f"job {quote(job.id)} has begun by {to_seconds(now)} s, "
+            f"job {quote(job.id)} has begun by {moment_text(start, to_seconds(now))}, "
             f"so it keeps its {' and '.join(fields)}"
         ]
     is_dropped = last.destination == job.destination and to_ticks(last.drop) < now
     is_early = job.collect not in (None, old.collect) and last.drop < (job.collect or 0)
     if is_dropped and is_early and not (has_ended or block.buffer_places[CRANES.index(last.crane)]):
         return [
-            f"job {quote(job.id)} counts as dropped at {last.drop} s, as planned, though its "
-            f"vehicle now comes at {job.collect} s: say so if it has not ended"
+            f"job {quote(job.id)} counts as dropped at {moment_text(start, last.drop)}, as "
+            f"planned, though its vehicle now comes at {moment_text(start, job.collect or 0)}: "
+            "if it has not ended, write 'not yet' for its end, or None in Python"
         ]
     return []

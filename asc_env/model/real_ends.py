@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from asc_env.errors import InputError, quote
 from asc_env.model.block import CRANES, Block
 from asc_env.model.job import Job
 from asc_env.model.progress import legs_by_job, other_crane
@@ -22,8 +21,8 @@ def with_real_ends(
 ) -> list[Subtask]:
     """The subtasks in their order, and then those of jobs that ended without having been planned.
 
-    A move that is late holds up those that were to follow it from `since` on, unless their own ends
-    are known. A job whose end is `None` has not begun its last drop by `now`.
+    A move that is late holds up those that were to follow it, unless their own ends are known, or
+    they were over by `since`. A job whose end is `None` has not begun its last drop by `now`.
     """
     legs, handling = legs_by_job(subtasks, jobs), Handling([*jobs.values()], block)
     real: dict[Subtask, Subtask] = {}
@@ -47,8 +46,10 @@ def with_real_ends(
                 late.append(to_ticks(planned[-1].pick))
     if not late:
         return [real.get(subtask, subtask) for subtask in subtasks] + unplanned
-    since = max(since, min(late))
-    delayed = put_off(subtasks, jobs, block, since=since, real=real, last_drops=running, stops={})
+    real = {subtask: subtask for subtask in subtasks if handling.end(subtask) <= since} | real
+    delayed = put_off(
+        subtasks, jobs, block, since=min(late), real=real, last_drops=running, stops={}
+    )
     return delayed + unplanned
 
 
@@ -65,14 +66,10 @@ def _ending_at(
         pick = max(0, drop - timing.travel(leg.origin, leg.destination) - picking)
         if pick > now:  # it is still running, and so has been picked or is about to be
             pick = min(pick, to_ticks(leg.pick))
-        if leg is legs[0]:
-            pick = max(pick, min(drop, to_ticks(job.release)))
+        if leg is legs[0] and to_ticks(job.release) < drop:
+            pick = max(pick, to_ticks(job.release))
         timed.insert(0, leg._replace(pick=to_seconds(pick), drop=to_seconds(drop)))
         ends = pick - timing.clearance("sea", leg.origin, leg.origin)
-    if handling.end(timed[-1]) != end:
-        raise InputError(
-            f"job {quote(job.id)} cannot end at {to_seconds(end)} s, since its drop takes longer"
-        )
     return timed
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from asc_env.errors import InputError, quote, require_choice
 from asc_env.gc_pause import collector_paused
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.breaks import carried_over, joined_outages, with_breaks
+from asc_env.model.durations import moment_text
 from asc_env.model.instance import Instance
 from asc_env.model.job import MAX_TIME, Job
 from asc_env.model.job_news import joined_jobs, listed_jobs
@@ -69,6 +71,7 @@ def instance_at(
     old = {job.id: job for job in instance.jobs}
     listed = old if jobs is None else listed_jobs(jobs, old, block)
     ends = _valid_ends(ended, old, listed)
+    _require_possible(ends, old, listed, now, instance)
     done = {name for name, end in ends.items() if end is not None}
     stops, to_stop = carried_over(before.stops, _valid_stopped(stopped), now)
     wanted = instance.outages
@@ -79,14 +82,16 @@ def instance_at(
     plan = [*known.subtasks, *known.planned]
     progress = settle(known, plan, schedule.waypoints, instance.outages, as_run, block)
     legs = legs_by_job(progress.subtasks, as_run)
-    joined = joined_jobs(as_run, listed, legs, done, block, to_ticks(now))
+    joined = joined_jobs(as_run, listed, legs, done, block, to_ticks(now), instance.start)
     handling = Handling([*joined.values()], block)
     if ends or stopped or any(joined[name] is not old[name] for name in legs):
         begun = [outage for outage in wanted if outage.start < now and outage in instance.outages]
         progress = _held_up(
             progress, joined, done, to_stop, Past(progress, block, handling, begun), block
         )
-    progress, fitted = with_breaks(progress, to_stop, wanted, instance.outages, block, handling)
+    progress, fitted = with_breaks(
+        progress, to_stop, wanted, instance.outages, block, handling, instance.start
+    )
     return replace(instance, jobs=list(joined.values()), outages=fitted, progress=progress)
 
 
@@ -153,3 +158,26 @@ def _valid_ends(
             raise InputError(f"ended names {quote(name)}, and no job has that id")
         ends[name] = end if end is None else time_in_seconds(f"ended: {name!r}", end, 0, MAX_TIME)
     return ends
+
+
+def _require_possible(
+    ends: Mapping[str, float | None],
+    old: Mapping[str, Job],
+    listed: Mapping[str, Job],
+    now: float,
+    instance: Instance,
+) -> None:
+    at = partial(moment_text, instance.start)
+    for name, end in ends.items():
+        job = listed.get(name) or old[name]
+        drop = instance.block.handling_seconds if job.drop_seconds is None else job.drop_seconds
+        if end is not None and end < drop:
+            raise InputError(
+                f"job {quote(name)} cannot end at {at(end)}, since its drop would begin before "
+                "time 0"
+            )
+        if end is not None and now < min(end, job.release, old.get(name, job).release):
+            raise InputError(
+                f"job {quote(name)} cannot have an end at {at(end)}: it is {at(now)} now, and the "
+                f"job is not released until {at(job.release)}"
+            )

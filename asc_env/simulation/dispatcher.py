@@ -18,7 +18,7 @@ from asc_env.simulation.env_for_policy import online_variant, own_options
 from asc_env.simulation.job_book import LATEST, Entry, JobBook
 from asc_env.simulation.live_shift import LiveShift
 from asc_env.simulation.logged_schedule import logged_schedule
-from asc_env.simulation.rollout import Policy
+from asc_env.simulation.rollout import Policy, beyond_training
 from asc_env.simulation.simulator import Simulator
 from asc_env.variants.subtasks_under_way import DROP, PICK, UNTOLD
 
@@ -139,24 +139,27 @@ class Dispatcher:
         self._expect_news(to_ticks(comes), self._book.add(job).number)
         self.time = max(self.time, announced) if self._feedback else comes
 
-    def picked(self, job_id: str, time: float) -> None:
+    def picked(self, job_id: str, time: float, crane: Crane | None = None) -> None:
         """Report that the pick of the job with this `job_id` has ended, at `time` in seconds.
+
+        A job's reports must come in order. Give the `crane` if both report by themselves, so that
+        one's report is never taken for the other's.
 
         Raises:
             InputError: If there is no feedback, or the job is unknown, or that is not its next
                 operation, or the time is before its order or its last report.
         """
-        self._report(job_id, PICK, time)
+        self._report(job_id, PICK, time, crane)
 
-    def dropped(self, job_id: str, time: float) -> None:
+    def dropped(self, job_id: str, time: float, crane: Crane | None = None) -> None:
         """Report that the drop of the job with this `job_id` has ended, at `time` in seconds.
 
-        A job that is handed over is picked and dropped twice.
+        A job that is handed over is picked and dropped twice. `crane` is as for `picked`.
 
         Raises:
             InputError: As for `picked`.
         """
-        self._report(job_id, DROP, time)
+        self._report(job_id, DROP, time, crane)
 
     def cancel(self, job_id: str, time: float | None = None) -> None:
         """Take the job with this `job_id` off the list.
@@ -251,10 +254,12 @@ class Dispatcher:
         if not self._feedback:
             raise InputError(f"{call} needs a dispatcher with feedback")
 
-    def _report(self, job_id: str, step: int, time: float) -> None:
+    def _report(self, job_id: str, step: int, time: float, by: Crane | None) -> None:
         self._require_feedback("a report")
+        if by is not None:
+            require_choice("crane", by, CRANES)
         ticks = to_ticks(_seconds("time", time))
-        entry, crane = self._book.to_report(job_id, step, ticks)
+        entry, crane = self._book.to_report(job_id, step, ticks, by)
         entry.reports.append(ticks)
         self._shift.tell(crane, step, ticks)
         if step == DROP and ticks <= self._shift.now:  # the clock has passed the end
@@ -343,4 +348,5 @@ def _problem(
     instance = Instance([Job(0, 1)], block, objective, outages=outages)
     if own not in (None, objective):
         policy.require_supported(instance)
+    beyond_training(policy, instance)
     return instance

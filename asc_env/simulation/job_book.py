@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from asc_env.errors import InputError, JobError, quote
-from asc_env.model.block import Block
+from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.instance import MAX_JOBS
 from asc_env.model.job import Job, validate_job
 from asc_env.model.values import time_in_seconds, to_seconds
@@ -94,7 +94,7 @@ class JobBook:
             )
         return entry
 
-    def to_report(self, job_id: Any, step: int, time: int) -> tuple[Entry, int]:
+    def to_report(self, job_id: Any, step: int, time: int, by: Crane | None) -> tuple[Entry, int]:
         """The job and the crane that a report of a pick or a drop is about, if that is due."""
         entry = self._named(job_id, f"be {REPORTS[step]}")
         leg, due = divmod(len(entry.reports), 2)
@@ -102,10 +102,12 @@ class JobBook:
         if leg == len(entry.orders):
             cause = "it has been dropped, and has no further order" if leg else "it has no order"
             raise InputError(f"{refusal}: {cause}")
+        crane, ordered = entry.orders[leg]
+        if by not in (None, CRANES[crane]):
+            raise InputError(f"{refusal} by {by}: its next report must come from {CRANES[crane]}")
         if step != due:
             cause = "it has been picked already" if due else "its pick has not been reported"
             raise InputError(f"{refusal}: {cause}")
-        crane, ordered = entry.orders[leg]
         refusal += f" at {to_seconds(time)} s"
         if entry.reports and time < entry.reports[-1]:
             last = to_seconds(entry.reports[-1])

@@ -109,3 +109,45 @@ def test_a_time_after_the_plans_end_and_a_list_of_other_ids_are_pointed_out(asc)
 def test_wrong_flags_are_refused(asc, line, cause):
     code, _, err = asc(line)
     assert (code, cause in err) == (2, True), err
+
+
+def test_a_move_that_keeps_its_bay_keeps_its_slot(asc):
+    def solve(slot, flags):
+        Path("slots.csv").write_text(f"id,from,to,release\na,sea,{slot},06:00\n")
+        return asc(f"solve slots.csv --slot-format {{block}}-{{bay}} --method fifo {flags}")
+
+    assert solve("A-10", "--json plan.json")[0] == 0
+    _, out, err = solve("A-15", "--previous plan.json --now 06:00:05 --work-list work.csv")
+    assert "'a' has begun by 06:00:05, so it keeps its destination and to slot" in err
+    assert "changed: none" in out
+    assert ("A-10" in (work := Path("work.csv").read_text()), "A-15" in work) == (True, False)
+
+
+def with_ends(*ends):
+    rows = [f"{row},{end}\n" for row, end in zip(FIRST.splitlines(), ends, strict=True)]
+    Path("newer.csv").write_text(HEADER.replace("\n", ",Completed\n") + "".join(rows))
+
+
+def test_a_list_can_say_that_a_move_has_not_ended(asc):
+    with_ends("", "not yet", "06:03:20")
+    code, _, err = asc(f"{AGAIN} --now 06:10 --json new.json")
+    assert (code, finishes()) == (0, {"a": 16, "b": 600 + 3, "c": 200})
+    assert err.strip().endswith("Write 'not yet' for one that has not ended: a")
+
+
+def test_an_end_after_now_is_pointed_out(asc):
+    with_ends("06:00:20", "06:02:20", "06:33:20")
+    assert "keeps its crane busy until then: c at 06:33:20" in asc(f"{AGAIN} --now 06:10")[2]
+
+
+def test_a_breakdown_can_be_ended(asc):
+    assert asc(f"{AGAIN} --now 06:01 --stopped land=08:00 --json plan.json")[0] == 0
+    assert asc(f"{AGAIN} --now 06:05 --stopped land=none --json new.json")[0] == 0
+    assert finishes()["c"] == 300 + 16
+
+
+def test_the_summary_shows_an_outage_as_it_is_planned(asc):
+    out = asc(f"{AGAIN} --now 06:01 --stopped sea=07:04")[1]
+    assert [line[:25] for line in out.splitlines() if "outage:" in line] == [
+        "outage: sea from 07:04:10"
+    ]

@@ -99,6 +99,10 @@ def test_any_real_ends_are_in_the_new_plan():
             news = any_news(plan.instance, now, rng)
             names = [job.id for job in news.get("jobs", plan.instance.jobs) if rng.random() < 0.3]
             ended = {name: rng.choice([None, rng.randint(21, 30 + int(now))]) for name in names}
+            # A move that is not released yet cannot be under way.
+            jobs = [*plan.instance.jobs, *news.get("jobs", ())]
+            ahead = {job.id for job in jobs if job.release > now}
+            ended = {n: end for n, end in ended.items() if n not in ahead or (end or 0) <= now}
             plan = any_plan(instance_at(plan, now, ended=ended, **news), rng)
             for name, end in ended.items():
                 finish = plan.schedule.finishes[name]

@@ -93,7 +93,8 @@ def test_a_crane_that_has_set_off_waits_for_one_that_stops_in_its_way():
 
 def test_a_job_that_is_gone_is_cancelled_unless_it_has_begun():
     new = Job(40, 35, id="new", after=["out", "in"], due=40)
-    later = instance_at(PLAN, 30, jobs=[new])
+    with pytest.warns(InputWarning, match="'over' is gone from the list, but its container is"):
+        later = instance_at(PLAN, 30, jobs=[new])
     assert later.jobs == (IN, OVER, replace(new, after=("in",)))
     found = changes(PLAN, result := fifo(later))
     assert (found.added, found.cancelled, found.changed) == (["new"], ["out"], {})
@@ -141,7 +142,7 @@ def test_a_job_may_have_ended_out_of_turn_or_without_a_plan():
 
 
 def test_an_outage_that_is_news_begins_when_the_crane_can_be_there():
-    with pytest.warns(InputWarning, match="before 62 s, so sea's outage from 35 to 90 s begins"):
+    with pytest.warns(InputWarning, match="before 62 s, so its outage from 35 s to 90 s begins"):
         later = instance_at(PLAN, 30, outages=[Outage("sea", 35, 90)])
     assert later.outages == (Outage("sea", 62, 90),)
     assert instance_at(fifo(later), 70, outages=[Outage("sea", 35, 99)]).outages[0][1:] == (62, 99)
@@ -212,3 +213,27 @@ def test_bad_news_is_refused_by_name(news, message):
 def test_bad_progress_is_refused_by_name(progress, message):
     with pytest.raises(InputError, match=message):
         replace(PLAN.instance, progress=progress)
+
+
+def test_a_late_end_holds_up_a_move_that_an_earlier_plan_took_to_be_under_way():
+    plan = fifo(Instance([Job(0, 10, id="a"), Job(10, 0, id="b")]))
+    for followed in (plan, fifo(instance_at(plan, 20))):
+        new = fifo(instance_at(followed, 30, ended={"a": 30}))
+        assert [(s.job, s.pick, s.drop) for s in new.schedule.subtasks] == [
+            ("a", 14, 27),
+            ("b", 30, 43),
+        ]
+
+
+def test_a_plan_whose_real_times_overlap_is_a_start_too():
+    instance = Instance([Job(0, 10, id="a"), Job(10, 0, id="b")])
+    real = fifo(instance_at(fifo(instance), 50, ended={"a": 30, "b": 32}))
+    assert baselines.solve(instance, start=real).makespan == 32
+
+
+def test_a_move_that_ends_before_its_release_was_released_sooner():
+    plan = fifo(Instance([Job(0, 10, 90, id="a")], objective="flow_time"))
+    with pytest.warns(InputWarning, match="too soon for its release at 90 s, .* its pick, at 4 s"):
+        assert fifo(instance_at(plan, 30, ended={"a": 20})).value == 16
+    with pytest.raises(InputError, match=r"at 99 s: it is 30 s now, and .* not released until 90"):
+        instance_at(plan, 30, ended={"a": 99})

@@ -320,3 +320,21 @@ def test_it_runs_a_terminal_that_shares_no_code_with_it(method):
     ours = {(wait.job, wait.task): wait.seconds for wait in schedule.vehicle_waits}
     assert ours == pytest.approx(terminal.waits, abs=0.002)
     assert schedule.value == pytest.approx(fmean(terminal.waits.values()), abs=0.002)
+
+
+def test_a_report_that_names_its_crane_is_not_taken_for_the_others():
+    dispatcher = Dispatcher(baselines.online_policy("online-fifo"), feedback=True)
+    dispatcher.add(Job(0, 30, id="a"))
+    assert [move.crane for move in dispatcher.advance(0)] == ["sea", "land"]
+    dispatcher.picked("a", 3, "sea")
+    with pytest.raises(InputError, match="dropped by land: its next report must come from sea"):
+        dispatcher.dropped("a", 43, "land")
+    dispatcher.dropped("a", 26, "sea")
+    dispatcher.picked("a", 30, "land")
+    dispatcher.dropped("a", 43, "land")
+    assert dispatcher.schedule.finishes == {"a": 43}
+
+
+def test_an_agent_says_what_it_was_not_trained_for():
+    with pytest.warns(InputWarning, match="not trained for the objective vehicle_wait"):
+        Dispatcher(agents.load("online"), objective="vehicle_wait")

@@ -37,8 +37,12 @@ def rows_that_ended(table: Table, previous: Instance, left_out: Sequence[Row]) -
 
 
 def matched(
-    table: Table, instance: Instance, previous: Instance, ended: Mapping[int, float], by_box: bool
-) -> tuple[Instance, dict[str, float]]:
+    table: Table,
+    instance: Instance,
+    previous: Instance,
+    ended: Mapping[int, float | None],
+    by_box: bool,
+) -> tuple[Instance, dict[str, float | None]]:
     """`instance` with the ids of `previous`, and the times that are `ended` by those ids.
 
     `ended` counts `table.rows` and then `table.done`. If `by_box`, ids are containers' names.
@@ -55,7 +59,7 @@ def matched(
             if job.id not in taken and (job.id.isdigit() or not nameless):
                 old[key("" if nameless else _container(job.id), job)].append(job)
         # A move that has ended is the earlier of two that are alike.
-        for i in sorted(range(len(jobs)), key=lambda i: (i not in ended, jobs[i].release)):
+        for i in sorted(range(len(jobs)), key=lambda i: (ended.get(i) is None, jobs[i].release)):
             alike = old[key(_container(names[i]), jobs[i])]
             if i not in ids and nameless != bool(names[i]) and alike and _may_be(jobs[i], alike[0]):
                 ids[i] = alike.popleft().id
@@ -132,8 +136,8 @@ def _name_new_jobs(
 
 
 def _by_id(
-    table: Table, rows: Sequence[Row], ids: Mapping[int, str], ended: Mapping[int, float]
-) -> dict[str, float]:
+    table: Table, rows: Sequence[Row], ids: Mapping[int, str], ended: Mapping[int, float | None]
+) -> dict[str, float | None]:
     first: dict[str, int] = {}
     unused = []
     for i, row in enumerate(rows):

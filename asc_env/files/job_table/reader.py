@@ -37,6 +37,7 @@ from asc_env.files.work_list import OVERDUE_SINCE
 from asc_env.model.block import Block
 from asc_env.model.instance import Instance
 from asc_env.model.job import Job
+from asc_env.model.notes import FROM_SLOT, TO_SLOT
 
 _MAX_WITH_IDS, _MAX_SKIPPED_LISTED, _MAX_WEIGHTS_LISTED = 10, 500, 10
 
@@ -51,7 +52,7 @@ class Update(NamedTuple):
 
     instance: Instance
     understood: Sequence[str] = ()
-    ended: Mapping[str, float] = {}  # when moves really ended, in seconds by job id
+    ended: Mapping[str, float | None] = {}  # as `instance_at` takes it
 
 
 def read_job_table(
@@ -121,7 +122,10 @@ def _read(table: Table, previous: Instance | None) -> Update:
         instance = Instance(jobs, table.block, start=times.start)
     except JobError as error:
         raise _at_its_cell(table, error) from None
-    instance, ended = with_stacks(table, instance, ends, other.containers), dict[str, float]()
+    instance, ended = (
+        with_stacks(table, instance, ends, other.containers),
+        dict[str, float | None](),
+    )
     if previous is not None:
         by_box = table.places.get(col.ID) in other.containers
         instance, ended = matched(table, instance, previous, times.ended, by_box)
@@ -195,7 +199,7 @@ def _notes(
     """For each row, what its job's own fields do not keep, and the columns to be kept."""
     columns: dict[str, list[str]] = {}
     if any(end.name for pair in ends for end in pair):
-        for side, heading in enumerate(("from slot", "to slot")):
+        for side, heading in enumerate((FROM_SLOT, TO_SLOT)):
             columns[heading] = [pair[side].name for pair in ends]
     if overdue:
         columns[OVERDUE_SINCE] = [overdue.get(job, "") for job in range(len(ends))]

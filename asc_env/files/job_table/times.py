@@ -18,7 +18,7 @@ from asc_env.files.job_table.settings import flag_of
 from asc_env.files.job_table.stamps import DAY, Stamp, read_stamp, read_window
 from asc_env.files.job_table.table import Table
 from asc_env.files.job_table.timeline import Entry, to_millisecond
-from asc_env.files.job_table.words import NEVER, NOTHING, UNITS, plain
+from asc_env.files.job_table.words import NEVER, NOT_ENDED, NOTHING, UNITS, plain
 from asc_env.model.clock import ANY_DAY, YEARS, Start, clock_time, moment_at
 from asc_env.model.job import MAX_TIME
 
@@ -42,7 +42,7 @@ class Times(NamedTuple):
     overdue: dict[int, str]  # the due times before time 0, as they were typed
     extremes: list[str]  # the first and the last time, as typed and as read
     lack_dates: bool  # whether the table gives times of day alone
-    ended: dict[int, float]  # by the row's place among `Table.rows` and then `Table.done`
+    ended: dict[int, float | None]  # by the row's place among `Table.rows` and then `Table.done`
 
 
 @dataclass
@@ -92,7 +92,7 @@ def read_times(table: Table, leaving: Set[int]) -> Times:
             _apply_heading(table, column, [time for time in times if time.column is column])
     times = _of_one_kind(table, [time for time in times if not _is_in_the_year_9999(time)])
     table.notice([f"{t.label} is rounded to a millisecond" for t in times if _is_too_fine(t)])
-    times = [t for t in times if t.column is not ENDED or t.stamp or t.seconds]  # 0 is "not yet"
+    times = [t for t in times if t.column is not ENDED or t.stamp or t.seconds]  # 0 is no time
     moments = [time for time in times if time.column.is_moment]
     start = _place(table, [time for time in moments if time.stamp])
     lack_dates = any(time.stamp and not time.stamp.days for time in moments)
@@ -103,6 +103,7 @@ def read_times(table: Table, leaving: Set[int]) -> Times:
         seconds = max(time.seconds, 0) if time.stamp else time.seconds
         values[time.job][time.column.field] = round(seconds, 3)
     ended = {job: own.pop(ENDED.field) for job, own in enumerate(values) if ENDED.field in own}
+    ended |= {job: None for job, row in enumerate(rows) if _is_not_ended(table.cell(row, ENDED))}
     extremes = [
         f"{which} time: {quote(time.text)} in row {rows[time.job].number}, "
         f"read as {spelt_moment(start if time.stamp else None, time.seconds)}"
@@ -122,7 +123,8 @@ def _filled_cells(table: Table, column: Column) -> Iterator[_Time]:
     unknown = []
     for job, row in enumerate(table.rows + table.done * (column is ENDED)):
         if is_placeholder(cell := table.cell(row, column), column):
-            if any(map(str.isalpha, text := text_of(cell))) and text not in _NULLS:
+            is_word = any(map(str.isalpha, text := text_of(cell))) and text not in _NULLS
+            if is_word and not _is_not_ended(cell):
                 unknown.append(f"{table.name(row, column)}: {quote(text)} is no time")
         elif _is_filled(cell, column is DUE):
             yield _Time(job, column, cell, table.name(row, column), unit)
@@ -131,7 +133,13 @@ def _filled_cells(table: Table, column: Column) -> Iterator[_Time]:
 
 def is_placeholder(cell: Cell, column: Column) -> bool:
     """Such as a dash, in a column that only some rows have a time for."""
+    if column is ENDED and _is_not_ended(cell):
+        return True
     return column in (COLLECT, ENDED) and isinstance(cell, str) and plain(cell) in NOTHING
+
+
+def _is_not_ended(cell: Cell) -> bool:
+    return isinstance(cell, str) and plain(cell) in NOT_ENDED
 
 
 def _is_filled(cell: Cell, may_be_never: bool) -> bool:

@@ -25,6 +25,7 @@ NOTHING = frozenset(
     {"", "\u2013", "\u2014", "/", "?", "n/a", "na", "none", "null", "tba", "tbc", "tbd", "unknown"}
     | {"empty", "无", "無", "空", "空箱", "待定", "未知"}
 )
+NOT_ENDED = frozenset({"notyet", "open", "pending", "running", "offen", "未完成"})
 UNITS = _meanings(
     ms="ms msec millis millisecond milliseconds 毫秒",
     s="s sec secs second seconds 秒",
