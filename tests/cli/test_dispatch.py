@@ -298,3 +298,10 @@ def test_a_block_file_and_an_outage_by_the_clock_are_obeyed(dispatch):
     )
     assert [(order["pick"], order["drop"]) for order in orders_in(answers)] == [(1800, 1830)]
     assert answers[-1]["message"] == "resend needs --journal"
+
+
+def test_a_stored_journal_still_goes_on(dispatch):
+    Path("old.jsonl").write_bytes((ROOT / "tests/formats/3/journal.jsonl").read_bytes())
+    code, [ready, *rest], _ = dispatch([{"type": "resend", "after": 0}], "--journal old.jsonl")
+    assert (code, ready["event"], ready["order"], ready["time"]) == (0, 3, 2, 19.5)
+    assert [(o["type"], o["destination"]) for o in orders_in(rest)] == [("carry", 10), ("drive", 0)]
