@@ -54,12 +54,19 @@ def told(policy, planned, real, noise, **options):
     return dispatcher.schedule
 
 
+def lasting(seconds):
+    """Noise could round a very short time to none."""
+    return max(seconds or 2, 0.5)
+
+
 def addable(instance):
     """Each job is listed after those that it follows, and no operation takes no time."""
     jobs = {job.id: job for job in instance.jobs}
     names = TopologicalSorter({job.id: job.after for job in instance.jobs}).static_order()
     jobs = [
-        dataclasses.replace(j, pick_seconds=j.pick_seconds or 2, drop_seconds=j.drop_seconds or 2)
+        dataclasses.replace(
+            j, pick_seconds=lasting(j.pick_seconds), drop_seconds=lasting(j.drop_seconds)
+        )
         for j in map(jobs.get, names)
     ]
     block = dataclasses.replace(
