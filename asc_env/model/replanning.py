@@ -76,7 +76,8 @@ def instance_at(
     stops, to_stop = carried_over(before.stops, _valid_stopped(stopped), now)
     wanted = instance.outages
     if outages is not None:
-        wanted = joined_outages(instance.outages, valid_outages(outages, block), now)
+        at_ends = replace(block, start_bays=(0, block.land_end))  # `with_breaks` sees to the trip
+        wanted = joined_outages(instance.outages, valid_outages(outages, at_ends), now)
 
     known, as_run = _as_run(schedule, replace(before, now=now, stops=stops), listed, ends)
     plan = [*known.subtasks, *known.planned]

@@ -237,3 +237,9 @@ def test_a_move_that_ends_before_its_release_was_released_sooner():
         assert fifo(instance_at(plan, 30, ended={"a": 20})).value == 16
     with pytest.raises(InputError, match=r"at 99 s: it is 30 s now, and .* not released until 90"):
         instance_at(plan, 30, ended={"a": 99})
+
+
+def test_an_outage_that_is_too_soon_for_the_start_bay_begins_later_too():
+    plan = fifo(Instance([Job(0, 5)], Block(start_bays=(0, 25))))
+    with pytest.warns(InputWarning, match="land cannot be at its I/O point before 17 s"):
+        assert instance_at(plan, 2, outages=[Outage("land", 5, 60)]).outages[0].start == 17
