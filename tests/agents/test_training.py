@@ -206,3 +206,9 @@ def test_sampling_works_with_thousands_of_actions():
             actions = policy(policy.obs_to_tensor(observation)[0])[0].numpy()
         observation, _, _, infos = envs.step(actions)
         assert not any(info["invalid_action"] for info in infos)
+
+
+def test_the_gap_in_vehicle_waits_stays_finite_where_the_bound_is_0(tmp_path):
+    problem = {"objective": "vehicle_wait", "block": Block(buffer_places=(1, 1)), "notice": 200}
+    agents.train(tmp_path, variant="online", n_jobs=20, interarrival=5, **problem, **TINY)
+    assert all(0 <= point["gap"] < 1 for point in curve(tmp_path))
