@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from asc_env.errors import InputError, quote
 from asc_env.model.block import CRANES, Block
+from asc_env.model.clock import Start
+from asc_env.model.durations import moment_text
 from asc_env.model.job import Job
 from asc_env.model.progress import legs_by_job, other_crane
 from asc_env.model.put_off import put_off
@@ -18,6 +21,7 @@ def with_real_ends(
     ended: Mapping[str, float | None],
     now: int,
     since: int,
+    start: Start | None,
 ) -> list[Subtask]:
     """The subtasks in their order, and then those of jobs that ended without having been planned.
 
@@ -36,8 +40,14 @@ def with_real_ends(
                 late.append(to_ticks(planned[-1].drop))
             continue
         end, job = to_ticks(seconds), jobs[name]
+        route = planned or _route(job, block, seconds)
+        if end < handling.of(route[-1])[1]:
+            raise InputError(
+                f"job {quote(name)} cannot end at {moment_text(start, seconds)}, since its drop "
+                "would begin before time 0"
+            )
         if not planned:
-            unplanned += _ending_at(end, _route(job, block, seconds), job, handling, timing, now)
+            unplanned += _ending_at(end, route, job, handling, timing, now)
         elif end == handling.end(planned[-1]):
             real |= {leg: leg for leg in planned}
         else:

@@ -9,6 +9,7 @@ from asc_env.errors import InputError, quote, require_choice
 from asc_env.gc_pause import collector_paused
 from asc_env.model.block import CRANES, Block, Crane
 from asc_env.model.breaks import carried_over, joined_outages, with_breaks
+from asc_env.model.clock import Start
 from asc_env.model.durations import moment_text
 from asc_env.model.instance import Instance
 from asc_env.model.job import MAX_TIME, Job
@@ -71,7 +72,7 @@ def instance_at(
     old = {job.id: job for job in instance.jobs}
     listed = old if jobs is None else listed_jobs(jobs, old, block)
     ends = _valid_ends(ended, old, listed)
-    _require_possible(ends, old, listed, now, instance)
+    _require_released(ends, old, listed, now, instance.start)
     done = {name for name, end in ends.items() if end is not None}
     stops, to_stop = carried_over(before.stops, _valid_stopped(stopped), now)
     wanted = instance.outages
@@ -110,7 +111,9 @@ def _as_run(
     anew = {n: listed[n] for n in (done - begun) & listed.keys() if listed[n] != jobs.get(n)}
     jobs, planned = jobs | anew, [s for s in planned if s.job not in anew]
     since = to_ticks(instance.progress.now if instance.progress else 0)
-    real = with_real_ends(planned, jobs, instance.block, ends, to_ticks(known.now), since)
+    real = with_real_ends(
+        planned, jobs, instance.block, ends, to_ticks(known.now), since, instance.start
+    )
     kept = {new for old, new in zip(planned, real, strict=False) if old in was_settled}
     settled = [s for s in real if s in kept or s.job in done]
     rest = [s for s in real if s not in kept and s.job not in done]
@@ -161,22 +164,16 @@ def _valid_ends(
     return ends
 
 
-def _require_possible(
+def _require_released(
     ends: Mapping[str, float | None],
     old: Mapping[str, Job],
     listed: Mapping[str, Job],
     now: float,
-    instance: Instance,
+    start: Start | None,
 ) -> None:
-    at = partial(moment_text, instance.start)
+    at = partial(moment_text, start)
     for name, end in ends.items():
         job = listed.get(name) or old[name]
-        drop = instance.block.handling_seconds if job.drop_seconds is None else job.drop_seconds
-        if end is not None and end < drop:
-            raise InputError(
-                f"job {quote(name)} cannot end at {at(end)}, since its drop would begin before "
-                "time 0"
-            )
         if end is not None and now < min(end, job.release, old.get(name, job).release):
             raise InputError(
                 f"job {quote(name)} cannot have an end at {at(end)}: it is {at(now)} now, and the "
