@@ -73,8 +73,8 @@ def read_mid_shift(file: Path, problem: ProblemFile, previous: Result, news: New
     )
     _point_out_doubtful_ends(previous.schedule, listed, ended, now)
     # An outage may begin later than it was given.
-    understood = [line for line in understood if line not in outage_lines(listed)]
-    understood += outage_lines(instance)
+    as_given = outage_lines(listed)
+    understood = [line for line in understood if line not in as_given] + outage_lines(instance)
     instance = dataclasses.replace(instance, objective=listed.objective, name=listed.name)
     return Reading(_with_block(instance, listed.block), understood)
 

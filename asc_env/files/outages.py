@@ -9,13 +9,13 @@ from asc_env.errors import InputError, quote, require_choice, warn
 from asc_env.files.access import naming
 from asc_env.files.job_table import Stamp, parsed_moment, read_moment, seconds_at, spelt_moment
 from asc_env.model.block import CRANES, Crane
+from asc_env.model.clock import DAY_SECONDS
 from asc_env.model.instance import Instance
 from asc_env.model.job import MAX_TIME
 from asc_env.model.outage import Outage
 
 _DATE_OR_CUT = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}|([-\u2013~]| to )")
 _MAX_LENGTH = 200
-_DAY = 86_400
 
 
 class TypedOutage(NamedTuple):
@@ -93,7 +93,7 @@ def _placed(begins: str, ends: str, instance: Instance, order: str | None) -> tu
     if isinstance(first, Stamp) and not first.days:
         # The end sets the day, since an outage may have begun before time 0.
         end = read_moment(ends, instance, 0, order)
-        start = seconds_at(begins, clock, end - _DAY + 0.001)
+        start = seconds_at(begins, clock, end - DAY_SECONDS + 0.001)
     else:
         start = read_moment(begins, instance, 0, order)
         end = seconds_at(ends, clock, start, order)
@@ -102,7 +102,7 @@ def _placed(begins: str, ends: str, instance: Instance, order: str | None) -> tu
     if end > MAX_TIME:
         raise InputError(f"it ends more than {MAX_TIME:,} s after time 0")
     last = parsed_moment(ends)
-    if isinstance(last, Stamp) and not last.days and end - start > _DAY / 2:
+    if isinstance(last, Stamp) and not last.days and end - start > DAY_SECONDS / 2:
         warn(f"the outage from {begins} to {ends} lasts {(end - start) / 3600:.3g} hours")
     return start, end
 

@@ -8,7 +8,7 @@ from asc_env.files.access import require_suffix
 from asc_env.files.atomic import StrPath
 from asc_env.files.steps import Kind, WorkList, late_jobs, work_list
 from asc_env.files.table_writer import TABLE_SUFFIXES, write_table, write_workbook
-from asc_env.model.clock import ANY_DAY, Start, clock_time, moment_at
+from asc_env.model.clock import ANY_DAY, DAY_SECONDS, Start, clock_time, moment_at
 from asc_env.model.job import Job
 from asc_env.model.schedule import Schedule
 
@@ -17,7 +17,6 @@ __all__ = ["OVERDUE_SINCE", "WORK_LIST_SUFFIXES", "late_jobs", "overdue_since", 
 WORK_LIST_SUFFIXES = TABLE_SUFFIXES
 OVERDUE_SINCE = "overdue since"  # the note that keeps a due time before time 0, as it was typed
 _DURATION, _TIME_OF_DAY, _DATE_AND_TIME = "[h]:mm:ss", "hh:mm:ss", "yyyy-mm-dd hh:mm:ss"
-_DAY = 86_400
 
 
 def save_work_list(schedule: Schedule, path: StrPath) -> None:
@@ -62,7 +61,7 @@ def _save_workbook(table: WorkList, path: StrPath, start: Start | None, name: st
     moments = [index for index, column in enumerate(table.columns) if column.kind == "moment"]
     times = (row[index] or 0 for rows in table.rows.values() for row in rows for index in moments)
     formats = {"duration": _DURATION, "moment": _DURATION}
-    if start is not None and max(times, default=0) < _DAY:
+    if start is not None and max(times, default=0) < DAY_SECONDS:
         formats["moment"] = _TIME_OF_DAY
     elif isinstance(start, datetime):
         formats["moment"] = _DATE_AND_TIME

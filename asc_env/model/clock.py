@@ -9,6 +9,7 @@ from asc_env.errors import InputError, quote
 from asc_env.model.values import to_ticks
 
 Start = datetime | time  # with a date, or a time of day alone
+DAY_SECONDS = 86_400
 YEARS = range(1900, 9000)
 ANY_DAY = date(2000, 1, 1)  # stands in where a time of day needs a date
 _STORED = re.compile(r"(?P<iso>[^\[]*\d:\d[^\[]*)(?:\[(?P<zone>.+)\])?")
@@ -33,7 +34,7 @@ def clock_time(start: Start, seconds: float, *, short: bool = False) -> str:
         return moment.isoformat(" ", precision)
     reading = moment.time().isoformat(precision)
     # In its first 24 hours a plan passes each time of day only once.
-    if short or seconds < 24 * 3600:
+    if short or seconds < DAY_SECONDS:
         return reading
     return f"{reading} on day {(moment.date() - ANY_DAY).days + 1}"
 

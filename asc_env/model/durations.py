@@ -2,17 +2,15 @@
 
 import math
 
-from asc_env.model.clock import Start, clock_time
+from asc_env.model.clock import DAY_SECONDS, Start, clock_time
 from asc_env.model.schedule import Schedule
-
-_DAY = 86_400
 
 
 def moment_text(start: Start | None, seconds: float) -> str:
     """A clock time has its date or day only once the time of day alone would be ambiguous."""
     if start is None:
         return f"{round(seconds, 3):.15g} s"
-    return clock_time(start, round(seconds), short=seconds < _DAY)
+    return clock_time(start, round(seconds), short=seconds < DAY_SECONDS)
 
 
 def duration_text(seconds: float) -> str:

@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 from asc_env.errors import InputError, quote
 from asc_env.files.job_table import Stamp, parsed_moment, seconds_at
-from asc_env.model.clock import Start, clock_time, moment_at
+from asc_env.model.clock import DAY_SECONDS, Start, clock_time, moment_at
 from asc_env.model.schedule import Schedule
 from asc_env.model.values import number
 from asc_env.plots.activity import duration
 
 Moment = float | str | datetime | time
-_DAY = 86_400
 # The seconds between the marks of an axis that shows clock times.
-CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200, _DAY)
+CLOCK_STEPS = (
+    *(1, 2, 5, 10, 15, 30),
+    *(60, 120, 300, 600, 900, 1800),
+    *(3600, 7200, 21_600, 43_200, DAY_SECONDS),
+)
 
 
 class TimeRange(NamedTuple):
@@ -32,7 +35,7 @@ def time_range(schedule: Schedule, since: Moment | None, until: Moment | None) -
     first = 0 if since is None else _seconds(since, clock, 0)
     if first >= whole and since is not None and _is_time_of_day(since):
         # Such as 08:00 for a plan that begins at 08:03, unless the plan is over by then.
-        first = first - _DAY if _DAY - first < first - whole else first
+        first = first - DAY_SECONDS if DAY_SECONDS - first < first - whole else first
     last = whole if until is None else _seconds(until, clock, first + 0.001)
     if first >= whole or last <= 0:
         plan = f"{moment_text(clock, 0)} to {moment_text(clock, whole)}"
@@ -52,12 +55,12 @@ def seconds_text(seconds: float) -> str:
 
 def clock_marks(clock: Start, shown: TimeRange, most: int = 8) -> dict[float, str]:
     """Round clock times within `shown`, by their seconds. A new day gets its date."""
-    days = math.ceil(shown.seconds / most / _DAY) * _DAY
+    days = math.ceil(shown.seconds / most / DAY_SECONDS) * DAY_SECONDS
     step = next((step for step in CLOCK_STEPS if shown.seconds / step <= most), days)
     zero = moment_at(clock, shown.start)
     past = zero.hour * 3600 + zero.minute * 60 + zero.second + zero.microsecond / 1e6
     marks, day = {}, None
-    seconds = shown.start + -past % min(step, _DAY)
+    seconds = shown.start + -past % min(step, DAY_SECONDS)
     while seconds <= shown.end:
         moment = moment_at(clock, seconds)
         marks[seconds] = f"{moment:%H:%M:%S}" if step < 60 else f"{moment:%H:%M}"

@@ -80,8 +80,8 @@ class Terminal:
         ready = max([self.now, *(self.ends.get(name, 0) for name in (job.id, *earlier))])
         picked = self.some_time_after(ready)
         dropped = self.some_time_after(picked)
-        self.expect(picked, self.dispatcher.picked, job.id, picked)
-        self.expect(dropped, self.dispatcher.dropped, job.id, dropped)
+        self.expect(picked, self.dispatcher.picked, job.id, picked, crane)
+        self.expect(dropped, self.dispatcher.dropped, job.id, dropped, crane)
         self.bays[job.id] = move.destination
         self.ends[job.id] = self.busy_until[crane] = dropped
 

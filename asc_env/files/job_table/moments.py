@@ -6,12 +6,11 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from asc_env.errors import InputError, quote, warn
 from asc_env.files.job_table.stamps import DAY, Stamp, read_stamp
 from asc_env.files.job_table.timeline import PAUSE, Calendar, Entry
-from asc_env.model.clock import Start, clock_time, moment_at
+from asc_env.model.clock import DAY_SECONDS, Start, clock_time, moment_at
 from asc_env.model.instance import Instance
 from asc_env.model.job import MAX_TIME
 
 _SECONDS = re.compile(r"(0|[1-9][0-9]{0,11})(\.[0-9]+)?")  # 0830 is hardly meant as seconds
-_DAY = DAY.total_seconds()
 
 
 def parsed_moment(text: str) -> float | Stamp | None:
@@ -72,9 +71,9 @@ def read_moment(
         warn(f"{quote(text)} is read as seconds from time 0, which is {clock}: a clock has a colon")
     if isinstance(stamp, Stamp) and not stamp.days and (stamp.clock or DAY) <= DAY:
         last = max(max(job.release, job.collect or 0, earliest) for job in instance.jobs)
-        if earliest + _DAY - seconds < min(seconds - last, PAUSE.total_seconds()):
-            return seconds_at(text, start, seconds - 1.5 * _DAY)
-        if seconds + _DAY <= last:
+        if earliest + DAY_SECONDS - seconds < min(seconds - last, PAUSE.total_seconds()):
+            return seconds_at(text, start, seconds - 1.5 * DAY_SECONDS)
+        if seconds + DAY_SECONDS <= last:
             warn(
                 f"{quote(text)} is taken on the first day that the list has it: give a date if not"
             )

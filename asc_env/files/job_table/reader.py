@@ -122,10 +122,8 @@ def _read(table: Table, previous: Instance | None) -> Update:
         instance = Instance(jobs, table.block, start=times.start)
     except JobError as error:
         raise _at_its_cell(table, error) from None
-    instance, ended = (
-        with_stacks(table, instance, ends, other.containers),
-        dict[str, float | None](),
-    )
+    instance = with_stacks(table, instance, ends, other.containers)
+    ended: dict[str, float | None] = {}
     if previous is not None:
         by_box = table.places.get(col.ID) in other.containers
         instance, ended = matched(table, instance, previous, times.ended, by_box)

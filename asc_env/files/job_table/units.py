@@ -8,9 +8,10 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from asc_env.errors import InputError
 from asc_env.files.job_table.stamps import Stamp, read_stamp, read_zone, stamp_of
 from asc_env.files.job_table.words import UNITS, plain
+from asc_env.model.clock import DAY_SECONDS
 from asc_env.model.job import MAX_TIME
 
-SECONDS_IN = {"ms": 0.001, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
+SECONDS_IN = {"ms": 0.001, "s": 1, "min": 60, "h": 3_600, "d": DAY_SECONDS}
 TIME_UNITS = (*SECONDS_IN, "hhmm", "excel", "window")
 _UNIX_SECONDS = 1e9, 2.5e9  # the years 2001 to 2049; 2603142358 is more likely 14 March 2026
 _UNIX_EPOCH, _EXCEL_EPOCH = datetime(1970, 1, 1, tzinfo=UTC), datetime(1899, 12, 30)

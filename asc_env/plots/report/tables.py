@@ -11,7 +11,7 @@ from asc_env.errors import counted
 from asc_env.files.steps import late_jobs, work_list
 from asc_env.files.work_list import overdue_since
 from asc_env.model.block import CRANES, Crane
-from asc_env.model.clock import clock_time
+from asc_env.model.clock import DAY_SECONDS, clock_time
 from asc_env.model.durations import duration_text, moves_an_hour
 from asc_env.model.job import Job
 from asc_env.model.objectives import DEFINITIONS, Objective
@@ -33,7 +33,8 @@ class Moments:
     def __init__(self, schedule: Schedule) -> None:
         instance = schedule.instance
         self._start = instance.start
-        self._one_day = max(schedule.makespan, *(job.due or 0 for job in instance.jobs)) < 86_400
+        latest = max(schedule.makespan, *(job.due or 0 for job in instance.jobs))
+        self._one_day = latest < DAY_SECONDS
         zero = "" if self._start is None else clock_time(self._start, 0)
         self._zone = zone[0] if (zone := re.search(r"[+-]\d\d:[\d:]+$", zero)) else ""
 
