@@ -1,7 +1,7 @@
 """The decorators that have Numba compile a function.
 
 Compiled code checks no indices and allocates nothing: the caller validates, and brings the arrays.
-Python calls a `kernel`. An `inlined` function or a `subroutine` stays a plain function there.
+Python calls a `kernel`. An `inlined` function stays a plain function there.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function, **options: Any) -> _Function:
     """Compile a function that Python calls."""
-    return cast(_Function, dispatcher_for(function, **options))
+    # Unless told, Numba has a function inherit `forceinline` from the first one that calls it.
+    return cast(_Function, dispatcher_for(function, forceinline=False, **options))
 
 
 def summing_kernel(function: _Function) -> _Function:
@@ -38,18 +39,14 @@ def threaded_kernel(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """Compile a function into each kernel that calls it."""
-    return _for_kernels(function, forceinline=True)
+    return cast(_Function, register_jitable(**OPTIONS, forceinline=True)(function))
 
 
 def subroutine(function: _Function) -> _Function:
-    """Compile a function that kernels call, and that is too large to copy into each."""
-    return _for_kernels(function)
+    """A kernel that only others call. It is too large to copy into each, and is stored apart."""
+    return kernel(function)
 
 
 def template(function: _Function) -> _Function:
     """Like `inlined`, for one that takes compiled functions, or returns arrays or records."""
     return kernel(function, inline="always")
-
-
-def _for_kernels(function: _Function, **options: Any) -> _Function:
-    return cast(_Function, register_jitable(**OPTIONS, **options)(function))

@@ -204,7 +204,7 @@ def _reach(block: Record, crane: int, bay: int) -> int:
     return travel(block, 0 if crane == SEA else block.land_end, bay)
 
 
-@subroutine
+@inlined
 def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) -> None:
     yard = episode.yard
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
