@@ -1,7 +1,7 @@
 """Quick lower bounds on an instance's cost. They ignore whatever the yard has booked."""
 
-import heapq
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -235,39 +235,44 @@ def _last_collections(block: Record, jobs: Array, side: int) -> int:
 
 def _sum_bound(block: Record, jobs: Array, outlooks: Array) -> int:
     """Relax the cranes to machines that may interrupt a job and never travel empty."""
-    since = jobs[COUNTS_FROM[block["objective"]]]
+    since, alone = jobs[COUNTS_FROM[block["objective"]]], outlooks["finish"]
 
-    def lateness(chosen: Array, finishes: Array) -> int:
+    def lateness(chosen: Any, heads: Array, work: Array, speed: int) -> int:
+        heads, work, finishes, due = (
+            speed * heads[chosen],
+            work[chosen],
+            alone[chosen],
+            since[chosen],
+        )
+        order, soonest = heads.argsort(), np.empty(len(heads), np.int64)
+        _shortest_remaining_first(heads[order], work[order], soonest)
         # Matching the k-th finish with the k-th due time is the best that any order can do.
-        alone = outlooks["finish"][chosen]
-        matched = np.maximum(finishes, np.sort(alone)) - np.sort(since[chosen])
-        return int(max(matched.clip(0).sum(), (alone - since[chosen]).clip(0).sum()))
+        matched = np.maximum(soonest // speed, np.sort(finishes)) - np.sort(due)
+        return int(max(np.maximum(matched, 0).sum(), np.maximum(finishes - due, 0).sum()))
 
     # Two cranes do no better than one machine of twice the speed.
-    pooled = _shortest_remaining_first(2 * outlooks["head"], outlooks["work"]) // 2
-    bound = lateness(np.arange(len(jobs)), pooled)
+    bound = lateness(slice(None), outlooks["head"], outlooks["work"], 2)
     if block["flexible"]:
         return bound
-    by_crane = 0
-    for crane in (SEA, LAND):
-        chosen = outlooks["last_crane"] == crane
-        work = outlooks["last_work"][chosen]
-        finishes = _shortest_remaining_first(outlooks["finish"][chosen] - work, work)
-        by_crane += lateness(chosen, finishes)
-    return max(bound, by_crane)
+    last = alone - outlooks["last_work"], outlooks["last_work"]
+    return max(bound, sum(lateness(outlooks["last_crane"] == c, *last, 1) for c in (SEA, LAND)))
 
 
-def _shortest_remaining_first(heads: Array, work: Array) -> Array:
-    """For each k, the earliest time by which one machine can have finished k jobs."""
-    finishes: list[int] = []
-    started: list[int] = []
-    now = 0
-    for head, length in [*sorted(zip(heads.tolist(), work.tolist(), strict=True)), (NEVER, 0)]:
-        while started and now + started[0] <= head:
-            now += heapq.heappop(started)
-            finishes.append(now)
-        if started:
-            started[0] -= head - now
-        now = head
-        heapq.heappush(started, length)
-    return np.array(finishes, np.int64)
+@kernel
+def _shortest_remaining_first(heads: Array, work: Array, finishes: Array) -> None:
+    """For each k, the earliest time by which one machine can have finished k jobs.
+
+    They come in order of their heads. `work[done:come]` is what remains of them, the least first.
+    """
+    now = done = 0
+    for come in range(len(heads) + 1):
+        head = heads[come] if come < len(heads) else NEVER
+        while done < come and now + work[done] <= head:
+            now += work[done]
+            finishes[done], done = now, done + 1
+        if come < len(heads):
+            if done < come:
+                work[done] -= head - now
+            now, place = head, come
+            while place > done and work[place - 1] > work[place]:
+                work[place - 1], work[place], place = work[place], work[place - 1], place - 1
