@@ -55,7 +55,7 @@ def _draw_coming_jobs(rollout: Record, source: Episode, stream: Array) -> None:
     """Make up the coming jobs. Before the first release they are all the paper's."""
     block, known, release = source.yard.block, source.own.known, source.own.now
     past, gap = source.yard.jobs[max(0, known - REMEMBERED) : known], release_gap(source)
-    for index in range(rollout.shift_now.known, rollout.n_jobs):
+    for index in range(rollout.now.shift.known, rollout.n_jobs):
         job, notice = rollout.jobs_now[index], 0
         job.rank, job.ranked, job.weight, job.taker = index, index, 1, NOBODY
         release += 1 + int(exponential(stream) * gap)

@@ -44,22 +44,22 @@ _JOBS = 2 * MOST_KNOWN + MOST_COMING
 _LINKS = 256
 _LAST_OPERATIONS = 6  # of each crane; earlier ones are too long ago to be in the way
 
+# One record, since Numba copies a small one byte by byte, which takes long to compile.
+_STATE = record(shift=SHIFT, cranes=(CRANE, 2))
 ROLLOUT = record(
     "n_jobs",
     "is_timely",  # whether the rule is that of `online-timely`
     sources=(np.int64, _JOBS),  # each known job's index in the shift
     # The present, which every play starts from.
-    shift_now=SHIFT,
-    cranes_now=(CRANE, 2),
+    now=_STATE,
     jobs_now=(JOB, _JOBS),
     # The episode that is played.
     block=BLOCK,
-    cranes=(CRANE, 2),
+    state=_STATE,
     operations=(OPERATION, (2, _LAST_OPERATIONS + 2 * _JOBS)),
     jobs=(JOB, _JOBS),
     links=(LINK, _LINKS),
     progress=PROGRESS,
-    shift=SHIFT,
     trail=(WAYPOINT, WAYPOINTS_PER_JOB),
     **WORKLOAD_FIELDS,
 )
@@ -67,21 +67,20 @@ ROLLOUT = record(
 
 @template
 def episode_on(rollout: Record, source: Episode) -> Episode:
-    yard = Yard(
-        rollout.block, rollout.cranes[:], rollout.operations[:], rollout.jobs[:], rollout.links[:]
-    )
+    shift, cranes = rollout.state.shift, rollout.state.cranes[:]
+    yard = Yard(rollout.block, cranes, rollout.operations[:], rollout.jobs[:], rollout.links[:])
     load = Workload(rollout.totals[:], rollout.bays[:])
-    return Episode(yard, load, rollout.progress, rollout.shift, rollout.trail[:], source.scratch)
+    return Episode(yard, load, rollout.progress, shift, rollout.trail[:], source.scratch)
 
 
 @subroutine
 def copy_decision(rollout: Record, source: Episode, most_known: int) -> None:
     """Copy a decision, with the deciding crane's window and each crane's oldest jobs."""
-    yard, shift = source.yard, rollout.shift_now
-    rollout.block, rollout.shift_now = yard.block, source.own
+    yard, shift = source.yard, rollout.now.shift
+    rollout.block, rollout.now.shift = yard.block, source.own
     for crane in range(2):
-        rollout.cranes_now[crane] = yard.cranes[crane]
-        state = rollout.cranes_now[crane]
+        rollout.now.cranes[crane] = yard.cranes[crane]
+        state = rollout.now.cranes[crane]
         first = max(yard.cranes[1 - crane].passed, state.booked - _LAST_OPERATIONS)
         state.booked, state.passed, state.cost = state.booked - first, 0, 0
         state.next_vehicle, state.let_go = 0, NOBODY
@@ -106,7 +105,7 @@ def _copy_jobs(rollout: Record, source: Episode, most_known: int) -> None:
             continue
         is_near = not is_far_off(source.yard, job, shift.now)
         if slot < shift.queued and shift.window[slot] == index:
-            rollout.shift_now.window[slot] = rollout.n_jobs
+            rollout.now.shift.window[slot] = rollout.n_jobs
             slot += 1
         elif is_near and job.crane == shift.crane and shift.queued + ours < most_known:
             ours += 1
@@ -114,14 +113,14 @@ def _copy_jobs(rollout: Record, source: Episode, most_known: int) -> None:
             theirs += 1
         else:
             # Nothing in the copy would ever free its place at the handshake bay.
-            rollout.cranes_now[SEA].stock -= job.bay != job.origin
+            rollout.now.cranes[SEA].stock -= job.bay != job.origin
             continue
         rollout.jobs_now[rollout.n_jobs], rollout.sources[rollout.n_jobs] = job, index
         copy = rollout.jobs_now[rollout.n_jobs]
         copy.blockers, copy.rank, copy.ranked = 0, rollout.n_jobs, rollout.n_jobs
         for crane in range(2):
             has_come = job.rank < source.yard.cranes[crane].next_vehicle
-            rollout.cranes_now[crane].next_vehicle += has_come
+            rollout.now.cranes[crane].next_vehicle += has_come
         rollout.n_jobs += 1
 
 
@@ -143,22 +142,20 @@ def _copy_links(rollout: Record, yard: Yard) -> None:
 def play_out(rollout: Record, source: Episode, action: int) -> int:
     """What the jobs in the copy cost if the rule goes on after this action."""
     episode = episode_on(rollout, source)
-    rollout.shift = rollout.shift_now
+    shift, cranes, rollout.state = episode.own, episode.yard.cranes, rollout.now
     rollout.progress.unfinished = rollout.block.n_jobs = rollout.n_jobs
-    for crane in range(2):
-        rollout.cranes[crane] = rollout.cranes_now[crane]
     for index in range(rollout.n_jobs):
         rollout.jobs[index] = rollout.jobs_now[index]
     while rollout.progress.unfinished:
-        rollout.shift.waypoints = 0
-        if rollout.shift.crane != NOBODY:
+        shift.waypoints = 0
+        if shift.crane != NOBODY:
             decide(episode, action)
         else:  # no event is to come, as the job that held the others up is not in the copy
-            rollout.shift.undecided[0] = rollout.shift.undecided[1] = True
+            shift.undecided[0] = shift.undecided[1] = True
         if rollout.progress.unfinished:
             run_to_decision(episode)
             action = timely_action(episode) if rollout.is_timely else _rule(episode)
-    return rollout.cranes[0].cost + rollout.cranes[1].cost
+    return cranes[0].cost + cranes[1].cost
 
 
 @inlined
