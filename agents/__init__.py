@@ -134,6 +134,9 @@ def _like_start(given: dict[str, Any]) -> dict[str, Any]:
     if "network" in given and not like.network:
         raise InputError(f"{misfit}: it has our network, not {given['network']}")
     fixed = ("width", "bound_features", "observation")
+    mixes_by_default = Settings.of(like.variant).other_objectives
+    if mixes_by_default and given.keys().isdisjoint(("objective", "instances", "generator")):
+        given = {"other_objectives": like.other_objectives} | given
     given = {name: getattr(like, name) for name in ("variant", "objective", *fixed)} | given
     for name in fixed:
         if (theirs := getattr(like, name)) != given[name]:

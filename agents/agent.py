@@ -88,7 +88,7 @@ class Agent:
         self._stand_in: Agent | None = None
 
     def __repr__(self) -> str:
-        return f"<Agent for {self.settings.env_id}, {self.settings.objective}>"
+        return f"<Agent for {self.settings.env_id}, {', '.join(self.settings.objectives)}>"
 
     @property
     def online(self) -> bool:
@@ -284,10 +284,10 @@ class Agent:
         if instance.objective not in variant.objectives:
             problem = (
                 f"the {kind} agent does not support the objective {instance.objective}: "
-                f"it was trained for {settings.objective}"
+                f"it was trained for {', '.join(settings.objectives)}"
             )
             if self.online and instance.objective == "makespan":
-                problem += ". Online, choose the objective flow_time or tardiness"
+                problem += ". Online, choose the objective flow_time, tardiness or vehicle_wait"
             raise InputError(problem)
         if not settings.room:
             return
@@ -410,17 +410,17 @@ def load(source: StrPath = "fixed", *, network: "MakeNetwork | None" = None) -> 
     """Load a trained agent. This imports no code, and with our network it needs no PyTorch.
 
     Args:
-        source: "fixed", "relay", "flow-time", "tardiness", "online", "online-tardiness" or
-            "online-plain" for an agent that comes with the package, or else a training run's
-            folder or its weights file.
+        source: "fixed", "relay", "flow-time", "tardiness" or "terminal" for an agent that comes
+            with the package, or else a training run's folder or its weights file. The earlier
+            online agents are "online", "online-tardiness" and "online-plain".
         network: The class that it was trained with, if that is your own.
 
     Raises:
         InputError: If there is no agent there, or its files are damaged, or it needs a `network`.
 
     Example:
-        >>> agents.load("online")
-        <Agent for TwinASC-Rehearsed-v0, flow_time>
+        >>> agents.load("terminal")
+        <Agent for TwinASC-Terminal-v0, vehicle_wait, flow_time, tardiness>
     """
     path = _locate(source)
     if path.parent == SHIPPED and path != Path(source) and network is None:
@@ -475,11 +475,13 @@ def shipped_names() -> tuple[str, ...]:
 
 def shipped_for(instance: Instance, *, online: bool) -> Agent:
     """The shipped agent that suits this problem best, or the one that can say why none does."""
-    usual = variant_for(instance.block, online=online).name
+    if online:
+        return _shipped("terminal")
+    usual = variant_for(instance.block, online=False).name
     able = [
         agent
         for agent in map(_shipped, (usual, *shipped_names()))
-        if agent.online == online
+        if not agent.online
         and instance.block.relay in variant_named(agent.settings.variant).relays
         and instance.objective in variant_named(agent.settings.variant).objectives
     ]

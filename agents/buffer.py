@@ -16,12 +16,15 @@ from asc_env.kernel.jit import Array
 class RolloutBuffer(MaskableDictRolloutBuffer):
     """Gives the stock buffer's minibatches, without the masks that the observations hold anyway.
 
-    `discounts` is where the environment leaves each step's own discount, if it has any.
+    `discounts` is where the environment leaves each step's own discount, if it has any. With
+    `balance`, each environment's advantages are brought to about the same size.
     """
 
-    def __init__(self, *args: Any, discounts: Sequence[Array] = (), **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, discounts: Sequence[Array] = (), balance: bool = False, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
-        self._discounts = discounts
+        self._discounts, self._balance = discounts, balance
 
     def compute_returns_and_advantage(self, last_values: torch.Tensor, dones: Array) -> None:
         if self._discounts:
@@ -29,6 +32,10 @@ class RolloutBuffer(MaskableDictRolloutBuffer):
             ends = 1 - np.array(self._discounts)
             self.episode_starts[1:], dones = ends[:-1], ends[-1]
         super().compute_returns_and_advantage(last_values, dones)
+        if self._balance:
+            squares = np.square(self.advantages).mean(axis=0)
+            # The median keeps an environment in which nothing happened from being blown up.
+            self.advantages /= np.sqrt(squares + np.median(squares) / 2 + 1e-12)
 
     def get(  # type: ignore[override]
         self, batch_size: int

@@ -8,12 +8,12 @@ from asc_env.model.objectives import DEFINITIONS
 
 def new_to(settings: Settings, instance: Instance) -> list[str]:
     """The names of the instance's objective and rules, as far as the training had none of them."""
-    new = [f"the objective {instance.objective}"] * (instance.objective != settings.objective)
-    if settings.instances:  # of which an agent keeps only a checksum
+    new = [f"the objective {instance.objective}"] * (instance.objective not in settings.objectives)
+    if settings.real_share or settings.instances:  # of job lists, it keeps only a checksum
         return new
     problem = settings.problem or {"block": {}}
     # `curriculum.py` gives notice of vehicles to the usual instances of this objective.
-    usual_notice = settings.objective == "vehicle_wait" and settings.problem is None
+    usual_notice = "vehicle_wait" in settings.objectives and settings.problem is None
     ignores_weights = not DEFINITIONS[instance.objective].is_mean
     is_familiar = {
         "acceleration_seconds": problem["block"].get("acceleration_seconds"),

@@ -40,7 +40,8 @@ _FLAGS = (
 )
 _SHARES = (
     *("learning_rate", "entropy_bonus", "online_discount", "gae_lambda", "reward_scale"),
-    *("slack_weight", "held_back", "rough_share", "haste", "gamma"),
+    *("slack_weight", "held_back", "rough_share", "real_share", "other_objectives", "haste"),
+    "gamma",
 )
 _SIZES = {"envs", "rollout_steps", "batch_size"}
 _ROLLOUTS = 4  # that even the shortest run gets, so that it learns at all
@@ -52,12 +53,14 @@ class Settings:
     """All that decides a training run. Each is a keyword of `agents.train`, and goes with `--set`.
 
     The same settings give the same weights, on the same processor and library versions. With Muon
-    some defaults differ, as they were tuned together on the variant `fixed`. stable-baselines3's
-    names `ent_coef`, `n_steps` and `n_epochs` work too.
+    some defaults differ, as they were tuned together on the variant `fixed`. The variant `terminal`
+    has defaults of its own, which a run's `agent.json` shows. stable-baselines3's names
+    `ent_coef`, `n_steps` and `n_epochs` work too.
 
     Attributes:
-        variant: The environment: fixed, relay, timed, online or rehearsed.
-        objective: What it learns to keep small. The last three variants default to flow_time.
+        variant: The environment: fixed, relay, timed, online, rehearsed or terminal.
+        objective: What it learns to keep small. The last variant defaults to vehicle_wait, and the
+            three before it to flow_time.
         steps: How many actions it takes in all, rounded up to whole rollouts.
         seed: Decides the first weights, and all else that is random.
         start: A run's folder or a shipped agent, whose weights replace the random ones. `online`
@@ -92,7 +95,7 @@ class Settings:
             containers, and often more work than the cranes can do.
         haste: Online, the weight of the jobs' waiting beside the objective. Without it, an agent
             for the tardiness idles while no job is urgent.
-        optimizer: adam, or muon, which is the default of `fixed` and `relay`.
+        optimizer: adam, or muon, which is the default of `fixed`, `relay` and `terminal`.
         network: The name of your own network's class.
         room: The most jobs and bays that it was trained on, which `agents.train` fills in.
         observation: features or, for your own network, raw.
@@ -105,6 +108,12 @@ class Settings:
         max_grad_norm: A longer gradient is cut to this.
         target_kl: If it is given, an update ends once the policy has moved so far.
         normalize_advantage: Whether each minibatch's advantages are standardised.
+        real_share: Like `rough_share`, for real cranes, vehicles, buffers, weights and outages.
+            Online, a part of the environments then has handling noise too.
+        other_objectives: The share of generated instances that get one of the variant's other
+            objectives. If you give an objective, it is 0 by default.
+        balance: Whether each environment's advantages are brought to about the same size. Without
+            it, overloaded and cramped blocks drown out what there is to learn on the others.
     """
 
     variant: str = "fixed"
@@ -146,6 +155,9 @@ class Settings:
     max_grad_norm: float = 0.5
     target_kl: float | None = None
     normalize_advantage: bool = True
+    real_share: float = 0
+    other_objectives: float = 0
+    balance: bool = False
 
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)
@@ -166,8 +178,11 @@ class Settings:
         variant_named(self.variant).require_noise(self.handling_noise)
         if self.haste and not variant_named(self.variant).hides_future:
             raise InputError(f"haste needs an online variant, not {self.variant}")
-        if self.rough_share and (self.problem is not None or self.instances):
-            raise InputError("rough_share goes with the usual instances, not with your own problem")
+        for name in ("rough_share", "real_share"):
+            if getattr(self, name) and (self.problem is not None or self.instances):
+                raise InputError(f"{name} goes with the usual instances, not with your own problem")
+        if self.other_objectives and self.instances:
+            raise InputError("other_objectives goes with generated instances, not with job lists")
         if self.problem is not None:
             problem = dict(keys_of("problem", self.problem, ["block"], GENERATOR_SETTINGS))
             least: dict[str, Any] = {"n_jobs": 1, "interarrival": 1}
@@ -188,6 +203,8 @@ class Settings:
                 object.__setattr__(
                     self, name, number(name, value, 0, 1 if name in _SHARES else 1e9)
                 )
+        if self.rough_share + self.real_share > 1:
+            raise InputError("rough_share and real_share must not add up to more than 1")
         for name in ("clip_range", "clip_range_vf", "max_grad_norm", "target_kl"):
             if getattr(self, name) == 0:
                 raise InputError(f"{name} must be above 0, or nothing is learned")
@@ -201,7 +218,12 @@ class Settings:
     def of(cls, variant: str = "fixed", **changes: Any) -> "Settings":
         """A variant's defaults, with some of them changed."""
         keys_of("the settings", changes, [], [field.name for field in dataclasses.fields(cls)])
-        given = {**variant_named(variant).curriculum.settings, **changes}
+        given = dict(variant_named(variant).curriculum.settings)
+        if changes.get("problem") is not None or changes.get("instances"):
+            given["real_share"] = 0
+        if "objective" in changes:
+            given["other_objectives"] = 0
+        given |= changes
         usual: dict[str, Any] = {"bfloat16": not given.get("network")}
         if given.get("optimizer") == "muon":
             usual |= _WITH_MUON | (_FINE_TUNING_WITH_MUON if given.get("start") else {})
@@ -222,6 +244,12 @@ class Settings:
     @property
     def env_id(self) -> str:
         return ENV_IDS[self.variant]
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        """All that it trains for, with `objective` first."""
+        others = variant_named(self.variant).objectives if self.other_objectives else ()
+        return tuple(dict.fromkeys((self.objective, *others)))
 
     @property
     def rollout(self) -> int:

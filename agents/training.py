@@ -43,6 +43,7 @@ from asc_env.simulation.simulator import Simulator
 Progress = Callable[[int, int, float | None], None]
 _VALIDATION_SEED = 2**40  # training seeds stay below 2**32
 _CURVE_POINTS = 10  # TensorBoard gets at least so many validations, if there are so many rollouts
+_NOISY_SHARE, _USUAL_NOISE = 1 / 3, 0.3  # of the real share of an online run
 _PPO_SETTINGS = (
     *("gamma", "gae_lambda", "clip_range", "clip_range_vf", "vf_coef", "max_grad_norm"),
     *("target_kl", "normalize_advantage"),
@@ -101,7 +102,7 @@ class _Run:
             batch_size=min(settings.batch_size, settings.rollout),
             n_epochs=settings.epochs,
             rollout_buffer_class=RolloutBuffer,
-            rollout_buffer_kwargs={"discounts": self.env.discounts},
+            rollout_buffer_kwargs={"discounts": self.env.discounts, "balance": settings.balance},
             policy_kwargs=options,
             seed=self._seed_of(-1),
             device=device,
@@ -219,7 +220,7 @@ class _Run:
         targets = {index: index for index in indices} if self.instances else None
         play_batch(self.validation, lambda views: agent(views._asdict()), targets=targets)
         summary = self.validation.summaries()
-        bound_may_be_0 = self.settings.objective in ("tardiness", "vehicle_wait")
+        bound_may_be_0 = not {"tardiness", "vehicle_wait"}.isdisjoint(self.settings.objectives)
         scale = summary["makespan" if bound_may_be_0 else "lower_bound"]
         gap = float(np.mean((summary["value"] - summary["lower_bound"]) / scale.clip(0.001)))
         self.model.logger.record("validation/gap_percent", 100 * gap)
@@ -236,7 +237,11 @@ def _environments(
     if not instances:
         options["generator"] = training_generators(settings)
         validation = Simulator(settings.env_id, settings.validation_instances, **options)
-        return TrainingEnv(settings, reward, **options), validation
+        env = TrainingEnv(settings, reward, **options)
+        if env.simulator.variant.hides_future and not settings.handling_noise:
+            noisy = range(int(settings.envs * settings.real_share * _NOISY_SHARE))
+            env.simulator.set_option("handling_noise", dict.fromkeys(noisy, _USUAL_NOISE))
+        return env, validation
     training, held_back = split(settings, instances)
     # A user's network may take only one size, so both are made with room for all the lists.
     sized = [list(instances)] * 2 if settings.network else [training, held_back]

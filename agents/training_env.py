@@ -61,6 +61,7 @@ class TrainingEnv(BatchedVecEnv):
         rewards, over = (simulator.rewards * scale / unit).astype(np.float32), simulator.over
         discount = np.ones(self.num_envs)
         if self._has_clock:
+            rewards /= simulator.mean_weights  # or lists with great weights would drown the others
             elapsed = np.maximum(simulator.clocks() - before, 0) / unit
             if settings.haste:  # else nothing is lost by idling while no job is urgent
                 rewards -= settings.haste * settings.reward_scale * elapsed * waiting

@@ -20,9 +20,11 @@ PARTS = (
     "replanning",
     "dispatch",
     "agent",
+    "offline_agents",
     "training",
     "relay",
     "online",
+    "terminal",
     "simulate",
     "workers",
 )

@@ -81,9 +81,7 @@ def measure() -> Iterator[Figure]:
             yield Figure("  best of 32", f"{gap(partial(agent.solve, samples=32), instances)} %")
         yield Figure("  guided", f"{gap(partial(baselines.solve, method='guided'), instances)} %")
         ga = gap(partial(baselines.solve, method="ga"), instances)
-        yield Figure(
-            "  ga", f"{ga} %", "the agent is ahead", greedy.mean < ga.mean if n_jobs >= 20 else None
-        )
+        yield Figure("  ga", f"{ga} %", "the agent is ahead", greedy.mean < ga.mean)
     for name, settings in _OTHER_BLOCKS.items():
         greedy = gap(agent.solve, unseen(40, 50, **settings))
         yield Figure(f"50 jobs, {name}", f"{greedy} %", "≤ 2%", greedy.mean <= 2)

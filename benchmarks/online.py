@@ -32,8 +32,8 @@ def measure() -> Iterator[Figure]:
 
 def _all_methods(kind: str, study: Study) -> Iterator[Figure]:
     solvers = {method: Solver(method) for method in (_AGENT, *ONLINE_METHODS)}
-    if _SHIFTS[kind]["objective"] == "flow_time":
-        solvers["online-plain"] = Solver(_AGENT, agent=agents.load("online-plain"))
+    specialist = "online" if _SHIFTS[kind]["objective"] == "flow_time" else "online-tardiness"
+    solvers[specialist] = Solver(_AGENT, agent=agents.load(specialist))
     if not (noise := _NOISES.get(kind, 0)):
         solvers["hindsight"] = Solver("search", options={"effort": 150})
     shifts = unseen(200, 60, **_SHIFTS[kind])
@@ -45,6 +45,8 @@ def _all_methods(kind: str, study: Study) -> Iterator[Figure]:
         shown = f"{row.value:.1f} ({row.flow_time_p95:.0f}), {shown}"
         is_rival = method in ONLINE_METHODS and method != _LOOKAHEAD
         yield Figure(f"  {method}", shown, "the agent is ahead", percent > 0 if is_rival else None)
+    percent, shown = saving(evaluation, _AGENT, specialist)
+    yield Figure(f"  the agent below the agent {specialist}", shown, "≥ -1%", percent >= -1)
     if kind == "busy":
         percent, shown = saving(evaluation, _AGENT, _BEST_RULE)
         met = percent >= 8 and rows[_AGENT].flow_time_p95 <= rows[_BEST_RULE].flow_time_p95

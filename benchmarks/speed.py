@@ -19,6 +19,15 @@ from benchmarks import deap_ga, released
 from benchmarks.common import Figure, seconds_of, unseen
 
 _ROUNDS = 9
+# A shipped agent for each id, and the target for its batch.
+_AGENTS = {
+    "fixed": None,
+    "relay": 2.5,
+    "flow-time": 1.0,
+    "online-plain": None,
+    "online": 1.5,
+    "terminal": 1.0,
+}
 _FIRST_STEP = "import gymnasium; e = gymnasium.make({!r}); e.reset(); e.step(0)"
 _FIRST_SOLVE = """
 import subprocess, sys, time
@@ -31,6 +40,7 @@ print(time.perf_counter() - started)
 
 def measure() -> Iterator[Figure]:
     yield from _steps()
+    yield from every_id()
     yield from _threads()
     yield from _growth()
     yield from _solvers()
@@ -38,8 +48,8 @@ def measure() -> Iterator[Figure]:
     yield from _first_solve()
 
 
-def _replay(env: Any, steps: int) -> Callable[[], float]:
-    """Records random open actions, so that choosing them is not timed. Gives seconds per step."""
+def _replay(env: Any, steps: int, agent: agents.Agent | None = None) -> Callable[[], float]:
+    """Records the agent's actions or random ones, so that only the steps are timed, in seconds."""
     count, rng = getattr(env, "num_envs", 1), np.random.default_rng(0)
     actions: list[Any] = []
 
@@ -50,13 +60,13 @@ def _replay(env: Any, steps: int) -> Callable[[], float]:
             if count == 1 and (terminated or truncated):
                 observation, _ = env.reset()
 
-    def at_random(_: int, observation: Any) -> Any:
+    def record(_: int, observation: Any) -> Any:
         mask = observation["action_mask"] if isinstance(observation, dict) else np.ones(2)
-        action = (mask * (1 + rng.random(mask.shape))).argmax(axis=-1)
+        action = agent(observation) if agent else (mask * (1 + rng.random(mask.shape))).argmax(-1)
         actions.append(int(action) if count == 1 else action)
         return actions[-1]
 
-    play(at_random)
+    play(record)
     return lambda: seconds_of(lambda: play(lambda step, _: actions[step])) / (steps * count)
 
 
@@ -71,6 +81,17 @@ def _steps() -> Iterator[Figure]:
         ratio, rate = np.median(times[:, 0] / times[:, column]), 1 / np.median(times[:, column])
         shown = f"{ratio:.2f} × ({rate:,.0f} steps/s)"
         yield Figure(f"{name} against one CartPole-v1", shown, f"≥ {target} ×", ratio >= target)
+
+
+def every_id() -> Iterator[Figure]:
+    cart_pole = _replay(gymnasium.make("CartPole-v1"), 20_000)
+    for name, target in _AGENTS.items():
+        agent = agents.load(name)
+        batch = _replay(gymnasium.make_vec(agent.settings.env_id, 256), 400, agent)
+        ratio = median(cart_pole() / batch() for _ in range(_ROUNDS))
+        title = f"256 of {agent.settings.env_id}, played by {name}"
+        met = None if target is None else ratio >= target
+        yield Figure(title, f"{ratio:.2f} × CartPole-v1", f"≥ {target} ×", met)
 
 
 def _threads() -> Iterator[Figure]:

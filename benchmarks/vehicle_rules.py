@@ -1,12 +1,11 @@
 """Rules, online methods and the online agent: the mean vehicle wait over unseen 60-job shifts."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from asc_cli.solvers import Solver
-from asc_env import InputWarning, evaluate
+from asc_env import evaluate
 from baselines.methods import ONLINE_METHODS
 from benchmarks.common import Figure, saving, unseen
 from benchmarks.suites import CRANES
@@ -39,9 +38,7 @@ def measure() -> Iterator[Figure]:
         yield Figure(f"{kind}, {_COUNT} shifts", "seconds, and the timely rule's saving")
         shifts = unseen(_COUNT, 60, **_VEHICLES, **settings)
         solvers = {each: Solver(each) for each in (*_OFFLINE_RULES, *_ONLINE_RULES, *_PLANNERS)}
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "the agent was not trained for", InputWarning)
-            evaluation = evaluate(solvers, shifts)
+        evaluation = evaluate(solvers, shifts)
         for row in evaluation.summary():
             timely = "timely" if row.method in _OFFLINE_RULES else "online-timely"
             shown, met = f"{row.value:.1f}", None

@@ -13,27 +13,33 @@ PAGE = Path(__file__).with_name("features.md")
 MARK = "<!-- docs/feature_tables.py writes the rest of this page. -->\n"
 
 
-def table(key: str, features: tuple[Feature, ...], first: int) -> str:
+def table(key: str, features: tuple[Feature, ...], earlier: dict[str, tuple[Feature, ...]]) -> str:
+    """Columns that begin or end an earlier variant's row too are only pointed to."""
+    first, end, notes = 0, len(features), []
+    for env_id, theirs in earlier.items():
+        if not first and features[: len(theirs)] == theirs:
+            first = len(theirs)
+            notes.append(f"The first {first} columns of `{key}` are those of `{env_id}`.")
+        elif first and (added := theirs[first:]) and features[-len(added) :] == added:
+            end -= len(added)
+            notes.append(f"The last {len(added)} are those that `{env_id}` adds.")
     lines = [f"| column of `{key}` | name | meaning | gain | limit |", "| --- " * 5 + "|"]
-    for column, feature in enumerate(features[first:], first):
+    for column, feature in enumerate(features[first:end], first):
         name, (gain, limit) = f"`{feature.name}`" + " †" * feature.from_bound, feature.scale
         factor = Fraction(gain).limit_denominator(1000)
         lines.append(f"| {column} | {name} | {feature.meaning} | {factor} | ±{limit:g} |")
-    return "\n".join(lines)
+    return "\n\n".join(filter(None, [" ".join(notes), "\n".join(lines)]))
 
 
 def page() -> str:
     parts = [PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK.strip()]
-    before = None
+    actions, cranes = {}, {}
     for variant in map(variant_named, ENV_IDS):
         parts.append(f"## {variant.env_id}")
-        actions, cranes = variant.action_features, variant.crane_features
-        shared = [0, 0]
-        if before and actions[: len(before.action_features)] == before.action_features:
-            shared = [len(before.action_features), len(before.crane_features)]
-            parts.append(f"The first columns are those of `{before.env_id}`.")
-        parts += [table("actions", actions, shared[0]), table("cranes", cranes, shared[1])]
-        before = variant
+        parts.append(table("actions", variant.action_features, actions))
+        parts.append(table("cranes", variant.crane_features, cranes))
+        actions[variant.env_id] = variant.action_features
+        cranes[variant.env_id] = variant.crane_features
     return "\n\n".join(parts) + "\n"
 
 

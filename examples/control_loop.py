@@ -8,7 +8,7 @@ arrivals = [
     Job(12, 40, release=9, id="truck-3"),
     Job(40, 25, release=70, id="truck-4"),
 ]
-dispatcher = Dispatcher(agents.load("online"), Block(bays=39, handshake_bay=20))
+dispatcher = Dispatcher(agents.load("terminal"), Block(bays=39, handshake_bay=20))
 
 for now in range(150):  # or sleep until `dispatcher.next_decision`, or the next arrival
     for job in arrivals:

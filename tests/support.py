@@ -27,6 +27,7 @@ VEHICLES = {
     "outages": [{"crane": "land", "start": 40, "end": 90}],
 }
 ENV_IDS = list(variants.ENV_IDS.values())
+ONLINE_IDS = [env_id for env_id in ENV_IDS if variants.variant_with_id(env_id).hides_future]
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 MOVES = json.loads((CASES / "moves/expected.json").read_text())

@@ -33,7 +33,9 @@ def train(
     ] = None,
     variant: Annotated[
         str | None,
-        typer.Option(help="fixed, relay, timed, online or rehearsed; by default what fits."),
+        typer.Option(
+            help="fixed, relay, timed, terminal, online or rehearsed; by default what fits."
+        ),
     ] = None,
     network: Annotated[
         str | None,

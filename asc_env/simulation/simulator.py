@@ -241,6 +241,12 @@ class Simulator:
         """Each episode's unit of time, in ticks."""
         return self._batch.yards.block["typical_subtask"].copy()
 
+    @property
+    def mean_weights(self) -> Array:
+        """Each episode's total weight for one job, or 1 if that is more."""
+        blocks = self._batch.yards.block
+        return np.maximum(blocks["total_weight"] / blocks["n_jobs"], 1).astype(np.float32)
+
     def clocks(self) -> Array:
         """Where the variant has a clock: each episode's present, in ticks."""
         return self._batch.own["now"].copy()

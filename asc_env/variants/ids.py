@@ -6,4 +6,5 @@ ENV_IDS = {
     "timed": "TwinASC-Timed-v0",
     "online": "TwinASC-Online-v0",
     "rehearsed": "TwinASC-Rehearsed-v0",
+    "terminal": "TwinASC-Terminal-v0",
 }

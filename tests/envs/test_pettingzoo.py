@@ -9,17 +9,15 @@ import gymnasium
 import numpy as np
 import pytest
 from gymnasium.error import ResetNeeded
-from support import ENV_IDS, VEHICLES
+from support import ONLINE_IDS, VEHICLES
 from two_agents import assert_plays_like_gymnasium, play
 
 import agents
 from agents.agent import shipped_names
 from asc_env import InputError, InputWarning, Instance, Job, check, generate, pettingzoo_env
-from asc_env.variants import variant_with_id
 
 zoo_tests = pytest.importorskip("pettingzoo.test")
 
-ONLINE_IDS = [env_id for env_id in ENV_IDS if variant_with_id(env_id).hides_future]
 OPTIONS = [
     {},
     {"handling_noise": 0.3},

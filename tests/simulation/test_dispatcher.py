@@ -97,20 +97,22 @@ def assert_plays_like_the_environment(instance, noise, seed, env_id):
     assert check(schedule) == []
 
 
-def test_told_the_times_of_a_noisy_shift_it_plays_exactly_that_shift():
+@pytest.mark.parametrize("env_id", [VARIANT.env_id, "TwinASC-Terminal-v0"])
+def test_told_the_times_of_a_noisy_shift_it_plays_exactly_that_shift(env_id):
     for seed in range(80):
         objective = VARIANT.objectives[seed % len(VARIANT.objectives)]
         instance = addable(random_real(seed, 12, "fixed", objective))
-        assert_plays_like_the_environment(instance, (0.2, 0.8)[seed % 2], seed, VARIANT.env_id)
+        assert_plays_like_the_environment(instance, (0.2, 0.8)[seed % 2], seed, env_id)
 
 
 @pytest.mark.parametrize("objective", VARIANT.objectives[::2])
-def test_forgetting_what_is_over_changes_no_decision(objective, monkeypatch):
+@pytest.mark.parametrize("env_id", ["TwinASC-Rehearsed-v0", "TwinASC-Terminal-v0"])
+def test_forgetting_what_is_over_changes_no_decision(objective, env_id, monkeypatch):
     monkeypatch.setattr(live_shift, "FIRST_ROOM", 4)
     block = Block(handshake_capacity=2, safety_bays=3, buffer_places=(2, 1), acceleration_seconds=3)
     settings = {"interarrival": 45, "buried": 0.3, "notice": (10, 90), "weights": (3, 1)}
     instance = generate(330, 1, block=block, objective=objective, **settings)
-    assert_plays_like_the_environment(instance, 0.4, 3, "TwinASC-Rehearsed-v0")
+    assert_plays_like_the_environment(instance, 0.4, 3, env_id)
 
 
 @pytest.mark.parametrize("method", ONLINE_METHODS)
@@ -122,8 +124,9 @@ def test_a_built_in_method_decides_as_in_solve(method):
     assert told(policy, instance, real, 0.3).subtasks == real.subtasks
 
 
-def test_an_agent_decides_as_in_solve_and_keeps_its_own_observation():
-    agent, instance = agents.load("online"), generate(20, 2, interarrival=18, objective="flow_time")
+@pytest.mark.parametrize("name", ["online", "terminal"])
+def test_an_agent_decides_as_in_solve_and_keeps_its_own_observation(name):
+    agent, instance = agents.load(name), generate(20, 2, interarrival=18, objective="flow_time")
     real = agent.solve(instance, handling_noise=0.3, seed=4).schedule
     assert told(agent, instance, real, 0.3).subtasks == real.subtasks
     with pytest.warns(InputWarning, match="bound_features=False is not used"):

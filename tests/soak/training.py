@@ -18,11 +18,12 @@ def train_briefly(case):
     variant = variants[rng.integers(len(variants))]
     settings = TINY | {"variant": variant.name, "objective": instance.objective}
     settings |= {"optimizer": str(rng.choice(["adam", "muon"])), "bfloat16": rng.random() < 0.7}
+    settings["balance"] = case.number % 2 == 0
     if variant.hides_future:
         settings["handling_noise"] = float(rng.choice([0, 0.3]))
         settings["haste"] = float(rng.choice([0, 0.4]))
     if (source := rng.random()) < 0.2:
-        settings["rough_share"] = 0.5
+        settings |= {"rough_share": 0.4, "real_share": 0.4, "other_objectives": 0.3}
     elif source < 0.6:
         settings |= {"block": instance.block, "n_jobs": (3, 12), "buried": 0.3}
     else:

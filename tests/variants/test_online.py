@@ -6,7 +6,14 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import assert_drivable, instances, random_actions, random_moves, run_episode
+from support import (
+    ONLINE_IDS,
+    assert_drivable,
+    instances,
+    random_actions,
+    random_moves,
+    run_episode,
+)
 
 import agents
 import baselines
@@ -106,7 +113,7 @@ def test_the_spaces_do_not_depend_on_the_length_of_the_shift():
     )
 
 
-@pytest.mark.parametrize("env_id", ["TwinASC-Online-v0", "TwinASC-Rehearsed-v0"])
+@pytest.mark.parametrize("env_id", ONLINE_IDS)
 @given(two_futures(), st.sampled_from(["objective", "shaped"]))
 def test_the_environment_does_not_look_into_the_future(env_id, futures, reward):
     moment, *variants = futures
@@ -193,7 +200,7 @@ def test_any_episode_with_real_moves_is_valid():
         assert -sum(rewards) == pytest.approx(env.schedule.value, abs=1e-9)
 
 
-@pytest.mark.parametrize("env_id", ["TwinASC-Online-v0", "TwinASC-Rehearsed-v0"])
+@pytest.mark.parametrize("env_id", ONLINE_IDS)
 def test_a_later_jobs_own_times_and_followers_show_in_no_observation(env_id):
     known = [Job(0, 30, id="a"), Job(40, 8, id="b"), Job(3, 33, id="c")]
     later = Job(9, 40, 500, id="d")

@@ -15,7 +15,7 @@ from asc_env.variants.online import VARIANT
 from asc_env.variants.shift import POSTS, WAIT
 
 INNERMOST = WAIT + POSTS
-ONLINE, REHEARSED = "TwinASC-Online-v0", "TwinASC-Rehearsed-v0"
+ONLINE, REHEARSED, TERMINAL = (f"TwinASC-{name}-v0" for name in ("Online", "Rehearsed", "Terminal"))
 
 
 def shifts(count):
@@ -134,6 +134,8 @@ def test_a_container_is_offered_in_time_for_its_vehicle_and_not_long_before():
         {"id": ONLINE, "observation": "raw-full", "reward": "shaped"},
         {"id": REHEARSED},
         {"id": REHEARSED, "reward": "shaped", "handling_noise": 0.5},
+        {"id": TERMINAL},
+        {"id": TERMINAL, "reward": "shaped", "handling_noise": 0.5},
     ],
 )
 def test_nothing_shows_of_a_later_jobs_vehicle_or_weight(options):

@@ -73,7 +73,13 @@ def play_with_other_luck(instance, noise, seed, options, changed_step):
 
 
 @pytest.mark.parametrize(
-    "options", [{"env_id": "TwinASC-Rehearsed-v0"}, {"reward": "shaped"}, {"observation": "raw"}]
+    "options",
+    [
+        {"env_id": "TwinASC-Rehearsed-v0"},
+        {"env_id": "TwinASC-Terminal-v0"},
+        {"reward": "shaped"},
+        {"observation": "raw"},
+    ],
 )
 def test_nothing_shows_the_length_of_an_operation_before_it_ends(options):
     looks_meanwhile = 0
