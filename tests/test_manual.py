@@ -148,10 +148,8 @@ def test_the_feature_tables_are_those_of_the_variants():
             written.split(f"## {env_id}\n")[1].split("##")[0],
         )
         rows = re.findall(r"\| `(\w+)`.* \| ([\d/]+) \| ±([\d.]+) \|", section)
-        shared = re.findall(r"those of `(\S+)`", section)
-        listed = [
-            f for v in map(variant_with_id, shared) for f in v.action_features + v.crane_features
-        ]
+        shared = list(map(variant_with_id, re.findall(r"those (?:of|that) `(\S+)`", section)))
+        listed = [f for other in shared for f in other.action_features + other.crane_features]
         assert [(name, (float(Fraction(gain)), float(limit))) for name, gain, limit in rows] == [
             (feature.name, feature.scale)
             for feature in variant.action_features + variant.crane_features

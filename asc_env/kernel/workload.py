@@ -12,7 +12,6 @@ import numpy as np
 from asc_env.kernel.jit import Array, Record, inlined, subroutine
 from asc_env.kernel.timing import duration, onward_time, travel
 from asc_env.kernel.yard import NEVER, SEA, Yard, record
-from asc_env.model.block import MAX_BAYS
 
 _TOTAL = record(
     "subtasks",
@@ -43,8 +42,6 @@ _BAY = np.dtype(
     ],
     align=True,
 )
-# A workload for any block, as the fields of a record.
-WORKLOAD_FIELDS = {"totals": (_TOTAL, 2), "bays": (_BAY, (2, MAX_BAYS + 2))}
 _END_BITS = 9
 _END_MASK = 2**_END_BITS - 1
 _NO_TOUR = NEVER >> _END_BITS

@@ -26,6 +26,7 @@ PROGRESS = np.dtype(
         ("over", np.bool_),
         ("invalid", np.bool_),  # whether the last action was masked
         ("shaped", np.bool_),
+        ("is_rollout", np.bool_),  # which only asks for the cost, and keeps no other accounts
         ("slack_weight", np.float64),
         ("noise", np.float64),  # of the handling times
         ("noise_seed", np.uint64),  # which decides them
@@ -135,7 +136,8 @@ def dispatch_and_account(episode: Episode, index: int) -> None:
     crane, ready = job.crane, job.ready
     arrival, room = arrival_at(yard, crane, job.bay), room_for_drop(yard, job)
     dispatch(yard, index)
-    account_for_waits(episode, crane, job.release, arrival, ready, room)
+    if not episode.progress.is_rollout:
+        account_for_waits(episode, crane, job.release, arrival, ready, room)
     episode.progress.unfinished -= job.crane == DONE
     unused = not (episode.progress.unfinished or yard.cranes[1 - crane].booked)
     if unused and _starts_later(yard.block, 1 - crane):

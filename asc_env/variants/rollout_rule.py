@@ -11,7 +11,6 @@ from asc_env.kernel.objectives import TARDINESS
 from asc_env.kernel.readiness import is_far_off
 from asc_env.kernel.timing import drop_length, duration, tail, travel
 from asc_env.kernel.transition import preview
-from asc_env.kernel.workload import WORKLOAD_FIELDS, Workload
 from asc_env.kernel.yard import (
     BLOCK,
     CRANE,
@@ -26,11 +25,10 @@ from asc_env.kernel.yard import (
     followers,
     record,
 )
-from asc_env.variants.episode import PROGRESS, WAYPOINT, Episode
+from asc_env.variants.episode import PROGRESS, Episode
 from asc_env.variants.shift import (
     SHIFT,
-    WAIT,
-    WAYPOINTS_PER_JOB,
+    TO_IO_POINT,
     decide,
     is_open,
     next_gap,
@@ -60,8 +58,6 @@ ROLLOUT = record(
     jobs=(JOB, _JOBS),
     links=(LINK, _LINKS),
     progress=PROGRESS,
-    trail=(WAYPOINT, WAYPOINTS_PER_JOB),
-    **WORKLOAD_FIELDS,
 )
 
 
@@ -69,8 +65,7 @@ ROLLOUT = record(
 def episode_on(rollout: Record, source: Episode) -> Episode:
     shift, cranes = rollout.state.shift, rollout.state.cranes[:]
     yard = Yard(rollout.block, cranes, rollout.operations[:], rollout.jobs[:], rollout.links[:])
-    load = Workload(rollout.totals[:], rollout.bays[:])
-    return Episode(yard, load, rollout.progress, shift, rollout.trail[:], source.scratch)
+    return Episode(yard, source.load, rollout.progress, shift, source.trail[:0], source.scratch)
 
 
 @subroutine
@@ -89,7 +84,7 @@ def copy_decision(rollout: Record, source: Episode, most_known: int) -> None:
         # The true end of an operation that is under way must not show.
         shift.free_at[crane] = state.clock if shift.free_at[crane] > shift.now else shift.now
         shift.under_way[crane].job = NOBODY
-    rollout.is_timely = minds_vehicles(source)
+    rollout.is_timely, rollout.progress.is_rollout = minds_vehicles(source), True
     _copy_jobs(rollout, source, most_known)
     _copy_links(rollout, yard)
     shift.oldest, shift.known, shift.horizon = 0, rollout.n_jobs, NEVER - 1
@@ -147,7 +142,6 @@ def play_out(rollout: Record, source: Episode, action: int) -> int:
     for index in range(rollout.n_jobs):
         rollout.jobs[index] = rollout.jobs_now[index]
     while rollout.progress.unfinished:
-        shift.waypoints = 0
         if shift.crane != NOBODY:
             decide(episode, action)
         else:  # no event is to come, as the job that held the others up is not in the copy
@@ -161,7 +155,7 @@ def play_out(rollout: Record, source: Episode, action: int) -> int:
 @inlined
 def _rule(episode: Episode) -> int:
     """Like `online-blend`, and it also minds the next pick and the due time."""
-    chosen, least = WAIT + 1, np.inf  # with no work, the crane goes to its I/O point
+    chosen, least = TO_IO_POINT, np.inf
     if episode.own.queued == 1 or episode.own.crane == NOBODY:
         return 0
     for slot in range(episode.own.queued):

@@ -40,6 +40,7 @@ WINDOW = 16  # actions 0 to 15 dispatch the deciding crane's oldest open subtask
 WAIT = WINDOW
 POSTS = 5  # the last actions move it to evenly spaced posts, from its I/O point inwards
 ACTIONS = WAIT + 1 + POSTS
+TO_IO_POINT, TO_HANDSHAKE_BAY = WAIT + 1, WAIT + POSTS
 PATIENCE = 2  # how many typical subtasks' time a crane with work may stay idle
 MAX_SKIPS = 64  # how often in a row a crane may pass over its oldest subtask
 RATE_MEMORY = 8  # in typical subtasks
@@ -163,7 +164,8 @@ def _dispatch_slot(episode: Episode, crane: int, slot: int) -> None:
     _pin(episode, crane, state.bay, state.clock)
     job = yard.jobs[shift.window[slot]]
     was_full = not has_room(yard)
-    tally_next(episode.load, yard.block, job, -1)
+    if not episode.progress.is_rollout:
+        tally_next(episode.load, yard.block, job, -1)
     if episode.progress.noise:
         start_subtask(episode, shift.window[slot])
     else:
@@ -218,12 +220,14 @@ def run_to_decision(episode: Episode) -> None:
 def go_to_event(episode: Episode, event: int) -> None:
     """Set the clock, which must pass over no other event, and have each idle crane decide."""
     shift = episode.own
-    fading = math.exp((shift.now - event) / (RATE_MEMORY * episode.yard.block.typical_subtask))
+    if not episode.progress.is_rollout:
+        fading = math.exp((shift.now - event) / (RATE_MEMORY * episode.yard.block.typical_subtask))
+        for crane in range(2):
+            shift.recent_jobs[crane] *= fading
     shift.now = event
     if episode.progress.noise:
         catch_up(episode, event)
     for crane in range(2):
-        shift.recent_jobs[crane] *= fading
         if shift.free_at[crane] <= event:
             shift.undecided[crane] = True
             _drive_until_now(episode, crane)
@@ -288,10 +292,11 @@ def _release(episode: Episode) -> None:
     block = yard.block
     while shift.known < block.n_jobs and yard.jobs[shift.known].release <= shift.now:
         job = yard.jobs[shift.known]
-        tally(episode.load, block, job, 1)
-        block.least_drop = min(block.least_drop, job.drop)
-        shift.unavoidable += unavoidable_cost(block, job)
-        shift.recent_jobs[job.crane] += 1
+        if not episode.progress.is_rollout:
+            tally(episode.load, block, job, 1)
+            block.least_drop = min(block.least_drop, job.drop)
+            shift.unavoidable += unavoidable_cost(block, job)
+            shift.recent_jobs[job.crane] += 1
         shift.known += 1
         for crane in range(2):
             shift.undecided[crane] = shift.free_at[crane] <= shift.now

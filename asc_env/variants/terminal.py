@@ -1,8 +1,8 @@
 """The kernels of `TwinASC-Terminal-v0`: the online shift, with all that a real block brings.
 
 Its features add the objective, vehicles, buffers, weights and outages to those of
-`TwinASC-Online-v0`. To be quick, it rehearses only the subtasks that `online-timely` likes best,
-and one way to stay idle.
+`TwinASC-Online-v0`. To be quick, only a crane with work rehearses: the subtasks that
+`online-timely` likes best, and a drive to either end of its posts.
 """
 
 import math
@@ -33,7 +33,15 @@ from asc_env.variants.scales import (
     within,
     write,
 )
-from asc_env.variants.shift import ACTIONS, WAIT, idle_target, is_open, release_gap
+from asc_env.variants.shift import (
+    ACTIONS,
+    TO_HANDSHAKE_BAY,
+    TO_IO_POINT,
+    WAIT,
+    idle_target,
+    is_open,
+    release_gap,
+)
 from asc_env.variants.step import advance_batch
 from asc_env.variants.timely_rule import timely_action
 from asc_env.variants.variant import Curriculum
@@ -119,7 +127,9 @@ def _describe_actions(episode: Episode, pressure: Pressure, weight: float, view:
         row = view.actions[slot][_ACTION_START:]
         _describe_subtask(episode, slot, slot == timely, least, pressure, weight, row)
     for action in range(WAIT, ACTIONS if view.action_mask[WAIT] else 0):
-        scratch.stand_ins[action] = max(timely, WAIT) if subtasks else NOBODY
+        for end in (TO_HANDSHAKE_BAY, TO_IO_POINT):
+            if subtasks and idle_target(episode, action) == idle_target(episode, end):
+                scratch.stand_ins[action] = end
         row = view.actions[action][_ACTION_START:]
         _describe_idling(episode, action, action == timely, pressure, row)
 

@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from asc_env.kernel.jit import inlined, subroutine
+from asc_env.kernel.jit import inlined
 from asc_env.kernel.objectives import VEHICLE_WAIT
 from asc_env.kernel.readiness import is_announced, sets_off_at, timely_pick
 from asc_env.kernel.timing import arrival_at, available_at
 from asc_env.kernel.urgency import priority
 from asc_env.kernel.yard import NOBODY
 from asc_env.variants.episode import Episode
-from asc_env.variants.shift import POSTS, REMEMBERED, WAIT, is_open
-
-_TO_IO_POINT, _TO_HANDSHAKE_BAY = WAIT + 1, WAIT + POSTS
+from asc_env.variants.shift import REMEMBERED, TO_HANDSHAKE_BAY, TO_IO_POINT, WAIT, is_open
 
 
-@subroutine
+@inlined
 def timely_action(episode: Episode) -> int:
     """See to the subtask with the best priority. With none, the crane goes to its I/O point."""
     yard, shift = episode.yard, episode.own
@@ -24,7 +22,7 @@ def timely_action(episode: Episode) -> int:
             key = priority(yard, yard.jobs[shift.window[slot]]) if shift.queued > 1 else 0.0
             if key < least:
                 chosen, least = slot, key
-    return _TO_IO_POINT if chosen == NOBODY else in_good_time(episode, chosen)
+    return TO_IO_POINT if chosen == NOBODY else in_good_time(episode, chosen)
 
 
 @inlined
@@ -36,9 +34,9 @@ def in_good_time(episode: Episode, slot: int) -> int:
     if not is_open(episode, WAIT):
         return slot
     if timely_pick(yard, job) > arrival and sets_off_at(yard, job) > now:
-        return _TO_IO_POINT
+        return TO_IO_POINT
     if job.bay != job.origin and job.ready > now and available_at(yard.block, job) > arrival:
-        return _TO_HANDSHAKE_BAY
+        return TO_HANDSHAKE_BAY
     return slot
 
 

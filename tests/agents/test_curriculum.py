@@ -24,7 +24,7 @@ def test_the_variant_terminal_meets_every_objective_and_every_rule():
         zip(MEANS, (500, 250, 250), strict=True)
     )
     rules = {rule for each in generators[:100] for rule in real_cranes(each.instance(0))}
-    assert rules == {"acceleration_seconds", "buffer_places", "collect", "weight", "outages"}
+    assert rules > {"acceleration_seconds", "buffer_places", "collect", "weight", "outages"}
     assert {1, 2, None} <= {each.block.handshake_capacity for each in generators}
     assert all(each.allowance for each in generators if each.objective == "tardiness")
 

@@ -116,8 +116,9 @@ def test_the_features_have_names_and_those_from_the_bound_can_be_left_out(env_id
     from_bound = {f.name for f in variant_with_id(env_id).action_features if f.from_bound}
     assert set(full.action_features) - set(raw.action_features) == from_bound
     assert whole["cranes"].shape[1] == len(full.crane_features)
-    assert (whole["actions"][:, : len(raw.action_features)] == part["actions"]).all()
-    assert (whole["cranes"][:, : len(raw.crane_features)] == part["cranes"]).all()
+    for key, names in (("actions", "action_features"), ("cranes", "crane_features")):
+        kept = [getattr(full, names).index(name) for name in getattr(raw, names)]
+        assert (whole[key][:, kept] == part[key]).all()
 
 
 @pytest.mark.parametrize("mode", ["ansi", "rgb_array"])

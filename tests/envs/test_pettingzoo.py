@@ -35,6 +35,7 @@ every_option = pytest.mark.parametrize("options", OPTIONS)
 @pytest.mark.filterwarnings(
     "error",
     "ignore:We recommend agents to be named",
+    "ignore:observation='raw' does not show",
     "ignore:reset ignores the unknown option 'options'",  # which the test gives
 )
 def test_pettingzoos_own_tests_pass(env_id, options):

@@ -67,6 +67,7 @@ def test_the_full_tables_by_hand():
 @pytest.mark.parametrize("env_id", ENV_IDS)
 def test_the_full_tables_only_add_columns_and_the_plain_ones_say_what_they_lack(env_id):
     options = {"n_jobs": 6, "notice": (5, 50), "weights": (2, 1), "objective": "vehicle_wait"}
+    options["block"] = {}
     with pytest.warns(InputWarning, match="does not show collect, weight: use 'raw-full'"):
         env = raw_env(env_id, **options)
     with warnings.catch_warnings(action="error"):
@@ -79,7 +80,9 @@ def test_the_full_tables_only_add_columns_and_the_plain_ones_say_what_they_lack(
 @pytest.mark.parametrize("env_id", ENV_IDS)
 def test_gymnasiums_checker_has_nothing_to_say(env_id):
     with warnings.catch_warnings(action="error"):
-        check_env(raw_env(env_id, n_jobs=6), skip_render_check=True)
+        check_env(
+            raw_env(env_id, generator={"n_jobs": 6, "interarrival": 20}), skip_render_check=True
+        )
 
 
 @pytest.mark.parametrize("env_id", ENV_IDS)

@@ -80,6 +80,7 @@ def test_only_the_four_best_subtasks_are_rehearsed():
         Instance([Job(bay, 0) for bay in (18, 2, 15, 4, 6, 8)], objective="flow_time")
     )
     assert seen["rehearsed"][:6].tolist() == [0, 1, 0, 1, 1, 1]
+    assert seen["rehearsed"][WAIT:].tolist() == [1, 1, 0, 0, 0, 1]  # it waits at its first post
     assert seen["timely"].nonzero()[0].tolist() == [1]
 
 
