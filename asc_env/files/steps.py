@@ -155,7 +155,8 @@ def _steps(
             "end": to_seconds(to_ticks(drop) + to_ticks(schedule.handling(subtask)[1])),
             "wait": to_seconds(sum(to_ticks(wait.seconds) for wait in own)),
             "reason": ", ".join(dict.fromkeys(map(reason, own))) or None,
-            "waits_for": ", ".join(f"{w.cause} {w.mode or ''}".strip() for w in own) or None,
+            "waits_for": ", ".join(dict.fromkeys(f"{w.cause} {w.mode or ''}".strip() for w in own))
+            or None,
             "weight": job.weight,
             "status": "to do",
         }

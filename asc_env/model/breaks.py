@@ -62,6 +62,12 @@ def with_breaks(
     for crane, (bay, time) in Past(progress, block, handling, kept).free_at.items():
         if stopped.get(crane, 0) > to_seconds(time):
             stops.append(Stop(crane, bay, to_seconds(time), stopped[crane]))
+        elif stopped.get(crane, 0) > progress.now:
+            until, busy = (moment_text(zero, t) for t in (stopped[crane], to_seconds(time)))
+            warn(
+                f"{crane} is not free before {busy} anyway, so its stop until {until} is not kept: "
+                "give it again if you plan again before then"
+            )
     progress = replace(progress, stops=stops)
     past, fitted = Past(progress, block, handling, kept), list(kept)
     for outage in (outage for outage in outages if outage not in kept):

@@ -22,6 +22,7 @@ def put_off(
     real: Mapping[Subtask, Subtask],
     last_drops: Mapping[str, int],
     stops: Mapping[Crane, tuple[int, int]],
+    vehicles_sooner: bool = False,
 ) -> list[Subtask]:
     """The subtasks, with each operation as much later as it has to be. Times are ticks.
 
@@ -33,6 +34,8 @@ def put_off(
         real: Subtasks whose times are known, each with one that has those times.
         last_drops: By id, a time that a job's last drop must wait for, whatever `since` is.
         stops: For a crane, the bay where it stands after these subtasks, and until when.
+        vehicles_sooner: Whether some vehicle now comes sooner, so that a drop at an I/O point may
+            also be earlier than it was planned.
     """
     handling, cranes = Handling([*jobs.values()], block), _Cranes(block)
     left = Counter(subtask.crane for subtask in subtasks)
@@ -51,6 +54,8 @@ def put_off(
         elif planned >= since:
             if kind == "pick" and bay == job.origin:
                 start = max(start, to_ticks(job.release), *(finishes.get(n, 0) for n in job.after))
+            if is_last and vehicles_sooner and bay == block.io_point(crane):
+                start = since
             if is_last and job.collect is not None:
                 start = max(start, cranes.room_for(crane, to_ticks(job.collect)))
             start = max(start, cranes.soonest(crane, bay))

@@ -24,6 +24,7 @@ from asc_env.model.schedule import Schedule
 from asc_env.model.settling import settle
 from asc_env.model.subtask import Handling
 from asc_env.model.values import keys_of, time_in_seconds, to_ticks
+from asc_env.model.vehicles import collection_time
 
 
 @collector_paused()
@@ -39,8 +40,8 @@ def instance_at(
     """The shift of `result` at the time `now`, as an instance that any offline method solves.
 
     Its `progress` has the subtasks that a crane has had to set off for by then. Where the news
-    holds up a pick or a drop of theirs that has not begun, that is put off. News that comes too
-    late to be applied gets an `InputWarning`.
+    holds up a pick or a drop of theirs that has not begun, that is put off, and a drop follows a
+    vehicle that comes sooner. News that comes too late to be applied gets an `InputWarning`.
 
     Args:
         result: The plan that the cranes have followed. It may itself be from mid-shift.
@@ -88,9 +89,9 @@ def instance_at(
     handling = Handling([*joined.values()], block)
     if ends or stopped or any(joined[name] is not old[name] for name in legs):
         begun = [outage for outage in wanted if outage.start < now and outage in instance.outages]
-        progress = _held_up(
-            progress, joined, done, to_stop, Past(progress, block, handling, begun), block
-        )
+        past = Past(progress, block, handling, begun)
+        sooner = any(collection_time(joined[n]) < collection_time(as_run[n]) for n in legs)
+        progress = _retimed(progress, joined, done, to_stop, past, block, vehicles_sooner=sooner)
     progress, fitted = with_breaks(
         progress, to_stop, wanted, instance.outages, block, handling, instance.start
     )
@@ -120,22 +121,31 @@ def _as_run(
     return replace(known, subtasks=settled, planned=rest), jobs
 
 
-def _held_up(
+def _retimed(
     progress: Progress,
     jobs: Mapping[str, Job],
     done: set[str],
     stopped: Mapping[Crane, float],
     past: Past,
     block: Block,
+    *,
+    vehicles_sooner: bool,
 ) -> Progress:
-    """With the settled operations that have not begun put off, as far as the news requires."""
+    """With the settled operations that have not begun moved, as far as the news requires."""
     if all(subtask.drop < progress.now for subtask in progress.subtasks):
         return progress
     ends = {stop.crane: stop.end for stop in progress.stops if stop.end > progress.now}
     stops = {c: (past.free_at[c][0], to_ticks(end)) for c, end in {**ends, **stopped}.items()}
     real = {subtask: subtask for subtask in progress.subtasks if subtask.job in done}
     subtasks = put_off(
-        progress.subtasks, jobs, block, since=past.now, real=real, last_drops={}, stops=stops
+        progress.subtasks,
+        jobs,
+        block,
+        since=past.now,
+        real=real,
+        last_drops={},
+        stops=stops,
+        vehicles_sooner=vehicles_sooner,
     )
     return replace(progress, subtasks=subtasks)
 

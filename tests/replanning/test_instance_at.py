@@ -38,6 +38,7 @@ def result_of(jobs, subtasks, **keywords):
     return Result("by hand", instance, Schedule(instance, subtasks))
 
 
+HELD = Subtask("held", "sea", 10, 0, 10, 900)
 PLAN = result_of([IN, OVER, OUT], SUBTASKS)
 
 
@@ -111,6 +112,23 @@ def test_a_container_on_its_way_waits_for_a_late_truck():
     with pytest.warns(InputWarning, match="'out' counts as dropped at 65 s"):
         instance_at(PLAN, 80, jobs=jobs)
     assert fifo(instance_at(PLAN, 80, jobs=jobs, ended={"out": None})).makespan == 303
+
+
+@pytest.mark.parametrize(("collect", "drop"), [(120, 120), (40, 55), (None, 55)])
+def test_a_container_on_its_way_is_dropped_sooner_for_a_truck_that_comes_sooner(collect, drop):
+    instance = Instance([job := Job(10, 0, collect=900, id="held")])
+    plan = Result("given", instance, Schedule(instance, [HELD]))
+    later = instance_at(plan, 55, jobs=[replace(job, collect=collect)])
+    assert fifo(later).schedule.subtasks == (HELD._replace(drop=drop),)
+
+
+def test_a_stop_that_ends_before_the_settled_work_is_pointed_out():
+    instance = Instance([Job(10, 0, collect=900, id="held")])
+    plan = Result("given", instance, Schedule(instance, [HELD]))
+    with pytest.warns(
+        InputWarning, match="sea is not free before 903 s .* until 500 s is not kept"
+    ):
+        assert not instance_at(plan, 55, stopped={"sea": 500}).progress.stops
 
 
 def test_a_job_keeps_what_it_has_begun_with():
