@@ -55,8 +55,10 @@ _ACTION_FEATURES = (
     Feature("weight", "The logarithm of the job's weight over the recent mean.", Scale(1.0, 2.0)),
     Feature("slack", "How much later the job could end at no cost.", within(3)),
     Feature("slack_coarse", "The same, over a wider range.", within(12)),
-    Feature("holds_vehicle", "Whether the vehicle that brought the container still waits."),
-    Feature("frees_place", "Whether the pick frees a buffer place."),
+    Feature(
+        "holds_vehicle", "Whether vehicles count, and the one that brought the job still waits."
+    ),
+    Feature("frees_place", "Whether vehicles count, and the pick frees a buffer place."),
     Feature("early_by", "How long the container would stand in a buffer place.", within(8)),
     Feature("sets_off_in", "How long the crane could still stay at its I/O point.", within(2)),
     Feature("frees_jobs", "How many known jobs come after this one."),
@@ -69,17 +71,19 @@ _CRANE_FEATURES = (
     Feature("for_tardiness", "Whether the objective is the tardiness."),
     Feature("for_vehicles", "Whether the objective is the vehicles' wait."),
     Feature("acceleration", "The time that it takes to reach full speed.", FINE),
-    Feature("places", "How many buffer places its I/O point has each way."),
-    Feature("free_places", "How many are free for containers that come."),
-    Feature("spare_places", "How many are free for containers that leave."),
+    Feature("places", "How many buffer places its I/O point has each way, as a count of thirds."),
+    Feature(
+        "free_places", "Likewise those that are free for containers that come, if vehicles count."
+    ),
+    Feature("spare_places", "Likewise those that are free for containers that leave."),
     Feature("place_in", "How long it is until one of those is free.", within(4)),
-    Feature("room", "How many more containers the handshake bay takes."),
-    Feature("held_up", "The weight of the vehicles that wait for it to unload them, as a count."),
+    Feature("room", "Likewise the free places at the handshake bay, or 1 if it has no capacity."),
+    Feature("held_up", "The weight of the jobs that hold a vehicle at its I/O point, as a count."),
     Feature("late", "Likewise for its jobs that cost something for each second that they wait."),
     Feature(
-        "due_soon", "Likewise for its other jobs, fading within two typical subtasks of slack."
+        "due_soon", "Twice that of its other jobs, fading within two typical subtasks of slack."
     ),
-    Feature("due_later", "The same, fading within eight."),
+    Feature("due_later", "Once that, fading within eight."),
     Feature("awaited_in", "When the first known container that is not ready for it is.", within(4)),
     Feature("outage_in", "How long it is until its next outage.", within(8)),
     Feature("outage_length", "How long that one lasts, as a count of typical subtasks."),
