@@ -12,6 +12,8 @@ from torch import Tensor
 
 _POLYNOMIAL = 3.4445, -4.775, 2.0315  # five rounds of it bring singular values near 1
 _ADAM_STEP = 0.2  # the usual size of one of Adam's steps, as a share of the learning rate
+# An unused unit's momentum fades into denormal numbers, which Intel's processors multiply slowly.
+_NEGLIGIBLE = 1e-8
 
 
 class Muon(torch.optim.Adam):
@@ -39,6 +41,7 @@ def _orthogonalised(matrices: Tensor) -> Tensor:
         return _orthogonalised(matrices.mT).mT
     linear, cubic, quintic = _POLYNOMIAL
     matrices = matrices / (torch.linalg.matrix_norm(matrices, keepdim=True) + 1e-9)
+    matrices = matrices.hardshrink(_NEGLIGIBLE)
     for _ in range(5):
         gram = matrices @ matrices.mT
         factor = torch.baddbmm(gram, gram, gram, beta=cubic, alpha=quintic)
