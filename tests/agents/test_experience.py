@@ -36,7 +36,7 @@ def test_the_nearest_shipped_agent_names_the_rules_that_are_new_to_it():
 
 
 def test_weights_are_no_news_where_the_objective_ignores_them():
-    assert agents.load().not_trained_for(Instance([Job(0, 5, weight=2)])) == []
+    assert agents.load("relay").not_trained_for(Instance([Job(0, 5, weight=2)])) == []
 
 
 def test_an_agent_knows_the_rules_of_its_own_problem():
