@@ -105,7 +105,7 @@ def hindsight(name: str) -> float:
     """The search's mean wait, knowing every job and its real handling times."""
     listed = shifts(name, "vehicle_wait")[:_WITH_HINDSIGHT]
     real = (realise(shift, CELLS[name].noise, seed) for seed, shift in enumerate(listed))
-    return fmean(baselines.solve(shift, time_limit=1).value for shift in real)
+    return fmean(baselines.solve(shift, effort=300).value for shift in real)
 
 
 @cache
