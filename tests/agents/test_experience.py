@@ -28,11 +28,18 @@ def test_another_objective_is_played_with_a_warning():
         assert "not_trained_for" not in solve(replace(instance, objective="makespan")).details
 
 
-def test_the_nearest_shipped_agent_names_the_rules_that_are_new_to_it():
-    agent = shipped_for(REAL, online=False)
-    assert agent.settings.objective == "flow_time"
+def test_an_agent_names_the_rules_that_are_new_to_it():
+    flexible = replace(REAL, block=replace(BLOCK, relay="flexible"))
     with pytest.warns(InputWarning, match=f"vehicle_wait, {', '.join(RULES)}, so"):
-        agent.solve(REAL)
+        shipped_for(flexible, online=False).solve(flexible)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "flow_time", "tardiness", "vehicle_wait"])
+@pytest.mark.parametrize("online", [False, True])
+def test_with_fixed_relay_a_shipped_agent_knows_real_cranes_and_vehicles(objective, online):
+    instance = replace(REAL, objective=objective)
+    new = ["the objective makespan"] * (online and objective == "makespan")
+    assert shipped_for(instance, online=online).not_trained_for(instance) == new
 
 
 def test_weights_are_no_news_where_the_objective_ignores_them():
