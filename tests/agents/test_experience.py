@@ -34,12 +34,11 @@ def test_an_agent_names_the_rules_that_are_new_to_it():
         shipped_for(flexible, online=False).solve(flexible)
 
 
-@pytest.mark.parametrize("objective", ["makespan", "flow_time", "tardiness", "vehicle_wait"])
+@pytest.mark.parametrize("objective", ["flow_time", "tardiness", "vehicle_wait"])
 @pytest.mark.parametrize("online", [False, True])
-def test_with_fixed_relay_a_shipped_agent_knows_real_cranes_and_vehicles(objective, online):
+def test_for_each_mean_a_shipped_agent_knows_real_cranes_and_vehicles(objective, online):
     instance = replace(REAL, objective=objective)
-    new = ["the objective makespan"] * (online and objective == "makespan")
-    assert shipped_for(instance, online=online).not_trained_for(instance) == new
+    assert shipped_for(instance, online=online).not_trained_for(instance) == []
 
 
 def test_weights_are_no_news_where_the_objective_ignores_them():

@@ -5,6 +5,7 @@ import pytest
 from support import random_actions
 
 import agents
+import baselines
 from agents.agent import SHIPPED
 from agents.network import Network
 from agents.storage import load_tensors
@@ -66,6 +67,14 @@ def test_a_long_list_gets_as_good_a_plan_as_job_by_job(name, monkeypatch):
     by_job = sum(agent.solve(each).value for each in lists)
     assert sum(each.value for each in by_kind) == pytest.approx(by_job, rel=0.005)
     assert not any(each.details["invalid_actions"] for each in by_kind)
+
+
+@pytest.mark.parametrize("interarrival", [10, 15, 22])
+def test_the_agent_does_not_wait_for_far_off_jobs(interarrival):
+    """Training has few lists with releases and no long ones, so new weights can fail here alone."""
+    lists = [generate(1000, seed, interarrival=interarrival) for seed in range(3)]
+    by_rule = sum(baselines.solve(each, "nearest").value for each in lists)
+    assert sum(agents.load("fixed").solve(each).value for each in lists) <= 1.01 * by_rule
 
 
 @pytest.mark.parametrize("steps", [0, 1, 2, 9])
