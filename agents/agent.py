@@ -56,6 +56,7 @@ _MAX_BEAM_JOBS = 200_000  # over all of a beam's episodes, which keeps it within
 _LONG_LIST = 300  # from so many jobs on, it pays to score only one job of each kind
 _GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
+_MAX_TIMED_SAMPLES = 500  # in a batch, since a time limit cannot interrupt its set-up
 # Programs for 0.1.0 show this agent TwinASC-Online-v0, so the agent for that one stands in there.
 _STAND_INS = {"online": "online-plain"}
 
@@ -355,8 +356,11 @@ class Agent:
     ) -> tuple[Schedule, int]:
         """The best plan, and how many episodes there was time for."""
         rng, best, played = np.random.default_rng(seed), greedy, 1
+        most = max(1, _MAX_SAMPLED_JOBS // len(instance.jobs))
+        if deadline.limited:
+            most = min(most, _MAX_TIMED_SAMPLES)
         while played < samples and not deadline.passed:
-            count = min(max(1, _MAX_SAMPLED_JOBS // len(instance.jobs)), samples - played)
+            count = min(most, samples - played)
             if sampled := self._best_sample(instance, count, rng, deadline):
                 best = min(best, sampled, key=lambda candidate: candidate.cost)
                 played += count

@@ -110,6 +110,18 @@ def test_another_problem_is_refused_by_name(variant, settings, message):
         agents.load(variant).solve(generate(3, 0, **settings))
 
 
+def test_under_a_time_limit_a_tiny_list_is_sampled_in_small_batches(monkeypatch):
+    sizes, set_up = [], agents.Agent._simulator
+
+    def noting(agent, instance, count, *args, **options):
+        sizes.append(count)
+        return set_up(agent, instance, count, *args, **options)
+
+    monkeypatch.setattr(agents.Agent, "_simulator", noting)
+    result = agents.load().solve(generate(1, 0), samples=1201, time_limit=600)
+    assert (sizes[-3:], result.method) == ([500, 500, 200], "ppo-best-of-1201")
+
+
 def with_settings(text, **changes):
     data = json.loads(text)
     return json.dumps(data | {"settings": data["settings"] | changes}).encode()
