@@ -263,8 +263,7 @@ class Agent:
             instance: The problem whose objective and rules are asked about.
 
         Example:
-            >>> truck = asc_env.Instance([asc_env.Job(5, 0, collect=60)])
-            >>> agents.load("relay").not_trained_for(truck)
+            >>> agents.load().not_trained_for(asc_env.Instance([asc_env.Job(5, 0, collect=60)]))
             ['collect']
         """
         return new_to(self.settings, instance)

@@ -28,6 +28,10 @@ def test_another_objective_is_played_with_a_warning():
         assert "not_trained_for" not in solve(replace(instance, objective="makespan")).details
 
 
+def test_the_nearest_shipped_agent_for_the_vehicles_wait_is_that_for_the_flow_time():
+    assert shipped_for(REAL, online=False).settings.objective == "flow_time"
+
+
 def test_an_agent_names_the_rules_that_are_new_to_it():
     flexible = replace(REAL, block=replace(BLOCK, relay="flexible"))
     with pytest.warns(InputWarning, match=f"vehicle_wait, {', '.join(RULES)}, so"):
@@ -42,7 +46,7 @@ def test_for_each_mean_a_shipped_agent_knows_real_cranes_and_vehicles(objective,
 
 
 def test_weights_are_no_news_where_the_objective_ignores_them():
-    assert agents.load("relay").not_trained_for(Instance([Job(0, 5, weight=2)])) == []
+    assert agents.load().not_trained_for(Instance([Job(0, 5, weight=2)])) == []
 
 
 def test_an_agent_knows_the_rules_of_its_own_problem():

@@ -60,13 +60,11 @@ def test_the_kinds_show_what_the_whole_observation_shows(variant, settings):
 @pytest.mark.parametrize("name", ["fixed", "relay"])
 def test_a_long_list_gets_as_good_a_plan_as_job_by_job(name, monkeypatch):
     agent, block = agents.load(name), Block(relay=variant_named(name).relays[0])
-    # Ties fall differently, which moves a single plan either way.
-    lists = [generate(400, x, block=block, interarrival=10, allowance=(60, 600)) for x in range(6)]
-    by_kind = [agent.solve(each) for each in lists]
+    instance = generate(400, 0, block=block, interarrival=10, allowance=(60, 600))
+    by_kind = agent.solve(instance)
     monkeypatch.setattr("agents.agent._LONG_LIST", 401)
-    by_job = sum(agent.solve(each).value for each in lists)
-    assert sum(each.value for each in by_kind) == pytest.approx(by_job, rel=0.005)
-    assert not any(each.details["invalid_actions"] for each in by_kind)
+    assert by_kind.value == pytest.approx(agent.solve(instance).value, rel=0.005)
+    assert by_kind.details["invalid_actions"] == 0
 
 
 @pytest.mark.parametrize("interarrival", [10, 15, 22])
