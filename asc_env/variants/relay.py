@@ -5,6 +5,8 @@ and the next step then chooses its bay, as action `4 * capacity + bay`. Until a 
 the workloads count it for the crane that would most plainly carry it.
 """
 
+from typing import NamedTuple
+
 from asc_env.kernel.jit import Array, Record, inlined, kernel, subroutine, threaded_kernel
 from asc_env.kernel.readiness import next_deadline
 from asc_env.kernel.routing import is_route, reaches, route_directly
@@ -87,6 +89,14 @@ _ActionRow, _ACTION_SCALES = row_type(_ACTION_FEATURES), scales_of(_ACTION_FEATU
 _CraneRow, _CRANE_SCALES = row_type(_CRANE_FEATURES), scales_of(_CRANE_FEATURES)
 
 
+class _Balance(NamedTuple):
+    """The bounds of a crane and of the other one."""
+
+    own: int
+    other: int
+    lasting: float  # the share of their difference that is expected to remain
+
+
 @subroutine
 def _begin(episode: Episode) -> float:
     yard = episode.yard
@@ -113,9 +123,18 @@ def _is_open(episode: Episode, action: int) -> bool:
         return low <= action - 4 * len(jobs) <= high
     if action // 4 >= block.n_jobs:
         return False
-    job, crane, hands_over = jobs[action // 4], action // 2 % 2, action % 2
-    if job.crane == DONE or job.blockers:
-        return False
+    job = jobs[action // 4]
+    return _is_next(job) and _may_take(block, job, action // 2 % 2, action % 2)
+
+
+@inlined
+def _is_next(job: Record) -> bool:
+    """Whether it is unfinished, and no job that it comes after is."""
+    return job.crane != DONE and not job.blockers
+
+
+@inlined
+def _may_take(block: Record, job: Record, crane: int, hands_over: int) -> bool:
     if takes_over(job, job.bay):
         return crane == job.crane and not hands_over
     if not hands_over:
@@ -152,17 +171,24 @@ def _score(episode: Episode) -> float:
     for crane in range(2):
         replan(episode.load, episode.yard, crane)
         map_empty_flow(episode.load, episode.yard, crane)
-    return offline_score(episode, _outlook(episode, SEA, 0, 0))
+    return offline_score(episode, _outlook(_balance(episode, SEA), 0, 0))
 
 
 @inlined
-def _outlook(episode: Episode, crane: int, own_rise: int, other_rise: int) -> float:
-    """The makespan to expect if the cranes' bounds rise so. It is exact once no job is left."""
-    own = crane_bound(episode.load, episode.yard, crane) + own_rise
-    other = crane_bound(episode.load, episode.yard, 1 - crane) + other_rise
+def _balance(episode: Episode, crane: int) -> _Balance:
     left = episode.progress.unfinished / 3
-    lasting = _REBALANCING_COST + (1 - _REBALANCING_COST) / (1 + left * left)
-    return (own + other + lasting * abs(own - other)) / 2
+    return _Balance(
+        crane_bound(episode.load, episode.yard, crane),
+        crane_bound(episode.load, episode.yard, 1 - crane),
+        _REBALANCING_COST + (1 - _REBALANCING_COST) / (1 + left * left),
+    )
+
+
+@inlined
+def _outlook(balance: _Balance, own_rise: int, other_rise: int) -> float:
+    """The makespan to expect if the cranes' bounds rise so. It is exact once no job is left."""
+    own, other = balance.own + own_rise, balance.other + other_rise
+    return (own + other + balance.lasting * abs(own - other)) / 2
 
 
 @inlined
@@ -186,13 +212,13 @@ def _rises(episode: Episode, job: Record, crane: int, stop: int) -> tuple[int, i
 
 
 @inlined
-def _likely_stop(episode: Episode, job: Record, crane: int) -> int:
+def _likely_stop(episode: Episode, balance: _Balance, job: Record, crane: int) -> int:
     """The relay bay with the best outlook, which stands for a handover until its bay is chosen."""
     low, high = _relay_bays(episode.yard.block, job)
     best, best_outlook = low, 1e300
     for stop in range(low, high + 1):
         own_rise, other_rise = _rises(episode, job, crane, stop)
-        outlook = _outlook(episode, crane, own_rise, other_rise)
+        outlook = _outlook(balance, own_rise, other_rise)
         if outlook < best_outlook:
             best, best_outlook = stop, outlook
     return best
@@ -205,7 +231,9 @@ def _reach(block: Record, crane: int, bay: int) -> int:
 
 
 @inlined
-def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) -> None:
+def _describe(
+    episode: Episode, balance: _Balance, job: Record, crane: int, stop: int, row: Array
+) -> None:
     yard = episode.yard
     block, per_tick = yard.block, 1 / yard.block.typical_subtask
     state, other = yard.cranes[crane], yard.cranes[1 - crane]
@@ -213,7 +241,7 @@ def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) 
     pick, drop, drop_wait = preview(yard, job, crane, stop)
     pick_wait = pick - state.clock - empty
     own_rise, other_rise = _rises(episode, job, crane, stop)
-    outlook = _outlook(episode, crane, own_rise + pick_wait + drop_wait, other_rise)
+    outlook = _outlook(balance, own_rise + pick_wait + drop_wait, other_rise)
     # How long after it is free the other crane could first work again where it now stands.
     picked, dropped = pick + pick_length(block, job, job.bay), drop + drop_length(block, job, stop)
     pick_push = picked + clearance(block, crane, job.bay, other.bay) - other.clock
@@ -235,26 +263,42 @@ def _describe(episode: Episode, job: Record, crane: int, stop: int, row: Array) 
         time_to_due=(next_deadline(block, job) - drop) * per_tick,
         own_rise=own_rise * per_tick,
         other_rise=other_rise * per_tick,
-        outlook_rise=(outlook - _outlook(episode, crane, 0, 0)) * per_tick,
+        outlook_rise=(outlook - _outlook(balance, 0, 0)) * per_tick,
     )
     write(row, quantities, _ACTION_SCALES)
 
 
 @inlined
-def _observe(episode: Episode, view: View) -> None:
-    yard, load, handover = episode.yard, episode.load, episode.own.handover
-    block, per_tick = yard.block, 1 / yard.block.typical_subtask
-    for action in range(len(view.action_mask)):
-        if _is_open(episode, action):
-            choice = action if handover == NOBODY else handover
-            job, crane = yard.jobs[choice // 4], choice // 2 % 2
-            if handover != NOBODY:
-                stop = action - 4 * len(yard.jobs)
-            else:
-                stop = _likely_stop(episode, job, crane) if action % 2 else job.destination
-            _describe(episode, job, crane, stop, view.actions[action])
-            view.action_mask[action] = 1
+def _describe_jobs(episode: Episode, crane: int, view: View) -> None:
+    yard, balance = episode.yard, _balance(episode, crane)
+    for index, job in enumerate(yard.jobs[: yard.block.n_jobs]):
+        for hands_over in range(2 * _is_next(job)):
+            if _may_take(yard.block, job, crane, hands_over):
+                action = 4 * index + 2 * crane + hands_over
+                stop = _likely_stop(episode, balance, job, crane) if hands_over else job.destination
+                _describe(episode, balance, job, crane, stop, view.actions[action])
+                view.action_mask[action] = 1
 
+
+@inlined
+def _describe_bays(episode: Episode, view: View) -> None:
+    jobs, handover = episode.yard.jobs, episode.own.handover
+    job, crane = jobs[handover // 4], handover // 2 % 2
+    balance, (low, high) = _balance(episode, crane), _relay_bays(episode.yard.block, job)
+    for bay in range(low, high + 1):
+        _describe(episode, balance, job, crane, bay, view.actions[4 * len(jobs) + bay])
+        view.action_mask[4 * len(jobs) + bay] = 1
+
+
+@inlined
+def _observe(episode: Episode, view: View) -> None:
+    yard, load = episode.yard, episode.load
+    block, per_tick = yard.block, 1 / yard.block.typical_subtask
+    if episode.own.handover == NOBODY:
+        for crane in range(2):
+            _describe_jobs(episode, crane, view)
+    else:
+        _describe_bays(episode, view)
     for crane in (SEA, LAND):
         state, total = yard.cranes[crane], load.totals[crane]
         bound_lead = crane_bound(load, yard, crane) - crane_bound(load, yard, 1 - crane)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from asc_env.kernel.jit import Array, Record, inlined, subroutine, threaded_kernel
+from asc_env.kernel.jit import Array, Record, inlined, subroutine, template, threaded_kernel
 from asc_env.kernel.objectives import cost, job_cost, value_of
 from asc_env.kernel.readiness import (
     has_deadlines,
@@ -34,7 +34,7 @@ from asc_env.kernel.vehicles import bringer_cost
 from asc_env.kernel.yard import DONE, NEVER, SEA, Yard, record
 from asc_env.variants import features
 from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account
-from asc_env.variants.rollout_cost import MOST_JOBS, ROLLOUT_FIELDS, rollout_cost
+from asc_env.variants.rollout_cost import MOST_JOBS, ROLLOUT, add_job, rollout_cost
 from asc_env.variants.scales import SHORT, Feature, few, flag, row_type, scales_of, within, write
 from asc_env.variants.scores import least_cost
 from asc_env.variants.step import advance_batch
@@ -101,10 +101,15 @@ _OWN = record(
     counts=(np.int64, 2),
     in_sight=(np.int64, (2, _MOST_IN_SIGHT)),  # jobs with a subtask left for each crane
     keys=(np.int64, (2, _MOST_IN_SIGHT)),  # by which they are ordered
-    listed=(np.int64, MOST_JOBS),  # the jobs in either crane's sight
-    outcomes=(np.int64, (2, _MOST_IN_SIGHT, 3)),  # for each of those: two costs, and the end
-    **ROLLOUT_FIELDS,
 )
+# A subtask in a crane's sight, whose container is `there` at best.
+_SIGHTED = record(
+    *("job", "origin", "target", "there", "work", "is_open"),
+    # If it is open: its `preview`, and what the rollouts after it give.
+    *("pick", "drop_wait", "end", "all_done"),
+    costs=(np.int64, len(_BREVITIES)),
+)
+_SCRATCH = record(rollout=ROLLOUT, sighted=(_SIGHTED, (2, _MOST_IN_SIGHT)))
 
 
 @inlined
@@ -223,68 +228,80 @@ def _act(episode: Episode, action: int) -> float:
 
 
 @inlined
-def _gaps(yard: Yard, others: Array, crane: int, done: int, bay: int, free: int) -> tuple[int, int]:
-    """The least idle and empty time before the crane's next subtask, and before its next two."""
-    block, longest = yard.block, int(_LONGEST_GAP * yard.block.typical_subtask)
+def _gaps(block: Record, others: Array, subtask: Record) -> tuple[int, int]:
+    """The least idle and empty time after a subtask before the crane's next, and its next two."""
+    longest = int(_LONGEST_GAP * block.typical_subtask)
     one, two = longest, 2 * longest
     for first in others:
-        origin, target, there = _next_for(yard, yard.jobs[first], crane)
-        gap = max(travel(block, bay, origin), there - free)
-        if first != done and gap < min(two, longest):
-            end, then = free + gap + duration(block, yard.jobs[first], origin, target), longest
+        gap = max(travel(block, subtask.target, first.origin), first.there - subtask.end)
+        if first.job != subtask.job and gap < min(two, longest):
+            end, then = subtask.end + gap + first.work, longest
             for second in others:
-                if second != done and second != first:
-                    origin, _, there = _next_for(yard, yard.jobs[second], crane)
-                    then = min(then, max(travel(block, target, origin), there - end))
+                if second.job != subtask.job and second.job != first.job:
+                    empty = travel(block, first.target, second.origin)
+                    then = min(then, max(empty, second.there - end))
             one, two = min(one, gap), min(two, gap + then)
     return one, two
 
 
 @inlined
-def _delays(
-    yard: Yard, others: Array, crane: int, done: int, bay: int, free: int
-) -> tuple[int, int, float]:
-    """How many other jobs cost more once the crane is free only then, and by how much.
+def _delays(yard: Yard, others: Array, crane: int, subtask: Record) -> tuple[int, int, float]:
+    """How many other jobs cost more once the crane has run this subtask, and by how much.
 
     The third number counts the subtasks that could follow, each for less the later it starts.
     """
     block, count, total, wave = yard.block, 0, 0, 0.0
-    for index in others:
-        if index != done:
-            job = yard.jobs[index]
-            origin, target, there = _next_for(yard, job, crane)
-            rest = duration(block, job, origin, target) + tail(block, job, target)
-            before = max(there, arrival_at(yard, crane, origin))
-            after = max(there, free + travel(block, bay, origin))
+    for other in others:
+        if other.job != subtask.job:
+            job = yard.jobs[other.job]
+            rest = other.work + tail(block, job, other.target)
+            before = max(other.there, arrival_at(yard, crane, other.origin))
+            after = max(other.there, subtask.end + travel(block, subtask.target, other.origin))
             rise = job_cost(block, job, after + rest) - job_cost(block, job, before + rest)
-            if job.crane == crane and holds_vehicle(yard, job):
+            if holds_vehicle(yard, job) and job.crane == crane:
                 rise += bringer_cost(job, after) - bringer_cost(job, before)
             count, total = count + (rise > 0), total + rise
-            wave += max(0.0, 1 - 2 * (after - free) / block.typical_subtask)
+            wave += max(0.0, 1 - 2 * (after - subtask.end) / block.typical_subtask)
     return count, total, wave
+
+
+@template
+def _sighted_by(episode: Episode, crane: int) -> Array:
+    return episode.scratch[0].sighted[crane, : episode.own.counts[crane]]
+
+
+@inlined
+def _look_at_subtasks(episode: Episode, crane: int) -> None:
+    """Work out once what the features and the rollouts all need."""
+    yard, block = episode.yard, episode.yard.block
+    for place, subtask in enumerate(_sighted_by(episode, crane)):
+        subtask.job = episode.own.in_sight[crane, place]
+        job = yard.jobs[subtask.job]
+        subtask.origin, subtask.target, subtask.there = _next_for(yard, job, crane)
+        subtask.work = duration(block, job, subtask.origin, subtask.target)
+        subtask.is_open = job.crane == crane and _could_start_soon(episode, job)
+        if job.crane == crane:
+            add_job(episode.scratch[0].rollout, yard, subtask.job)
+        if subtask.is_open:
+            subtask.pick, drop, subtask.drop_wait = preview(yard, job, crane, job.target)
+            subtask.end = drop + drop_length(block, job, job.target)
 
 
 @inlined
 def _roll_out(episode: Episode) -> tuple[int, int]:
-    """Fill in `outcomes` for the open actions. Returns their least cost, and their soonest end."""
-    yard, own, count = episode.yard, episode.own, 0
+    """After each open subtask. Returns the least cost, and the soonest end."""
+    rollout, best_cost, least_end = episode.scratch[0].rollout, NEVER, NEVER
     for crane in range(2):
-        for index in own.in_sight[crane, : own.counts[crane]]:
-            own.listed[count] = index
-            count += yard.jobs[index].crane == crane
-    best_cost = least_end = NEVER
-    for crane in range(2):
-        for place, index in enumerate(own.in_sight[crane, : own.counts[crane]]):
-            job, outcome = yard.jobs[index], own.outcomes[crane, place]
-            if job.crane == crane and _could_start_soon(episode, job):
-                pick, drop, _ = preview(yard, job, crane, job.target)
-                outcome[2] = NEVER
+        for subtask in _sighted_by(episode, crane):
+            if subtask.is_open:
+                subtask.all_done = NEVER
                 for rule, brevity in enumerate(_BREVITIES):
-                    outcome[rule], end = rollout_cost(
-                        yard, own, own.listed[:count], index, pick, drop, brevity
+                    subtask.costs[rule], end = rollout_cost(
+                        rollout, episode.yard, subtask.job, subtask.pick, subtask.end, brevity
                     )
-                    outcome[2], best_cost = min(outcome[2], end), min(best_cost, outcome[rule])
-                least_end = min(least_end, outcome[2])
+                    subtask.all_done = min(subtask.all_done, end)
+                    best_cost = min(best_cost, subtask.costs[rule])
+                least_end = min(least_end, subtask.all_done)
     return best_cost, least_end
 
 
@@ -292,32 +309,28 @@ def _roll_out(episode: Episode) -> tuple[int, int]:
 def _describe_jobs(
     episode: Episode, crane: int, best_cost: int, least_end: int, view: View
 ) -> None:
-    yard, own = episode.yard, episode.own
-    block, per_tick = yard.block, 1 / yard.block.typical_subtask
-    state = yard.cranes[crane]
-    in_sight = own.in_sight[crane, : own.counts[crane]]
-    for place, index in enumerate(in_sight):
-        job = yard.jobs[index]
-        if job.crane != crane or not _could_start_soon(episode, job):
+    yard, sighted = episode.yard, _sighted_by(episode, crane)
+    block, state, per_tick = yard.block, yard.cranes[crane], 1 / yard.block.typical_subtask
+    for subtask in sighted:
+        if not subtask.is_open:
             continue
-        pick, drop, drop_wait = preview(yard, job, crane, job.target)
-        end, empty = drop + drop_length(block, job, job.target), travel(block, state.bay, job.bay)
-        overtaken, delay, wave = _delays(yard, in_sight, crane, index, job.target, end)
-        one, two = _gaps(yard, in_sight, crane, index, job.target, end)
-        near, short = own.outcomes[crane, place, 0], own.outcomes[crane, place, 1]
-        onward = tail(block, job, job.target)
+        job, pick, end = yard.jobs[subtask.job], subtask.pick, subtask.end
+        empty, onward = travel(block, state.bay, job.bay), tail(block, job, job.target)
+        overtaken, delay, wave = _delays(yard, sighted, crane, subtask)
+        one, two = _gaps(block, sighted, subtask)
+        near, short = subtask.costs[0], subtask.costs[1]
         taker = arrival_at(yard, 1 - crane, job.target)
         row = _ActionRow(
             crane=float(crane),
             empty_travel=empty * per_tick,
             pick_wait=(pick - state.clock - empty) * per_tick,
-            drop_wait=drop_wait * per_tick,
+            drop_wait=subtask.drop_wait * per_tick,
             loaded_travel=travel(block, job.bay, job.target) * per_tick,
             pick_depth=travel(block, job.bay, block.handshake) * per_tick,
             drop_depth=travel(block, job.target, block.handshake) * per_tick,
             takes_over=flag(takes_over(job, job.bay)),
             tail=onward * per_tick,
-            starts_in=(pick - own.now) * per_tick,
+            starts_in=(pick - episode.own.now) * per_tick,
             slack=(next_deadline(block, job) - end - onward)
             * per_tick
             * flag(has_deadlines(block)),
@@ -330,10 +343,10 @@ def _describe_jobs(
             near_pilot=(near - best_cost) * per_tick,
             short_pilot=(short - best_cost) * per_tick,
             best_pilot=few(2 * (min(near, short) - best_cost) * per_tick),
-            pilot_end=(own.outcomes[crane, place, 2] - least_end) * per_tick,
+            pilot_end=(subtask.all_done - least_end) * per_tick,
         )
-        write(view.actions[index], row, _ACTION_SCALES)
-        view.action_mask[index] = 1
+        write(view.actions[subtask.job], row, _ACTION_SCALES)
+        view.action_mask[subtask.job] = 1
 
 
 @inlined
@@ -380,6 +393,9 @@ def _describe_crane(episode: Episode, crane: int, row: Array) -> None:
 
 @inlined
 def _observe(episode: Episode, view: View) -> None:
+    episode.scratch[0].rollout.count = 0
+    for crane in range(2):
+        _look_at_subtasks(episode, crane)
     best_cost, least_end = _roll_out(episode)
     for crane in range(2):
         _describe_jobs(episode, crane, best_cost, least_end, view)
@@ -409,4 +425,5 @@ VARIANT = Variant(
         settings={"objective": "flow_time", "reward_scale": 0.1},
     ),
     has_clock=True,
+    scratch=lambda jobs: np.zeros(1, _SCRATCH),
 )
