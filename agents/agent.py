@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from agents.beam import beam_search
+from agents.beam import beam_search, width_within
 from agents.experience import new_to
 from agents.network import Network
 from agents.observations import batch_of, checked, padded
@@ -56,7 +56,6 @@ _MAX_BEAM_JOBS = 200_000  # over all of a beam's episodes, which keeps it within
 _LONG_LIST = 300  # from so many jobs on, it pays to score only one job of each kind
 _GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
-_MAX_TIMED_SAMPLES = 500  # in a batch, since a time limit cannot interrupt its set-up
 # Programs for 0.1.0 show this agent TwinASC-Online-v0, so the agent for that one stands in there.
 _STAND_INS = {"online": "online-plain"}
 
@@ -356,10 +355,8 @@ class Agent:
         """The best plan, and how many episodes there was time for."""
         rng, best, played = np.random.default_rng(seed), greedy, 1
         most = max(1, _MAX_SAMPLED_JOBS // len(instance.jobs))
-        if deadline.limited:
-            most = min(most, _MAX_TIMED_SAMPLES)
         while played < samples and not deadline.passed:
-            count = min(most, samples - played)
+            count = width_within(min(most, samples - played), deadline)
             if sampled := self._best_sample(instance, count, rng, deadline):
                 best = min(best, sampled, key=lambda candidate: candidate.cost)
                 played += count

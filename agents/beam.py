@@ -16,7 +16,12 @@ _TRIED = 3  # actions that are played for each place in the beam, as playing cos
 _CLOSE_WEIGHT, _ROUGH_WEIGHT = 300.0, 10.0
 # Under a time limit, each step plans for this share of the time left, and for some more steps.
 _PLANNED, _SPARE_STEPS = 0.6, 3
-_WIDTH_A_SECOND = 4_000  # to set up a wider beam would take much of the time left
+_WIDTH_A_SECOND = 4_000  # to set up more would take much of the time left
+
+
+def width_within(width: int, deadline: Deadline) -> int:
+    """How wide a beam or a batch of samples may be, as a deadline cannot interrupt its set-up."""
+    return max(1, int(min(width, _WIDTH_A_SECOND * deadline.left)))
 
 
 def beam_search(
@@ -31,8 +36,7 @@ def beam_search(
     `simulator_of` makes so many episodes of the instance, with shaped rewards. An episode is
     expected to take about `decisions` steps.
     """
-    if deadline.limited:
-        width = max(1, min(width, int(_WIDTH_A_SECOND * deadline.left)))
+    width = width_within(width, deadline)
     simulator = simulator_of(_TRIED * width)
     views = _chosen(simulator.start_first(), slice(1))
     instance = simulator.instance(0)

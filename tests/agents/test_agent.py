@@ -16,6 +16,7 @@ from agents.agent import SHIPPED, shipped_for
 from agents.policy import TorchNetwork
 from agents.storage import load_tensors
 from asc_env import Block, InputError, InputWarning, Instance, Job, generate
+from asc_env.deadline import Deadline
 
 FLEXIBLE = Block(relay="flexible")
 
@@ -110,7 +111,7 @@ def test_another_problem_is_refused_by_name(variant, settings, message):
         agents.load(variant).solve(generate(3, 0, **settings))
 
 
-def test_under_a_time_limit_a_tiny_list_is_sampled_in_small_batches(monkeypatch):
+def test_with_little_time_left_a_tiny_list_is_sampled_in_small_batches(monkeypatch):
     sizes, set_up = [], agents.Agent._simulator
 
     def noting(agent, instance, count, *args, **options):
@@ -118,6 +119,9 @@ def test_under_a_time_limit_a_tiny_list_is_sampled_in_small_batches(monkeypatch)
         return set_up(agent, instance, count, *args, **options)
 
     monkeypatch.setattr(agents.Agent, "_simulator", noting)
+    agents.load().solve(generate(1, 0), samples=1201, time_limit=600)
+    assert sizes[-1] == 1200
+    monkeypatch.setattr(Deadline, "left", 0.125)
     result = agents.load().solve(generate(1, 0), samples=1201, time_limit=600)
     assert (sizes[-3:], result.method) == ([500, 500, 200], "ppo-best-of-1201")
 
