@@ -137,7 +137,8 @@ def _like_start(given: dict[str, Any]) -> dict[str, Any]:
     mixes_by_default = Settings.of(like.variant).other_objectives
     if mixes_by_default and given.keys().isdisjoint(("objective", "instances", "generator")):
         given = {"other_objectives": like.other_objectives} | given
-    given = {name: getattr(like, name) for name in ("variant", "objective", *fixed)} | given
+    inherited = "variant", "objective", "mind_capacity", *fixed
+    given = {name: getattr(like, name) for name in inherited} | given
     for name in fixed:
         if (theirs := getattr(like, name)) != given[name]:
             raise InputError(f"{misfit}: its {name} is {theirs}, not {given[name]}")

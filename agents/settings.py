@@ -114,6 +114,8 @@ class Settings:
             objectives. If you give an objective, it is 0 by default.
         balance: Whether each environment's advantages are brought to about the same size. Without
             it, overloaded and cramped blocks drown out what there is to learn on the others.
+        mind_capacity: The environment's option, which only `timed` uses. It helps where the
+            handshake bay fills up. With a `start`, it is as that agent has it.
     """
 
     variant: str = "fixed"
@@ -158,6 +160,7 @@ class Settings:
     real_share: float = 0
     other_objectives: float = 0
     balance: bool = False
+    mind_capacity: bool = False
 
     def __post_init__(self) -> None:
         require_choice("variant", self.variant, ENV_IDS)
@@ -261,7 +264,10 @@ class Settings:
         """The environment's options that give the observation."""
         if self.observation != "features":
             return {"observation": self.observation}
-        return {"bound_features": self.bound_features}
+        options = {"bound_features": self.bound_features}
+        if self.mind_capacity and variant_named(self.variant).can_mind_capacity:
+            options["mind_capacity"] = True
+        return options
 
     @property
     def command(self) -> str:
@@ -300,6 +306,8 @@ class Settings:
             ("slack_weight", not variant.weighs_slack, f"in the variant {self.variant}"),
             ("slack_weight", self.reward == "objective", "with the reward objective"),
             ("online_discount", not variant.has_clock, f"in the variant {self.variant}"),
+            ("mind_capacity", not variant.can_mind_capacity, f"in the variant {self.variant}"),
+            ("mind_capacity", self.observation != "features", "on the raw observation"),
             ("held_back", not self.instances, "without job lists of your own"),
             ("width", self.network, "on a network of your own"),
             ("bound_features", self.observation != "features", "on the raw observation"),

@@ -9,6 +9,7 @@ from asc_env.model.instance import Instance
 from asc_env.model.values import keys_of, number, switch
 from asc_env.problems.generator import Generator
 from asc_env.problems.supply import Problem
+from asc_env.variants.ids import ENV_IDS
 from asc_env.variants.raw import COLUMNS
 from asc_env.variants.variant import Variant
 
@@ -23,6 +24,7 @@ DEFAULTS: dict[str, Any] = {
     "reward": "objective",
     "slack_weight": 0,
     "handling_noise": 0,
+    "mind_capacity": False,
     "invalid_action": "first",
     **FIXED_DEFAULTS,
 }
@@ -50,6 +52,9 @@ class Options:
                 raise InputError("slack_weight needs reward='shaped'")
             if not variant.weighs_slack:
                 warn(f"slack_weight has no effect in {variant.env_id}")
+        has_pilots = variant.can_mind_capacity and self["observation"] not in COLUMNS
+        if switch("mind_capacity", self["mind_capacity"]) and not has_pilots:
+            warn(f"mind_capacity has an effect only on the features of {ENV_IDS['timed']}")
         variant.require_noise(self["handling_noise"])
         self.problems = [self.adopt(variant, problem) for problem in self._listed(variant)]
 

@@ -419,6 +419,12 @@ class Simulator:
         return whole_number("index", target, 0, len(problems) - 1)
 
 
-def _episode_options(options: Options, first: int) -> tuple[int, int, bool, float, float]:
+def _episode_options(options: Options, first: int) -> tuple[int, int, bool, float, float, bool]:
     rewards = options["reward"] == "shaped", options["slack_weight"]
-    return first, len(options.problems), *rewards, options["handling_noise"]
+    return (
+        first,
+        len(options.problems),
+        *rewards,
+        options["handling_noise"],
+        options["mind_capacity"],
+    )

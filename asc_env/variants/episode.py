@@ -18,7 +18,12 @@ _SPACER = 32  # keeps two threads' scratch rows out of one cache line
 
 # How an environment starts its next episodes: on one of `count` problems of the supply.
 EPISODE_OPTIONS = record(
-    "first", "count", shaped=np.bool_, slack_weight=np.float64, noise=np.float64
+    "first",
+    "count",
+    shaped=np.bool_,
+    slack_weight=np.float64,
+    noise=np.float64,
+    mind_capacity=np.bool_,
 )
 PROGRESS = np.dtype(
     [
@@ -26,6 +31,7 @@ PROGRESS = np.dtype(
         ("over", np.bool_),
         ("invalid", np.bool_),  # whether the last action was masked
         ("shaped", np.bool_),
+        ("mind_capacity", np.bool_),
         ("is_rollout", np.bool_),  # which only asks for the cost, and keeps no other accounts
         ("slack_weight", np.float64),
         ("noise", np.float64),  # of the handling times

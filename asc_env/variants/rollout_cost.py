@@ -1,6 +1,7 @@
-"""Where an action leads if a rule finishes the jobs in sight, with no interference.
+"""Where an action leads if a rule finishes the jobs in sight, as if each crane were alone.
 
 It is much quicker than `rollout_rule.py`, since it books nothing and has no clock to run.
+`rollout_capacity.py` can add the handshake bay.
 """
 
 import math
@@ -27,6 +28,13 @@ from asc_env.kernel.timing import (
 )
 from asc_env.kernel.vehicles import bringer_cost, take_place
 from asc_env.kernel.yard import CRANE, LAND, NEVER, SEA, Yard, record
+from asc_env.variants.rollout_capacity import (
+    HANDSHAKE_BAY,
+    copy_handshake_bay,
+    for_room,
+    in_turn,
+    note_handover,
+)
 
 MOST_JOBS = 40
 _SUBTASK = record(
@@ -37,12 +45,19 @@ _SUBTASK = record(
 )
 ROLLOUT = record(
     "count",
+    "minds_capacity",
     listed=(_SUBTASK, MOST_JOBS),  # the present, which every rollout starts from
     left=(_SUBTASK, MOST_JOBS),
     cranes=(CRANE, 2),
+    handshake_bay=HANDSHAKE_BAY,
 )
 _URGENCY = 4  # typical subtasks of slack count as one of waiting, up to as many
 _WORTH = 0.3  # typical subtasks of waiting, for a weight that is e times as great
+
+
+@inlined
+def clear(rollout: Record, block: Record, mind_capacity: bool) -> None:
+    rollout.count, rollout.minds_capacity = 0, mind_capacity and block.capacity != NEVER
 
 
 @inlined
@@ -86,11 +101,15 @@ def rollout_cost(
     for place in range(count):
         rollout.left[place] = rollout.listed[place]
         chosen = place if rollout.left[place].job == first else chosen
+    if rollout.minds_capacity:
+        copy_handshake_bay(rollout.handshake_bay, yard)
     while True:
         subtask = rollout.left[chosen]
         job = yard.jobs[subtask.job]
         if not is_plain:
             total += _serve_vehicles(rollout, yard, subtask, count, pick)
+        if rollout.minds_capacity:
+            note_handover(rollout.handshake_bay, block, job, subtask, pick, end)
         cranes[subtask.crane].clock, cranes[subtask.crane].bay = end, subtask.target
         if subtask.target == job.destination:
             total, count = total + job_cost(block, job, end), count - 1
@@ -125,6 +144,8 @@ def _choose(
             key += min(max(subtask.latest - start, 0), most_slack) / _URGENCY
         if not is_plain:
             key -= subtask.worth
+            if rollout.minds_capacity:
+                key += for_room(rollout.handshake_bay, block, yard.jobs[subtask.job], subtask)
         subtask.start = start
         chosen = max(chosen, place * (key < least))  # a branch would often be mispredicted
         least = key if key < least else least
@@ -133,7 +154,7 @@ def _choose(
 
 @inlined
 def _is_plain(block: Record) -> bool:
-    """Whether it has no vehicles, weights or outages to mind."""
+    """Whether it has no vehicles, capacity, weights or outages to mind."""
     has_vehicles = block.limits_drops or block.objective == VEHICLE_WAIT
     has_stays = block.n_stays[SEA] or block.n_stays[LAND]
     return not (has_vehicles or has_stays or block.total_weight != block.n_jobs)
@@ -143,6 +164,8 @@ def _is_plain(block: Record) -> bool:
 def _put_off(rollout: Record, yard: Yard, subtask: Record, pick: int) -> int:
     """A subtask ends no sooner than its vehicle or a place allows, and not in an outage."""
     block, job, crane, ready = yard.block, yard.jobs[subtask.job], subtask.crane, 0
+    if rollout.minds_capacity:
+        pick = in_turn(rollout.handshake_bay, block, job, subtask, pick)
     if subtask.target == job.destination:
         ready = room_at_io_point(block, rollout.cranes[crane], crane, job) + job.drop - subtask.work
     return start_from(

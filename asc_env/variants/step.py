@@ -91,6 +91,7 @@ def _deal_next(batch: Batch, index: int, code: int) -> None:
     progress, options, stream = batch.progress[index], batch.options[index], batch.streams[index]
     progress.shaped, progress.slack_weight = options.shaped, options.slack_weight
     progress.noise, progress.noise_seed = options.noise, stream[0]
+    progress.mind_capacity = options.mind_capacity
     if code == START_AS_DEALT:
         progress.problem = NOT_SUPPLIED
     else:

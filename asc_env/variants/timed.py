@@ -34,7 +34,7 @@ from asc_env.kernel.vehicles import bringer_cost
 from asc_env.kernel.yard import DONE, NEVER, SEA, Yard, record
 from asc_env.variants import features
 from asc_env.variants.episode import Batch, Episode, View, dispatch_and_account
-from asc_env.variants.rollout_cost import MOST_JOBS, ROLLOUT, add_job, rollout_cost
+from asc_env.variants.rollout_cost import MOST_JOBS, ROLLOUT, add_job, clear, rollout_cost
 from asc_env.variants.scales import SHORT, Feature, few, flag, row_type, scales_of, within, write
 from asc_env.variants.scores import least_cost
 from asc_env.variants.step import advance_batch
@@ -393,7 +393,7 @@ def _describe_crane(episode: Episode, crane: int, row: Array) -> None:
 
 @inlined
 def _observe(episode: Episode, view: View) -> None:
-    episode.scratch[0].rollout.count = 0
+    clear(episode.scratch[0].rollout, episode.yard.block, episode.progress.mind_capacity)
     for crane in range(2):
         _look_at_subtasks(episode, crane)
     best_cost, least_end = _roll_out(episode)
@@ -425,5 +425,6 @@ VARIANT = Variant(
         settings={"objective": "flow_time", "reward_scale": 0.1},
     ),
     has_clock=True,
+    can_mind_capacity=True,
     scratch=lambda jobs: np.zeros(1, _SCRATCH),
 )

@@ -46,6 +46,7 @@ class Variant(NamedTuple):
     hides_future: bool = False
     waypoints_per_job: int = 0  # if it moves idle cranes; `own_state` then counts the `waypoints`
     weighs_slack: bool = False  # whether its shaped reward uses `slack_weight`
+    can_mind_capacity: bool = False  # whether its features use `mind_capacity`
     name_actions: Callable[[Batch, RawView], None] = name_jobs  # for the raw observation
     # If not 0, each job in turn has so many actions, and the observation reads nothing of a job but
     # to describe its own. A long list is then played by kinds of job, as `JobGroups`.

@@ -63,6 +63,15 @@ def test_a_setting_with_no_effect_is_pointed_out(tmp_path, name):
         agents.train(tmp_path, **brief, **{name: 0.5})
 
 
+def test_mind_capacity_goes_with_the_start_and_is_pointed_out_where_it_has_no_effect(tmp_path):
+    brief = {"steps": 32, "envs": 1, "validation_instances": 1}
+    for given, minds in (({"variant": "timed"}, False), ({"start": "flow-time"}, True)):
+        settings = agents.train(tmp_path / str(minds), **brief, **given).settings
+        assert ("mind_capacity" in settings.observation_options) == minds
+    with pytest.warns(InputWarning, match="mind_capacity has no effect in the variant fixed"):
+        agents.train(tmp_path / "fixed", **brief, mind_capacity=True)
+
+
 @pytest.mark.parametrize("name", shipped_names())
 def test_a_shipped_agents_command_gives_its_settings_under_todays_defaults(name):
     stored = json.loads((SHIPPED / name / "agent.json").read_text())["command"]
