@@ -262,7 +262,8 @@ class Agent:
             instance: The problem whose objective and rules are asked about.
 
         Example:
-            >>> agents.load().not_trained_for(asc_env.Instance([asc_env.Job(5, 0, collect=60)]))
+            >>> truck = asc_env.Instance([asc_env.Job(5, 0, collect=60)])
+            >>> agents.load("relay").not_trained_for(truck)
             ['collect']
         """
         return new_to(self.settings, instance)

@@ -46,7 +46,7 @@ def test_for_each_mean_a_shipped_agent_knows_real_cranes_and_vehicles(objective,
 
 
 def test_weights_are_no_news_where_the_objective_ignores_them():
-    assert agents.load().not_trained_for(Instance([Job(0, 5, weight=2)])) == []
+    assert agents.load("relay").not_trained_for(Instance([Job(0, 5, weight=2)])) == []
 
 
 def test_an_agent_knows_the_rules_of_its_own_problem():
