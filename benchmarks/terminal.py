@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from statistics import fmean, median
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 import baselines
 from asc_cli.solvers import Solver
 from asc_env import Block, Instance, Outage, realise
+from asc_env.evaluation.executors import open_executor
 from asc_env.evaluation.statistics import estimate
 from asc_env.model.objectives import DEFINITIONS
 from benchmarks.common import Figure, unseen
@@ -62,22 +63,31 @@ class Played(NamedTuple):
 
 
 def measure() -> Iterator[Figure]:
-    for objective in OBJECTIVES:
-        yield Figure(objective, "the best rule and the agent: mean (p95)")
-        leads = []
-        for name in CELLS:
-            rule = min(RULES, key=lambda rule: play(rule, name, objective).values.mean())
-            theirs, ours = play(rule, name, objective), play(AGENT, name, objective)
-            lead = estimate(100 * (theirs.values - ours.values) / theirs.values.mean())
-            leads.append(lead.mean)
-            shown = f"{_shown(theirs)}, {_shown(ours)}, {lead} %"
-            met = lead.mean >= 0 and ours.p95 <= theirs.p95
-            yield Figure(f"  {name}: {rule}", shown, "neither is worse", met)
-            if objective == "vehicle_wait":
-                yield from _against_planners(name, ours)
-        met = fmean(leads) >= 10 if objective == "vehicle_wait" else None
-        shown = f"{fmean(leads):.1f} %, {median(leads):.1f} %"
-        yield Figure("  the mean and the median lead", shown, "a mean of 10%", met)
+    with open_executor(2) as executor:
+        assert executor is not None
+        for objective in OBJECTIVES:
+            yield Figure(objective, "the best rule and the agent: mean (p95)")
+            leads = []
+            for lead, figures in executor.map(partial(_compare, objective=objective), CELLS):
+                leads.append(lead)
+                yield from figures
+            met = fmean(leads) >= 10 if objective == "vehicle_wait" else None
+            shown = f"{fmean(leads):.1f} %, {median(leads):.1f} %"
+            yield Figure("  the mean and the median lead", shown, "a mean of 10%", met)
+
+
+def _compare(name: str, objective: str) -> tuple[float, list[Figure]]:
+    """The agent's lead over a cell's best rule, in percent, and the cell's figures."""
+    rules = {rule: play(rule, name, objective) for rule in RULES}
+    rule = min(rules, key=lambda rule: rules[rule].values.mean())
+    theirs, ours = rules[rule], play(AGENT, name, objective)
+    lead = estimate(100 * (theirs.values - ours.values) / theirs.values.mean())
+    shown = f"{_shown(theirs)}, {_shown(ours)}, {lead} %"
+    met = lead.mean >= 0 and ours.p95 <= theirs.p95
+    figures = [Figure(f"  {name}: {rule}", shown, "neither is worse", met)]
+    if objective == "vehicle_wait":
+        figures += _against_planners(name, ours)
+    return lead.mean, figures
 
 
 def _against_planners(name: str, ours: Played) -> Iterator[Figure]:
@@ -88,7 +98,6 @@ def _against_planners(name: str, ours: Played) -> Iterator[Figure]:
     yield Figure(f"    hindsight, on {_WITH_HINDSIGHT} shifts", f"{1 - share:.0%} below the agent")
 
 
-@cache
 def play(method: str, name: str, objective: str) -> Played:
     noise, values, costs = CELLS[name].noise, [], []
     for seed, shift in enumerate(shifts(name, objective)):
