@@ -49,7 +49,8 @@ HandlingNoise = Annotated[
     ),
 ]
 TimeLimit = Annotated[
-    float | None, typer.Option(help="For each search, GA, MILP or sampling.", metavar="SECONDS")
+    float | None,
+    typer.Option(help="For each search, GA, MILP or offline agent.", metavar="SECONDS"),
 ]
 AgentPath = Annotated[
     Path | None,

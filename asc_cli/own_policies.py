@@ -50,7 +50,10 @@ class OwnPolicy:
         content = self.model
         if content is None:
             content = self.source.encode() + source_of(self.source, "--policy")
-        return {"sha256": hashlib.sha256(content).hexdigest(), **self.request._asdict()}
+        request = self.request._asdict()
+        if not self.request.mind_capacity:  # stored studies know their policies without this key
+            del request["mind_capacity"]
+        return {"sha256": hashlib.sha256(content).hexdigest(), **request}
 
     def _policy(self) -> Any:
         if self.model is None:
@@ -63,7 +66,9 @@ def own_policies(
 ) -> dict[str, list[OwnPolicy]]:
     """The policies by name. Those that share a name are the training seeds of one method."""
     if request != Request() and not (functions or models):
-        raise InputError("--policy-jobs, -observation and -env need --policy or --sb3-model")
+        raise InputError(
+            "--policy-jobs, -observation, -env and -minds-capacity need --policy or --sb3-model"
+        )
     found: dict[str, list[OwnPolicy]] = {}
     for text, is_model in [*((t, False) for t in functions), *((t, True) for t in models)]:
         name, source = split_name(text)

@@ -32,8 +32,8 @@ _MILP_SECONDS = 3.0
 _SEARCH_EFFORT = 1_000
 
 
-def _own(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Your own policy")
+def _own(text: str, metavar: str | None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Your own policy")
 
 
 def _output(text: str) -> Any:
@@ -94,6 +94,9 @@ def evaluate(
     policy_env: Annotated[
         str | None, _own("The environment; by default the one that fits the suite.", "ID")
     ] = None,
+    policy_minds_capacity: Annotated[
+        bool, _own("It was trained with mind_capacity=True.", None, "--policy-minds-capacity")
+    ] = False,
     metric: Annotated[
         list[str] | None,
         typer.Option(
@@ -165,7 +168,9 @@ def evaluate(
     fair_ga = "ga" in names and spread and not began_with_papers_ga(study)
     if named and (twice := [name for name in named if named.count(name) > 1]):
         warn(f"--methods names {twice[0]} more than once: it runs once")
-    request = Request(policy_env, policy_jobs, policy_observation)
+    request = Request(
+        policy_env, policy_jobs, policy_observation, mind_capacity=policy_minds_capacity
+    )
     own = own_policies(policy or [], sb3_model or [], request, suite in ONLINE_SUITES)
     metrics = own_metrics(metric or [])
     ours = _solvers(names, named is None, own_agents, samples, seed, time_limit, fair_ga)

@@ -29,6 +29,7 @@ class Request(NamedTuple):
     observation: str | None = None
     online: bool = False
     bound_features: bool = True
+    mind_capacity: bool = False
 
 
 def is_model(policy: Any) -> bool:

@@ -38,6 +38,7 @@ def rollout(
     env_id: str | None = None,
     handling_noise: float = 0,
     seed: int = 0,
+    mind_capacity: bool = False,
 ) -> Result:
     """Play one episode with a policy, and return the checked `Result`.
 
@@ -58,6 +59,8 @@ def rollout(
         handling_noise: How uncertain the handling times are, in an online environment. The
             result's instance then has the real ones.
         seed: Decides those times.
+        mind_capacity: Whether the policy was trained with this option of `TwinASC-Timed-v0`. An
+            agent knows that itself, but a model does not.
 
     Raises:
         InputError: If the policy returns something that is not in its action space. Also if the
@@ -69,14 +72,14 @@ def rollout(
         <Result of policy: optimal, makespan 16, lower bound 16>
     """
     started = clock()
-    request = Request(env_id, n_jobs, observation, online, bound_features)
+    request = Request(env_id, n_jobs, observation, online, bound_features, mind_capacity)
 
     def solver(rest: Instance) -> Solved:
         variant, room, options = env_for_policy(policy, rest, request)
         require_whole_shift(variant, instance, variant.env_id)
         if not bound_features and options.get("bound_features"):
             warn("bound_features=False is not used: the policy was trained with those features")
-        options["handling_noise"] = handling_noise
+        options = {"mind_capacity": mind_capacity, "handling_noise": handling_noise} | options
         simulator = Simulator(variant.env_id, 1, room, instance=rest, **options)
         simulator.seed(0, valid_seed(seed))
         schedule, details = play(simulator, ModelPolicy(policy) if is_model(policy) else policy)

@@ -85,6 +85,17 @@ def test_a_function_gets_its_observation_and_online_its_environment(asc):
     assert (code, json.loads(out)["results"][1]["details"]["online"]) == (0, True)
 
 
+def test_a_policy_can_be_shown_the_pilots_that_mind_a_capacity(asc):
+    Path("my_rules.py").write_text("import agents\nact = agents.load('flow-time').__call__")
+    block = asc_env.Block(handshake_capacity=1)
+    full = asc_env.generate(30, 1, block=block, objective="flow_time", interarrival=20)
+    asc_env.save_instance(full, "full.json")
+    line = "evaluate full.json --methods ppo --policy own=my_rules:act --json -"
+    for flag, is_alike in (("", False), ("--policy-minds-capacity", True)):
+        ours, own = values(asc(f"{line} --policy-env TwinASC-Timed-v0 {flag}")[1]).values()
+        assert (own == ours) == is_alike
+
+
 def test_seeds_are_pooled_tested_and_exported(asc):
     for seed in (1, 2):
         saved(f"m{seed}", seed=seed)
