@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import shlex
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -273,7 +273,11 @@ class Settings:
     def command(self) -> str:
         """The command line that trains with these settings, when it is run in the run's folder."""
         words = ["asc train", f"--variant {self.variant}"]
-        for name, value in self._changes().items():
+        # Left out, these would be taken over from the start, whatever their defaults are.
+        inherited = {"objective"} if self.start else set()
+        if self.start and variant_named(self.variant).can_mind_capacity:
+            inherited.add("mind_capacity")
+        for name, value in self._changes(inherited).items():
             if name in _FLAGS:
                 words.append(f"--{name.replace('_', '-')} {_flag_value(value)}")
             elif name == "instances":
@@ -286,11 +290,12 @@ class Settings:
                 words.append(f"--set {name}={_flag_value(value)}")
         return " ".join(words)
 
-    def _changes(self) -> dict[str, Any]:
-        """What `of` must be given for these settings: each one that it would not choose itself."""
+    def _changes(self, kept: Container[str] = ()) -> dict[str, Any]:
+        """What `of` must be given for these settings, beside those that are `kept` anyway."""
         needed = dataclasses.asdict(self)
         del needed["variant"]
-        for names in (_SIZES, *({name} for name in needed)):  # the sizes shrink only together
+        singly = ({name} for name in needed if name not in kept)
+        for names in (_SIZES, *singly):  # the sizes shrink only together
             rest = {name: value for name, value in needed.items() if name not in names}
             with suppress(InputError):
                 if Settings.of(self.variant, **rest) == self:

@@ -36,13 +36,15 @@ from asc_env import InputError, Instance
 from asc_env.errors import quote
 from asc_env.files.atomic import StrPath, make_folder
 from asc_env.files.json_io import write_json
+from asc_env.kernel.jit import Array
 from asc_env.simulation.rollout import play_batch
 from asc_env.simulation.simulator import Simulator
+from asc_env.variants.episode import View
 
 # Steps so far, steps in all, and the best validation gap so far.
 Progress = Callable[[int, int, float | None], None]
 _VALIDATION_SEED = 2**40  # training seeds stay below 2**32
-_CURVE_POINTS = 10  # TensorBoard gets at least so many validations, if there are so many rollouts
+_CURVE_POINTS = 10  # the validations that TensorBoard gets of a short run, if they are cheap
 _NOISY_SHARE, _USUAL_NOISE = 1 / 3, 0.3  # of the real share of an online run
 _PPO_SETTINGS = (
     *("gamma", "gae_lambda", "clip_range", "clip_range_vf", "vf_coef", "max_grad_norm"),
@@ -89,6 +91,7 @@ class _Run:
         self.network, self.callback = own.network, _as_callback(own.callback)
         self.total = math.ceil(settings.steps / settings.rollout) * settings.rollout
         self.curve: list[dict[str, float]] = []
+        self.validation_steps = 0  # in all, to keep them from outgrowing the training's
         self.env, self.validation = _environments(settings, instances, own.reward)
         bfloat16 = settings.bfloat16 and get_device(device).type == "cpu" and has_bfloat16()
         options: dict[str, Any] = {"width": settings.width, "bfloat16": bfloat16}
@@ -178,7 +181,8 @@ class _Run:
             progress(steps, self.total, self.best_gap)
             model.lr_schedule = partial(_constant, settings.learning_rate * self.share_left)
             model.train()
-            if steps < last and last - first > between_points and steps % between_points == 0:
+            is_point = last - first > between_points and steps % between_points == 0
+            if is_point and steps < last and self.validation_steps <= steps:
                 self._validate()
             model.dump_logs()
         if steps > first or not self.curve:
@@ -218,7 +222,12 @@ class _Run:
             raise InputError("training has diverged: try a lower learning_rate")
         agent = Agent(self.settings, checkpoint.actor_of(self.policy), network=self.network)
         targets = {index: index for index in indices} if self.instances else None
-        play_batch(self.validation, lambda views: agent(views._asdict()), targets=targets)
+
+        def act(views: View) -> Array:
+            self.validation_steps += int((~self.validation.over).sum())
+            return agent(views._asdict())
+
+        play_batch(self.validation, act, targets=targets)
         summary = self.validation.summaries()
         bound_may_be_0 = not {"tardiness", "vehicle_wait"}.isdisjoint(self.settings.objectives)
         scale = summary["makespan" if bound_may_be_0 else "lower_bound"]

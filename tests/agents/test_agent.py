@@ -1,5 +1,6 @@
 import dataclasses
 import json
+import re
 import shutil
 from pathlib import Path
 from statistics import fmean
@@ -138,7 +139,7 @@ def with_settings(text, **changes):
         ("agent.safetensors", lambda data: b"", "is damaged"),
         ("agent.safetensors", lambda data: data[:-9] + b"scribbled", "checksum"),
         ("agent.json", lambda data: data[:50], "agent.json"),
-        ("agent.json", lambda data: data.replace(b'"format": 1', b'"format": 9'), "has format 9"),
+        ("agent.json", lambda data: re.sub(rb'(?<="format": ).', b"9", data), "has format 9"),
         ("agent.json", lambda data: with_settings(data, width=7), "do not fit their settings"),
     ],
 )

@@ -128,6 +128,13 @@ def test_tensorboard_has_curves_for_a_short_run_and_no_step_twice_after_resuming
         assert curves[name] == [(step, pytest.approx(value)) for step in range(64, 641, 64)]
 
 
+def test_validations_between_checkpoints_wait_until_the_training_has_taken_as_many_steps(tmp_path):
+    # A validation takes 200 steps, one for each list, and a rollout 64.
+    lists = [Instance([Job(0, 10)])] * 200
+    agents.train(tmp_path, instances=lists, held_back=0, steps=640, envs=2, width=8)
+    assert [step for step, _ in logged(tmp_path)["validation/makespan"]] == [64, 256, 448, 640]
+
+
 def test_a_short_run_says_that_it_gets_fewer_environments(tmp_path):
     with pytest.warns(InputWarning, match="a run of 256 steps gets 2 envs, not 16"):
         agents.train(tmp_path, **TINY | {"envs": 16})

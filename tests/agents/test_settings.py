@@ -10,10 +10,14 @@ from agents.settings import Settings
 from asc_env import InputWarning
 
 
-def read(command):
+def keywords(command):
     words = shlex.split(re.sub(r"--(\w+) ", r"\1=", command.replace("--set ", "")))[2:]
     pairs = (word.split("=") for word in words)
-    return Settings.of(**{name: json.loads(x) if x[0].isdigit() else x for name, x in pairs})
+    return {name: json.loads(x) if re.match(r"\d|true|false", x) else x for name, x in pairs}
+
+
+def read(command):
+    return Settings.of(**keywords(command))
 
 
 @pytest.mark.parametrize(
@@ -70,6 +74,22 @@ def test_mind_capacity_goes_with_the_start_and_is_pointed_out_where_it_has_no_ef
         assert ("mind_capacity" in settings.observation_options) == minds
     with pytest.warns(InputWarning, match="mind_capacity has no effect in the variant fixed"):
         agents.train(tmp_path / "fixed", **brief, mind_capacity=True)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"start": "flow-time", "mind_capacity": False},
+        {"start": "tardiness", "objective": "flow_time"},
+        {"start": "terminal", "objective": "vehicle_wait"},
+        {"start": "terminal"},
+    ],
+)
+def test_the_command_repeats_a_run_that_differs_from_its_start(tmp_path, given):
+    first = agents.train(tmp_path / "first", steps=32, envs=1, validation_instances=1, **given)
+    command = json.loads((tmp_path / "first/agent.json").read_text())["command"]
+    again = agents.train(tmp_path / "again", **keywords(command))
+    assert again.settings == first.settings
 
 
 @pytest.mark.parametrize("name", shipped_names())
