@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from agents.beam import beam_search, width_within
+from agents.beam import beam_search
 from agents.experience import new_to
 from agents.network import Network
 from agents.observations import batch_of, checked, padded
@@ -55,6 +55,7 @@ MAX_BEAM = 10_000
 _MAX_BEAM_JOBS = 200_000  # over all of a beam's episodes, which keeps it within a gigabyte
 _LONG_LIST = 300  # from so many jobs on, it pays to score only one job of each kind
 _GRACE = 0.1  # seconds that the greedy play always gets, so that a short list is never cut
+_PLANNED_SHARE = 0.5  # of the time left, for a batch of samples
 _MAX_SAMPLED_JOBS = 5_000  # samples are played in batches of about this many jobs
 # Programs for 0.1.0 show this agent TwinASC-Online-v0, so the agent for that one stands in there.
 _STAND_INS = {"online": "online-plain"}
@@ -174,6 +175,7 @@ class Agent:
 
         def solver(rest: Instance) -> Solved:
             nonlocal method
+            began = clock()
             schedule, details = self._greedy(rest, patience, handling_noise, seed)
             bound = cost_bound(schedule.instance)
             if details.get("cut_short"):
@@ -182,7 +184,9 @@ class Agent:
                     f"the time limit of {limit:g} s left the agent {decisions}, "
                     "and the other jobs were taken as they came: give it more time"
                 )
-            schedule, played = self._sampled(rest, schedule, samples, seed, deadline)
+            schedule, played = self._sampled(
+                rest, schedule, clock() - began, samples, seed, deadline
+            )
             method = method if played == 1 else f"ppo-best-of-{played}"
             if beam > 1 and schedule.cost > bound:
                 found, width = self._beam(rest, beam, details["decisions"], deadline)
@@ -351,16 +355,27 @@ class Agent:
         return beam_search(logits_of, simulator_of, min(width, widest), decisions, deadline)
 
     def _sampled(
-        self, instance: Instance, greedy: Schedule, samples: int, seed: int, deadline: Deadline
+        self,
+        instance: Instance,
+        greedy: Schedule,
+        seconds_each: float,
+        samples: int,
+        seed: int,
+        deadline: Deadline,
     ) -> tuple[Schedule, int]:
-        """The best plan, and how many episodes there was time for."""
+        """The best plan, and how many episodes there was time for.
+
+        A batch that the deadline interrupts is lost, so each is sized by the pace of the last.
+        """
         rng, best, played = np.random.default_rng(seed), greedy, 1
         most = max(1, _MAX_SAMPLED_JOBS // len(instance.jobs))
         while played < samples and not deadline.passed:
-            count = width_within(min(most, samples - played), deadline)
+            in_time = _PLANNED_SHARE * deadline.left / max(seconds_each, 1e-9)
+            count, began = max(1, int(min(most, samples - played, in_time))), clock()
             if sampled := self._best_sample(instance, count, rng, deadline):
                 best = min(best, sampled, key=lambda candidate: candidate.cost)
                 played += count
+            seconds_each = (clock() - began) / count
         return best, played
 
     def _best_sample(

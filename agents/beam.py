@@ -19,11 +19,6 @@ _PLANNED, _SPARE_STEPS = 0.6, 3
 _WIDTH_A_SECOND = 4_000  # to set up more would take much of the time left
 
 
-def width_within(width: int, deadline: Deadline) -> int:
-    """How wide a beam or a batch of samples may be, as a deadline cannot interrupt its set-up."""
-    return max(1, int(min(width, _WIDTH_A_SECOND * deadline.left)))
-
-
 def beam_search(
     logits_of: Callable[[Observation], Array],
     simulator_of: Callable[[int], Simulator],
@@ -36,7 +31,7 @@ def beam_search(
     `simulator_of` makes so many episodes of the instance, with shaped rewards. An episode is
     expected to take about `decisions` steps.
     """
-    width = width_within(width, deadline)
+    width = max(1, int(min(width, _WIDTH_A_SECOND * deadline.left)))
     simulator = simulator_of(_TRIED * width)
     views = _chosen(simulator.start_first(), slice(1))
     instance = simulator.instance(0)

@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 from statistics import fmean
+from types import SimpleNamespace
 
 import gymnasium
 import numpy as np
@@ -17,7 +18,6 @@ from agents.agent import SHIPPED, shipped_for
 from agents.policy import TorchNetwork
 from agents.storage import load_tensors
 from asc_env import Block, InputError, InputWarning, Instance, Job, generate
-from asc_env.deadline import Deadline
 
 FLEXIBLE = Block(relay="flexible")
 
@@ -112,7 +112,7 @@ def test_another_problem_is_refused_by_name(variant, settings, message):
         agents.load(variant).solve(generate(3, 0, **settings))
 
 
-def test_with_little_time_left_a_tiny_list_is_sampled_in_small_batches(monkeypatch):
+def test_each_batch_of_samples_is_planned_for_half_of_the_time_left(monkeypatch):
     sizes, set_up = [], agents.Agent._simulator
 
     def noting(agent, instance, count, *args, **options):
@@ -120,11 +120,13 @@ def test_with_little_time_left_a_tiny_list_is_sampled_in_small_batches(monkeypat
         return set_up(agent, instance, count, *args, **options)
 
     monkeypatch.setattr(agents.Agent, "_simulator", noting)
-    agents.load().solve(generate(1, 0), samples=1201, time_limit=600)
+    agents.load().solve(generate(1, 0), samples=1201, time_limit=60_000)
     assert sizes[-1] == 1200
-    monkeypatch.setattr(Deadline, "left", 0.125)
-    result = agents.load().solve(generate(1, 0), samples=1201, time_limit=600)
-    assert (sizes[-3:], result.method) == ([500, 500, 200], "ppo-best-of-1201")
+    # Now each episode takes a second, and the last one ends too late.
+    sizes.clear()
+    monkeypatch.setattr("asc_env.deadline.time", SimpleNamespace(perf_counter=lambda: sum(sizes)))
+    result = agents.load().solve(generate(1, 0), samples=1201, time_limit=17.5)
+    assert (sizes, result.method) == ([1, 8, 4, 2, 1, 1, 1], "ppo-best-of-17")
 
 
 def with_settings(text, **changes):
