@@ -102,11 +102,13 @@ class Network:
 
 
 def _floor(settings: Settings, features: tuple[str, ...]) -> Array | None:
-    """An online agent stands idle before due times unlike those that it has met in training."""
+    """Due times unlike those that an agent has met in training only mislead it."""
     has_own = settings.instances or (settings.problem or {}).get("allowance")
-    if has_own or not variant_named(settings.variant).hides_future:
+    is_online = variant_named(settings.variant).hides_future
+    if has_own or not (is_online or settings.objectives == ("makespan",)):
         return None
-    floor = np.full((ACTIONS, len(features)), -np.inf, np.float32)
+    # Online, only the first actions are jobs. Offline, one row serves for all.
+    floor = np.full((ACTIONS if is_online else 1, len(features)), -np.inf, np.float32)
     # The limit is what a job with no due time shows.
     least = -_MOST_LATE * DUE.gain if settings.objective == "tardiness" else DUE.limit
     floor[:WINDOW, features.index("time_to_due")] = least

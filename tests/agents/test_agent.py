@@ -168,9 +168,17 @@ def test_the_time_limit_ends_the_sampling():
     assert result.method == "ppo"
 
 
-@pytest.mark.parametrize("name", ["online", "online-plain"])
-def test_an_online_agent_for_the_flow_time_ignores_due_times(name):
-    shift = generate(60, 0, interarrival=18, allowance=(30, 90), objective="flow_time")
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("online", {"objective": "flow_time"}),
+        ("online-plain", {"objective": "flow_time"}),
+        ("fixed", {}),
+        ("relay", {"block": FLEXIBLE}),
+    ],
+)
+def test_an_agent_that_has_met_no_due_times_ignores_them(name, settings):
+    shift = generate(60, 0, interarrival=18, allowance=(30, 90), **settings)
     free = dataclasses.replace(shift, jobs=[dataclasses.replace(j, due=None) for j in shift.jobs])
     solve = agents.load(name).solve
     assert solve(shift).schedule.subtasks == solve(free).schedule.subtasks
