@@ -105,7 +105,8 @@ def _floor(settings: Settings, features: tuple[str, ...]) -> Array | None:
     """Due times unlike those that an agent has met in training only mislead it."""
     has_own = settings.instances or (settings.problem or {}).get("allowance")
     is_online = variant_named(settings.variant).hides_future
-    if has_own or not (is_online or settings.objectives == ("makespan",)):
+    met_none = set(settings.objectives) <= {"makespan", "flow_time"}
+    if has_own or "time_to_due" not in features or not (is_online or met_none):
         return None
     # Online, only the first actions are jobs. Offline, one row serves for all.
     floor = np.full((ACTIONS if is_online else 1, len(features)), -np.inf, np.float32)

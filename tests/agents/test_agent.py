@@ -184,6 +184,19 @@ def test_an_agent_that_has_met_no_due_times_ignores_them(name, settings):
     assert solve(shift).schedule.subtasks == solve(free).schedule.subtasks
 
 
+@pytest.mark.parametrize(("objective", "sees_them"), [("flow_time", False), ("tardiness", True)])
+def test_a_trained_offline_agent_sees_due_times_only_if_it_has_met_some(
+    tmp_path, objective, sees_them
+):
+    brief = {"steps": 32, "envs": 1, "validation_instances": 1}
+    agent = agents.train(tmp_path, variant="fixed", objective=objective, **brief)
+    envs = (
+        gymnasium.make("TwinASC-v0", instance=Instance([Job(0, 10, due=due)])) for due in (9, None)
+    )
+    due, free = (agent.logits(env.reset()[0])[0] for env in envs)
+    assert (due != free) == sees_them
+
+
 @pytest.mark.parametrize("objective", ["flow_time", "tardiness"])
 def test_the_online_agents_keep_working_in_a_crowded_block(objective):
     block = {"handshake_capacity": 1}
