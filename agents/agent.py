@@ -332,7 +332,8 @@ class Agent:
         settings, network, is_long = self.settings, self._network, len(instance.jobs) >= _LONG_LIST
         has_kinds = variant_named(settings.variant).actions_per_job
         if is_long and has_kinds and isinstance(network, Network):
-            kinds = JobGroups(settings.env_id, instance=instance, **settings.observation_options)
+            sees_due, options = network.floor is None, settings.observation_options
+            kinds = JobGroups(settings.env_id, by_due=sees_due, instance=instance, **options)
 
             def best_kind(seen: Observation) -> Any:
                 return network.logits(batch_of(seen), kinds.weights).argmax()

@@ -36,8 +36,8 @@ _Entry = tuple[int, int]  # what a kind's jobs are ordered by, and the job
 class Kinds:
     """The jobs that wait for no other, by kind. The first of each kind is in `firsts`."""
 
-    def __init__(self, yard: Yard) -> None:
-        self._yard, block = yard, yard.block
+    def __init__(self, yard: Yard, by_due: bool) -> None:
+        self._yard, self._by_due, block = yard, by_due, yard.block
         self._gap = int(trip_times(block, block["safety"]))
         self._wait_horizon = int(_WAIT_HORIZON * block["typical_subtask"])
         self._due_horizon = int(_DUE_HORIZON * block["typical_subtask"])
@@ -98,6 +98,8 @@ class Kinds:
         self._publish(kind)
 
     def _due(self, index: int, job: dict[str, int]) -> int:
+        if not self._by_due:
+            return NEVER
         if not self._counts_vehicles:
             return job["due"]
         block = self._yard.block.view((np.record, self._yard.block.dtype))
@@ -143,18 +145,20 @@ class JobGroups(Simulator):
     """Its observations and actions have a job of each kind in place of every job.
 
     The variant must have `actions_per_job`. `weights` says how many actions each one stands for,
-    and is None when the observation is a whole one.
+    and is None when the observation is a whole one. For a policy that does not see `time_to_due`,
+    `by_due=False` keeps due times from dividing the kinds.
     """
 
-    def __init__(self, env_id: str, **options: Any) -> None:
+    def __init__(self, env_id: str, *, by_due: bool = True, **options: Any) -> None:
         super().__init__(env_id, 1, **options)
+        self._by_due = by_due
         self.weights: Array | None = None
         self._unobserved, self._per_job = self._blank_views(0), self.variant.actions_per_job
 
     def start(self, targets: Any = None) -> View:
         self._advance(np.full(1, START), self._unobserved)
         yards = self._batch.yards
-        self._kinds = Kinds(self._yard(0))
+        self._kinds = Kinds(self._yard(0), self._by_due)
         self._block, self._jobs = yards.block.copy(), np.zeros_like(yards.jobs)
         self._land_end = int(yards.block["land_end"][0])
         self._all_rows, self._rows = opaque(yards.jobs[0]), opaque(self._jobs[0])

@@ -169,16 +169,18 @@ def test_the_time_limit_ends_the_sampling():
 
 
 @pytest.mark.parametrize(
-    ("name", "settings"),
+    ("name", "jobs", "settings"),
     [
-        ("online", {"objective": "flow_time"}),
-        ("online-plain", {"objective": "flow_time"}),
-        ("fixed", {}),
-        ("relay", {"block": FLEXIBLE}),
+        ("online", 60, {"objective": "flow_time"}),
+        ("online-plain", 60, {"objective": "flow_time"}),
+        ("fixed", 60, {}),
+        ("relay", 60, {"block": FLEXIBLE}),
+        ("fixed", 320, {}),  # long lists are played by kinds of job
+        ("relay", 320, {"block": FLEXIBLE}),
     ],
 )
-def test_an_agent_that_has_met_no_due_times_ignores_them(name, settings):
-    shift = generate(60, 0, interarrival=18, allowance=(30, 90), **settings)
+def test_an_agent_that_has_met_no_due_times_ignores_them(name, jobs, settings):
+    shift = generate(jobs, 0, interarrival=18, allowance=(30, 90), **settings)
     free = dataclasses.replace(shift, jobs=[dataclasses.replace(j, due=None) for j in shift.jobs])
     solve = agents.load(name).solve
     assert solve(shift).schedule.subtasks == solve(free).schedule.subtasks
