@@ -90,12 +90,25 @@ def evaluate(
     policy_jobs: Annotated[
         int | None, _own("Pad observations to so many jobs, and leave out larger instances.", "N")
     ] = None,
-    policy_observation: Annotated[str | None, _own("features (default) or raw.", "KIND")] = None,
+    policy_observation: Annotated[
+        str | None, _own("features (default), raw or raw-full.", "KIND")
+    ] = None,
     policy_env: Annotated[
-        str | None, _own("The environment; by default the one that fits the suite.", "ID")
+        str | None,
+        _own(
+            "The environment. By default a function plays TwinASC-v0, or TwinASC-Relay-v0 if the "
+            "relay is not fixed, or TwinASC-Online-v0 in an online suite.",
+            "ID",
+        ),
     ] = None,
     policy_minds_capacity: Annotated[
-        bool, _own("It was trained with mind_capacity=True.", None, "--policy-minds-capacity")
+        bool,
+        _own(
+            "Make the features of TwinASC-Timed-v0 allow for a full handshake bay, as "
+            "mind_capacity=True does.",
+            None,
+            "--policy-minds-capacity",
+        ),
     ] = False,
     metric: Annotated[
         list[str] | None,

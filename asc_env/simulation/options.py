@@ -52,9 +52,11 @@ class Options:
                 raise InputError("slack_weight needs reward='shaped'")
             if not variant.weighs_slack:
                 warn(f"slack_weight has no effect in {variant.env_id}")
-        has_pilots = variant.can_mind_capacity and self["observation"] not in COLUMNS
-        if switch("mind_capacity", self["mind_capacity"]) and not has_pilots:
-            warn(f"mind_capacity has an effect only on the features of {ENV_IDS['timed']}")
+        if switch("mind_capacity", self["mind_capacity"]):
+            if not variant.can_mind_capacity:
+                warn(f"mind_capacity has no effect in {variant.env_id}, only in {ENV_IDS['timed']}")
+            elif self["observation"] in COLUMNS:
+                warn("mind_capacity has no effect on the raw observation")
         variant.require_noise(self["handling_noise"])
         self.problems = [self.adopt(variant, problem) for problem in self._listed(variant)]
 

@@ -54,7 +54,7 @@ def rollout(
         bound_features: Whether the policy expects the features that come from the lower bound.
             An agent or a model knows that itself.
         n_jobs: Pads the observation to this many jobs, for a policy of a fixed size.
-        observation: "features", which is the default, or "raw".
+        observation: "features", which is the default, "raw" or "raw-full".
         env_id: The environment to play, in place of the one that the relay decides on.
         handling_noise: How uncertain the handling times are, in an online environment. The
             result's instance then has the real ones.

@@ -79,8 +79,12 @@ def test_minding_the_capacity_changes_only_the_pilots_and_only_where_there_is_on
 
 
 @pytest.mark.parametrize(
-    ("env_id", "observation"), [("TwinASC-v0", "features"), ("TwinASC-Timed-v0", "raw")]
+    ("env_id", "observation", "notice"),
+    [
+        ("TwinASC-v0", "features", "no effect in TwinASC-v0, only in TwinASC-Timed-v0"),
+        ("TwinASC-Timed-v0", "raw", "no effect on the raw observation"),
+    ],
 )
-def test_minding_the_capacity_with_no_pilots_is_pointed_out(env_id, observation):
-    with pytest.warns(InputWarning, match="mind_capacity has an effect only"):
+def test_minding_the_capacity_with_no_pilots_is_pointed_out(env_id, observation, notice):
+    with pytest.warns(InputWarning, match=f"mind_capacity has {notice}"):
         gymnasium.make(env_id, observation=observation, mind_capacity=True)
