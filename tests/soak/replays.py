@@ -20,6 +20,8 @@ def options_for(variant, rng):
     }
     if variant.hides_future:
         options["handling_noise"] = float(rng.choice([0, 0.3, 2]))
+    if variant.can_mind_capacity and options["observation"] == "features":
+        options["mind_capacity"] = rng.random() < 0.5
     return options
 
 

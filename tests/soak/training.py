@@ -33,6 +33,8 @@ def train_briefly(case):
     network = PerAction if rng.random() < 0.5 else None
     settings |= {"observation": str(rng.choice(["features", "raw"]))} if network else {"width": 8}
     settings["reward"] = [None, "objective", impatient][rng.integers(3)]
+    if variant.can_mind_capacity and settings.get("observation") != "raw":
+        settings["mind_capacity"] = rng.random() < 0.5
     with tempfile.TemporaryDirectory() as folder:
         agent = agents.train(folder, seed=case.number, network=network, **settings)
         stored = agents.load(folder, network=network)
